@@ -1,0 +1,1 @@
+"""What a grid is, and how one is read, checked and written."""

@@ -1,0 +1,1 @@
+"""Validating, simulating and auditing plans. Shares no constraint with `_model`."""

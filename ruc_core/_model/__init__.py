@@ -1,0 +1,1 @@
+"""The constraint families, and the methods made of them."""
