@@ -1,6 +1,7 @@
 """The set of winds a plan prepares for: one polytope for each hour."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -25,15 +26,30 @@ class WindSet:
     axis_low_mw: Floats | None = None  # [hour, component]
     axis_high_mw: Floats | None = None
 
+    @cached_property
+    def shared_bounds(self) -> tuple[Floats, Floats, Floats]:
+        """The bounds that tie farms together, as `low ≤ directions @ (wind − forecast) ≤ high`.
+
+        Returns directions [hour, bound, farm], low and high [hour, bound]; the total comes first.
+        """
+        total = self.forecast_mw.sum(axis=1)
+        directions = np.ones_like(self.forecast_mw, dtype=float)[:, None]
+        low, high = (self.total_low_mw - total)[:, None], (self.total_high_mw - total)[:, None]
+        if self.axes is None or self.axis_low_mw is None or self.axis_high_mw is None:
+            return directions, low, high
+        return (
+            np.concatenate([directions, self.axes], axis=1),
+            np.concatenate([low, self.axis_low_mw], axis=1),
+            np.concatenate([high, self.axis_high_mw], axis=1),
+        )
+
     def contains(self, wind_mw: Floats, tolerance_mw: float = 1e-6) -> Flags:
         """For each hour of a [hour, farm] trajectory, whether it is in the set."""
 
         def within(value: Floats, low: Floats, high: Floats) -> Flags:
-            return (value >= low - tolerance_mw) & (value <= high + tolerance_mw)
+            inside = (value >= low - tolerance_mw) & (value <= high + tolerance_mw)
+            return np.asarray(inside.all(axis=1))
 
-        inside = within(wind_mw, self.low_mw, self.high_mw).all(axis=1)
-        inside &= within(wind_mw.sum(axis=1), self.total_low_mw, self.total_high_mw)
-        if self.axes is not None and self.axis_low_mw is not None and self.axis_high_mw is not None:
-            scores = np.einsum("tkf,tf->tk", self.axes, wind_mw - self.forecast_mw)
-            inside &= within(scores, self.axis_low_mw, self.axis_high_mw).all(axis=1)
-        return np.asarray(inside)
+        directions, low, high = self.shared_bounds
+        moved = np.einsum("tkf,tf->tk", directions, wind_mw - self.forecast_mw)
+        return within(wind_mw, self.low_mw, self.high_mw) & within(moved, low, high)
