@@ -1,0 +1,34 @@
+# Needs only Python 3.11+ and make. Choose the interpreter with `make run PYTHON=python3.12`.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+SOURCES := requirements.txt pyproject.toml
+
+.PHONY: run test lint
+
+run: $(VENV)/.run-installed
+	$(BIN)/python -m ruc_ui serve $(ARGS)
+
+test: $(VENV)/.test-installed
+	sh scripts/ensure_chromium.sh
+	$(BIN)/python -m pytest -n 2 $(ARGS)
+
+lint: $(VENV)/.test-installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Debian and Ubuntu ship Python without the part of venv that installs pip; their pip can do it.
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+		"Python 3.11 or later is needed. Name one with: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV) || \
+		{ $(PYTHON) -m venv --without-pip $(VENV) && $(PYTHON) -m pip --python $(BIN)/python install pip; }
+
+$(VENV)/.run-installed: $(SOURCES) | $(BIN)/pip
+	$(BIN)/python -m pip install --disable-pip-version-check --editable .
+	touch $@
+
+$(VENV)/.test-installed: $(SOURCES) | $(BIN)/pip
+	$(BIN)/python -m pip install --disable-pip-version-check --editable ".[test]"
+	touch $@ $(VENV)/.run-installed
