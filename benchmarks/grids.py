@@ -1,0 +1,132 @@
+"""Larger problems made from RTS-GMLC: more grids, or more wind farms.
+
+python -m benchmarks.grids tied 10 -o tied.zip
+python -m benchmarks.grids farms 30 -o farms.zip
+"""
+
+import argparse
+import datetime as dt
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ruc_core._case.case import Case, Day, Series
+from ruc_core._case.elements import Farm, Line
+from ruc_core._case.load import load_case
+from ruc_core._case.write import write_case
+
+DATE = dt.date(2020, 7, 15)
+# Each grid feeds the next through one 230 kV tie in each area, rated like its own long lines.
+TIES = (("121", "113"), ("223", "215"), ("318", "323"))
+TIE_REACTANCE, TIE_LIMIT_MW = 0.1, 500.0
+FUEL_PRICE_SPREAD = 0.05
+_NAMING = ("id", "bus", "from_bus", "to_bus", "area")
+
+
+def tied_grids(copies: int, date: dt.date = DATE) -> Case:
+    """One day of `copies` RTS-GMLC grids in a chain: 73 units and four farms each.
+
+    Fuel prices rise by up to 5% along the chain, so that the ties carry power and no grid is the
+    twin of another.
+    """
+    day = load_case("rts-gmlc").day(date)
+    base, series, grids = day.case, day.case.series, range(1, copies + 1)
+
+    def copied(elements: Iterable[Any]) -> tuple[Any, ...]:
+        return tuple(_in_grid(element, grid) for grid in grids for element in elements)
+
+    def loads(by_name: Any) -> dict[str, Any]:
+        return {f"g{grid}-{name}": mw[day.rows] for grid in grids for name, mw in by_name.items()}
+
+    ties = tuple(
+        Line(f"tie{grid}-{here}", f"g{grid}-{here}", f"g{grid + 1}-{there}", TIE_REACTANCE,
+             TIE_LIMIT_MW)
+        for grid in grids[:-1]
+        for here, there in TIES
+    )  # fmt: skip
+    dearer = np.repeat(np.linspace(1, 1 + FUEL_PRICE_SPREAD, copies), len(base.units))
+    return Case(
+        _settings(day, f"{copies} RTS-GMLC grids tied together"),
+        tuple(replace(bus, lat=None, lon=None) for bus in copied(base.buses)),
+        copied(base.lines) + ties,
+        tuple(map(_priced, copied(base.units), dearer.tolist())),
+        Series(
+            np.tile(day.wind_mw, copies),
+            np.tile(day.plant_max_mw, copies),
+            loads(series.bus_load_mw),
+            loads(series.area_load_mw),
+            _times(day),
+        ),
+        copied(base.farms),
+        copied(base.plants),
+        copied(base.links),
+        copied(base.stores),
+    )
+
+
+def many_farms(count: int, date: dt.date = DATE) -> Case:
+    """One day of RTS-GMLC with its wind split among `count` farms, each at a bus of its own.
+
+    Each real farm is shared out over its own bus and the nearest free ones, in unequal parts.
+    The total forecast is unchanged.
+    """
+    day = load_case("rts-gmlc").day(date)
+    base, series = day.case, day.case.series
+    if not len(base.farms) <= count <= len(base.buses):
+        raise ValueError(f"count must be from {len(base.farms)} to {len(base.buses)}")
+    parents = np.arange(count) % len(base.farms)
+    weights = np.random.default_rng(0).uniform(0.5, 1.5, count)
+    shares = weights / np.bincount(parents, weights)[parents]
+    free, farms = list(base.buses), []
+    for number, (parent, share) in enumerate(zip(parents, shares.tolist(), strict=True), 1):
+        farm = base.farms[parent]
+        home: Any = base.buses[base.bus_index[farm.bus]]
+        bus = min(free, key=lambda bus: np.hypot(bus.lat - home.lat, bus.lon - home.lon))
+        free.remove(bus)
+        farms.append(Farm(f"wind-{number}", bus.id, farm.capacity_mw * share))
+    return replace(
+        base,
+        settings=_settings(day, f"RTS-GMLC with {count} wind farms"),
+        farms=tuple(farms),
+        series=Series(
+            day.wind_mw[:, parents] * shares,
+            day.plant_max_mw,
+            {name: mw[day.rows] for name, mw in series.bus_load_mw.items()},
+            {name: mw[day.rows] for name, mw in series.area_load_mw.items()},
+            _times(day),
+        ),
+    )
+
+
+def _in_grid(element: Any, grid: int) -> Any:
+    names = {field: getattr(element, field, "") for field in _NAMING}
+    return replace(element, **{field: f"g{grid}-{name}" for field, name in names.items() if name})
+
+
+def _priced(unit: Any, factor: float) -> Any:
+    return replace(
+        unit,
+        marginal_cost=unit.marginal_cost * factor,
+        cost_curve=tuple((mw, cost * factor) for mw, cost in unit.cost_curve),
+    )
+
+
+def _settings(day: Day, name: str) -> Any:
+    return replace(day.case.settings, name=name, description="", date=day.date, synthetic=True)
+
+
+def _times(day: Day) -> Any:
+    times = day.case.series.times
+    return None if times is None else times[day.rows]
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description="Write a larger case made from RTS-GMLC.")
+    parser.add_argument("kind", choices=["tied", "farms"])
+    parser.add_argument("count", type=int)
+    parser.add_argument("-o", "--output", type=Path, required=True)
+    args = parser.parse_args()
+    write_case({"tied": tied_grids, "farms": many_farms}[args.kind](args.count), args.output)
