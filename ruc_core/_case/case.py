@@ -35,6 +35,15 @@ class Settings:
 
 
 @dataclass(frozen=True, eq=False)
+class WindHistory:
+    """Past forecasts and actuals, one row an hour, oldest first. NaN marks an unknown value."""
+
+    times: NDArray[np.datetime64]  # local clock; need not match the hours of the series
+    forecast_mw: Floats  # [row, farm]
+    actual_mw: Floats  # [row, step within the hour, farm]
+
+
+@dataclass(frozen=True, eq=False)
 class Series:
     """Every series of a case, one row for each consecutive hour. NaN marks an unknown actual."""
 
@@ -50,6 +59,7 @@ class Series:
     wind_high_mw: Floats | None = None
     wind_total_low_mw: Floats | None = None  # [row]
     wind_total_high_mw: Floats | None = None
+    wind_history: WindHistory | None = None  # where given, sets are learned from this
 
     def __len__(self) -> int:
         return len(self.wind_mw)
