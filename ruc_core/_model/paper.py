@@ -1,0 +1,135 @@
+"""The paper's method: cover the net load's range (14) and each line limit on its own (22)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ruc_core._arrays import Floats
+from ruc_core._lp.linear import Linear
+from ruc_core._model.bands import add_bands, add_ramps, keep_in_band
+from ruc_core._model.base import Model, Operation, system_wide
+from ruc_core._model.closed_forms import worst_fuel
+from ruc_core._model.fuel import add_fuel
+from ruc_core._model.line_cuts import LineCuts
+from ruc_core._model.redispatch import Held, Redispatch
+from ruc_core._model.storage import add_net_output
+from ruc_core._plan import ViolationKind
+from ruc_core._wind.vertices import extreme
+
+
+class Paper(Model):
+    def build(self) -> None:
+        program, problem, commitment = self.program, self.problem, self.commitment
+        fleet, day = self.fleet, problem.day
+        self.bands = add_bands(program, problem, commitment)
+        # A nimble unit's output at the forecast limits nothing, so `operation` chooses it later.
+        self.output = program.variables(
+            "output", commitment.on.shape, high=fleet.span_mw * fleet.count, where=~fleet.nimble
+        )
+        program.at_most("band_high", self.output, self.bands.high, where=~fleet.nimble)
+        program.at_least("band_low", self.output, self.bands.low, where=fleet.slow)
+        add_ramps(program, problem, commitment, self.bands, floor=self.output, ceiling=self.output)
+        self.stores = self.add_stores(wide=True)
+        self.require_spinning_reserve()
+
+        ones = np.ones(len(problem.case.farms))
+        self.calm_mw, self.gale_mw = (
+            np.array([extreme(problem.wind_set, hour, sign * ones) for hour in self.hours])
+            for sign in (-1, 1)
+        )
+        self._short, self._surplus = self.slack("unserved"), self.slack("surplus")
+        lowest, highest = self.total_mw(self.bands.low), self.total_mw(self.bands.high)
+        self._meet("net_load_range", lowest, self.stores.low, self.gale_mw, upward=False)
+        self._meet("net_load_range", highest, self.stores.high, self.calm_mw, upward=True)
+        own = self.total_mw(self.output)
+        self._meet("balance", own, self.stores.output, day.wind_mw, upward=False)
+        self._meet(
+            "balance",
+            own + self.bands.high * fleet.nimble,
+            self.stores.output,
+            day.wind_mw,
+            upward=True,
+        )
+        self.add_worst_fuel()
+        self.cuts = LineCuts(self)
+        self._at_forecast = Redispatch(self, lines=False, final_energy=True)
+
+    def net_load_mw(self, wind_mw: Floats) -> tuple[Floats, Floats]:
+        """The least and most that units and stores can be left with, after spilling."""
+        day = self.problem.day
+        load, wind = day.load_mw.sum(axis=1), wind_mw.sum(axis=1)
+        taken = wind * self.problem.case.settings.must_take_wind
+        return load - wind - day.plant_max_mw.sum(axis=1), load - taken - day.plant_min_mw.sum(
+            axis=1
+        )
+
+    def _meet(self, name: str, units: Linear, stores: Linear, wind: Floats, upward: bool) -> None:
+        supply, (least, most) = units.sum(axis=1) + stores.sum(axis=1), self.net_load_mw(wind)
+        if upward:
+            self.program.at_least(name, supply + self._short, least)
+        else:
+            self.program.at_most(name, supply - self._surplus, most)
+
+    def priced_winds(self) -> list[Floats]:
+        """More wind costs more only where it must be taken and displaces negative prices."""
+        backward = self.problem.case.settings.must_take_wind and (self.fleet.slope < 0).any()
+        return [self.calm_mw, self.gale_mw] if backward else [self.calm_mw]
+
+    def add_worst_fuel(self) -> None:
+        """(30), stated as the dispatch (23) whose dual it is."""
+        program = self.program
+        self.fuel = program.variables("worst_fuel", len(self.hours), low=-np.inf)
+        for wind in self.priced_winds():
+            burn = add_fuel(program, self.commitment, self.hours, under_ceiling=False)
+            keep_in_band(program, self.commitment, self.bands, burn.output, self.hours)
+            store = add_net_output(program, self.problem.case, "store", len(self.hours))
+            program.at_least("store_band_low", store, self.stores.low)
+            program.at_most("store_band_high", store, self.stores.high)
+            for upward in (True, False):
+                self._meet("worst_balance", self.total_mw(burn.output), store, wind, upward)
+            program.at_most("worst_fuel", burn.cost, self.fuel)
+
+    def refine(self, solution: Floats, whole: bool, cost_tolerance: float) -> bool:
+        return self.cuts.refine(solution)
+
+    def operation(self, solution: Floats) -> Operation:
+        held, at_forecast = Held.of(self, solution), self._at_forecast
+        at_forecast.hold(self._ramp_safe(held, self.bands.reserve.value(solution)))
+        served = at_forecast.serve(self.problem.day.wind_mw)
+        fuel = np.max([self._merit_order_cost(held, wind) for wind in self.priced_winds()], axis=0)
+        surplus, (overloads, straining) = self._surplus.value(solution), self.cuts.overloads()
+        unbalanced = system_wide(ViolationKind.UNSERVED, self._short.value(solution))
+        unbalanced += system_wide(ViolationKind.SURPLUS, surplus)
+        wind = np.where(surplus[:, None] > 0, self.gale_mw, self.calm_mw)
+        return Operation(
+            at_forecast.output.value(served),
+            at_forecast.store.value(served),
+            at_forecast.grid,
+            served,
+            np.minimum(fuel, self.fuel.value(solution)) if unbalanced else fuel,
+            np.where(np.isnan(straining), wind, straining),
+            unbalanced + overloads,
+        )
+
+    def _ramp_safe(self, held: Held, reserve_mw: Floats) -> Held:
+        """The part of each band from which the next hour's band can be reached (12)."""
+        fleet, linked = self.fleet, ~self.fleet.nimble & (held.on[:-1] > 0.5)
+        stays, stops = linked & (held.on[1:] > 0.5), linked & (held.on[1:] < 0.5)
+        reserve = reserve_mw * self.problem.case.settings.reserve_uses_ramp
+        low, high = held.low.copy(), held.high.copy()
+        low[:-1] = np.maximum(low[:-1], stays * (held.high[1:] + reserve[1:] - fleet.ramp_up_mw))
+        high[:-1] = np.minimum(
+            high[:-1], np.where(stays, held.low[1:] + fleet.ramp_down_mw, np.inf)
+        )
+        high[:-1] = np.minimum(high[:-1], np.where(stops, fleet.shutdown_mw - reserve[:-1], np.inf))
+        return replace(held, low=low, high=np.maximum(low, high))
+
+    def _merit_order_cost(self, held: Held, wind_mw: Floats) -> Floats:
+        """(27). Stores and whatever may be spilled take part as one source that costs nothing."""
+        fleet, (least, most) = self.fleet, self.net_load_mw(wind_mw)
+        low, high = (end.reshape(len(self.hours), -1) for end in held.segments(fleet))
+        low = np.column_stack([low, held.store_low.sum(axis=1)])
+        high = np.column_stack([high, held.store_high.sum(axis=1) + most - least])
+        demand = np.clip(most - held.on @ fleet.min_mw, low.sum(axis=1), high.sum(axis=1))
+        prices = np.append(fleet.slope.ravel(), 0.0)
+        return held.on @ fleet.min_fuel_cost + worst_fuel(prices, low, high, demand)

@@ -1,0 +1,73 @@
+"""Stores: a band on net output that can neither empty nor overfill them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ruc_core._arrays import Floats
+from ruc_core._case.case import Case
+from ruc_core._lp.linear import Linear
+from ruc_core._lp.program import Program
+
+
+@dataclass(frozen=True)
+class StoreBands:
+    """Net output, [hour, store]. `discharging` is 1 where `low` is above zero."""
+
+    low: Linear
+    output: Linear
+    high: Linear
+    discharging: Linear
+
+
+def _each(case: Case, field: str) -> Floats:
+    return np.array([getattr(store, field) for store in case.stores], dtype=float)
+
+
+def add_net_output(program: Program, case: Case, name: str, rows: int) -> Linear:
+    power = _each(case, "power_mw")
+    return program.variables(name, (rows, len(power)), -power, power)
+
+
+def add_store_bands(program: Program, case: Case, hours: int, wide: bool) -> StoreBands:
+    """Unless `wide`, the band begins at the output: nothing would gain from a lower end."""
+    output, high = (add_net_output(program, case, name, hours) for name in ("store", "store_high"))
+    program.at_most("store_band_high", output, high)
+    power, shape = _each(case, "power_mw"), output.shape
+    keeps, yields = _each(case, "charge_efficiency"), _each(case, "discharge_efficiency")
+
+    # Overflow is the one rule that charging and discharging at once could cheat.
+    lossy = keeps * yields < 1
+    discharging = program.variables("discharging", shape, high=1.0, integer=True, where=lossy)
+    given, taken = (program.variables(name, shape, high=power) for name in ("given", "taken"))
+    program.at_most("store_one_way", given, discharging * power, where=lossy)
+    program.at_most("store_one_way", taken, (1 - discharging) * power, where=lossy)
+    low = given - taken
+    (program.at_most if wide else program.equal)("store_band_low", low, output)
+
+    initial = _each(case, "initial_mwh")
+    room = _each(case, "energy_mwh") - initial
+    program.at_most("store_not_full", _running(taken * keeps - given * (1 / yields)), room)
+    program.at_most("store_not_empty", _running(_drain(program, case, high)), initial)
+    add_final_energy(program, case, output)
+    return StoreBands(low, output, high, discharging)
+
+
+def add_final_energy(program: Program, case: Case, output: Linear) -> None:
+    spare = _each(case, "initial_mwh") - _each(case, "final_mwh")
+    program.at_most("store_final", _drain(program, case, output).sum(axis=0), spare)
+
+
+def _drain(program: Program, case: Case, net: Linear) -> Linear:
+    """At least the energy that a net output takes out of the store."""
+    keeps, yields = _each(case, "charge_efficiency"), _each(case, "discharge_efficiency")
+    power = _each(case, "power_mw")
+    drain = program.variables("drain", net.shape, -power, power / yields)
+    program.at_least("store_drain", drain, net * (1 / yields))
+    program.at_least("store_drain", drain, net * keeps)
+    return drain
+
+
+def _running(hourly: Linear) -> Linear:
+    hours = hourly.shape[0]
+    return (hourly[None] * np.tri(hours)[:, :, None]).sum(axis=1)

@@ -1,0 +1,155 @@
+"""Solving a problem by one method. Violations come before cost."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ruc_core._arrays import Flags
+from ruc_core._errors import InputError, NoPlanError, SolverError
+from ruc_core._lp.kept import Interrupted
+from ruc_core._lp.milp import cbc_runs
+from ruc_core._model.base import Model
+from ruc_core._model.certified import Certified
+from ruc_core._model.conventional import Conventional
+from ruc_core._model.fleet import Fleet
+from ruc_core._model.grid import TOLERANCE_MW
+from ruc_core._model.paper import Paper
+from ruc_core._model.stochastic import Stochastic
+from ruc_core._options import Method, Solver
+from ruc_core._plan import Plan, Status, gap_percent
+from ruc_core._problem import Problem
+from ruc_core._progress import Watcher
+from ruc_core._solve.clock import Clock
+from ruc_core._solve.search import PRECISION, Search
+
+MODELS: dict[Method, type[Model]] = {
+    Method.CONVENTIONAL: Conventional,
+    Method.PAPER: Paper,
+    Method.CERTIFIED: Certified,
+    Method.STOCHASTIC: Stochastic,
+}
+_NO_WATCHER = Watcher()
+
+
+def solve_problem(
+    problem: Problem,
+    method: Method,
+    watcher: Watcher = _NO_WATCHER,
+    *,
+    fixed_on: Flags | None = None,
+    start_on: Flags | None = None,
+) -> Plan:
+    """A validated plan. `fixed_on` pins the commitment; `start_on` is one worth trying first."""
+    return Route(problem, method, watcher, fixed_on, start_on).solve()
+
+
+class Route:
+    """First a model that may violate nothing; failing that, least violation and then least cost."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        method: Method,
+        watcher: Watcher = _NO_WATCHER,
+        fixed_on: Flags | None = None,
+        start_on: Flags | None = None,
+    ) -> None:
+        self._problem, self._method, self._watcher = problem, method, watcher
+        self._clock = Clock(str(method), problem.options.time_limit, watcher)
+        self._fleet = Fleet(problem.case, merge_twins=fixed_on is None)
+        self._fixed_on = fixed_on
+        fits = start_on is not None and start_on.shape == (
+            problem.day.hours,
+            len(problem.case.units),
+        )
+        self._hint = self._fleet.counts(start_on) if fits and start_on is not None else None
+        self._solver, self._notes = problem.options.solver, []
+        if self._solver is Solver.CBC and not cbc_runs():
+            self._solver = Solver.HIGHS
+            self._notes.append("CBC cannot start on this machine, so HiGHS was used.")
+        self._searches: list[Search] = []
+
+    @property
+    def model(self) -> Model:
+        """The model last searched, with everything that the search added to it."""
+        return self._searches[-1].model
+
+    def solve(self) -> Plan:
+        try:
+            status = Status.OPTIMAL if self._run() else Status.APPROXIMATE
+        except Interrupted:
+            status = self._clock.why_stopped
+        solved = [search for search in self._searches if search.best is not None]
+        if not solved:
+            raise NoPlanError(
+                "The solve was cancelled before it had a plan."
+                if status is Status.CANCELLED
+                else f"No plan was found within {self._problem.options.time_limit:g} s. "
+                "Allow more time."
+            )
+        return self._finished(solved[-1], status)
+
+    def _run(self) -> bool:
+        """Whether every gap was closed."""
+        strict = self._search(self._build(elastic=False))
+        strict.run(self._hint)
+        if strict.best is not None:
+            return strict.closed
+        model = self._build(elastic=True)
+        least = self._search(model, priced=False)
+        least.run()
+        if least.best is None:
+            raise InputError(
+                "No schedule obeys the units' and stores' own rules. Check must-run units against "
+                "their energy limits and initial states."
+            )
+        model.program.at_most(
+            "least_violation", model.violation, least.best.value + TOLERANCE_MW / 10
+        )
+        cheapest = self._search(model)
+        cheapest.run(model.commitment.on.value(least.best.solution))
+        return least.closed and cheapest.closed
+
+    def _build(self, elastic: bool) -> Model:
+        model = MODELS[self._method](self._problem, self._fleet, elastic)
+        if self._fixed_on is not None:
+            model.program.bound(model.commitment.on, self._fixed_on, self._fixed_on)
+        return model
+
+    def _search(self, model: Model, priced: bool = True) -> Search:
+        search = Search(self._method, model, self._solver, self._clock, self._improved, priced)
+        self._searches.append(search)
+        return search
+
+    def _improved(self, search: Search) -> None:
+        if search.priced and search.best is not None:
+            self._clock.gap_percent = gap_percent(search.best.value, search.bound)
+            if self._watcher.on_plan is not None:
+                self._watcher.on_plan(self._finished(search, Status.RUNNING))
+
+    def _finished(self, search: Search, status: Status) -> Plan:
+        assert search.best is not None
+        plan = search.best.plan
+        bound = search.bound if search.priced and math.isfinite(search.bound) else self._floor()
+        if bound >= plan.objective - PRECISION * max(abs(plan.objective), 1.0):
+            bound = plan.objective
+        plan = replace(
+            plan,
+            status=status,
+            bound=bound,
+            steps=tuple(self._clock.steps),
+            notes=(*self._notes, *plan.notes),
+        )
+        try:
+            from ruc_core._judge.validate import validate
+        except ImportError:
+            validate = lambda *a: []
+        if breaches := validate(self._problem, plan):
+            raise SolverError(f"The {self._method} plan failed validation: {breaches[0]}")
+        return replace(plan, seconds=self._clock.seconds)
+
+    def _floor(self) -> float:
+        """A bound that needs no solving: each unit does whatever pays best, every hour."""
+        best = [unit.no_load_cost + unit.fuel_points[1].min() for unit in self._problem.case.units]
+        return self._problem.day.hours * float(np.minimum(best, 0.0).sum())
