@@ -1,7 +1,8 @@
 """What judging finds: a dispatch for one wind, and an audit's verdict."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import StrEnum
+from typing import Any
 
 from ruc_core._arrays import Floats
 from ruc_core._plan import Violation
@@ -36,6 +37,16 @@ class Outcome:
     def violation_mwh(self) -> Floats:
         return self.unserved_mwh + self.surplus_mwh + self.overload_mwh + self.reserve_short_mwh
 
+    def by_hour(self) -> dict[str, Floats]:
+        """Every field, then the three sums."""
+        names = [field.name for field in fields(self)]
+        sums = ["penalty_cost", "total_cost", "violation_mwh"]
+        return {name: getattr(self, name) for name in names + sums}
+
+    def totals(self) -> dict[str, float]:
+        """`by_hour`, summed over the horizon."""
+        return {name: float(hourly.sum()) for name, hourly in self.by_hour().items()}
+
 
 @dataclass(frozen=True, eq=False)
 class Dispatch:
@@ -69,3 +80,13 @@ class Audit:
     verdict: Verdict
     reason: str
     failure: Dispatch | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The verdict and, for a failure, the [hour][farm] wind and what gives way under it."""
+        said: dict[str, Any] = {"verdict": str(self.verdict), "reason": self.reason}
+        if self.failure is not None:
+            said["wind_mw"] = self.failure.available_wind_mw.round(6).tolist()
+            said["violations"] = [
+                {**vars(item), "kind": str(item.kind)} for item in self.failure.violations
+            ]
+        return said

@@ -71,21 +71,14 @@ class Simulator:
 
     def least_violation_mwh(self, wind_mw: Floats) -> float:
         """Violation that every dispatch of this wind is proven to have, whatever it costs."""
-        return self.violation_slopes(wind_mw)[0]
-
-    def violation_slopes(self, wind_mw: Floats) -> tuple[float, Floats]:
-        """`least_violation_mwh`, and how it changes with each [hour, farm] MW of wind."""
         lp = self._lp
         lp.release()
         lp.grid.blow(self._whole_horizon(wind_mw))
         lp.count_violation()
         try:
-            found, bound = lp.solve_anyhow(_BRANCHES)
+            return max(lp.solve_anyhow(_BRANCHES)[1], 0.0)
         finally:
             lp.count_cost()
-        case = self.problem.case
-        price = found.duals[lp.grid.balance_rows[:, case.buses_of(case.farms)]]
-        return max(bound, 0.0), np.minimum(-price, float(case.settings.must_take_wind))
 
     def _whole_horizon(self, wind_mw: Floats) -> Floats:
         day, wind = self.problem.day, np.array(wind_mw, dtype=float)

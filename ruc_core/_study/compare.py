@@ -1,0 +1,174 @@
+"""Solving two plans and judging them on the same winds, one plan on each core."""
+
+import threading
+import time
+from collections.abc import Callable, Mapping
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from ruc_core._arrays import Flags, Floats
+from ruc_core._errors import InputError, NoPlanError
+from ruc_core._judge.audit import audit
+from ruc_core._judge.results import Dispatch, Outcome
+from ruc_core._judge.simulate import Simulator
+from ruc_core._judge.worst import total_cost, worst_dispatch
+from ruc_core._options import Method
+from ruc_core._plan import Plan
+from ruc_core._problem import Problem
+from ruc_core._progress import Progress, Watcher
+from ruc_core._study import comparison as winds
+from ruc_core._study.comparison import Comparison, Judged
+from ruc_core._wind.sample import sample_winds
+
+Item = TypeVar("Item")
+_POLL_S = 0.1
+_UNWATCHED = Watcher()
+
+
+def compare_problem(
+    problem: Problem,
+    robust: Method = Method.CERTIFIED,
+    watcher: Watcher = _UNWATCHED,
+    start_on: Mapping[Method, Flags] | None = None,
+) -> Comparison:
+    """Solve and judge the conventional plan and a robust one.
+
+    A cancel keeps each method's best plan and judges it on few winds. It raises NoPlanError if
+    either method has no plan yet. The watcher is called from two threads, never from both at once.
+    """
+    from ruc_core._solve.route import solve_problem
+
+    if robust is Method.CONVENTIONAL:
+        raise InputError("the robust method must be certified, paper or stochastic")
+    methods, hints = (Method.CONVENTIONAL, robust), start_on or {}
+
+    def solve(side: int, own: Problem, shared: Watcher) -> Plan:
+        return solve_problem(own, methods[side], shared, start_on=hints.get(methods[side]))
+
+    return _compare(problem, solve, watcher)
+
+
+def judge_plans(problem: Problem, a: Plan, b: Plan, watcher: Watcher = _UNWATCHED) -> Comparison:
+    """Judge two finished plans of any methods; `a` takes the conventional plan's place."""
+    ids = tuple(unit.id for unit in problem.case.units)
+    if any(plan.unit_ids != ids or len(plan.on) != problem.day.hours for plan in (a, b)):
+        raise InputError("the two plans must be for the same units and the same number of hours")
+    return _compare(problem, lambda side, own, shared: (a, b)[side], watcher)
+
+
+def _compare(
+    problem: Problem, plan_for: Callable[[int, Problem, Watcher], Plan], watcher: Watcher
+) -> Comparison:
+    started, options, failed = time.monotonic(), problem.options, threading.Event()
+    shared = _one_at_a_time(watcher, failed)
+    sampled = sample_winds(problem.day, problem.wind_set, options.samples, options.seed)
+
+    def solve_and_judge(side: int) -> _Trial:
+        own = replace(problem)  # so that the threads share no network factorisation
+        return _Trial(own, plan_for(side, own, shared), sampled, shared, started)
+
+    trials = first, second = _on_both_cores(solve_and_judge, failed)
+    count = min(len(first.samples), len(second.samples))
+    named = {
+        winds.WORST_FOR_CONVENTIONAL: first.worst.available_wind_mw,
+        winds.WORST_FOR_ROBUST: second.worst.available_wind_mw,
+        winds.FORECAST: problem.day.wind_mw,
+        winds.ACTUAL: problem.day.actual_wind_mw,
+        winds.SAMPLE: sampled[0] if count else None,
+        winds.BREAKS_CONVENTIONAL: first.breaking_wind_mw,
+        winds.BREAKS_ROBUST: second.breaking_wind_mw,
+    }
+    kept = {name: wind for name, wind in named.items() if wind is not None}
+    judged = _on_both_cores(lambda side: trials[side].conclude(side, kept, count), failed)
+    return Comparison(problem, *judged, sampled[:count], time.monotonic() - started)
+
+
+class _Trial:
+    """All the judging of one plan that needs nothing from the other."""
+
+    def __init__(
+        self, problem: Problem, plan: Plan, sampled_mw: Floats, watcher: Watcher, started: float
+    ) -> None:
+        def report(stage: str, done: int | None = None, total: int | None = None) -> None:
+            seconds = time.monotonic() - started
+            watcher.on_progress(
+                Progress(str(plan.method), stage, seconds, plan.gap_percent, done, total)
+            )
+
+        self._simulator, self._mode = Simulator(problem, plan), problem.options.mode
+        self._kept: dict[bytes, Dispatch] = {}
+        self.samples: list[Outcome] = []
+        for at, wind in enumerate(sampled_mw):
+            if watcher.cancelled():
+                break
+            report("Simulating sampled winds", at, len(sampled_mw))
+            dispatch = self._simulator.run(wind, self._mode) if at else self._run(wind)
+            self.samples.append(dispatch.outcome)
+        report("Searching for the worst wind")
+        starts = [problem.day.wind_mw]
+        if self.samples:
+            starts.append(sampled_mw[np.argmax([one.total_cost.sum() for one in self.samples])])
+        self.worst = worst_dispatch(self._simulator, self._mode, starts, watcher.cancelled)
+        self._kept[self.worst.available_wind_mw.tobytes()] = self.worst
+        report("Auditing")
+        self._audit = audit(
+            problem, plan, watcher.cancelled, simulator=self._simulator, worst=self.worst
+        )
+        failure = self._audit.failure
+        self.breaking_wind_mw = None if failure is None else failure.available_wind_mw
+        report("Judged")
+
+    def _run(self, wind_mw: Floats) -> Dispatch:
+        """One dispatch for each wind, so that a wind with two names shows the same figures."""
+        if (key := wind_mw.tobytes()) not in self._kept:
+            self._kept[key] = self._simulator.run(wind_mw, self._mode)
+        return self._kept[key]
+
+    def conclude(self, side: int, named: Mapping[str, Floats], samples: int) -> Judged:
+        dispatches = {name: self._run(wind) for name, wind in named.items()}
+        worst = (winds.WORST_FOR_CONVENTIONAL, winds.WORST_FOR_ROBUST)[side]
+        for name, dispatch in dispatches.items():
+            if name != winds.ACTUAL and total_cost(dispatch) > total_cost(dispatches[worst]) + 0.01:
+                worst = name
+        plan = self._simulator.plan
+        return Judged(plan, dispatches, tuple(self.samples[:samples]), worst, self._audit)
+
+
+def _on_both_cores(task: Callable[[int], Item], failed: threading.Event) -> tuple[Item, Item]:
+    """Run `task(0)` and `task(1)` at once. HiGHS and CBC both work outside the interpreter lock."""
+    with ThreadPoolExecutor(2) as pool:
+        futures = [pool.submit(task, side) for side in (0, 1)]
+        try:
+            # Short waits, because on Windows a long one cannot be interrupted.
+            while wait(futures, _POLL_S, FIRST_EXCEPTION).not_done:
+                if any(future.done() and future.exception() for future in futures):
+                    failed.set()
+                    wait(futures)
+        except BaseException:
+            failed.set()
+            raise
+    errors = [error for future in futures if (error := future.exception())]
+    if errors:  # a task that was only stopped because the other failed is not the cause
+        raise min(errors, key=lambda error: isinstance(error, NoPlanError))
+    return futures[0].result(), futures[1].result()
+
+
+def _one_at_a_time(watcher: Watcher, failed: threading.Event) -> Watcher:
+    lock = threading.RLock()
+
+    def guarded(callback: Callable[[Item], None]) -> Callable[[Item], None]:
+        def call(news: Item) -> None:
+            with lock:
+                callback(news)
+
+        return call
+
+    def cancelled() -> bool:
+        with lock:
+            return failed.is_set() or watcher.cancelled()
+
+    on_plan = guarded(watcher.on_plan) if watcher.on_plan else None
+    return Watcher(guarded(watcher.on_progress), on_plan, cancelled)
