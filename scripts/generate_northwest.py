@@ -87,7 +87,7 @@ class Kind(NamedTuple):
     """A row of Table 3, with the sizes drawn for it and its typical RMB per MWh."""
 
     fuel: str
-    count: int
+    units: int
     min_up_h: int
     min_down_h: int
     smallest_mw: int
@@ -207,7 +207,7 @@ def make_unit(rng: Rng, name: str, kind: Kind, size_mw: int, bus: Bus) -> Unit:
 
 def make_units(rng: Rng, buses: list[Bus], hub_of: dict[str, Hub]) -> list[Unit]:
     """Largest first, each goes to the hub that is furthest below its share of that fuel."""
-    weights = {
+    weights: dict[str, list[float]] = {
         "coal": [hub.coal for hub in HUBS],
         "hydro": [hub.hydro for hub in HUBS],
         "other": [hub.load_buses for hub in HUBS],
@@ -215,7 +215,7 @@ def make_units(rng: Rng, buses: list[Bus], hub_of: dict[str, Hub]) -> list[Unit]
     }
     units = []
     for fuel, total_mw in FUEL_MW.items():
-        kinds = [kind for kind in KINDS if kind.fuel == fuel for _ in range(kind.count)]
+        kinds = [kind for kind in KINDS if kind.fuel == fuel for _ in range(kind.units)]
         lacking_mw = total_mw * np.array(weights[fuel]) / sum(weights[fuel])
         sized = sorted(zip(draw_sizes(rng, kinds, total_mw), kinds, strict=True), reverse=True)
         for number, (size_mw, kind) in enumerate(sized, 1):

@@ -9,27 +9,47 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri
 
-from ruc_core._arrays import Flags, Floats
-from ruc_core._case.case import Day
+from ruc_core._arrays import Flags, Floats, Ints
+from ruc_core._case.case import Day, WindHistory
 
 LONGEST_HISTORY_H = 366 * 24
 
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """Consecutive hours, the last of them just before the day's first. NaN is an unknown actual."""
+    """Consecutive clock hours, the last of them just before the day's first.
 
-    rows: slice
+    NaN is an unknown actual. Where the forecast is unknown it is interpolated, and the actual is
+    then counted as unknown.
+    """
+
     forecast_mw: Floats  # [row, farm]
     steps_mw: Floats  # [row, step within the hour, farm], the actual wind
 
     @classmethod
     def before(cls, day: Day) -> "History":
-        series = day.case.series
-        rows = slice(max(day.rows.start - LONGEST_HISTORY_H, 0), day.rows.start)
-        forecast, actual = series.wind_mw[rows], series.wind_actual_mw
-        steps = np.full_like(forecast, np.nan)[:, None] if actual is None else actual[rows]
-        return cls(rows, forecast, steps)
+        """From the case's wind history where it has one, or else from its own series."""
+        series, farms = day.case.series, len(day.case.farms)
+        past = series.wind_history
+        if past is None and series.times is not None and series.wind_actual_mw is not None:
+            past = WindHistory(series.times, series.wind_mw, series.wind_actual_mw)
+        if past is not None and len(past.times):
+            age_h = _age_h(past, day)
+            usable = (age_h > 0) & ~np.isnan(past.forecast_mw).any(axis=1)
+            if farms and usable.any():
+                return cls._on_the_clock(past, np.flatnonzero(usable), age_h[usable])
+        return cls(np.zeros((0, farms)), np.zeros((0, 1, farms)))
+
+    @classmethod
+    def _on_the_clock(cls, past: WindHistory, rows: Ints, age_h: Ints) -> "History":
+        # A history that ended long ago is moved up by whole days, still short of the eve.
+        age_h = age_h - 24 * max((age_h.min() - 2) // 24, 0)
+        rows, age_h = rows[age_h <= LONGEST_HISTORY_H], age_h[age_h <= LONGEST_HISTORY_H]
+        hours, place = age_h.max(), age_h.max() - age_h
+        steps = np.full((hours, *past.actual_mw.shape[1:]), np.nan)
+        steps[place] = past.actual_mw[rows]
+        forecast = [np.interp(np.arange(hours), place, mw) for mw in past.forecast_mw[rows].T]
+        return cls(np.column_stack(forecast), steps)
 
     @cached_property
     def actual_mw(self) -> Floats:
@@ -45,6 +65,13 @@ class History:
     def known(self) -> Flags:
         """The rows with an actual for every farm."""
         return np.asarray(~np.isnan(self.actual_mw).any(axis=1))
+
+
+def _age_h(past: WindHistory, day: Day) -> Ints:
+    """Hours from each row to the day's first. Numbered hours start at a later midnight."""
+    times = day.case.series.times
+    start = past.times[-1].astype("datetime64[D]") + 2 if times is None else times[day.rows.start]
+    return np.asarray((start - past.times) // np.timedelta64(1, "h"), dtype=np.int64)
 
 
 def capacities_mw(day: Day) -> Floats:

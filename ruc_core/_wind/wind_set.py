@@ -7,6 +7,9 @@ import numpy as np
 
 from ruc_core._arrays import Flags, Floats
 
+# Bounds closer than this are one bound.
+TOLERANCE_MW = 1e-7
+
 
 @dataclass(frozen=True, eq=False)
 class WindSet:
@@ -25,6 +28,22 @@ class WindSet:
     axes: Floats | None = None  # [hour, component, farm]
     axis_low_mw: Floats | None = None  # [hour, component]
     axis_high_mw: Floats | None = None
+
+    @classmethod
+    def of(
+        cls,
+        label: str,
+        forecast_mw: Floats,
+        low_mw: Floats,
+        high_mw: Floats,
+        total_low_mw: Floats | None = None,
+        total_high_mw: Floats | None = None,
+    ) -> "WindSet":
+        """A set whose total keeps to the sums of the farms' bounds, and to its own where given."""
+        least, most = low_mw.sum(axis=1), high_mw.sum(axis=1)
+        least = least if total_low_mw is None else np.fmax(least, total_low_mw)
+        most = most if total_high_mw is None else np.fmin(most, total_high_mw)
+        return cls(label, forecast_mw, low_mw, high_mw, least, most)
 
     @cached_property
     def shared_bounds(self) -> tuple[Floats, Floats, Floats]:
