@@ -1,0 +1,1 @@
+"""The `ruc` command. A command imports what it needs only when it runs, to start quickly."""

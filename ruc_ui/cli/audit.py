@@ -1,0 +1,86 @@
+"""`ruc audit`"""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+import ruc_core
+from ruc_core._errors import InputError
+from ruc_core._options import Method, Options
+from ruc_core._progress import Progress, Watcher
+from ruc_core._results import AuditResult, Solution
+from ruc_ui.cli import arguments
+from ruc_ui.cli.facts import say_heading
+from ruc_ui.cli.output import check_output, write_output
+from ruc_ui.cli.progress import watching
+from ruc_ui.cli.streams import say, say_json
+from ruc_ui.cli.tables import say_list, say_prose, say_table
+from ruc_ui.report.wording import VERDICTS
+
+MOST_FARMS, MOST_VIOLATIONS = 6, 30
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    arguments.add_case(parser)
+    which = parser.add_mutually_exclusive_group()
+    meaning = "solve this method's plan, and audit it (default certified)"
+    which.add_argument("--method", metavar=arguments.one_of(Method), help=meaning)
+    meaning = "audit this plan: `ruc solve --json` output, or a CSV with unit, hour and on"
+    which.add_argument("--plan", type=Path, metavar="FILE", help=meaning)
+    meaning = "audit against this uncertainty, not the set that the plan is made for"
+    parser.add_argument("--against", metavar="PCT", help=meaning)
+    arguments.add_output(parser, "FILE.csv", "write the wind that breaks the plan, if one does")
+    arguments.add_json(parser)
+    arguments.add_options(parser, without=arguments.JUDGING)
+
+
+def run(args: argparse.Namespace) -> int:
+    check_output(args.output, [".csv"])
+    Options.parse(uncertainty=args.against)
+    with watching(args) as watcher:
+        plan = _plan(args, watcher)
+        watcher.on_progress(Progress("audit", "Looking for a proof, or a wind that breaks it", 0.0))
+        found = ruc_core.audit(plan, uncertainty=args.against, watcher=watcher)
+    if args.output and found.failure:
+        from ruc_ui.report.tables import csv_bytes
+
+        write_output(args.output, csv_bytes(found.failure.wind().reset_index()))
+    if args.json:
+        say_json(found.to_dict())
+    else:
+        _say_audit(found, args.plan.name if args.plan else f"the {plan.method} plan")
+    return 0
+
+
+def _plan(args: argparse.Namespace, watcher: Watcher) -> Solution:
+    case, options = arguments.open_case(args.case), arguments.options_of(args)
+    if args.plan is None:
+        return ruc_core.solve(case, args.method or "certified", watcher=watcher, **options)
+    from ruc_ui.cli.plan_file import read_commitment
+
+    commitment, made_for = read_commitment(args.plan, case)
+    asked = Options.parse(**options).date
+    if made_for and asked and made_for != asked:
+        raise InputError(f"{args.plan}: the plan is for {made_for}, not {asked}")
+    # Only on and off are audited, so any dispatch of them will do.
+    any_dispatch: dict[str, Any] = {"date": asked or made_for, "wind_reserve": 0, "gap": 100}
+    return ruc_core.solve(
+        case, "conventional", commitment=commitment, watcher=watcher, **options | any_dispatch
+    )
+
+
+def _say_audit(found: AuditResult, what: str) -> None:
+    problem = found._problem
+    say_heading(problem, f"audit of {what} against {problem.wind_set.label}")
+    say_prose(f"{VERDICTS[found.verdict]}. {found.reason}")
+    if (failure := found._audit.failure) is None:
+        return
+    say_list("What gives way", failure.violations, MOST_VIOLATIONS)
+    if farms := [farm.id for farm in problem.case.farms[:MOST_FARMS]]:
+        say("\nThe wind that breaks it, MW")
+        winds = zip(failure.available_wind_mw, problem.day.wind_mw, strict=True)
+        rows = [
+            [hour, *(f"{mw:,.1f}" for mw in (*wind[:MOST_FARMS], wind.sum(), forecast.sum()))]
+            for hour, (wind, forecast) in enumerate(winds, start=1)
+        ]
+        say_table(rows, ">" * (len(farms) + 3), ["Hour", *farms, "All farms", "Forecast"])

@@ -1,0 +1,63 @@
+"""`ruc backtest`"""
+
+import argparse
+
+import ruc_core
+from ruc_core._errors import RucError
+from ruc_ui.cli import arguments
+from ruc_ui.cli.output import check_output, write_output
+from ruc_ui.cli.progress import watching
+from ruc_ui.cli.streams import say, say_json
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    arguments.add_case(parser)
+    parser.add_argument("--from", dest="first", required=True, metavar="DATE", help="the first day")
+    parser.add_argument("--to", dest="last", required=True, metavar="DATE", help="the last day")
+    parser.add_argument(
+        "--policy",
+        action="append",
+        required=True,
+        help="may be repeated: conventional:15 (wind reserve), paper:30 or certified:30 "
+        "(uncertainty), certified:learned or certified:learned80 (coverage), stochastic:10 "
+        "(scenarios), foresight",
+    )
+    meaning = "cut the days into independent stretches this long, which run in parallel"
+    parser.add_argument("--stretch-days", type=int, metavar="N", help=meaning)
+    meaning = "how far past midnight each plan looks"
+    parser.add_argument("--look-ahead", type=int, metavar="HOURS", help=meaning)
+    arguments.add_output(parser, "FILE.csv", "also write a row for each policy and day")
+    arguments.add_json(parser)
+    arguments.add_options(parser, without=["date", "samples"])
+    arguments.add_execution(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    check_output(args.output, [".csv"])
+    case = arguments.open_case(args.case)
+    with watching(args) as watcher:
+        found = ruc_core.backtest(
+            case,
+            args.first,
+            args.last,
+            args.policy,
+            stretch_days=args.stretch_days,
+            look_ahead_h=args.look_ahead,
+            watcher=watcher,
+            **arguments.options_of(args),
+            **arguments.execution_of(args),
+        )
+    if args.output and found.days:
+        from ruc_ui.report.tables import csv_bytes
+
+        write_output(args.output, csv_bytes(found.daily()))
+    if args.json:
+        say_json(found.to_dict())
+    elif found.days:
+        say(found.to_text())
+    if not found.complete:
+        raise RucError(
+            f"only {found.days} of {found.days_asked} days are done; "
+            "the same command goes on from there"
+        )
+    return 0

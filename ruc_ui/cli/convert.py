@@ -1,0 +1,60 @@
+"""`ruc import`"""
+
+import argparse
+from pathlib import Path
+
+import ruc_core
+from ruc_core._errors import InputError
+from ruc_ui.cli import arguments
+from ruc_ui.cli.facts import case_facts, say_case, title_of
+from ruc_ui.cli.streams import say, say_json, tell
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    source = parser.add_mutually_exclusive_group(required=True)
+    meaning = "a bundled name, or a file or folder: ours, MATPOWER, PGLib-UC, RTS-GMLC, PyPSA or "
+    source.add_argument("source", nargs="?", metavar="SOURCE", help=meaning + "UnitCommitment.jl")
+    source.add_argument("--template", action="store_true", help="write the Excel template instead")
+    arguments.add_output(parser, "CASE", "a folder, a .zip or an .xlsx", required=True)
+    parser.add_argument("--force", action="store_true", help="replace a case that is already there")
+    parser.add_argument("--name", help="the case's name")
+    meaning = "a table of time, and forecast and actual MW for each farm"
+    parser.add_argument("--wind-history", type=Path, metavar="FILE", help=meaning)
+    study = parser.add_argument_group("making a MATPOWER file into a study")
+    meaning = "a day of load: typical, or a multiplier for each hour"
+    study.add_argument("--load-shape", metavar="typical|0.7,0.65,...", help=meaning)
+    study.add_argument("--wind", metavar="BUS:MW,...", help="add wind farms")
+    meaning = "assume typical minimum outputs, times, ramps and start-up costs"
+    study.add_argument("--typical-commitment", action="store_true", help=meaning)
+    arguments.add_json(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from ruc_core._case.load import BUNDLED, bundled_cases
+    from ruc_core._case.write import write_template
+
+    output: Path = args.output
+    if output.resolve().is_relative_to(BUNDLED):
+        raise InputError(f"{output} is among the bundled cases, which never change")
+    if not args.force and output.exists() and not (output.is_dir() and not any(output.iterdir())):
+        raise InputError(f"{output} already exists; choose another name, or give --force")
+    if args.template:
+        write_template(output)
+        tell(f"Wrote {output}")
+        return 0
+    case = ruc_core.import_case(
+        BUNDLED / args.source if args.source in bundled_cases() else args.source,
+        load_shape=args.load_shape,
+        wind=args.wind,
+        typical_commitment=args.typical_commitment,
+        wind_history=args.wind_history,
+        name=args.name,
+    )
+    ruc_core.save_case(case, output)
+    tell(f"Wrote {output}")
+    if args.json:
+        say_json(case_facts(case))
+    else:
+        say(f"{title_of(case)}\n")
+        say_case(case)
+    return 0

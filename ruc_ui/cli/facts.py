@@ -1,0 +1,65 @@
+"""How the commands describe a case and a run's settings."""
+
+from typing import Any
+
+from ruc_core._case.case import Case
+from ruc_core._problem import Problem
+from ruc_core._text import count
+from ruc_ui.cli.streams import say
+from ruc_ui.cli.tables import say_list, say_prose, say_table
+
+_KINDS = {
+    "buses": "Buses",
+    "lines": "Lines",
+    "links": "DC links",
+    "units": "Units",
+    "farms": "Wind farms",
+    "plants": "Profiled plants",
+    "stores": "Storage",
+}
+
+
+def case_facts(case: Case) -> dict[str, Any]:
+    return {
+        "name": case.name,
+        "description": case.settings.description,
+        "synthetic": case.settings.synthetic,
+        **{kind: len(getattr(case, kind)) for kind in _KINDS},
+        "unit_capacity_mw": sum(unit.max_mw for unit in case.units),
+        "wind_capacity_mw": sum(farm.capacity_mw for farm in case.farms),
+        "hours": len(case.series),
+        "first_date": case.dates[0].isoformat() if case.dates else None,
+        "last_date": case.dates[-1].isoformat() if case.dates else None,
+        "actual_wind": case.series.wind_actual_mw is not None,
+        "notes": list(case.notes),
+    }
+
+
+def span_of(facts: dict[str, Any]) -> str:
+    if facts["first_date"] is None:
+        return count(facts["hours"], "hour")
+    return " to ".join(dict.fromkeys([facts["first_date"], facts["last_date"]]))
+
+
+def title_of(case: Case) -> str:
+    unlabelled = case.settings.synthetic and "synthetic" not in case.name.lower()
+    return f"{case.name} (synthetic)" if unlabelled else case.name
+
+
+def say_case(case: Case) -> None:
+    facts = case_facts(case)
+    sizes = {"units": facts["unit_capacity_mw"], "farms": facts["wind_capacity_mw"]}
+    rows = [
+        [label, f"{facts[kind]:,}" + (f" ({sizes[kind]:,.0f} MW)" if kind in sizes else "")]
+        for kind, label in _KINDS.items()
+        if facts[kind]
+    ]
+    actual = ", with actual wind" if facts["actual_wind"] else ""
+    say_table([*rows, ["Data", span_of(facts) + actual]], "<<")
+    say_list("Notes", case.notes)
+
+
+def say_heading(problem: Problem, subject: str) -> None:
+    date = problem.day.date
+    say_prose(f"{title_of(problem.case)}{f', {date}' if date else ''}: {subject}")
+    say()

@@ -1,0 +1,32 @@
+"""Files that the user asked for: checked before the work starts, and written whole or not at all."""
+
+import os
+from collections.abc import Collection
+from pathlib import Path
+
+from ruc_core._errors import InputError, RucError
+from ruc_ui.cli.streams import tell
+
+
+def check_output(path: Path | None, suffixes: Collection[str]) -> None:
+    if path is None:
+        return
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the file's name must end in {' or '.join(suffixes)}")
+    if path.is_dir():
+        raise InputError(f"{path} is a folder; name a file")
+    if not path.parent.is_dir():
+        raise InputError(f"{path}: there is no folder {path.parent}")
+    if not os.access(path.parent, os.W_OK):
+        raise InputError(f"{path}: the folder {path.parent} cannot be written to")
+
+
+def write_output(path: Path, content: bytes) -> None:
+    from ruc_ui.files import StorageError, write_atomically
+
+    try:
+        write_atomically(path.resolve(), content)
+    except StorageError as error:
+        cause = getattr(error.__cause__, "strerror", None) or error.__cause__
+        raise RucError(f"{path} could not be written: {cause}") from error
+    tell(f"Wrote {path}")

@@ -1,0 +1,61 @@
+"""`ruc report`"""
+
+import argparse
+from pathlib import Path
+
+from ruc_core._errors import InputError
+from ruc_core._study.comparison import Comparison
+from ruc_ui.cli import arguments
+from ruc_ui.cli.compare import solve_comparison
+from ruc_ui.cli.output import check_output, write_output
+from ruc_ui.cli.tables import say_prose
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    source = parser.add_mutually_exclusive_group(required=True)
+    arguments.add_case(source, nargs="?")
+    meaning = "a run saved by the dashboard: the id in its link, or `latest`"
+    source.add_argument("--run", dest="saved", metavar="ID", help=meaning)
+    meaning = "a report (.html), a workbook (.xlsx) or CSV files (.zip); may be repeated"
+    arguments.add_output(parser, "FILE", f"{meaning} (default report.html)", action="append")
+    arguments.add_robust(parser)
+    arguments.add_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from ruc_ui.report.html import report_html
+    from ruc_ui.report.tables import csv_zip_bytes
+    from ruc_ui.report.workbook import workbook_bytes
+
+    writers = {
+        ".html": lambda comparison: report_html(comparison).encode(),
+        ".xlsx": workbook_bytes,
+        ".zip": csv_zip_bytes,
+    }
+    outputs = args.output or [Path("report.html")]
+    for path in outputs:
+        check_output(path, writers)
+    comparison = solve_comparison(args) if args.saved is None else _saved(args)
+    for path in outputs:
+        write_output(path, writers[path.suffix.lower()](comparison))
+    say_prose(comparison.finding())
+    return 0
+
+
+def _saved(args: argparse.Namespace) -> Comparison:
+    from ruc_ui.store.codec import UnreadableError
+    from ruc_ui.store.runs import list_runs, load_run
+
+    if args.robust or arguments.options_of(args):
+        raise InputError("a saved run keeps its own settings: give --run, or a CASE with options")
+    run_id = args.saved
+    if run_id == "latest":
+        run_id = next((info.id for info in list_runs() if not info.problem), None)
+        if run_id is None:
+            raise InputError(
+                "no run has been saved yet: solve one in the dashboard, or give a CASE"
+            )
+    try:
+        return load_run(run_id)
+    except UnreadableError as error:
+        raise InputError(f"--run {args.saved}: {error}") from None

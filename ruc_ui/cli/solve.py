@@ -1,0 +1,114 @@
+"""`ruc solve`"""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+import ruc_core
+from ruc_core._errors import InputError
+from ruc_core._options import Method
+from ruc_core._plan import Status
+from ruc_core._results import Solution
+from ruc_core._text import count
+from ruc_ui.cli import arguments
+from ruc_ui.cli.facts import say_heading
+from ruc_ui.cli.output import check_output, write_output
+from ruc_ui.cli.progress import watching
+from ruc_ui.cli.streams import say, say_json, tell
+from ruc_ui.cli.tables import say_list, say_table
+from ruc_ui.report.wording import FUEL_MEASURES, STATUSES, settings_rows
+
+MOST_UNITS, MOST_HOURS, MOST_VIOLATIONS = 80, 48, 30
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    arguments.add_case(parser)
+    methods = arguments.one_of(Method)
+    parser.add_argument("--method", default="certified", metavar=methods, help="default certified")
+    arguments.add_output(
+        parser, "FILE.csv", "also write the schedule, a row for each unit and hour"
+    )
+    meaning = "also write the final model, with the rows that the solve needed"
+    parser.add_argument("--export", type=Path, metavar="FILE.lp|FILE.mps", help=meaning)
+    meaning = "export every row, as the paper states the model (small cases only)"
+    parser.add_argument("--whole", action="store_true", help=meaning)
+    arguments.add_json(parser)
+    arguments.add_options(parser, without=arguments.JUDGING)
+
+
+def run(args: argparse.Namespace) -> int:
+    check_output(args.output, [".csv"])
+    check_output(args.export, [".lp", ".mps"])
+    if args.whole and not args.export:
+        raise InputError("--whole says how to export the model, so it needs --export FILE")
+    case, options = arguments.open_case(args.case), arguments.options_of(args)
+    if args.export:  # first: a model that is too large to write whole is refused at once
+        ruc_core.export_model(case, args.export, args.method, whole=args.whole, **options)
+        tell(f"Wrote {args.export}")
+    with watching(args) as watcher:
+        plan = ruc_core.solve(case, args.method, watcher=watcher, **options)
+    try:
+        if args.output:
+            from ruc_ui.report.tables import csv_bytes
+
+            write_output(args.output, csv_bytes(plan.schedule().reset_index()))
+    finally:  # a full disk must not lose the plan
+        if args.json:
+            say_json(plan.to_dict())
+        else:
+            _say_plan(plan)
+    return 0
+
+
+def _say_plan(plan: Solution) -> None:
+    problem = plan._problem
+    say_heading(problem, f"{plan.method} plan")
+    status = ("Status", f"{plan.status}: {STATUSES[plan.status]}")
+    say_table([*settings_rows(problem, [plan.method]), status], "<<")
+    say()
+    currency = problem.case.settings.currency
+    costs = {
+        "Start-up": plan.startup_cost,
+        "No-load": plan.no_load_cost,
+        FUEL_MEASURES[plan.method]: float(plan.fuel_cost.sum()),
+        "Objective": plan.objective,
+        "Proven lower bound": plan.bound,
+    }
+    rows = [(name, f"{cost:,.2f}", currency) for name, cost in costs.items()]
+    rows += [
+        ("Gap", f"{plan.gap_percent:.2f}", "%"),
+        ("Violation", f"{plan.violation_mwh:,.2f}", "MWh"),
+        ("Time", f"{plan.seconds:,.1f}", "s"),
+    ]
+    say_table(rows, "<><")
+    _say_units(plan)
+    least = plan.status is Status.OPTIMAL
+    why = "No plan avoids every violation. This one violates least" if least else "Violations"
+    say_list(f"{why}:", plan.violations, MOST_VIOLATIONS)
+    say_list("Notes", plan.notes)
+
+
+def _say_units(plan: Solution) -> None:
+    """The units that run, by energy, each with its hours on drawn as a bar."""
+    running = [at for at in np.argsort(-plan.mw.sum(axis=0), kind="stable") if plan.on[:, at].any()]
+    hours = min(len(plan.on), MOST_HOURS)
+    rows = [
+        [
+            plan.unit_ids[at],
+            "".join(np.where(plan.on[:hours, at], "#", ".")),
+            f"{plan.mw[:, at].sum():,.0f}",
+            f"{plan.high_mw[:, at].max():,.0f}",
+        ]
+        for at in running[:MOST_UNITS]
+    ]
+    if rows:
+        say()
+        span = "hour 1" if hours == 1 else f"hours 1-{hours}"
+        say_table(rows, "<<>>", ["Unit", f"On (#), {span}", "MWh", "Top of band, MW"])
+    if len(running) > MOST_UNITS:
+        say(
+            f"Not shown: {count(len(running) - MOST_UNITS, 'more unit')}; -o FILE.csv has them all."
+        )
+    if idle := len(plan.unit_ids) - len(running):
+        say(f"Off throughout: {count(idle, 'unit')}.")

@@ -1,0 +1,1 @@
+"""Taking a comparison away: an HTML report, a workbook and CSV files."""

@@ -1,0 +1,147 @@
+"""A run's settings and results in words, for the command line and the report alike."""
+
+from collections.abc import Collection
+
+from ruc_core._judge.results import Verdict
+from ruc_core._options import Method
+from ruc_core._plan import Status
+from ruc_core._problem import Problem
+from ruc_core._study.comparison import ACTUAL, FORECAST, MEAN, WORST, Comparison, Judged
+from ruc_core._study.text_table import TextTable
+from ruc_core._text import count, mw, number, percent
+
+STATUSES = {
+    Status.OPTIMAL: "proven within the gap asked for",
+    Status.TIME_LIMIT: "the best plan found before time ran out",
+    Status.CANCELLED: "the best plan found before the solve was cancelled",
+    Status.APPROXIMATE: "valid, but not proven within the gap asked for",
+    Status.RUNNING: "the best plan so far",
+}
+FUEL_MEASURES = {
+    Method.CONVENTIONAL: "Fuel at the forecast",
+    Method.PAPER: "Fuel at the worst wind, lines ignored",
+    Method.CERTIFIED: "Fuel at the worst wind",
+    Method.STOCHASTIC: "Mean fuel and penalties",
+}
+VERDICTS: dict[str, str] = {
+    Verdict.CERTIFIED: "Certified",
+    Verdict.FAILS: "Fails",
+    Verdict.NOT_PROVEN: "Not proven",
+}
+_WINDS = {
+    FORECAST: "If the forecast holds",
+    MEAN: "Mean of {samples}",
+    WORST: "At each plan's worst wind found",
+    ACTUAL: "On the actual wind",
+}
+_COSTS = {
+    "startup_cost": "Start-up",
+    "no_load_cost": "No-load",
+    "fuel_cost": "Fuel",
+    "unserved_cost": "Penalty: unserved load",
+    "overload_cost": "Penalty: line overload",
+    "surplus_cost": "Penalty: surplus",
+    "reserve_cost": "Penalty: reserve shortfall",
+}
+_ENERGIES = {
+    "unserved_mwh": "Unserved load",
+    "overload_mwh": "Line overload",
+    "surplus_mwh": "Surplus or must-take spill",
+    "reserve_short_mwh": "Reserve shortfall",
+    "spilled_mwh": "Wind spilled",
+}
+
+
+def sides(comparison: Comparison) -> dict[str, Judged]:
+    names = (name.capitalize() for name in comparison.names)
+    return dict(zip(names, (comparison.conventional, comparison.robust), strict=True))
+
+
+def settings_rows(problem: Problem, methods: Collection[Method]) -> list[tuple[str, str]]:
+    """Only the settings that bear on these methods' plans."""
+    options, rows = problem.options, []
+    if set(methods) != {Method.CONVENTIONAL}:
+        rows.append(("Wind set", problem.wind_set.label))
+    if Method.STOCHASTIC in methods:
+        rows.append(("Scenarios", f"{options.scenarios}, seed {options.seed}"))
+    reserve_mw = float(problem.reserve_mw.max())
+    rows.append(("Spinning reserve", f"{options.reserve:g}% of peak load; {mw(reserve_mw)} held"))
+    if Method.CONVENTIONAL in methods:
+        share = f"{options.wind_reserve:g}% of peak load"
+        rows.append(("Wind reserve", f"{share}; {mw(problem.wind_reserve_mw)} (conventional plan)"))
+    if options.n_1:
+        rows.append(("Line outages", _outages(problem)))
+    return rows
+
+
+def _outages(problem: Problem) -> str:
+    network = problem.network
+    enforced, left_out = len(network.outages), len(network.splitting_outages)
+    rest = f"; {left_out:,} left out because they would split the grid" if left_out else ""
+    return f"N-1: {enforced:,} enforced{rest}"
+
+
+def wind_name(comparison: Comparison, wind: str) -> str:
+    return _WINDS[wind].format(samples=count(len(comparison.sampled_wind_mw), "sampled wind"))
+
+
+def cost_table(comparison: Comparison) -> TextTable:
+    """Each plan's whole cost and violation under each wind."""
+    rows = []
+    for wind in comparison.robust.winds:
+        first, second = (side.outcome(wind).totals() for side in sides(comparison).values())
+        cost, extra = first["total_cost"], second["total_cost"] - first["total_cost"]
+        change = percent(100 * extra / cost, signed=True) if cost > 0 else ""
+        violations = " / ".join(number(each["violation_mwh"]) for each in (first, second))
+        costs = (_whole(cost), _whole(second["total_cost"]), _whole(extra, signed=True))
+        rows.append([wind_name(comparison, wind), *costs, change, violations])
+    header = ["", *sides(comparison), "Difference", "%", "Violation, MWh"]
+    return TextTable(f"Total cost, {comparison.problem.case.settings.currency}", header, rows)
+
+
+def breakdown_table(comparison: Comparison, wind: str) -> TextTable:
+    """Every cost and violation apart, under one wind."""
+    first, second = (side.outcome(wind).totals() for side in sides(comparison).values())
+    currency = comparison.problem.case.settings.currency
+    rows = [
+        [
+            f"{label}, {unit}",
+            write(first[key]),
+            write(second[key]),
+            write(second[key] - first[key], True),
+        ]
+        for labels, unit, write in ((_COSTS, currency, _whole), (_ENERGIES, "MWh", number))
+        for key, label in labels.items()
+    ]
+    return TextTable(wind_name(comparison, wind), ["", *sides(comparison), "Difference"], rows)
+
+
+def solve_table(comparison: Comparison) -> TextTable:
+    """How far each plan can be trusted. No objectives: they measure different things."""
+    columns = [
+        [
+            str(side.plan.method),
+            VERDICTS[side.audit.verdict],
+            str(side.plan.status).replace("_", " "),
+            f"{side.plan.gap_percent:.2f}%",
+            f"{side.plan.seconds:,.1f} s",
+        ]
+        for side in sides(comparison).values()
+    ]
+    labels = ["Method", "Audit", "Solve status", "Proven gap", "Time"]
+    return TextTable(
+        "The plans", ["", *sides(comparison)], list(zip(labels, *columns, strict=True))
+    )
+
+
+def units_table(comparison: Comparison) -> TextTable:
+    rows = [
+        [unit, row["fuel"], number(row["max_mw"]), row["only_conventional"], row["only_robust"]]
+        for unit, row in comparison.differing_units().to_dict("index").items()
+    ]
+    header = ["Unit", "Fuel", "MW", *(f"Only in the {name} plan" for name in comparison.names)]
+    return TextTable("Units committed differently", header, rows)
+
+
+def _whole(value: float, signed: bool = False) -> str:
+    return number(round(value), signed)
