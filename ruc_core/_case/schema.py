@@ -38,6 +38,17 @@ class Column:
     choices: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
 
+    @property
+    def is_numeric(self) -> bool:
+        return self.kind in (Kind.NUMBER, Kind.WHOLE)
+
+    @property
+    def unit(self) -> str:
+        """What may be typed after a number: `1` for a ratio, which may be given in percent."""
+        endings = {"_mw_per_h": "mw/h", "_mw": "mw", "_mwh": "mwh", "_pct": "%", "_h": "h"}
+        units = (unit for ending, unit in endings.items() if self.name.endswith(ending))
+        return "1" if self.high == 1 else next(units, "")
+
 
 @dataclass(frozen=True)
 class Table:
@@ -50,9 +61,6 @@ class Table:
     element: type | None = None
     field: str = ""
 
-    def column(self, name: str) -> Column:
-        return next(column for column in self.columns if column.name == name)
-
 
 @dataclass(frozen=True)
 class SeriesTable:
@@ -62,6 +70,13 @@ class SeriesTable:
     meaning: str
     per: str = ""
     columns: tuple[str, ...] = ()
+
+    @property
+    def layout(self) -> str:
+        if self.name == "wind_history":
+            return "`time`, then `FARM forecast` and `FARM actual` for each farm."
+        own = " and ".join(f"`{name}`" for name in self.columns)
+        return f"`hour` or `time`, then {own or f'MW in columns named for {self.per}'}."
 
 
 def _number(
@@ -99,6 +114,9 @@ _UNIT = _reference("unit", "units", "The unit that this row belongs to.")
 # These say how the files are written, and are no part of the case that is read from them.
 FILE_SETTINGS = (
     Column("format_version", Kind.WHOLE, "The version of this format.", "1", low=1),
+    _flag("no_outages", "With no rows in `outages`, N-1 covers no line instead of all."),
+)
+DIALECT_SETTINGS = (
     Column("encoding", Kind.TEXT, "The code page of files not in Unicode, as `cp1250`.", "guessed"),
     Column(
         "decimal_mark",
@@ -130,7 +148,7 @@ CASE_SETTINGS = (
     _number("reserve_pct", "Where the spinning reserve slider starts.", "0", 0, 100),
     _number("wind_reserve_pct", "Where the wind reserve slider starts.", "0", 0, 100),
 )
-SETTING_ROWS = (*FILE_SETTINGS, *CASE_SETTINGS)
+SETTING_ROWS = (FILE_SETTINGS[0], *CASE_SETTINGS, *FILE_SETTINGS[1:], *DIALECT_SETTINGS)
 
 SETTINGS = Table(
     "settings",
@@ -276,7 +294,7 @@ STORAGE = Table(
 )
 OUTAGES = Table(
     "outages",
-    "The lines whose loss N-1 covers. Without this table it covers every line; with no rows, none.",
+    "The lines whose loss N-1 covers. With no rows, it covers every line.",
     (_reference("line", "lines", "A line that may be lost."),),
 )
 NOTES = Table(
@@ -306,5 +324,12 @@ SERIES_TABLES = {
         SeriesTable("plant_min", "What a plant must produce; 0 if it has no column.", "plants"),
         SeriesTable("reserve", "A floor under the spinning reserve.", "", ("reserve_mw",)),
     )
+}
+# The headers of a clock column, and what each is.
+CLOCK_NAMES = {
+    **dict.fromkeys(("hour", "hours", "hr", "period"), "hour"),
+    **dict.fromkeys(("time", "timestamp", "time_stamp", "datetime", "date_time"), "time"),
+    **dict.fromkeys(("date_per_time", "time_utc", "local_time"), "time"),
+    **dict.fromkeys(("date", "day"), "date"),
 }
 TABLE_NAMES = (*TABLES, *SERIES_TABLES)

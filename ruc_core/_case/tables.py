@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ruc_core._arrays import Floats
 from ruc_core._case import schema
-from ruc_core._case.case import Case, Settings
+from ruc_core._case.case import Case
 from ruc_core._case.elements import Unit
 
 if TYPE_CHECKING:
@@ -27,8 +27,8 @@ class Layout:
     columns: tuple[Sequence[Any] | NDArray[Any], ...]
 
     @property
-    def cells(self) -> int:
-        return sum(len(column) for column in self.columns)
+    def rows(self) -> int:
+        return len(self.columns[0])
 
 
 def case_tables(case: Case) -> "dict[str, pd.DataFrame]":
@@ -43,7 +43,7 @@ def case_tables(case: Case) -> "dict[str, pd.DataFrame]":
 
 def lay_out(case: Case, brief: bool = True) -> dict[str, Layout]:
     """When `brief`, a value that its default would give is blank, and a blank column is dropped."""
-    tables = {"settings": _from_rows(schema.SETTINGS, _setting_rows(case.settings, brief))}
+    tables = {"settings": _from_rows(schema.SETTINGS, _setting_rows(case, brief))}
     for table in schema.ELEMENT_TABLES:
         elements = getattr(case, table.field)
         if elements or table.name in _ALWAYS_WRITTEN:
@@ -51,16 +51,20 @@ def lay_out(case: Case, brief: bool = True) -> dict[str, Layout]:
     for field, table in schema.UNIT_PAIRS.items():
         if rows := [(unit.id, *pair) for unit in case.units for pair in getattr(unit, field)]:
             tables[table.name] = _from_rows(table, rows)
-    if case.outages is not None:
+    if case.outages:
         tables["outages"] = Layout(("line",), (case.outages,))
     if case.notes:
         tables["notes"] = Layout(("note",), (case.notes,))
     return tables | dict(_series_tables(case))
 
 
-def stated_values(element: Any) -> dict[str, Any]:
+def _all_values(element: Any) -> dict[str, Any]:
+    return {field.name: getattr(element, field.name) for field in fields(element)}
+
+
+def _stated_values(element: Any) -> dict[str, Any]:
     """The fewest fields that rebuild an element, so that the rest keep following their defaults."""
-    values = {field.name: getattr(element, field.name) for field in fields(element)}
+    values = _all_values(element)
     for field in reversed(fields(element)):
         if field.default is MISSING:
             continue
@@ -72,11 +76,22 @@ def stated_values(element: Any) -> dict[str, Any]:
 
 
 def _from_rows(table: schema.Table, rows: Sequence[tuple[Any, ...]]) -> Layout:
-    return Layout(tuple(column.name for column in table.columns), tuple(zip(*rows, strict=True)))
+    header = tuple(column.name for column in table.columns)
+    return Layout(header, tuple([*map(_plain, column)] for column in zip(*rows, strict=True)))
 
 
-def _setting_rows(settings: Settings, brief: bool) -> list[tuple[str, Any]]:
-    values = {"name": settings.name} | (stated_values(settings) if brief else vars(settings))
+def _plain(value: Any) -> Any:
+    """A case built in code may hold numpy's numbers, which print and compare differently."""
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _setting_rows(case: Case, brief: bool) -> list[tuple[str, Any]]:
+    settings = case.settings
+    values = {"name": settings.name} | (
+        _stated_values(settings) if brief else _all_values(settings)
+    )
+    if case.outages == ():
+        values["no_outages"] = True
     return [("format_version", schema.FORMAT_VERSION), *values.items()]
 
 
@@ -86,11 +101,11 @@ def _element_table(table: schema.Table, elements: Sequence[Any], brief: bool) ->
     header = tuple(
         column.name for column in table.columns if column.required or column.name in used
     )
-    return Layout(header, tuple([row.get(name) for row in rows] for name in header))
+    return Layout(header, tuple([_plain(row.get(name)) for row in rows] for name in header))
 
 
 def _element_row(element: Any, brief: bool) -> dict[str, Any]:
-    row = stated_values(element) if brief else dict(vars(element))
+    row = _stated_values(element) if brief else _all_values(element)
     if isinstance(element, Unit):
         if not element.cost_curve:
             row["marginal_cost"] = element.marginal_cost

@@ -1,0 +1,159 @@
+"""A table as it was saved: a header somewhere near the top, then rows of cells."""
+
+import csv
+import itertools
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from ruc_core._case import limits
+from ruc_core._case.cells import Cell, text_of
+from ruc_core._case.names import plain
+from ruc_core._errors import Fault, InputError
+
+Row = tuple[int, list[Cell]]  # its number in the user's editor, and its cells
+
+_TITLE_ROWS = 40
+_DELIMITERS = ",;\t|"
+_INVISIBLE = " \t\n\u00a0\u200b\u202f\u3000\ufeff"
+_END = "\0"
+# A spreadsheet would run text that starts so as a formula; a leading apostrophe prevents it.
+FORMULA_START = re.compile(r"'*[=+\-@]")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`lines` numbers each row as the user's editor does. A workbook's `delimiter` is empty."""
+
+    file: str
+    header: list[str]
+    header_line: int
+    rows: list[list[Cell]]
+    lines: list[int]
+    delimiter: str = ""
+
+    def column(self, index: int) -> list[Cell]:
+        return [row[index] if index < len(row) else "" for row in self.rows]
+
+
+def csv_sheet(text: str, file: str, known_headers: Collection[str], table: str = "") -> Sheet:
+    """`known_headers`, in `plain` spelling, tell the header from titles, and its delimiter."""
+    check_text_size(text, file, table)
+    score = _scorer(known_headers)
+    delimiter = max(_DELIMITERS, key=lambda mark: _fit(text, mark, score))
+    sheet = find_table(_csv_rows(text, delimiter, file), file, known_headers, table, delimiter)
+    _check_row_lengths(sheet, ends_cleanly=text.endswith("\n"))
+    return sheet
+
+
+def check_text_size(text: str, file: str, table: str) -> None:
+    lines, most_cells = text.count("\n"), limits.max_cells(table)
+    if lines > limits.MAX_ROWS:
+        raise InputError(Fault(limits.too_many("rows", limits.max_rows(table)), file))
+    if len(text) > most_cells and lines + max(map(text.count, _DELIMITERS)) > most_cells:
+        raise InputError(Fault(limits.too_many("cells", most_cells), file))
+    for start in range(0, len(text), 1_000_000):
+        # No row within the limits is this long, and splitting one would take gigabytes.
+        if len(text) - start > 2_000_000 and text.find("\n", start, start + 2_000_000) < 0:
+            raise InputError(Fault("has a row of more than 2 MB, which is the limit", file))
+
+
+def find_table(
+    rows: Iterable[Row],
+    file: str,
+    known_headers: Collection[str],
+    table: str = "",
+    delimiter: str = "",
+) -> Sheet:
+    """Skip titles, empty rows and comments. The header is the early row with most known names."""
+    filled = (row for row in rows if any(cell != "" for cell in row[1]))
+    top = list(itertools.islice(filled, _TITLE_ROWS))
+    if not top:
+        return Sheet(file, [], 1, [], [], delimiter)
+    score = _scorer(known_headers)
+    at = max(range(len(top)), key=lambda index: score(top[index][1]))
+    header_line, header = top[at]
+    if len(header) > limits.MAX_COLUMNS:
+        raise InputError(Fault(limits.too_many("columns", limits.MAX_COLUMNS), file))
+    sheet = Sheet(file, [text_of(cell) for cell in header], header_line, [], [], delimiter)
+    most_rows = min(limits.max_rows(table), limits.max_cells(table) // len(header))
+    for line, cells in itertools.chain(top[at + 1 :], filled):
+        if len(header) > 1 and _is_comment(cells):
+            continue
+        if len(sheet.rows) >= most_rows:
+            raise InputError(Fault(limits.too_many("rows", most_rows), file))
+        sheet.rows.append(cells)
+        sheet.lines.append(line)
+    return sheet
+
+
+def clean(text: str) -> str:
+    return text.strip(_INVISIBLE)
+
+
+def _is_comment(cells: Sequence[Cell]) -> bool:
+    first = cells[0]
+    return isinstance(first, str) and first[:1] == "#" and all(cell == "" for cell in cells[1:])
+
+
+def _scorer(known_headers: Collection[str]) -> Callable[[Sequence[Cell]], int]:
+    def score(cells: Sequence[Cell]) -> int:
+        names = {plain(text_of(cell)[:200]) for cell in cells[:100]}
+        known = sum(name in known_headers for name in names)
+        # A series' header has one known name; its width tells it from a title like "Date: ...".
+        return known and 1000 * known + sum(cell != "" for cell in cells[:999])
+
+    return score
+
+
+def _fit(text: str, delimiter: str, score: Callable[[Sequence[Cell]], int]) -> int:
+    lines = [line[:5000] for line in text[:200_000].split("\n", 200)[:200]]
+    top = [line for line in lines if line.strip(_DELIMITERS + " ")][:_TITLE_ROWS]
+    return max(
+        (score(next(csv.reader([line], delimiter=delimiter))) for line in top if delimiter in line),
+        default=0,
+    )
+
+
+def _csv_rows(text: str, delimiter: str, file: str) -> Iterator[Row]:
+    lines = itertools.chain((match[0] for match in re.finditer(r".*\n|.+", text)), [_END])
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    line, guarded = 1, "'" in text
+    try:
+        for record in reader:
+            if record == [_END]:
+                return
+            if record and record[-1].endswith(_END):
+                raise csv.Error
+            cells = [cell.strip(_INVISIBLE) for cell in record]
+            yield line, [_unguarded(cell) for cell in cells] if guarded else [*cells]
+            line = reader.line_num + 1
+    except csv.Error:
+        cause = 'a cell is too long, or opens a quote (") that is never closed'
+        raise InputError(Fault(cause, file, line)) from None
+
+
+def _unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and FORMULA_START.match(cell) else cell
+
+
+def _check_row_lengths(sheet: Sheet, ends_cleanly: bool) -> None:
+    """A stray delimiter shifts every later cell, and a cut-off row would pass for blanks."""
+    width = len(sheet.header)
+    named = max((at + 1 for at, name in enumerate(sheet.header) if name), default=0)
+    shifted = (
+        Fault(
+            f"has {len(row)} cells under a header of {width}; "
+            f"put a value that contains {sheet.delimiter!r} in double quotes",
+            sheet.file,
+            line,
+        )
+        for line, row in zip(sheet.lines, sheet.rows, strict=True)
+        if len(row) > width and any(row[named:])
+    )
+    if faults := list(itertools.islice(shifted, 50)):
+        raise InputError(faults)
+    short = [len(row) < named for row in sheet.rows]
+    if not ends_cleanly and len(short) > 1 and short[-1] and sum(short) == 1:
+        cause = "the file ends in the middle of this row, as if it were cut off"
+        raise InputError(Fault(cause, sheet.file, sheet.lines[-1]))
