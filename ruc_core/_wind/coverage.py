@@ -26,11 +26,16 @@ class CoverageRecord:
     margin_mw: Floats  # how far that bound lay under the forecast, on average
 
 
-def checkable_dates(case: Case, learned: bool) -> list[dt.date]:
-    """The days whose actual wind is known and, for a `learned` set, has enough history."""
+def checkable_dates(case: Case, learned: bool, most: int | None = None) -> list[dt.date]:
+    """The days whose actual wind is known and, for a `learned` set, has enough history.
+
+    With `most`, no more than that many, evenly spaced.
+    """
     if case.series.wind_actual_mw is None or not case.farms:
         return []
     days = [day for day in map(case.day, case.dates) if day.actual_wind_mw is not None]
+    if most is not None:
+        days = days[:: len(days) // (most + 1) + 1]
     if learned:
         days = [day for day in days if History.before(day).known.sum() >= FEWEST_DAYS * 24]
     return [day.date for day in days if day.date]
