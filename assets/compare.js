@@ -1,0 +1,18 @@
+// Playing the day on Compare's maps.
+window.dash_clientside = window.dash_clientside || {};
+window.dash_clientside.compare = {
+  // Returns the hour, the wind, whether the player is stopped, and the button's label.
+  play(_clicks, _ticks, _replays, hour, lastHour, oneHour, stopped) {
+    const { no_update: same, callback_context: context } = window.dash_clientside;
+    const trigger = context.triggered.find((each) => each.value);
+    if (!trigger) return [same, same, same, same];
+    const state = (at, wind, playing) => [at, wind, !playing, playing ? "Pause" : "Play"];
+    const id = trigger.prop_id.slice(0, trigger.prop_id.lastIndexOf("."));
+    if (id.startsWith("{")) return state(1, JSON.parse(id).replay, !oneHour);
+    if (oneHour) return state(same, same, false);
+    if (trigger.prop_id.endsWith("n_clicks")) {
+      return state(stopped && hour >= lastHour ? 1 : same, same, stopped);
+    }
+    return state(Math.min(hour + 1, lastHour), same, hour + 1 < lastHour);
+  },
+};

@@ -1,0 +1,201 @@
+"""Compare: what does robustness cost on this day, and what does it buy?"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import (
+    ALL,
+    ClientsideFunction,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    dcc,
+    html,
+    no_update,
+)
+
+from ruc_core._errors import RucError
+from ruc_ui.compare import ids, sections
+from ruc_ui.compare.shown import Shown, of_grid, of_job, of_run, on_arrival
+from ruc_ui.jobs import queue
+from ruc_ui.jobs.comparing import start_comparison
+from ruc_ui.settings import Settings
+from ruc_ui.shell import components as ui
+from ruc_ui.shell.controls import controls, folded, side_by_side
+from ruc_ui.shell.ids import SETTINGS
+from ruc_ui.shell.job_panel import job_id, job_news, job_panel
+from ruc_ui.shell.page import View, register_page
+from ruc_ui.shell.security import browser_id
+
+_HOUR_MS = 700
+
+
+@register_page(__name__, "/")
+def layout(settings: Settings, query: Mapping[str, str]) -> View:
+    try:
+        shown, job = on_arrival(settings, query.get("solve") == "1", browser_id())
+        trouble = None
+    except RucError as error:  # the controls stay, so that the user can put it right
+        shown, job, trouble = of_grid(settings), None, ui.error_notice(error)
+    results = [
+        html.Div(id=ids.ANSWER, className="ruc-stack", **ui.aria(live="polite")),
+        html.Div(id=ids.SCORES),
+        _map_card(settings),
+        html.Div(id=ids.CHARTS),
+        html.Div(id=ids.DETAILS, className="ruc-stack"),
+    ]
+    main = [
+        dcc.Store(ids.SHOWN, data=shown),
+        html.Div(trouble),
+        html.Div(id=ids.STALE),
+        html.Div(results, id=ids.RESULTS, className="ruc-stack"),
+    ]
+    return View(main, _sidebar(settings, job))
+
+
+def _sidebar(settings: Settings, job: str | None) -> list[Any]:
+    pairs = (("solver", "mode"), ("gap", "time_limit"), ("samples", "seed"))
+    return [
+        side_by_side(*controls(settings, "case", "date")),
+        *controls(settings, "wind_set", "uncertainty", "coverage", "reserve", "wind_reserve"),
+        *controls(settings, "band", "n_1"),
+        folded(
+            "Method and solver",
+            *controls(settings, "robust", "scenarios"),
+            *(side_by_side(*controls(settings, *pair)) for pair in pairs),
+        ),
+        job_panel(ids.PANEL, ui.button("Solve", ids.SOLVE, primary=True), job),
+    ]
+
+
+def _map_card(settings: Settings) -> Any:
+    hours = settings.case.day(settings.options.date).hours
+    hour = dcc.Slider(1, max(hours, 2), 1, value=1, marks=None, updatemode="drag", id=ids.HOUR)
+    toolbar = [
+        html.Div(
+            [html.B("Wind"), ui.segmented(ids.WIND, {}, None, "Wind")], className="ruc-actions"
+        ),
+        ui.field("Hour", hour),
+        ui.button("Play", ids.PLAY),
+        dcc.Interval(ids.PLAYER, interval=_HOUR_MS, disabled=True),
+    ]
+    head = [
+        html.Div(toolbar, id=ids.TOOLBAR, hidden=True),
+        html.Div(ui.save_buttons("Network maps")),
+    ]
+    maps = ui.graph(ids.MAPS, size="map", label="The grid under each plan")
+    return ui.card(None, html.Div(head, className="compare-map-head"), maps)
+
+
+@callback(
+    Output(job_id(ids.PANEL), "data"),
+    Output(ids.SHOWN, "data", allow_duplicate=True),
+    Input(ids.SOLVE, "n_clicks"),
+    State(SETTINGS, "data"),
+    State(job_id(ids.PANEL), "data"),
+    prevent_initial_call=True,
+)
+def _solve(_clicks: object, query: object, earlier: object) -> tuple[Any, Any]:
+    settings = Settings.parse(query)
+    run = settings.saved_run()
+    if run and run.complete:
+        job, shown = None, of_run(run.id)
+    else:
+        job, shown = start_comparison(settings, browser_id()), no_update
+    if earlier and earlier != job:  # the user has moved on, and its cores are needed
+        queue.cancel(earlier, browser_id())
+    return job, shown
+
+
+@callback(
+    Output(ids.SHOWN, "data", allow_duplicate=True),
+    Input(job_news(ids.PANEL), "data"),
+    State(ids.SHOWN, "data"),
+    prevent_initial_call=True,
+)
+def _follow(news: object, before: object) -> Any:
+    job = queue.get_job(news.get("id")) if isinstance(news, dict) else None
+    # An earlier run stays on screen until there is a plan to replace it.
+    if job is None or (isinstance(before, dict) and "run" in before and not job.result):
+        return no_update
+    return no_update if of_job(job) == before else of_job(job)
+
+
+@callback(
+    Output(ids.ANSWER, "children"),
+    Output(ids.SCORES, "children"),
+    Output(ids.DETAILS, "children"),
+    Output(ids.TOOLBAR, "hidden"),
+    Output(ids.WIND, "options"),
+    Output(ids.WIND, "value"),
+    Output(ids.HOUR, "value"),
+    Output(ids.HOUR, "max"),
+    Output(ids.HOUR, "disabled"),
+    Input(ids.SHOWN, "data"),
+    State(ids.TOOLBAR, "hidden"),
+)
+def _show(stored: object, was_empty: object) -> tuple[Any, ...]:
+    shown = Shown.read(stored)
+    choices = [{"value": wind, "label": name} for wind, name in shown.wind_choices().items()]
+    wind, hour = shown.opening_view()
+    return (
+        sections.answer(shown),
+        sections.scores(shown),
+        sections.details(shown),
+        not shown.has_plans,
+        choices,
+        wind,
+        hour if shown.run or was_empty else no_update,  # a better plan does not move the hour
+        max(shown.day.hours, 2),
+        shown.day.hours == 1,
+    )
+
+
+@callback(
+    Output(ids.MAPS, "figure"),
+    Input(ids.SHOWN, "data"),
+    Input(ids.WIND, "value"),
+    Input(ids.HOUR, "value"),
+)
+def _draw_maps(stored: object, wind: object, hour: object) -> Any:
+    return Shown.read(stored).maps(wind, hour)
+
+
+@callback(Output(ids.CHARTS, "children"), Input(ids.SHOWN, "data"), Input(ids.WIND, "value"))
+def _draw_charts(stored: object, wind: object) -> Any:
+    return sections.charts(Shown.read(stored), wind)
+
+
+@callback(
+    Output(ids.STALE, "children"),
+    Output(ids.RESULTS, "className"),
+    Input(SETTINGS, "data"),
+    Input(ids.SHOWN, "data"),
+    Input(job_news(ids.PANEL), "data"),
+)
+def _mark_stale(query: object, stored: object, news: object) -> tuple[Any, str]:
+    if Shown.read(stored).answers(query):
+        return None, "ruc-stack"
+    solving = isinstance(news, dict) and news.get("state") in ("queued", "running")
+    what_next = "A solve is under way." if solving else "Press Solve to update them."
+    words = f"Out of date: these results are for other settings. {what_next}"
+    return ui.notice(words, "warn"), "ruc-stack compare-stale"
+
+
+clientside_callback(
+    ClientsideFunction("compare", "play"),
+    Output(ids.HOUR, "value", allow_duplicate=True),
+    Output(ids.WIND, "value", allow_duplicate=True),
+    Output(ids.PLAYER, "disabled"),
+    Output(ids.PLAY, "children"),
+    Input(ids.PLAY, "n_clicks"),
+    Input(ids.PLAYER, "n_intervals"),
+    Input(ids.replay(ALL), "n_clicks"),
+    State(ids.HOUR, "value"),
+    State(ids.HOUR, "max"),
+    State(ids.HOUR, "disabled"),
+    State(ids.PLAYER, "disabled"),
+    prevent_initial_call=True,
+)

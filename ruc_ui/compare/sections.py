@@ -1,0 +1,167 @@
+"""The words and charts of Compare, in each of its states."""
+
+from typing import Any
+
+from dash import dcc, html
+
+from ruc_core import _text
+from ruc_core._plan import Plan, Status
+from ruc_core._study.comparison import Comparison
+from ruc_ui.compare.scoreboard import judged_scores, running_scores, verdict_badge
+from ruc_ui.compare.shown import Shown
+from ruc_ui.figures import costs
+from ruc_ui.figures.plans import MOST_UNITS, commitment_differences, plan_name, sides, wind_names
+from ruc_ui.report.assumptions import assumption_rows
+from ruc_ui.report.wording import STATUSES
+from ruc_ui.runs.downloads import download_links
+from ruc_ui.shell import components as ui
+from ruc_ui.shell.controls import folded
+
+_NAMED_VIOLATIONS = 2
+_MOST_LISTED = 500
+
+
+def answer(shown: Shown) -> list[Any]:
+    if comparison := shown.comparison:
+        warnings = [_warnings(side.name, side.judged.plan) for side in sides(comparison)]
+        notices = [ui.notice(" ".join(each), "warn") for each in warnings if each]
+        return [ui.finding(comparison.finding(), _context(shown)), *notices]
+    case = shown.settings.case
+    if shown.has_plans:
+        return [
+            ui.finding(
+                "First plans are in, and improving. Costs and risks follow once both are judged.",
+                _context(shown),
+            )
+        ]
+    sizes = [_text.count(len(case.units), "unit"), _text.count(len(case.farms), "wind farm")]
+    grid = f"{case.name} has {_text.listing([*sizes, _text.count(len(case.lines), 'line')])}."
+    next_step = (
+        "Solving both plans now…" if shown.solving else "Press Solve to compare the two plans."
+    )
+    return [ui.finding(f"{grid} {next_step}", case.settings.description)]
+
+
+def scores(shown: Shown) -> Any:
+    if comparison := shown.comparison:
+        return judged_scores(comparison)
+    return running_scores(shown) if shown.has_plans else None
+
+
+def charts(shown: Shown, wind: object) -> Any:
+    comparison = shown.comparison
+    if comparison is None:
+        return None
+    chosen = shown.checked_wind(wind)
+    under = f"Wind: {wind_names(comparison)[chosen].lower()}."
+    drawn = len(comparison.sampled_wind_mw)
+    spread = f"{_text.count(drawn, 'wind')} from the band, the same for both plans."
+    return ui.columns(
+        ui.chart_card(
+            "Cost by component", None, costs.cost_by_component(comparison, chosen), note=under
+        ),
+        ui.chart_card("Cost by hour", None, costs.cost_by_hour(comparison, chosen), note=under),
+        ui.chart_card(
+            "Cost across sampled winds", None, costs.cost_across_samples(comparison), note=spread
+        ),
+    )
+
+
+def details(shown: Shown) -> list[Any]:
+    comparison, (first, second) = shown.comparison, shown.plans
+    if comparison is None:
+        return [_differences(shown, first, second)] if first and second else []
+    return [
+        _differences(shown, comparison.conventional.plan, comparison.robust.plan),
+        *_unavoidable(comparison),
+        ui.columns(_trust(comparison), _take_away(comparison, shown.run)),
+    ]
+
+
+def _context(shown: Shown) -> str:
+    settings, options = shown.settings, shown.settings.options
+    problem = shown.comparison.problem if shown.comparison else settings.problem
+    parts = (
+        settings.case.name,
+        options.date and f"{options.date.day} {options.date:%B %Y}",
+        f"Conventional plan: a {options.wind_reserve:g}% wind reserve",
+        f"{plan_name(settings.robust)} plan: {settings.robust}, wind {problem.wind_set.label}",
+        options.n_1 and "N-1",
+    )
+    return " · ".join(part for part in parts if part)
+
+
+def _warnings(name: str, plan: Plan) -> list[str]:
+    said = []
+    if plan.status in (Status.TIME_LIMIT, Status.CANCELLED):
+        again = "Raise the time limit" if plan.status is Status.TIME_LIMIT else "Solve again"
+        gap = _text.percent(plan.gap_percent)
+        said.append(
+            f"The {name.lower()} plan is {STATUSES[plan.status]}; a better one may be up to "
+            f"{gap} cheaper. {again} to close the gap."
+        )
+    if plan.violations:
+        largest = sorted(plan.violations, key=lambda each: -each.mw)[:_NAMED_VIOLATIONS]
+        said.append(
+            f"The {name.lower()} plan cannot avoid {_text.mwh(plan.violation_mwh)} of violation "
+            f"({'; '.join(map(str, largest))}). Lower the uncertainty or reserve, or add capacity."
+        )
+    return said
+
+
+def _differences(shown: Shown, first: Plan, second: Plan) -> Any:
+    title, case = "Units that the plans commit differently", shown.settings.case
+    differing = int((first.on != second.on).any(axis=0).sum())
+    if not differing:
+        return ui.card(
+            title, html.P("None: both run the same units in every hour.", className="ruc-detail")
+        )
+    note = f"{differing} of {_text.count(len(case.units), 'unit')} differ."
+    note += f" The {MOST_UNITS} with most at stake are shown." * (differing > MOST_UNITS)
+    chart = commitment_differences(case, first, second, ("Conventional", plan_name(second.method)))
+    return ui.chart_card(title, None, chart, size="auto", note=note)
+
+
+def _unavoidable(comparison: Comparison) -> list[Any]:
+    found = [
+        (side.name, str(each)) for side in sides(comparison) for each in side.judged.plan.violations
+    ]
+    if not found:
+        return []
+    listed = ui.table(["Plan", "What gives way"], found[:_MOST_LISTED], text_columns=2)
+    rest = (
+        html.P("The Excel workbook lists them all.", className="ruc-detail")
+        if found[_MOST_LISTED:]
+        else None
+    )
+    return [
+        ui.card(
+            "Violations that could not be avoided", html.Div(listed, className="compare-long"), rest
+        )
+    ]
+
+
+def _trust(comparison: Comparison) -> Any:
+    blocks = []
+    for side in sides(comparison):
+        plan = side.judged.plan
+        solvers = dict.fromkeys(step.solver for step in plan.steps if step.solver)
+        by = f", by {_text.listing(list(solvers))}" if solvers else ""
+        gap = _text.percent(plan.gap_percent)
+        solved = f"Solved in {plan.seconds:.1f} s{by}: {STATUSES[plan.status]} (gap {gap})."
+        lines = [ui.sentence(side.judged.audit.reason), solved, *plan.notes]
+        head = html.H3([f"{side.name} plan ", verdict_badge(side.judged)])
+        blocks.append(html.Div([head, *(html.P(line, className="ruc-detail") for line in lines)]))
+    return ui.card(
+        "How far each plan can be trusted", html.Div(blocks, className="ruc-stack compare-trust")
+    )
+
+
+def _take_away(comparison: Comparison, run_id: str) -> Any:
+    link = dcc.Link(
+        [ui.icon("link-45deg"), "Permanent link"], href=f"/?run={run_id}", className="ruc-button"
+    )
+    actions = html.Div([*download_links(run_id), link], className="ruc-actions ruc-no-present")
+    return ui.card(
+        "Take it away", actions, folded("Assumptions", ui.facts(assumption_rows(comparison)))
+    )

@@ -1,0 +1,1 @@
+"""Pure functions from results to Plotly figures, for the pages and the report alike."""

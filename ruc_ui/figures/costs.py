@@ -1,0 +1,124 @@
+"""What the two plans of a comparison cost."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from ruc_core._study.comparison import Comparison, Judged
+from ruc_core._text import money
+from ruc_ui import theme
+from ruc_ui.figures.base import Trace, axis, figure, hour_axis, money_scale
+from ruc_ui.figures.plans import sides
+from ruc_ui.text import escape
+
+_COMPONENTS = {
+    "Fuel": "fuel_cost",
+    "No-load": "no_load_cost",
+    "Start-up": "startup_cost",
+    "Penalties": "penalty_cost",
+}
+
+
+def cost_by_component(comparison: Comparison, wind: str) -> go.Figure:
+    """`wind` is anything that `Judged.outcome` takes."""
+    plans, currency = sides(comparison), escape(comparison.problem.case.settings.currency)
+    outcomes = [side.judged.outcome(wind) for side in plans]
+    totals = [float(outcome.total_cost.sum()) for outcome in outcomes]
+    divisor, unit = money_scale(max(totals), currency)
+    names = [side.name for side in plans]
+    traces: list[Trace] = []
+    for label, part in _COMPONENTS.items():
+        costs = [float(getattr(outcome, part).sum()) for outcome in outcomes]
+        hatch = {"shape": "/" * (label == "Penalties"), "fillmode": "overlay", "size": 6}
+        traces.append(
+            {
+                "type": "bar",
+                "name": label,
+                "x": names,
+                "y": [cost / divisor for cost in costs],
+                "width": 0.55,
+                "marker": {"color": theme.COST_COLOURS[label], "pattern": hatch},
+                "hovertext": [f"{label} {money(cost, currency)}" for cost in costs],
+                "hoverinfo": "text",
+            }
+        )
+    sums = [
+        {"x": name, "y": total / divisor, "text": f"<b>{money(total, currency)}</b>"}
+        | {"showarrow": False, "yanchor": "bottom"}
+        for name, total in zip(names, totals, strict=True)
+    ]
+    return figure(
+        traces,
+        barmode="relative",
+        annotations=sums,
+        yaxis=axis(f"Cost ({unit})"),
+        legend={"traceorder": "normal", "x": 1, "y": 0.5, "yanchor": "middle", "orientation": "v"},
+        margin={"t": 10},
+        hovermode="x unified",
+    )
+
+
+def cost_by_hour(comparison: Comparison, wind: str) -> go.Figure:
+    plans, hours = sides(comparison), comparison.problem.day.hours
+    costs = [side.judged.outcome(wind).total_cost for side in plans]
+    currency = escape(comparison.problem.case.settings.currency)
+    divisor, unit = money_scale(float(np.max(costs)), currency)
+    traces = [
+        {
+            "name": side.name,
+            "x": list(range(1, hours + 1)),
+            "y": (cost / divisor).tolist(),
+            "mode": "lines+markers",
+            "line": {"color": side.colour, "width": 2, "dash": side.dash},
+            "marker": {"symbol": side.symbol, "size": 5 if hours > 3 else 10},
+            "hovertext": [f"{side.name} {money(each, currency)}" for each in cost],
+            "hoverinfo": "x+text",
+        }
+        for side, cost in zip(plans, costs, strict=True)
+    ]
+    return figure(
+        traces,
+        xaxis=hour_axis(hours),
+        yaxis=axis(f"Cost ({unit})", rangemode="tozero"),
+        hovermode="x unified",
+    )
+
+
+def cost_across_samples(comparison: Comparison) -> go.Figure:
+    """A point for each sampled wind, and a cross for each plan's worst wind."""
+    plans, currency = sides(comparison), escape(comparison.problem.case.settings.currency)
+    worst = [float(side.judged.outcome(side.judged.worst).total_cost.sum()) for side in plans]
+    divisor, unit = money_scale(max(worst), currency)
+    traces: list[Trace] = [
+        {
+            "type": "box",
+            "name": side.name,
+            "y": [cost / divisor for cost in _sampled(side.judged)],
+            "boxpoints": "all",
+            "pointpos": 0,
+            "jitter": 0.6,
+            "marker": {"color": side.colour, "size": 5, "symbol": side.symbol, "opacity": 0.7},
+            "line": {"width": 1.2},
+            "fillcolor": theme.faded(side.colour, 0.12),
+            "hoveron": "points",
+            "hovertemplate": f"%{{y:,.4~r}} {unit}<extra></extra>",
+            "showlegend": False,
+        }
+        for side in plans
+    ]
+    traces.append(
+        {
+            "name": "Worst wind found",
+            "x": [side.name for side in plans],
+            "y": [cost / divisor for cost in worst],
+            "mode": "markers",
+            "marker": {"symbol": "x", "size": 11, "color": theme.BAD},
+            "hovertext": [money(cost, currency) for cost in worst],
+            "hoverinfo": "text",
+            "showlegend": True,
+        }
+    )
+    return figure(traces, yaxis=axis(f"Cost of the day ({unit})"), showlegend=True)
+
+
+def _sampled(judged: Judged) -> list[float]:
+    return [float(outcome.total_cost.sum()) for outcome in judged.samples]

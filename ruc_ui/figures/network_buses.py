@@ -1,0 +1,102 @@
+"""The buses of a network map. A symbol's area follows its MW."""
+
+from typing import Any
+
+import numpy as np
+
+from ruc_core._arrays import Floats
+from ruc_core._case.case import Case
+from ruc_ui import theme
+from ruc_ui.figures.base import Trace
+from ruc_ui.figures.network_lines import amount
+from ruc_ui.figures.positions import bus_positions
+from ruc_ui.figures.snapshot import Snapshot
+from ruc_ui.text import escape
+
+_SEEN_MW = 0.01
+_MOST_NAMED = 14
+_LABELLED_SHORTFALLS = 3
+
+
+def bus_traces(
+    case: Case, snapshot: Snapshot, largest_mw: float, values: Floats | None, value_unit: str
+) -> list[Trace]:
+    places = bus_positions(case).round(4)
+    widest = float(np.clip(210 / np.sqrt(len(places)), 10, 40))
+
+    def layer(name: str, mw: Floats, smallest: float, **marker: Any) -> Trace:
+        shown = mw > _SEEN_MW
+        size = np.maximum(widest * np.sqrt(mw[shown] / largest_mw), smallest).round(1)
+        look = {"size": size.tolist(), "opacity": 1, "line": {"width": 0}} | marker
+        return _points(places[shown], look) | {"name": name, "hoverinfo": "skip"}
+
+    texts = _describe(case, snapshot)
+    dots: dict[str, Any] = {"size": 3.5, "color": theme.NEUTRAL}
+    ring = {"symbol": "square-open", "color": theme.NEUTRAL, "line": {"width": 1.2}}
+    disc = {"color": theme.faded(theme.NEUTRAL, 0.6)}
+    layers = [
+        layer("Load", snapshot.load_mw * 0.8, 4, **ring),
+        layer("Generation", snapshot.generation_mw, 5, **disc),
+        layer("Wind", snapshot.wind_mw * 1.3, 9, symbol="triangle-up", color=theme.WIND),
+    ]
+    if values is not None:
+        layers = []
+        dots = {"size": max(widest / 2, 7), "color": values.tolist(), "coloraxis": "coloraxis"}
+        dots["line"] = {"width": 1, "color": theme.NEUTRAL}
+        unit = escape(value_unit)
+        texts = [
+            f"{text}<br><b>{at:,.2f} {unit}</b>" for text, at in zip(texts, values, strict=True)
+        ]
+    handles = _points(places, dots) | {"hovertext": texts, "hoverinfo": "text"}
+    handles["customdata"] = [["bus", at] for at in range(len(places))]
+    shed = layer("Unserved load", snapshot.unserved_mw, 13, symbol="x", color=theme.BAD)
+    surplus = layer("Surplus", snapshot.surplus_mw, 13, symbol="cross", color=theme.PURPLE)
+    return [
+        *layers,
+        handles,
+        *([_names(case, places, widest)] if len(places) <= _MOST_NAMED else []),
+        shed | _labels(snapshot.unserved_mw, "short"),
+        surplus | _labels(snapshot.surplus_mw, "surplus"),
+    ]
+
+
+def _points(places: Floats, marker: dict[str, Any]) -> Trace:
+    x, y = places.T.tolist()
+    return {"x": x, "y": y, "mode": "markers", "marker": marker}
+
+
+def _names(case: Case, places: Floats, widest: float) -> Trace:
+    sides = ["left" if x > 0.9 else "right" if x < 0.1 else "center" for x in places[:, 0]]
+    return _points(places, {"size": widest * 0.55, "color": theme.CLEAR}) | {
+        "mode": "markers+text",
+        "text": [escape((bus.name or bus.id)[:24]) for bus in case.buses],
+        "textposition": [f"bottom {side}" for side in sides],
+        "hoverinfo": "skip",
+        "cliponaxis": False,
+    }
+
+
+def _labels(mw: Floats, word: str) -> Trace:
+    shown = mw[mw > _SEEN_MW]
+    largest = set(np.argsort(-shown)[:_LABELLED_SHORTFALLS].tolist())
+    texts = [f"<b>{amount(at)} MW {word}</b>" * (k in largest) for k, at in enumerate(shown)]
+    return {"mode": "markers+text", "text": texts, "textposition": "top center"}
+
+
+def _describe(case: Case, snapshot: Snapshot) -> list[str]:
+    solved = snapshot.flow_mw is not None
+    rows = {
+        "Generation" if solved else "Capacity": snapshot.generation_mw,
+        "Wind" if solved else "Wind capacity": snapshot.wind_mw,
+        "Load" if solved else "Peak load": snapshot.load_mw,
+        "Unserved": snapshot.unserved_mw,
+        "Surplus": snapshot.surplus_mw,
+    }
+    texts = []
+    for at, bus in enumerate(case.buses):
+        name = f"{bus.name} ({bus.id})" if bus.name and bus.name != bus.id else f"Bus {bus.id}"
+        facts = [
+            f"{what} {amount(mw[at])} MW" for what, mw in rows.items() if abs(mw[at]) > _SEEN_MW
+        ]
+        texts.append("<br>".join([f"<b>{escape(name)}</b>", *facts]))
+    return texts

@@ -1,0 +1,139 @@
+"""The lines of a network map."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from ruc_core._arrays import Flags, Floats
+from ruc_core._case.case import Case
+from ruc_core._case.elements import Line, Link
+from ruc_core._plan import Violation
+from ruc_ui import theme
+from ruc_ui.figures.base import Trace
+from ruc_ui.figures.positions import bus_positions
+from ruc_ui.figures.snapshot import Snapshot
+from ruc_ui.text import escape
+
+_OVERLOAD_MW = 0.01
+_BOW = 0.018  # between parallel lines, as a share of the map
+# Width repeats what colour says.
+_CLASSES = (("Line under 60%", 1.2), ("60–90%", 2.2), ("90–100%", 3.6), ("Overloaded", 6.0))
+_LABELLED_OVERLOADS = 4
+
+
+def line_traces(case: Case, snapshot: Snapshot) -> list[Trace]:
+    paths = _paths(case, (*case.lines, *case.links))
+    lines, links = paths[: len(case.lines)], paths[len(case.lines) :]
+    lost = np.array([line.id in snapshot.lost for line in case.lines], dtype=bool)
+    flow = np.zeros(len(lines)) if snapshot.flow_mw is None else snapshot.flow_mw
+    limits = [_limit(line, mw) for line, mw in zip(case.lines, flow, strict=True)]
+    after = _worst_after_outage(snapshot)
+    over = np.maximum(np.abs(flow) - limits, [_mw(after.get(line.id)) for line in case.lines])
+    loading = np.abs(flow) / np.maximum(limits, 1e-9)
+    rank = np.where(over > _OVERLOAD_MW, 3, np.digitize(loading, [0.6, 0.9]))
+    traces = [
+        _strokes(lines[(rank == index) & ~lost], name, theme.LOADING_COLOURS[index], width, index)
+        for index, (name, width) in enumerate(_CLASSES)
+    ]
+    if snapshot.flow_mw is None:
+        traces[0]["name"] = "Line"
+    texts = _describe(case.lines, snapshot.flow_mw, "Line")
+    for index, line in enumerate(case.lines):
+        if line.id in after:
+            texts[index] += f"<br>{_after(after[line.id])}"
+        if lost[index]:
+            texts[index] = f"<b>Line {escape(line.id)}</b><br>Out of service"
+    return [
+        *traces,
+        _strokes(links, "DC link", theme.PURPLE, 1.8, 4, "dot"),
+        _strokes(lines[lost], "Tripped", theme.BAD, 2.5, 5, "dash"),
+        _handles(lines, texts) | {"customdata": [["line", at] for at in range(len(lines))]},
+        _handles(links, _describe(case.links, snapshot.link_mw, "DC link")),
+        _overload_labels(lines, over, (rank == 3) & ~lost),
+    ]
+
+
+def _paths(case: Case, branches: Sequence[Line | Link]) -> Floats:
+    """[branch, (start, middle, end), (x, y)]. Parallel branches bow apart."""
+    places = bus_positions(case)
+    ends = np.column_stack([case.buses_of(branches, end) for end in ("from_bus", "to_bus")])
+    ends.sort(axis=1)
+    pairs = [tuple(pair) for pair in ends.tolist()]
+    total, seen, bows = Counter(pairs), Counter[tuple[int, ...]](), []
+    for pair in pairs:
+        bows.append(seen[pair] - (total[pair] - 1) / 2)
+        seen[pair] += 1
+    start, end = places[ends[:, 0]], places[ends[:, 1]]
+    length = np.maximum(np.linalg.norm(end - start, axis=1, keepdims=True), 1e-9)
+    across = (end - start)[:, ::-1] * [-1, 1] / length * np.maximum(_BOW, length / 10)
+    return np.stack([start, (start + end) / 2 + across * np.array(bows)[:, None], end], 1).round(4)
+
+
+def _strokes(
+    paths: Floats, name: str, colour: str, width: float, rank: int, dash: str = "solid"
+) -> Trace:
+    x, y = ([at for path in paths[:, :, k].tolist() for at in (*path, None)] for k in (0, 1))
+    style = {"color": colour, "width": width, "dash": dash}
+    look = {"mode": "lines", "line": style, "hoverinfo": "skip", "legendrank": 10 + rank}
+    return {"x": x, "y": y, "name": name, **look}
+
+
+def _handles(paths: Floats, texts: list[str]) -> Trace:
+    """Plotly hovers and clicks on points only, so each line gets an unseen one in its middle."""
+    return {
+        "x": paths[:, 1, 0].tolist(),
+        "y": paths[:, 1, 1].tolist(),
+        "mode": "markers",
+        "marker": {"size": 10, "color": theme.CLEAR},
+        "hovertext": texts,
+        "hoverinfo": "text",
+    }
+
+
+def _overload_labels(paths: Floats, over_mw: Floats, overloaded: Flags) -> Trace:
+    worst = [at for at in np.argsort(-over_mw)[:_LABELLED_OVERLOADS] if overloaded[at]]
+    return {
+        "x": paths[worst, 1, 0].tolist(),
+        "y": paths[worst, 1, 1].tolist(),
+        "mode": "markers+text",
+        "marker": {"symbol": "diamond", "size": 11, "color": theme.BAD},
+        "text": [f"<b>{amount(over_mw[at])} MW over</b>" for at in worst],
+        "textposition": "top center",
+        "hoverinfo": "skip",
+    }
+
+
+def amount(mw: float) -> str:
+    return f"{mw:,.{0 if abs(mw) >= 10 or abs(mw) < 0.005 else 1 if abs(mw) >= 0.1 else 2}f}"
+
+
+def _describe(branches: Sequence[Line | Link], flow_mw: Floats | None, kind: str) -> list[str]:
+    texts = []
+    for index, branch in enumerate(branches):
+        mw = 0.0 if flow_mw is None else float(flow_mw[index])
+        ends, limit = (branch.from_bus, branch.to_bus)[:: -1 if mw < 0 else 1], _limit(branch, mw)
+        rating = "no limit" if math.isinf(limit) else f"limit {amount(limit)} MW"
+        share = f" ({abs(mw) / limit:.0%})" if 0 < limit < math.inf else ""
+        load = rating if flow_mw is None else f"{amount(abs(mw))} MW{share}, {rating}"
+        route = escape(" → ".join(ends))
+        texts.append(f"<b>{kind} {escape(branch.id)}</b><br>{route}<br>{load}")
+    return texts
+
+
+def _limit(branch: Line | Link, flow_mw: float) -> float:
+    return branch.limit_mw if flow_mw >= 0 else branch.reverse_limit_mw
+
+
+def _worst_after_outage(snapshot: Snapshot) -> dict[str, Violation]:
+    rising = sorted(snapshot.violations, key=_mw)
+    return {each.element: each for each in rising if each.outage}
+
+
+def _mw(violation: Violation | None) -> float:
+    return violation.mw if violation else 0.0
+
+
+def _after(violation: Violation) -> str:
+    return f"{amount(violation.mw)} MW over if line {escape(violation.outage)} is lost"

@@ -1,0 +1,73 @@
+"""One hour of a grid, as the map needs it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ruc_core._arrays import Floats
+from ruc_core._case.case import Case, Day
+from ruc_core._judge.results import Dispatch
+from ruc_core._plan import Plan, Violation
+from ruc_core._problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """MW for each bus, line and link. `lost` names lines that are out of service."""
+
+    generation_mw: Floats
+    load_mw: Floats
+    wind_mw: Floats
+    unserved_mw: Floats
+    surplus_mw: Floats
+    flow_mw: Floats | None = None
+    link_mw: Floats | None = None
+    violations: tuple[Violation, ...] = ()
+    lost: frozenset[str] = frozenset()
+
+    @classmethod
+    def of_case(cls, day: Day) -> "Snapshot":
+        """The grid before any solve: capacities, and each bus's peak load."""
+        case, nothing = day.case, np.zeros(len(day.case.buses))
+        capacity = _at_buses(case, case.units, [unit.max_mw for unit in case.units])
+        capacity += _at_buses(case, case.plants, day.plant_max_mw.max(axis=0))
+        wind = _at_buses(case, case.farms, [farm.capacity_mw for farm in case.farms])
+        return cls(capacity, day.load_mw.max(axis=0), wind, nothing, nothing)
+
+    @classmethod
+    def of_dispatch(cls, day: Day, dispatch: Dispatch, hour: int) -> "Snapshot":
+        """`hour` counts from 1."""
+        at, case = hour - 1, day.case
+        return cls(
+            _generation(case, dispatch.unit_mw[at], dispatch.plant_mw[at], dispatch.store_mw[at]),
+            day.load_mw[at],
+            _at_buses(case, case.farms, dispatch.wind_mw[at]),
+            dispatch.unserved_mw[at],
+            dispatch.surplus_mw[at],
+            dispatch.flow_mw[at],
+            dispatch.link_mw[at],
+            tuple(each for each in dispatch.violations if each.hour == hour),
+        )
+
+    @classmethod
+    def of_plan(cls, problem: Problem, plan: Plan, hour: int) -> "Snapshot":
+        """A plan's own schedule at the forecast, which needs no dispatch."""
+        at, case = hour - 1, problem.case
+        made = _generation(case, plan.mw[at], plan.plant_mw[at], plan.store_mw[at])
+        wind, load = _at_buses(case, case.farms, plan.wind_mw[at]), problem.day.load_mw[at]
+        link, unserved, surplus = plan.link_mw[at], plan.unserved_mw[at], plan.surplus_mw[at]
+        brought = _at_buses(case, case.links, link, "to_bus")
+        brought -= _at_buses(case, case.links, link, "from_bus")
+        flow = problem.network.flows(made + wind + brought + unserved - surplus - load)
+        return cls(made, load, wind, unserved, surplus, flow, link)
+
+
+def _generation(case: Case, unit_mw: Floats, plant_mw: Floats, store_mw: Floats) -> Floats:
+    sources = (*case.units, *case.plants, *case.stores)
+    return _at_buses(case, sources, np.concatenate([unit_mw, plant_mw, store_mw]))
+
+
+def _at_buses(
+    case: Case, elements: tuple[object, ...], mw: Floats | list[float], end: str = "bus"
+) -> Floats:
+    return np.bincount(case.buses_of(elements, end), mw, len(case.buses)).astype(float)

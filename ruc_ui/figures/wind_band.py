@@ -1,0 +1,58 @@
+"""The wind that a plan prepares for."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from ruc_core._arrays import Floats
+from ruc_core._problem import Problem
+from ruc_ui import theme
+from ruc_ui.figures.base import Trace, axis, figure, hour_axis
+
+
+def wind_band(problem: Problem, *, small: bool = False) -> go.Figure:
+    """The total forecast inside its band, and the actual wind where it is known."""
+    winds, actual = problem.wind_set, problem.day.actual_wind_mw
+    totals = winds.forecast_mw.sum(axis=1), None if actual is None else actual.sum(axis=1)
+    traces = band_traces(winds.total_low_mw, winds.total_high_mw, *totals)
+    across, up = hour_axis(problem.day.hours), axis("Total wind (MW)", rangemode="tozero")
+    if not small:
+        legend = {"traceorder": "normal"}
+        return figure(traces, xaxis=across, yaxis=up, hovermode="x unified", legend=legend)
+    return figure(
+        traces,
+        xaxis=across | {"title": {"text": "Hour", "standoff": 0}, "fixedrange": True},
+        yaxis=up | {"title": {"text": "Wind (MW)", "standoff": 2}, "fixedrange": True},
+        hovermode="x unified",
+        legend={"traceorder": "normal", "x": 0, "xref": "container", "font": {"size": 10}},
+        font={"size": 10},
+        margin={"l": 0, "r": 4, "t": 22, "b": 0},
+    )
+
+
+def band_traces(
+    low_mw: Floats, high_mw: Floats, forecast_mw: Floats, actual_mw: Floats | None
+) -> list[Trace]:
+    """Each has one value an hour."""
+    hours = len(forecast_mw)
+    at = list(range(1, hours + 1)) if hours > 1 else [0.5, 1.5]  # one hour is a level stretch
+
+    def curve(name: str, mw: Floats, **line: object) -> Trace:
+        y, hover = np.resize(mw, len(at)).round(1).tolist(), f"{name} %{{y:,.0f}} MW<extra></extra>"
+        return {
+            "x": at,
+            "y": y,
+            "name": name,
+            "mode": "lines",
+            "line": line,
+            "hovertemplate": hover,
+        }
+
+    band = {"fill": "tonexty", "fillcolor": theme.faded(theme.WIND, 0.22), "name": "Band"}
+    traces = [
+        curve("Highest", high_mw, width=0) | {"showlegend": False},
+        curve("Lowest", low_mw, width=0) | band,
+        curve("Forecast", forecast_mw, color=theme.WIND, width=2),
+    ]
+    if actual_mw is not None:
+        traces.append(curve("Actual", actual_mw, color=theme.NEUTRAL, width=1.5, dash="dot"))
+    return traces

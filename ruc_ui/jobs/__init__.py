@@ -1,0 +1,1 @@
+"""Long computations, each in its own process. Nothing in here imports Dash or Plotly."""

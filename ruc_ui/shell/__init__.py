@@ -1,0 +1,1 @@
+"""What every page shares: the app, its frame, its controls and its components."""

@@ -1,0 +1,1 @@
+"""Saved runs. Nothing in here imports Dash or Plotly."""

@@ -1,0 +1,106 @@
+"""What the list of runs knows about a run without opening it."""
+
+import dataclasses
+import datetime as dt
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import ruc_core
+from ruc_core._options import Method, Options, SetKind
+from ruc_core._plan import Status
+from ruc_core._study.comparison import FORECAST, Comparison, Judged
+from ruc_ui.catalogue import digest_of
+
+
+def options_text(options: Options) -> dict[str, str]:
+    """The options that are set, as `Options.parse` reads them."""
+    given = {name: value for name, value in vars(options).items() if value is not None}
+    return {name: str(value).removesuffix(".0").lower() for name, value in given.items()}
+
+
+def run_key(case_digest: str, robust: Method, options: Options) -> str:
+    """Equal for two requests that ask the same question. `options` are filled in for the case."""
+    asked = options_text(options)
+    unused = {
+        "uncertainty": options.wind_set is not SetKind.LEVEL,
+        "coverage": options.wind_set not in (SetKind.LEARNED, SetKind.PCA),
+        "scenarios": robust is not Method.STOCHASTIC,
+    }
+    used = sorted((name, text) for name, text in asked.items() if not unused.get(name))
+    return hashlib.sha256(json.dumps([case_digest, robust, used]).encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class RunInfo:
+    """`problem` says why the run cannot be opened. The pairs are (conventional, robust)."""
+
+    id: str
+    name: str = ""
+    created: str = ""  # ISO 8601, UTC
+    key: str = ""
+    case_name: str = ""
+    case_title: str = ""
+    case_digest: str = ""
+    synthetic: bool = False
+    currency: str = "$"
+    robust: str = ""
+    wind_set: str = ""
+    options: Mapping[str, str] = field(default_factory=dict)
+    version: str = ""
+    statuses: tuple[str, ...] = ()
+    forecast_costs: tuple[float, ...] = ()
+    worst_costs: tuple[float, ...] = ()
+    problem: str = ""
+
+    @classmethod
+    def of(cls, comparison: Comparison, run_id: str, case_name: str, name: str) -> "RunInfo":
+        case, options = comparison.problem.case, comparison.problem.options
+        sides, robust = (comparison.conventional, comparison.robust), comparison.robust.plan.method
+        return cls(
+            id=run_id,
+            name=name,
+            created=dt.datetime.now(dt.UTC).isoformat(timespec="microseconds"),
+            key=run_key(digest_of(case), robust, options),
+            case_name=case_name,
+            case_title=case.name,
+            case_digest=digest_of(case),
+            synthetic=case.settings.synthetic,
+            currency=case.settings.currency,
+            robust=str(robust),
+            wind_set=comparison.problem.wind_set.label,
+            options=options_text(options),
+            version=ruc_core.__version__,
+            statuses=tuple(str(side.plan.status) for side in sides),
+            forecast_costs=tuple(_cost(side, FORECAST) for side in sides),
+            worst_costs=tuple(_cost(side, side.worst) for side in sides),
+        )
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> "RunInfo":
+        known = stored.keys() & {each.name for each in dataclasses.fields(cls)}
+        values = {name: stored[name] for name in known}
+        pairs = {name: tuple(value) for name, value in values.items() if isinstance(value, list)}
+        return cls(**(values | pairs))
+
+    @property
+    def complete(self) -> bool:
+        """False for a run that was cancelled: it is kept, but does not stand in for a solve."""
+        return not self.problem and Status.CANCELLED not in self.statuses
+
+    @property
+    def title(self) -> str:
+        parts = (self.case_title, self.options.get("date"), self.robust, self.wind_set)
+        return self.name or ", ".join(filter(None, parts)) or f"Run {self.id}"
+
+    def matches(self, search: str) -> bool:
+        shown = (self.id, self.name, self.case_name, self.case_title, self.robust, self.wind_set)
+        options = (self.options.get("date", ""), self.options.get("solver", ""))
+        text = " ".join((*shown, *options, *self.statuses)).casefold()
+        return all(word in text for word in search.casefold().split())
+
+
+def _cost(side: Judged, wind: str) -> float:
+    return float(side.dispatches[wind].outcome.total_cost.sum())

@@ -1,0 +1,197 @@
+"""Saved comparisons: one file a run, one copy of each case they used, and a SQLite index.
+
+The files are the record. The index is only for listing, and is rebuilt from them when lost.
+"""
+
+import dataclasses
+import functools
+import json
+import re
+import sqlite3
+import threading
+import uuid
+from contextlib import AbstractContextManager, suppress
+from pathlib import Path
+from typing import Any
+
+from ruc_core._case.case import Case, Day
+from ruc_core._errors import InputError
+from ruc_core._problem import Problem
+from ruc_core._study.comparison import Comparison
+from ruc_ui.files import StorageError, home, write_atomically
+from ruc_ui.store import codec
+from ruc_ui.store.codec import UnreadableError
+from ruc_ui.store.database import transaction
+from ruc_ui.store.info import RunInfo
+
+LONGEST_NAME = 120
+_SCHEMA = """
+CREATE TABLE IF NOT EXISTS runs (
+    id TEXT PRIMARY KEY, key TEXT, digest TEXT, created TEXT, complete INTEGER, info TEXT);
+CREATE INDEX IF NOT EXISTS runs_by_key ON runs (key);
+"""
+_ID = re.compile(r"[0-9a-f]{12}")
+_reading = threading.RLock()
+
+
+def save_run(comparison: Comparison, case_name: str = "", name: str = "") -> RunInfo:
+    """`case_name` is what the catalogue calls the case, if it is in there."""
+    problem, day = comparison.problem, comparison.problem.day
+    info = RunInfo.of(comparison, uuid.uuid4().hex[:12], case_name, _checked_name(name))
+    fields = dataclasses.fields(comparison)
+    record = {
+        "info": dataclasses.asdict(info),
+        "day": (day.date, day.rows.start, day.rows.stop, day.own_hours),
+        "options": problem.options,
+        "wind_set": problem.wind_set,
+        "results": {f.name: getattr(comparison, f.name) for f in fields if f.name != "problem"},
+    }
+    _keep_case(problem.case, info.case_digest)
+    write_atomically(_run_path(info.id), codec.dumps(record))
+    with suppress(StorageError):  # the run is safe; the next listing indexes it
+        _index(info)
+    return info
+
+
+def load_run(run_id: object) -> Comparison:
+    return _open(run_id)[1]
+
+
+def run_info(run_id: object) -> RunInfo:
+    return _open(run_id)[0]
+
+
+def is_saved(run_id: object) -> bool:
+    return _run_path(run_id).exists()
+
+
+def find_run(key: str) -> RunInfo | None:
+    """The latest run of this request that was solved to the end and still opens."""
+    with _table() as index:
+        query = "SELECT id FROM runs WHERE key = ? AND complete ORDER BY created DESC"
+        rows = index.execute(query, [key]).fetchall()
+    for row in rows:
+        with suppress(UnreadableError):
+            return run_info(row["id"])
+    return None
+
+
+def list_runs(search: str = "") -> list[RunInfo]:
+    """Newest first: the runs whose description has every word of `search`."""
+    with _table() as index:
+        rows = index.execute("SELECT id, info FROM runs").fetchall()
+    known = {row["id"]: row["info"] for row in rows}
+    on_disk = [path.stem for path in _folder().glob("*.npz") if _ID.fullmatch(path.stem)]
+    runs = [
+        RunInfo.from_dict(json.loads(known[run_id])) if run_id in known else _recover(run_id)
+        for run_id in on_disk
+    ]
+    found = [run for run in runs if run.matches(search)]
+    return sorted(found, key=lambda run: run.created, reverse=True)
+
+
+def rename_run(run_id: object, name: object) -> None:
+    path = _run_path(run_id)
+    record = codec.load(path, "This run")
+    record["info"]["name"] = _checked_name(name)
+    write_atomically(path, codec.dumps(record))
+    _index(RunInfo.from_dict(record["info"]))
+
+
+def delete_run(run_id: object) -> None:
+    """Remove a run, and its copy of the case if no other run uses it."""
+    path, runs = _run_path(run_id), list_runs()
+    path.unlink(missing_ok=True)
+    others = {run.case_digest for run in runs if run.id != run_id}
+    if "" not in others:  # an unreadable run might be a newer release's, and need any of them
+        for digest in {run.case_digest for run in runs} - others - {""}:
+            _case_path(digest).unlink(missing_ok=True)
+    with _table(write=True) as index:
+        index.execute("DELETE FROM runs WHERE id = ?", [run_id])
+
+
+def _open(run_id: object) -> tuple[RunInfo, Comparison]:
+    path = _run_path(run_id)
+    with _reading:
+        return _read_run(path, _stamp(path))
+
+
+@functools.lru_cache(maxsize=16)
+def _read_run(path: Path, _changed: object) -> tuple[RunInfo, Comparison]:
+    record = codec.load(path, "This run")
+    try:
+        info = RunInfo.from_dict(record["info"])
+        date, start, stop, own_hours = record["day"]
+        day = Day(_load_case(info.case_digest), date, slice(start, stop), own_hours)
+        problem = Problem(day, record["options"], record["wind_set"])
+        return info, Comparison(problem=problem, **record["results"])
+    except (LookupError, TypeError, ValueError) as error:
+        raise UnreadableError("This run is damaged and cannot be opened.") from error
+
+
+def _load_case(digest: str) -> Case:
+    path = _case_path(digest)
+    return _read_case(path, _stamp(path))
+
+
+@functools.lru_cache(maxsize=8)
+def _read_case(path: Path, _changed: object) -> Any:
+    return codec.load(path, "This run's copy of its case")
+
+
+def _keep_case(case: Case, digest: str) -> None:
+    try:
+        _load_case(digest)
+    except UnreadableError:
+        write_atomically(_case_path(digest), codec.dumps(case))
+
+
+def _recover(run_id: str) -> RunInfo:
+    try:
+        info = run_info(run_id)
+    except UnreadableError as error:
+        return RunInfo(run_id, problem=str(error))
+    with suppress(StorageError):
+        _index(info)
+    return info
+
+
+def _index(info: RunInfo) -> None:
+    text = json.dumps(dataclasses.asdict(info))
+    with _table(write=True) as index:
+        row = [info.id, info.key, info.case_digest, info.created, info.complete, text]
+        index.execute("INSERT OR REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?)", row)
+
+
+def _checked_name(name: object) -> str:
+    text = " ".join(str(name or "").split())
+    if len(text) > LONGEST_NAME:
+        raise InputError(f"a run's name may have at most {LONGEST_NAME} characters")
+    return "".join(filter(str.isprintable, text))
+
+
+def _stamp(path: Path) -> object:
+    with suppress(OSError):
+        status = path.stat()
+        return status.st_mtime_ns, status.st_size, status.st_ino
+    return None
+
+
+def _table(*, write: bool = False) -> AbstractContextManager[sqlite3.Connection]:
+    return transaction(_folder() / "index-1.sqlite", _SCHEMA, write=write)
+
+
+def _folder() -> Path:
+    return home() / "runs"
+
+
+def _run_path(run_id: object) -> Path:
+    if not isinstance(run_id, str) or not _ID.fullmatch(run_id):
+        raise UnreadableError(f"There is no run {str(run_id)[:40]!r}. The link may be mistyped.")
+    return _folder() / f"{run_id}.npz"
+
+
+def _case_path(digest: str) -> Path:
+    if not digest.isalnum():
+        raise UnreadableError("This run is damaged and cannot be opened.")
+    return _folder() / "cases" / f"{digest}.npz"
