@@ -6,7 +6,7 @@ import numpy as np
 
 from ruc_core._arrays import Flags, Floats
 from ruc_core._judge.commitment import Commitment, column
-from ruc_core._judge.grid import Grid, by_bus
+from ruc_core._judge.grid import TOLERANCE_MW, Grid, by_bus
 from ruc_core._lp.kept import LpSolution
 from ruc_core._lp.linear import Linear
 from ruc_core._lp.program import Program
@@ -17,6 +17,7 @@ RESERVE_SHARE = 0.5  # of the penalty price, for a dip into the spinning reserve
 _REFILL_SHARE = 0.45  # a store is refilled from any unit, but never out of the reserve
 _STRAIN_SHARE = 100.0  # a unit's own limits give way last
 _TIE = 1e-5  # among free choices: spill wind before other plants, and leave stores idle
+_SEVERE = 1e3
 _BURN_MW = 1e-6
 
 
@@ -89,9 +90,11 @@ class DispatchLp:
         gain = self.charge * inward - self.discharge * (1 / outward)
         program.equal("level", level - level.shift(1) - gain, initial)
         program.at_most("converter", self.charge + self.discharge, self.power_mw)
-        unfilled = program.variables("unfilled", len(stores))
-        program.at_least("final_level", level[-1] + unfilled, column(stores, "final_mwh"))
-        self._unfilled, self._lossy = unfilled * outward, inward * outward < 1
+        self._unfilled = program.variables("unfilled", len(stores))
+        self._excused = program.variables("excused", len(stores), high=0.0)
+        final = level[-1] + self._unfilled + self._excused
+        program.at_least("final_level", final, column(stores, "final_mwh"))
+        self._lossy = inward * outward < 1
 
     def _surplus_max_mw(self) -> Floats:
         """Only what is running at a bus can be dumped there. Wind is spilled instead."""
@@ -102,13 +105,33 @@ class DispatchLp:
             + np.maximum(-day.load_mw, 0.0)
         )
 
-    def count_cost(self) -> None:
-        """Make the objective money."""
-        penalty = self.problem.case.penalty_price
-        steering = self._unfilled.sum() * _REFILL_SHARE + self.strain.sum() * _STRAIN_SHARE
-        penalised = (self.reserve_short.sum() * RESERVE_SHARE + steering) * penalty
+    def count_cost(self, severity: float = 1.0) -> None:
+        """Make the objective money, with violations at `severity` times their price."""
+        price, stores = self.problem.case.penalty_price, self.problem.case.stores
+        refill = (self._unfilled * column(stores, "discharge_efficiency")).sum() * _REFILL_SHARE
+        broken = self.reserve_short.sum() * RESERVE_SHARE + self.strain.sum() * _STRAIN_SHARE
         ties = (self.grid.wind.sum() + self.charge.sum() + self.discharge.sum()) * _TIE
-        self.grid.minimise(self._fuel + penalised + ties, penalty)
+        cost = self._fuel + ties + (refill + broken * severity) * price
+        self.grid.minimise(cost, price * severity)
+
+    def violation_mw(self, found: LpSolution) -> Floats:
+        """[hour]"""
+        return self.grid.violation_mw(found.values) + self.reserve_short.value(found.values)
+
+    def cheapest(self, branches: int) -> LpSolution:
+        """The dispatch of least cost, in which no violation is bought to refill a store."""
+        found = self.solve_anyhow(branches)[0]
+        if not self.problem.case.stores or self.violation_mw(found).max() <= TOLERANCE_MW:
+            return found
+        self.count_cost(_SEVERE)
+        strict = self.solve_anyhow(0)[0]
+        self.count_cost()
+        out_of_reach = self._unfilled.value(strict.values)
+        if (out_of_reach > self._unfilled.value(found.values) + TOLERANCE_MW).any():
+            self.program.bound(self._excused, 0.0, np.maximum(out_of_reach, 0.0))
+            found = self.solve_anyhow(branches)[0]
+            self.program.bound(self._excused, 0.0, 0.0)
+        return found
 
     def count_violation(self) -> None:
         """Make the objective the MWh of violation, whatever avoiding it would cost."""

@@ -67,7 +67,7 @@ class Simulator:
             return self._read(wind_mw, list(self._hour_by_hour(wind_mw)))
         self._lp.release()
         self._lp.grid.blow(wind_mw)
-        return self._read(wind_mw, [self._lp.solve_anyhow(_BRANCHES)[0]] * len(wind_mw))
+        return self._read(wind_mw, [self._lp.cheapest(_BRANCHES)] * len(wind_mw))
 
     def least_violation_mwh(self, wind_mw: Floats) -> float:
         """Violation that every dispatch of this wind is proven to have, whatever it costs."""
@@ -106,19 +106,14 @@ class Simulator:
             banded = None
             if inside[hour]:
                 self._confine(bands, found, hour)
-                banded = lp.solve(0)
+                banded = lp.cheapest(0) if lp.solve(0) else None
                 # After a spell outside the set, the bands may be out of the units' reach.
-                if banded and not was_banded and self._violates(banded[0], hour):
+                if banded and not was_banded and lp.violation_mw(banded)[hour] > TOLERANCE_MW:
                     banded = None
             if not (was_banded := banded is not None):
                 self._confine(free, found, hour)
-            found = (banded or lp.solve_anyhow(0))[0]
+            found = banded or lp.cheapest(0)
             yield found
-
-    def _violates(self, found: LpSolution, hour: int) -> bool:
-        lp = self._lp
-        total = lp.grid.violation_mw(found.values) + lp.reserve_short.value(found.values)
-        return bool(total[hour] > TOLERANCE_MW)
 
     def _confine(self, limits: Sequence[Floats], past: LpSolution | None, hour: int) -> None:
         """Hold the hours before `hour` as they were run, and the rest within `limits`."""

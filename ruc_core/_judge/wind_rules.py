@@ -46,11 +46,12 @@ def paper_promise(problem: Problem, plan: Plan, units: Commitment) -> Iterator[B
     low, high = _net_range_mw(problem, plan)
     must_take = problem.case.settings.must_take_wind
     ends = np.array([extreme_trajectory(problem.wind_set, way).sum(axis=1) for way in (-1.0, 1.0)])
-    short = declared_mw(plan, ViolationKind.UNSERVED)
-    surplus = declared_mw(plan, ViolationKind.SURPLUS)
-    yield from beyond(Rule.LOW_WIND, -high.sum(axis=1) - ends[0] - short)
-    yield from beyond(Rule.HIGH_WIND, low.sum(axis=1) + ends[1] * must_take - surplus)
-    balanced = short + surplus == 0
+    short, surplus = -high.sum(axis=1) - ends[0], low.sum(axis=1) + ends[1] * must_take
+    yield from beyond(Rule.LOW_WIND, short - declared_mw(plan, ViolationKind.UNSERVED))
+    yield from beyond(Rule.HIGH_WIND, surplus - declared_mw(plan, ViolationKind.SURPLUS))
+    # (22) and (23) speak of balanced dispatches, so say nothing of an hour that lacks one.
+    admitted = declared_mw(plan, ViolationKind.UNSERVED, ViolationKind.SURPLUS)
+    balanced = (admitted == 0) & (np.maximum(short, surplus) <= TOLERANCE_MW)
     overload = np.zeros((len(low), len(problem.case.lines)))
     for hour, winds in enumerate(corner_winds(problem)):
         if balanced[hour]:

@@ -197,3 +197,14 @@ def test_least_violation_ignores_what_avoiding_it_costs():
     simulator = Simulator(problem, make_plan(problem))
     assert simulator.least_violation_mwh([[20]]) == approx(10)
     assert simulator.run([[20]]).outcome.unserved_mwh == approx([110])
+
+
+@pytest.mark.parametrize("mode", Mode)
+def test_no_line_is_overloaded_to_keep_a_store_full(mode):
+    # A third of what B sends to A takes line AC backwards, so 30 MW fill it.
+    lines = [Line("AB", "A", "B", 0.1), Line("BC", "B", "C", 0.1), Line("AC", "A", "C", 0.1, 10)]
+    stores = [Store("s", "A", 50, 100)]
+    case = make_case([Unit("u", "B", 0, 99, 10)], {"A": [45]}, lines=lines, stores=stores)
+    dispatch = run(case, mode=mode)
+    assert dispatch.store_mw[0] == approx([15])
+    assert not dispatch.violations

@@ -201,7 +201,10 @@ WITH_GAS = {
     ("plan", "expected"),
     [
         (COAL_ONLY, []),
-        ({**COAL_ONLY, "high_mw": [[65, 60, 0]], "fuel_cost": [2620]}, [(Rule.LOW_WIND, 1, "", 5)]),
+        (
+            {**COAL_ONLY, "high_mw": [[60, 60, 0]], "fuel_cost": [2520]},
+            [(Rule.LOW_WIND, 1, "", 10)],
+        ),
         ({**COAL_ONLY, "low_mw": [[60, 35, 0]], "fuel_cost": [2670]}, [(Rule.HIGH_WIND, 1, "", 5)]),
         ({**COAL_ONLY, "high_mw": [[150, 66, 0]]}, [(Rule.LINE_ALONE, 1, "West-City", 4)]),
         ({**COAL_ONLY, "fuel_cost": [2200]}, [(Rule.FUEL_COST, 1, "", 400)]),

@@ -1,0 +1,293 @@
+"""The three methods written out whole, sharing no code with the product.
+
+Flows come from bus angles, an outage from a network rebuilt without the line, and the wind set
+from every one of its vertices. A grid is the plain dictionary that `random_grids` draws.
+"""
+
+import itertools
+import math
+from collections import defaultdict
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+INF = math.inf
+
+
+class Sum:
+    """A linear expression. The key None holds its constant."""
+
+    def __init__(self, terms):
+        self.terms = terms
+
+    def __add__(self, other):
+        terms = defaultdict(float, self.terms)
+        for key, value in (other.terms if isinstance(other, Sum) else {None: other}).items():
+            terms[key] += value
+        return Sum(terms)
+
+    def __mul__(self, factor):
+        return Sum({key: value * factor for key, value in self.terms.items()})
+
+    def __sub__(self, other):
+        return self + other * -1
+
+    def __rsub__(self, other):
+        return self * -1 + other
+
+    __radd__, __rmul__ = __add__, __mul__
+
+
+class Milp:
+    def __init__(self):
+        self.columns, self.rows, self.cost = [], [], Sum({})
+
+    def var(self, low=0.0, high=INF, whole=False):
+        self.columns.append((low, high, whole))
+        return Sum({len(self.columns) - 1: 1.0})
+
+    def le(self, left, right):
+        self.rows.append((Sum({}) + left - right, -INF))
+
+    def eq(self, left, right):
+        self.rows.append((Sum({}) + left - right, 0.0))
+
+    def between(self, low, high):
+        value = self.var(-INF)
+        self.le(low, value)
+        self.le(value, high)
+        return value
+
+    def optimum(self):
+        def matrix(sums):
+            table = sparse.dok_array((len(sums), len(self.columns)))
+            for row, item in enumerate(sums):
+                for key in item.terms.keys() - {None}:
+                    table[row, key] = item.terms[key]
+            return table.tocsr(), np.array([item.terms.get(None, 0.0) for item in sums])
+
+        body, constant = matrix([row for row, _ in self.rows])
+        cost, offset = matrix([self.cost])
+        low, high, whole = np.array(self.columns).T
+        found = milp(
+            cost.toarray()[0],
+            constraints=LinearConstraint(body, [low for _, low in self.rows] - constant, -constant),
+            bounds=Bounds(low, high),
+            integrality=whole,
+            options={"mip_rel_gap": 0, "presolve": False},  # presolve can say a false "infeasible"
+        )
+        assert found.status in (0, 2), found.message
+        return found.fun + offset[0] if found.status == 0 else None
+
+
+def wind_vertices(grid, hour):
+    """Every point of the set where as many of its faces meet as there are farms."""
+    forecast = np.array([farm["forecast"][hour] for farm in grid["farms"]], dtype=float)
+    level, count = grid["uncertainty"] / 100, len(forecast)
+    top = np.minimum(forecast * (1 + level), [farm["capacity_mw"] for farm in grid["farms"]])
+    swing = grid["system_ratio"] * level * forecast.sum()
+    normals = np.vstack([np.eye(count), -np.eye(count), np.ones(count), -np.ones(count)])
+    offsets = np.array(
+        [*top, *(-forecast * (1 - level)), forecast.sum() + swing, swing - forecast.sum()]
+    )
+    found = set()
+    for faces in map(list, itertools.combinations(range(len(offsets)), count)):
+        if abs(np.linalg.det(normals[faces])) > 0.5:
+            point = np.linalg.solve(normals[faces], offsets[faces])
+            if (normals @ point <= offsets + 1e-9).all():
+                found.add(tuple(point.round(9).tolist()))
+    return sorted(found)
+
+
+def is_whole(buses, lines):
+    reached = {buses[0]}
+    for _ in buses:
+        for line in lines:
+            if reached & (ends := {line["from_bus"], line["to_bus"]}):
+                reached |= ends
+    return len(reached) == len(buses)
+
+
+def line_limits(grid):
+    """Each limit as (lost line or None, line, direction, MW)."""
+    lines, states = grid["lines"], [(None, "limit_mw", "reverse_limit_mw")]
+    for lost in range(len(lines)) if grid["n_1"] else ():
+        if is_whole(grid["buses"], lines[:lost] + lines[lost + 1 :]):
+            states.append((lost, "emergency_mw", "reverse_emergency_mw"))
+    return [
+        (lost, at, direction, line[rating])
+        for lost, *ratings in states
+        for at, line in enumerate(lines)
+        for direction, rating in zip((1, -1), ratings, strict=True)
+        if at != lost and line[rating] < INF
+    ]
+
+
+class Model(Milp):
+    def __init__(self, grid, method):
+        super().__init__()
+        self.grid, self.method, self.hours = grid, method, range(grid["hours"])
+        self.units = [self.unit(unit) for unit in grid["units"]]
+        self.stores = [self.store(store) for store in grid["stores"]]
+        peak = max(sum(load[hour] for load in grid["load"].values()) for hour in self.hours)
+        for hour in self.hours:
+            self.le(grid["reserve"] / 100 * peak, sum(unit[hour]["r"] for unit in self.units))
+            forecast = [farm["forecast"][hour] for farm in grid["farms"]]
+            now = [item[hour] for item in self.units + self.stores]
+            scheduled = [item["p"] for item in now]
+            self.serve(hour, scheduled, forecast, [] if method == "paper" else line_limits(grid))
+            if method == "conventional":
+                headroom = sum(item["high"] - item["p"] for item in now)
+                self.le(grid["wind_reserve"] / 100 * peak, headroom)
+                self.cost += self.fuel(hour, scheduled)
+            else:
+                self.every_vertex(hour, now)
+
+    def every_vertex(self, hour, now):
+        limits, worst = line_limits(self.grid), self.var(-INF)
+        self.cost += worst
+
+        def dispatch(wind, respected):
+            output = [self.between(item["low"], item["high"]) for item in now]
+            self.serve(hour, output, wind, respected)
+            return output
+
+        for wind in wind_vertices(self.grid, hour):
+            together = limits if self.method == "certified" else []
+            self.le(self.fuel(hour, dispatch(wind, together)), worst)
+            for limit in limits if self.method == "paper" else ():
+                dispatch(wind, [limit])
+
+    def fuel(self, hour, output):
+        total = 0
+        for unit, state, mw in zip(self.grid["units"], self.units, output, strict=False):
+            cost = self.var(-INF)
+            for (x0, y0), (x1, y1) in itertools.pairwise(unit["cost_curve"]):
+                slope = (y1 - y0) / (x1 - x0)
+                self.le(slope * mw + (y0 - slope * x0) * state[hour]["on"], cost)
+            total += cost
+        return total
+
+    def serve(self, hour, output, wind, limits):
+        grid = self.grid
+        net = {bus: -grid["load"][bus][hour] if bus in grid["load"] else 0 for bus in grid["buses"]}
+        for item, mw in zip(grid["units"] + grid["stores"], output, strict=True):
+            net[item["bus"]] += mw
+        for farm, mw in zip(grid["farms"], wind, strict=True):
+            net[farm["bus"]] += self.var(mw * grid["must_take_wind"], mw)
+        for plant in grid["plants"]:
+            mw = plant["profile"][hour]
+            net[plant["bus"]] += self.var(mw * plant["must_take"], mw)
+        for link in grid["links"]:
+            mw = self.var(-link["reverse_limit_mw"], link["limit_mw"])
+            net[link["from_bus"]] -= mw
+            net[link["to_bus"]] += mw
+        self.eq(sum(net.values()), 0)
+        flows = {lost: self.flows(net, lost) for lost in dict.fromkeys(row[0] for row in limits)}
+        for lost, line, direction, rating in limits:
+            self.le(direction * flows[lost][line], rating)
+
+    def flows(self, net, lost):
+        """Angles are in radians × 100 MVA."""
+        first, *others = self.grid["buses"]
+        angle, left, flows = {first: 0} | {bus: self.var(-INF) for bus in others}, dict(net), {}
+        for at, line in enumerate(self.grid["lines"]):
+            if at != lost:
+                start, end = line["from_bus"], line["to_bus"]
+                shift = 100 * math.radians(line["phase_shift_deg"])
+                flows[at] = (angle[start] - angle[end] - shift) * (1 / line["reactance"])
+                left[start] -= flows[at]
+                left[end] += flows[at]
+        for bus in others:
+            self.eq(left[bus], 0)
+        return flows
+
+    def unit(self, unit):
+        states = []
+        for _ in self.hours:
+            on = self.var(unit["must_run"], 1, whole=True)
+            low, p, high, r = (self.var() for _ in range(4))
+            self.le(unit["min_mw"] * on, low)
+            self.le(low, p)
+            self.le(p, high)
+            self.le(high + r, unit["max_mw"] * on)
+            self.le(r, unit["reserve_max_mw"] * on)
+            self.cost += unit["no_load_cost"] * on
+            states.append({"on": on, "low": low, "p": p, "high": high, "r": r})
+        if unit["energy_max_mwh"] < INF:
+            self.le(sum(state["high"] for state in states), unit["energy_max_mwh"])
+
+        def on(hour):
+            """The state in any hour, however long before the horizon."""
+            if hour >= 0 or unit["initial_h"] is None:
+                return states[max(hour, 0)]["on"]
+            return int((unit["initial_h"] > 0) == (-hour <= abs(unit["initial_h"])))
+
+        for hour in self.hours:
+            self.switching(unit, on, hour)
+            self.ramps(unit, states, on, hour)
+        return states
+
+    def switching(self, unit, on, hour):
+        for since in range(hour - unit["min_up_h"] + 1, hour):
+            self.le(on(since) - on(since - 1), on(hour))
+        for since in range(hour - unit["min_down_h"] + 1, hour):
+            self.le(on(since - 1) - on(since), 1 - on(hour))
+        cost = self.var()
+        for hours_off, price in [(1, unit["startup_cost"]), *unit["startup_steps"]]:
+            self.le(price * (on(hour) - sum(on(hour - k - 1) for k in range(hours_off))), cost)
+        self.cost += cost
+
+    def ramps(self, unit, states, on, hour):
+        uses_ramp, now = self.grid["reserve_uses_ramp"], states[hour]
+        if hour:
+            before = states[hour - 1]
+            names = ("low", "high") if self.method == "certified" else ("p", "p")
+            floor, ceiling, held = before[names[0]], before[names[1]], before["r"]
+        elif unit["initial_h"] is None or (unit["initial_h"] > 0 and unit["initial_mw"] is None):
+            return
+        else:
+            floor, ceiling, held = unit["initial_mw"] or 0, unit["initial_mw"] or 0, 0
+        start, stop = self.var(0, 1, whole=True), self.var(0, 1, whole=True)
+        self.eq(on(hour) - on(hour - 1), start - stop)
+        self.le(start + stop, 1)
+        rise = unit["ramp_up_mw_per_h"] * on(hour - 1) + unit["startup_mw"] * start
+        fall = unit["ramp_down_mw_per_h"] * on(hour) + unit["shutdown_mw"] * stop
+        self.le(now["high"] + now["r"] * uses_ramp - floor, rise)
+        self.le(ceiling - now["low"], fall)
+        if uses_ramp:
+            self.le(ceiling + held, unit["shutdown_mw"] + unit["max_mw"] * (1 - stop))
+
+    def store(self, store):
+        power, states = store["power_mw"], [{} for _ in self.hours]
+        for path in ("low", "p", "high"):
+            level = store["initial_mwh"]
+            for state in states:
+                charge, discharge, charging = self.var(), self.var(), self.var(0, 1, whole=True)
+                self.le(charge, power * charging)
+                self.le(discharge, power * (1 - charging))
+                level += charge * store["charge_efficiency"]
+                level -= discharge * (1 / store["discharge_efficiency"])
+                self.le(0, level)
+                self.le(level, store["energy_mwh"])
+                state[path] = discharge - charge
+            if path == "p":
+                self.le(store["initial_mwh"], level)
+        for state in states:
+            self.le(state["low"], state["p"])
+            self.le(state["p"], state["high"])
+        return states
+
+
+def optimum(grid, method, on=None):
+    """The method's least cost, for a given [hour, unit] commitment or for any.
+
+    None if every such plan has a violation.
+    """
+    model = Model(grid, method)
+    if on is not None:
+        for states, pinned in zip(model.units, on.T, strict=True):
+            for state, value in zip(states, pinned, strict=True):
+                model.eq(state["on"], int(value))
+    return model.optimum()

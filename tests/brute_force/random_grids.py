@@ -1,0 +1,159 @@
+"""Seeded small grids as plain dictionaries, and the same grids as the product's problems."""
+
+import itertools
+import math
+import random
+
+import numpy as np
+
+from ruc_core._case.case import Case, Series, Settings
+from ruc_core._case.elements import Bus, Farm, Line, Link, Plant, Store, Unit
+from ruc_core._options import Options
+from ruc_core._problem import Problem
+
+
+def random_grid(seed):
+    rng = random.Random(seed)
+    hours, buses = rng.randint(2, 4), list("ABCD"[: rng.randint(2, 4)])
+    n_1 = seed % 3 == 0
+
+    def series(low, high):
+        return [rng.randint(low, high) for _ in range(hours)]
+
+    def maybe(chance, **fields):
+        return [fields] if rng.random() < chance else []
+
+    load = {bus: series(30, 80) for bus in rng.sample(buses, 2)}
+    units = [_unit(rng, f"G{at}", rng.choice(buses), hours) for at in range(3)]
+    if rng.random() < 0.5:
+        units.append({**units[0], "id": "twin"})
+    units += [_backstop(rng, bus) for bus in list(load)[: rng.randint(1, 2)]]
+    ends = [(rng.choice(buses[:at]), buses[at]) for at in range(1, len(buses))]
+    ends += [rng.sample(buses, 2) for _ in range(rng.randint(n_1, 2))]
+    link = dict(zip(("from_bus", "to_bus"), rng.sample(buses, 2), strict=True))
+    energy = rng.randint(10, 40)
+    return {
+        "hours": hours,
+        "buses": buses,
+        "load": load,
+        "units": units,
+        "lines": [_line(rng, f"L{at}", *pair) for at, pair in enumerate(ends)],
+        "farms": [
+            {"id": f"W{at}", "bus": rng.choice(buses), "capacity_mw": 35, "forecast": series(0, 32)}
+            for at in range(rng.choice([1, 2, 2] if n_1 else [1, 2, 2, 3]))
+        ],
+        "plants": maybe(
+            0.4,
+            id="sun",
+            bus=rng.choice(buses),
+            must_take=rng.random() < 0.5,
+            profile=series(0, 15),
+        ),
+        "links": maybe(0.3, id="dc", **link, limit_mw=10, reverse_limit_mw=rng.randint(0, 10)),
+        "stores": maybe(
+            0.4,
+            id="store",
+            bus=rng.choice(buses),
+            power_mw=rng.randint(5, 20),
+            energy_mwh=energy,
+            initial_mwh=rng.choice([0, energy / 2, energy]),
+            charge_efficiency=rng.choice([0.7, 0.9, 1]),
+            discharge_efficiency=rng.choice([0.8, 1]),
+        ),
+        "must_take_wind": rng.random() < 0.5,
+        "reserve_uses_ramp": rng.random() < 0.35,
+        "system_ratio": rng.choice([0.5, 0.8, 1]),
+        "uncertainty": rng.choice([15, 30, 60]),
+        "reserve": rng.choice([0, 5, 15]),
+        "wind_reserve": rng.choice([0, 10, 20]),
+        "n_1": n_1,
+    }
+
+
+def _line(rng, name, start, end):
+    limit = rng.choice([math.inf, rng.randint(15, 45), rng.randint(25, 70)])
+    reverse = rng.choice([limit, limit * 0.8])
+    return {
+        "id": name,
+        "from_bus": start,
+        "to_bus": end,
+        "reactance": rng.choice([0.05, 0.1, 0.2]),
+        "limit_mw": limit,
+        "reverse_limit_mw": reverse,
+        "emergency_mw": limit * 1.25,
+        "reverse_emergency_mw": reverse * 1.25,
+        "phase_shift_deg": rng.choice([0, 0, 0, 0, 1]),
+    }
+
+
+def _unit(rng, name, bus, hours):
+    low = rng.choice([0, 10, 20, 30])
+    high = low + rng.randint(20, 60)
+    mw = [low, *sorted(rng.sample(range(low + 1, high), rng.randint(0, 2))), high]
+    slopes = sorted(rng.randint(5, 45) for _ in mw[1:])
+    costs = itertools.accumulate([low * rng.randint(5, 30), *(slopes * np.diff(mw)).tolist()])
+    initial_h = rng.choice([None, None, -3, -1, 1, 2, 5])
+    running, start_cost = (initial_h or 0) > 0, rng.choice([0, 50, 300])
+    return {
+        "id": name,
+        "bus": bus,
+        "min_mw": low,
+        "max_mw": high,
+        "cost_curve": tuple(zip(mw, costs, strict=True)),
+        "no_load_cost": rng.choice([0, 40, 200]),
+        "startup_cost": start_cost,
+        "startup_steps": rng.choice([(), ((2, start_cost + 90), (4, start_cost + 400))]),
+        "min_up_h": rng.randint(1, 3),
+        "min_down_h": rng.randint(1, 3),
+        "ramp_up_mw_per_h": rng.choice([8, 15, 30, high]),
+        "ramp_down_mw_per_h": rng.choice([8, 15, 30, high]),
+        "startup_mw": rng.choice([low, low + 10, high]),
+        "shutdown_mw": rng.choice([low, low + 10, high]),
+        "reserve_max_mw": rng.choice([0, 8, high]),
+        "initial_h": initial_h,
+        "initial_mw": rng.choice([None, low, low + 15]) if running else None,
+        "must_run": running and rng.random() < 0.15,
+        "energy_max_mwh": (low + 12) * hours if rng.random() < 0.2 else math.inf,
+    }
+
+
+def _backstop(rng, bus):
+    """Dear and nimble, so that most grids can be served."""
+    price = rng.randint(60, 90)
+    nimble = ("ramp_up_mw_per_h", "ramp_down_mw_per_h", "startup_mw", "shutdown_mw")
+    return {
+        **_unit(rng, f"peaker {bus}", bus, 1),
+        **dict.fromkeys((*nimble, "max_mw", "reserve_max_mw"), 90),
+        "min_mw": 2,
+        "cost_curve": ((2, 2 * price), (90, 90 * price)),
+        "no_load_cost": 150,
+        "initial_h": None,
+        "initial_mw": None,
+        "must_run": False,
+        "energy_max_mwh": math.inf,
+    }
+
+
+def as_problem(grid, **options):
+    def table(items, name):
+        rows = np.array([item[name] for item in items], dtype=float)
+        return rows.reshape(len(items), grid["hours"]).T
+
+    settings = ("must_take_wind", "reserve_uses_ramp", "system_ratio")
+    case = Case(
+        Settings(**{name: grid[name] for name in settings}),
+        tuple(map(Bus, grid["buses"])),
+        tuple(Line(**line) for line in grid["lines"]),
+        tuple(Unit(**unit) for unit in grid["units"]),
+        Series(
+            table(grid["farms"], "forecast"),
+            table(grid["plants"], "profile"),
+            {bus: np.array(mw, dtype=float) for bus, mw in grid["load"].items()},
+        ),
+        tuple(Farm(farm["id"], farm["bus"], farm["capacity_mw"]) for farm in grid["farms"]),
+        tuple(Plant(plant["id"], plant["bus"], plant["must_take"]) for plant in grid["plants"]),
+        tuple(Link(**link) for link in grid["links"]),
+        tuple(Store(**store) for store in grid["stores"]),
+    )
+    sliders = {name: grid[name] for name in ("uncertainty", "reserve", "wind_reserve", "n_1")}
+    return Problem.pose(case, Options.parse(**{**sliders, "gap": 0, **options}))

@@ -1,0 +1,67 @@
+import pytest
+from pytest import approx
+
+from ruc_core._judge.audit import audit
+from ruc_core._judge.results import Verdict
+from ruc_core._judge.simulate import Simulator
+from ruc_core._options import Method, Solver
+from ruc_core._plan import Status
+from ruc_core._solve.route import solve_problem
+from tests.brute_force.oracle import optimum
+from tests.brute_force.random_grids import as_problem, random_grid
+
+SEEDS = range(24)
+METHODS = [Method.CONVENTIONAL, Method.PAPER, Method.CERTIFIED]
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_optimum_equals_the_brute_force_models(seed, method):
+    grid = random_grid(seed)
+    expected = optimum(grid, str(method))
+    plan = solve_problem(as_problem(grid, solver=list(Solver)[seed % 2]), method)
+    assert plan.status is Status.OPTIMAL
+    if expected is None:
+        assert plan.violations
+    else:
+        assert not plan.violations
+        assert plan.objective == approx(expected, abs=0.01)
+        assert plan.bound <= expected + 0.01
+
+
+def test_the_seeds_draw_every_feature():
+    grids = [random_grid(seed) for seed in SEEDS]
+    for name in ("n_1", "stores", "links", "plants", "must_take_wind", "reserve_uses_ramp"):
+        assert {bool(grid[name]) for grid in grids} == {True, False}, name
+    units = [unit for grid in grids for unit in grid["units"]]
+    for name in ("startup_steps", "must_run", "initial_h", "initial_mw", "min_mw"):
+        assert {bool(unit[name]) for unit in units} == {True, False}, name
+    assert any(unit["id"] == "twin" for unit in units)
+    assert any(unit["energy_max_mwh"] < 1e9 for unit in units)
+
+
+@pytest.mark.parametrize("seed", SEEDS[:12])
+def test_the_simulator_matches_the_brute_force_dispatch_of_a_commitment(seed):
+    grid = {**random_grid(seed), "wind_reserve": 0}
+    problem = as_problem(grid, solver=Solver.HIGHS)
+    plan = solve_problem(problem, Method.CERTIFIED)
+    expected = optimum(grid, "conventional", plan.on)
+    outcome = Simulator(problem, plan).run(problem.day.wind_mw).outcome
+    if expected is None:
+        assert outcome.violation_mwh.sum() > 0 or grid["stores"]  # a store may be drained instead
+    else:
+        assert outcome.total_cost.sum() == approx(expected, abs=0.01)
+
+
+@pytest.mark.parametrize("seed", SEEDS[:12])
+def test_an_audit_certifies_exactly_the_commitments_that_have_brute_force_bands(seed):
+    grid = random_grid(seed)
+    problem = as_problem(grid, solver=Solver.HIGHS)
+    plan = solve_problem(problem, Method.CONVENTIONAL)
+    found = audit(problem, plan)
+    has_bands = optimum(grid, "certified", plan.on) is not None
+    assert (found.verdict is Verdict.CERTIFIED) == has_bands
+    if found.verdict is Verdict.FAILS:
+        winds = zip(grid["farms"], found.failure.available_wind_mw.T.tolist(), strict=True)
+        farms = [{**farm, "forecast": wind} for farm, wind in winds]
+        assert optimum({**grid, "farms": farms, "wind_reserve": 0}, "conventional", plan.on) is None

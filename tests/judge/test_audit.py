@@ -1,0 +1,97 @@
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from ruc_core._case.elements import Line, Unit
+from ruc_core._case.load import load_case
+from ruc_core._judge.audit import audit
+from ruc_core._judge.results import Verdict
+from ruc_core._judge.simulate import Simulator
+from ruc_core._judge.worst import total_cost, worst_wind
+from ruc_core._options import Method, Solver
+from ruc_core._solve.route import solve_problem
+from tests.brute_force.oracle import wind_vertices
+from tests.brute_force.random_grids import as_problem, random_grid
+from tests.judge.grids import make_case, make_plan, pose
+
+
+def solved(name, method, **options):
+    problem = pose(load_case(name), **{"reserve": 0, "wind_reserve": 0, **options})
+    return problem, solve_problem(problem, method)
+
+
+@pytest.mark.parametrize(("name", "short_mwh"), [("two-corridors", 10), ("wind-swing", 15)])
+def test_the_papers_plan_fails_on_a_wind_that_can_be_replayed(name, short_mwh):
+    problem, plan = solved(name, Method.PAPER)
+    found = audit(problem, plan)
+    wind = found.failure.available_wind_mw
+    assert found.verdict is Verdict.FAILS
+    assert problem.wind_set.contains(wind).all()
+    assert Simulator(problem, plan).run(wind).outcome.violation_mwh.sum() == approx(short_mwh)
+
+
+@pytest.mark.parametrize("name", ["two-corridors", "opposed-farms", "wind-swing"])
+def test_a_certified_commitment_passes_with_or_without_its_bands(name):
+    problem, plan = solved(name, Method.CERTIFIED)
+    assert audit(problem, plan).verdict is Verdict.CERTIFIED
+    assert audit(problem, make_plan(problem, plan.on)).verdict is Verdict.CERTIFIED
+
+
+def test_a_certificate_for_a_smaller_set_proves_nothing():
+    _, plan = solved("two-corridors", Method.CERTIFIED, uncertainty=10)
+    assert audit(pose(load_case("two-corridors")), plan).verdict is Verdict.FAILS
+
+
+def test_a_dip_into_the_spinning_reserve_is_a_failure():
+    case = make_case([Unit("u", "A", 0, 125, 10)], {"A": [150]}, wind={"A": [50]})
+    problem = pose(case, reserve=10)
+    assert audit(problem, make_plan(problem)).reason == (
+        "No dispatch serves one wind in the set: in hour 1, with 30 MW of wind against a forecast "
+        "of 50 MW, it is 10.0 MW short of spinning reserve."
+    )
+
+
+@pytest.mark.parametrize(
+    ("limits", "said"),
+    [((50, 99, 99), "overload on line x if line y is lost"), ((110, 200), "x would be full if")],
+)
+def test_an_n_1_failure_names_the_wind_the_lost_line_and_the_limiting_line(limits, said):
+    lines = [Line(name, "A", "B", 0.1, mw) for name, mw in zip("xyz", limits, strict=False)]
+    case = make_case([Unit("u", "A", 0, 200, 10)], {"B": [150]}, wind={"B": [50]}, lines=lines)
+    plan = make_plan(pose(case))
+    assert audit(pose(case), plan).verdict is Verdict.CERTIFIED
+    reason = audit(pose(case, n_1=True), plan).reason
+    assert said in reason and "30 MW of wind" in reason and "line y is lost" in reason
+
+
+def test_a_commitment_that_needs_foresight_is_not_proven():
+    # Knowing hour 2's wind, the slow unit can get to 80 or 120 MW; not knowing it, it cannot.
+    slow = Unit("slow", "A", 0, 200, 10, ramp_up_mw_per_h=5, ramp_down_mw_per_h=5)
+    units = [slow, Unit("fast", "A", 0, 60, 50)]
+    case = make_case(
+        units, {"A": [130, 150]}, wind={"A": [0, 50]}, settings={"must_take_wind": True}
+    )
+    problem = pose(case)
+    found = audit(problem, make_plan(problem, [[1, 1], [1, 0]]))
+    assert (found.verdict, found.failure) == (Verdict.NOT_PROVEN, None)
+
+
+def test_a_stopped_audit_certifies_nothing():
+    problem, plan = solved("two-corridors", Method.CERTIFIED)
+    plan = replace(plan, method=Method.CONVENTIONAL)
+    assert audit(problem, plan, lambda: True).verdict is Verdict.NOT_PROVEN
+
+
+@pytest.mark.parametrize("seed", [s for s in range(24) if random_grid(s)["hours"] == 2][:6])
+def test_the_worst_wind_is_the_dearest_of_all_vertex_trajectories(seed):
+    grid = random_grid(seed)
+    problem = as_problem(grid, solver=Solver.HIGHS)
+    plan = solve_problem(problem, Method.CONVENTIONAL)
+    simulator, wind = Simulator(problem, plan), worst_wind(problem, plan)
+    every = itertools.product(wind_vertices(grid, 0), wind_vertices(grid, 1))
+    dearest = max(total_cost(simulator.run(np.array(path))) for path in every)
+    assert problem.wind_set.contains(wind).all()
+    assert total_cost(simulator.run(wind)) == approx(dearest, abs=0.01)
