@@ -21,16 +21,15 @@ from ruc_core._solve.route import solve_problem
 from ruc_core._study.intervals import ratio_estimate
 from ruc_core._study.text_table import TextTable, with_interval
 from ruc_core._text import money, mw, mwh, percent
-from ruc_core._wind.coverage import checkable_dates, coverage_record
+from ruc_core._wind.coverage import LEARNED_KINDS, checkable_dates, coverage_records
 
-KINDS = (SetKind.LEARNED, SetKind.PCA)
 COVERAGES_PCT = (10, 30, 50, 60, 70, 80, 90, 95, 99)
 LEVELS_PCT = (10, 35, 100)
 
 
 def coverage_table(case: Case, dates: list[dt.date]) -> TextTable:
-    box, pca = (coverage_record(case, kind, COVERAGES_PCT, dates) for kind in KINDS)
-    levels = coverage_record(case, SetKind.LEVEL, LEVELS_PCT, dates)
+    box, pca = coverage_records(case, LEARNED_KINDS, COVERAGES_PCT, dates)
+    (levels,) = coverage_records(case, [SetKind.LEVEL], LEVELS_PCT, dates)
     columns = zip(
         COVERAGES_PCT, box.met_pct, pca.met_pct, box.short_pct, box.margin_mw, strict=True
     )
@@ -63,7 +62,7 @@ def pca_table(case: Case, dates: list[dt.date], **options: object) -> TextTable:
         np.array(
             [plan_and_replay(case, Options.parse(date=d, wind_set=kind, **options)) for d in dates]
         ).T
-        for kind in KINDS
+        for kind in LEARNED_KINDS
     )
 
     def costs(label: str, row: int) -> list[str]:

@@ -1,17 +1,20 @@
 """How often the wind that really blew stayed inside the sets made for it the day before."""
 
 import datetime as dt
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ruc_core._arrays import Floats
-from ruc_core._case.case import Case
+from ruc_core._case.case import Case, Day
 from ruc_core._options import SetKind
 from ruc_core._wind.build import explicit_set, level_set
 from ruc_core._wind.history import History
-from ruc_core._wind.learned import FEWEST_DAYS, learn
+from ruc_core._wind.learned import FEWEST_DAYS, LearnedWind
+from ruc_core._wind.wind_set import WindSet
+
+LEARNED_KINDS = (SetKind.LEARNED, SetKind.PCA)
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,9 +24,25 @@ class CoverageRecord:
     kind: SetKind
     dates: tuple[dt.date, ...]
     asked_pct: tuple[float, ...]
-    met_pct: Floats  # of hours inside the set
-    short_pct: Floats  # of hours with a total under its lower bound
-    margin_mw: Floats  # how far that bound lay under the forecast, on average
+    hours: Floats  # [asked, date], like the next three
+    inside_h: Floats
+    short_h: Floats  # with the total under its lower bound
+    margin_mwh: Floats  # between the forecast and that bound
+
+    @property
+    def met_pct(self) -> Floats:
+        return 100 * self._per_hour(self.inside_h)
+
+    @property
+    def short_pct(self) -> Floats:
+        return 100 * self._per_hour(self.short_h)
+
+    @property
+    def margin_mw(self) -> Floats:
+        return self._per_hour(self.margin_mwh)
+
+    def _per_hour(self, amount: Floats) -> Floats:
+        return np.asarray(amount.sum(axis=1) / self.hours.sum(axis=1))
 
 
 def checkable_dates(case: Case, learned: bool, most: int | None = None) -> list[dt.date]:
@@ -41,27 +60,29 @@ def checkable_dates(case: Case, learned: bool, most: int | None = None) -> list[
     return [day.date for day in days if day.date]
 
 
-def coverage_record(
-    case: Case, kind: SetKind, asked_pct: Sequence[float], dates: Iterable[dt.date]
-) -> CoverageRecord:
-    """Each of the checkable `dates` gets the sets that a plan for it would have had."""
-    dates = tuple(dates)
-    sums, hours = np.zeros((len(asked_pct), 3)), 0
-    for day in map(case.day, dates):
-        actual = day.actual_wind_mw
-        assert actual is not None
-        if kind in (SetKind.LEARNED, SetKind.PCA):
-            sets = list(map(learn(day, kind is SetKind.PCA).at, asked_pct))
-        else:
-            level = kind is SetKind.LEVEL
-            sets = [level_set(day, pct) if level else explicit_set(day) for pct in asked_pct]
-        sums += [
-            (
-                100 * wind_set.contains(actual).sum(),
-                100 * (actual.sum(axis=1) < wind_set.total_low_mw - 1e-6).sum(),
-                day.wind_mw.sum() - wind_set.total_low_mw.sum(),
-            )
-            for wind_set in sets
-        ]
-        hours += day.hours
-    return CoverageRecord(kind, dates, tuple(asked_pct), *(sums.T / hours))
+def coverage_records(
+    case: Case, kinds: Sequence[SetKind], asked_pct: Sequence[float], dates: Sequence[dt.date]
+) -> list[CoverageRecord]:
+    """One for each kind. Each of the checkable `dates` gets the sets that a plan would have had."""
+    tallies = np.zeros((len(kinds), 4, len(asked_pct), len(dates)))
+    for at, day in enumerate(map(case.day, dates)):
+        learned = LearnedWind(day) if set(kinds) & set(LEARNED_KINDS) else None
+        for tally, kind in zip(tallies, kinds, strict=True):
+            for row, pct in enumerate(asked_pct):
+                if learned and kind in LEARNED_KINDS:
+                    wind_set = learned.at(pct, pca=kind is SetKind.PCA)
+                else:
+                    wind_set = level_set(day, pct) if kind is SetKind.LEVEL else explicit_set(day)
+                tally[:, row, at] = _tally(day, wind_set)
+    return [
+        CoverageRecord(kind, tuple(dates), tuple(asked_pct), *tally)
+        for kind, tally in zip(kinds, tallies, strict=True)
+    ]
+
+
+def _tally(day: Day, wind_set: WindSet) -> tuple[float, float, float, float]:
+    actual = day.actual_wind_mw
+    assert actual is not None
+    short = actual.sum(axis=1) < wind_set.total_low_mw - 1e-6
+    margin_mwh = day.wind_mw.sum() - wind_set.total_low_mw.sum()
+    return day.hours, wind_set.contains(actual).sum(), short.sum(), margin_mwh

@@ -6,7 +6,8 @@ not learn from it, which gives the largest tail at which that hour would have be
 tail used is the one that lets in the share of those hours that was asked for.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from ruc_core._arrays import Floats, Ints
 from ruc_core._case.case import Day
 from ruc_core._errors import InputError
 from ruc_core._wind.history import History, capacities_mw
-from ruc_core._wind.pca import Components, hourly_axes
+from ruc_core._wind.pca import ComponentBounds, Components, hourly_axes
 from ruc_core._wind.predict import Clues, Prediction, predict, to_angle, to_mw
 from ruc_core._wind.wind_set import WindSet
 
@@ -56,69 +57,53 @@ class _Outlook:
         return Components.expect(axes, error[:, :-1], spread[:, :-1])
 
 
-@dataclass(frozen=True, eq=False)
 class LearnedWind:
-    """What the past says about one day's wind; `at` turns it into a set of any coverage."""
+    """What the past says about one day's wind; `at` turns it into a set of any coverage.
 
-    _outlook: _Outlook
-    _shares: Floats  # [series], each bound's tail as a share of the total's
-    _past_tails: Floats  # [past hour], the largest tail of the total at which it was inside
-    _components: Components | None = None
-    _past_surprises: Floats | None = None  # [past hour, component]
+    Raises InputError when too few actuals come before the day.
+    """
 
-    def at(self, coverage_pct: float) -> WindSet:
-        tail = np.quantile(self._past_tails, 1 - coverage_pct / 100, method="lower")
-        tails = np.minimum(tail * self._shares, 1.0)
-        low, high = self._outlook.bounds_mw(tails)
-        label = f"learned, to hold {coverage_pct:g}% of hours"
-        forecast = self._outlook.forecast_mw[:, :-1]
+    def __init__(self, day: Day) -> None:
+        self._day, self._history = day, (history := History.before(day))
+        _require_history(day, history)
+        known = np.flatnonzero(history.known)
+        fold = np.arange(len(known))[::-1] // BLOCK_H % FOLDS
+        folds = [known[fold == number] for number in range(FOLDS)]
+        planned = len(history.known) + np.arange(day.hours)
+        *held_out, self._today = _outlooks(day, history, [*folds, planned])
+        self._checks = list(zip(held_out, folds, strict=True))
+        actual = _with_total(history.actual_mw)
+        tails = np.concatenate([outlook.tails(actual[rows]) for outlook, rows in self._checks])
+        self._farm_tails, self._total_tails = tails[:, :-1].min(axis=1), tails[:, -1]
+
+    def at(self, coverage_pct: float, pca: bool = False) -> WindSet:
+        farms = len(self._day.case.farms)
+        others = np.minimum(self._farm_tails, self._pca.past_tails) if pca else self._farm_tails
+        # The total decides most of a plan's cost. The other bounds share twice its allowance.
+        share = min(2 / (2 * farms if pca else farms), 1.0)
+        inside_to = np.minimum(self._total_tails, others / share)
+        tail = np.quantile(inside_to, 1 - coverage_pct / 100, method="lower")
+        tails = np.minimum(tail * np.append(np.full(farms, share), 1.0), 1.0)
+        low, high = self._today.bounds_mw(tails)
+        label = f"learned{' with PCA' * pca}, to hold {coverage_pct:g}% of hours"
+        forecast = self._day.wind_mw
         box = WindSet.of(label, forecast, low[:, :-1], high[:, :-1], low[:, -1], high[:, -1])
-        if self._components is None or self._past_surprises is None:
-            return box
-        surprise = np.quantile(self._past_surprises, max(1 - 2 * tails[0], 0.0), axis=0)
-        axis_low, axis_high = self._components.bounds_mw(surprise)
-        return replace(
-            box,
-            label=f"learned with PCA, to hold {coverage_pct:g}% of hours",
-            axes=self._components.axes,
-            axis_low_mw=axis_low,
-            axis_high_mw=axis_high,
-        )
+        return self._pca.cut(box, tails[0]) if pca else box
+
+    @cached_property
+    def _pca(self) -> ComponentBounds:
+        history, past = self._history, len(self._history.known)
+        hour = np.arange(-past, self._day.hours) % 24
+        axes = hourly_axes(history, hour[:past])
+        surprises = [
+            outlook.components(axes[hour[rows]]).surprise(history.error_mw[rows])
+            for outlook, rows in self._checks
+        ]
+        return ComponentBounds(self._today.components(axes[hour[past:]]), np.concatenate(surprises))
 
 
 def learned_set(day: Day, coverage_pct: float | None = None, pca: bool = False) -> WindSet:
-    return learn(day, pca).at(DEFAULT_COVERAGE if coverage_pct is None else coverage_pct)
-
-
-def learn(day: Day, pca: bool = False) -> LearnedWind:
-    """Raises InputError when too few actuals come before the day."""
-    history = History.before(day)
-    _require_history(day, history)
-    past, farms = len(history.known), len(day.case.farms)
-    known = np.flatnonzero(history.known)
-    fold = np.arange(len(known))[::-1] // BLOCK_H % FOLDS
-    folds = [known[fold == number] for number in range(FOLDS)]
-    *held_out, today = _outlooks(day, history, [*folds, past + np.arange(day.hours)])
-    checks = list(zip(held_out, folds, strict=True))
-    # The total decides most of a plan's cost. The other bounds share twice its allowance.
-    share = min(2 / (farms * (2 if pca else 1)), 1.0)
-    shares = np.append(np.full(farms, share), 1.0)
-    actual = _with_total(history.actual_mw)
-    tails = np.concatenate([outlook.tails(actual[rows]) for outlook, rows in checks])
-    inside_to = (tails / shares).min(axis=1)
-    if not pca:
-        return LearnedWind(today, shares, inside_to)
-    hour = np.arange(-past, day.hours) % 24
-    axes = hourly_axes(history, hour[:past])
-    surprises = np.concatenate(
-        [
-            look.components(axes[hour[rows]]).surprise(history.error_mw[rows])
-            for look, rows in checks
-        ]
-    )
-    inside_to = np.minimum(inside_to, _share_as_large(surprises).min(axis=1) / 2 / share)
-    components = today.components(axes[hour[past:]])
-    return LearnedWind(today, shares, inside_to, components, surprises)
+    return LearnedWind(day).at(DEFAULT_COVERAGE if coverage_pct is None else coverage_pct, pca)
 
 
 def _outlooks(day: Day, history: History, parts: list[Ints]) -> list[_Outlook]:
@@ -139,12 +124,6 @@ def _outlooks(day: Day, history: History, parts: list[Ints]) -> list[_Outlook]:
 
 def _with_total(by_farm: Floats) -> Floats:
     return np.concatenate([by_farm, by_farm.sum(axis=-1, keepdims=True)], axis=-1)
-
-
-def _share_as_large(values: Floats) -> Floats:
-    """For each entry, the share of its column that is at least as large; infinite for a zero."""
-    smaller = np.column_stack([np.searchsorted(np.sort(column), column) for column in values.T])
-    return np.where(values > 0, 1 - smaller / len(values), np.inf)
 
 
 def _require_history(day: Day, history: History) -> None:

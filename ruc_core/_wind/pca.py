@@ -4,12 +4,14 @@
 farms that usually err together err apart.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ruc_core._arrays import Floats, Ints
 from ruc_core._wind.history import History, correlation, normal_scores
+from ruc_core._wind.wind_set import WindSet
 
 FEWEST_DAYS_AN_HOUR = 7
 
@@ -67,6 +69,27 @@ class Components:
         """The bounds that let in each component up to its [component] surprise."""
         reach = surprise * self.spread_mw
         return np.minimum(self.centre_mw - reach, 0.0), np.maximum(self.centre_mw + reach, 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class ComponentBounds:
+    """A day's components, and the surprises of past hours, whose quantiles bound them."""
+
+    components: Components
+    past_surprises: Floats  # [past hour, component]
+
+    @cached_property
+    def past_tails(self) -> Floats:
+        """For each past hour, the largest tail at which `cut` would have let it in."""
+        past = self.past_surprises
+        smaller = np.column_stack([np.searchsorted(np.sort(column), column) for column in past.T])
+        return np.asarray(np.where(past > 0, (1 - smaller / len(past)) / 2, np.inf).min(axis=1))
+
+    def cut(self, box: WindSet, tail: float) -> WindSet:
+        """`box`, less the winds in either `tail` of any component."""
+        surprise = np.quantile(self.past_surprises, max(1 - 2 * tail, 0.0), axis=0)
+        low, high = self.components.bounds_mw(surprise)
+        return replace(box, axes=self.components.axes, axis_low_mw=low, axis_high_mw=high)
 
 
 def _along(axes: Floats, by_farm: Floats) -> Floats:

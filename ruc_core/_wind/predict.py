@@ -76,8 +76,10 @@ class Prediction:
     residuals: Floats  # [group, rank], rising, at evenly spaced probabilities from 0 to 1
 
     def quantile(self, probability: float) -> Floats:
-        ranks = np.linspace(0, 1, self.residuals.shape[1])
-        residual = np.array([np.interp(probability, ranks, row) for row in self.residuals])
+        gaps = self.residuals.shape[1] - 1
+        rank = min(int(probability * gaps), gaps - 1)
+        below, above = self.residuals[:, rank], self.residuals[:, rank + 1]
+        residual = below + (probability * gaps - rank) * (above - below)
         return np.asarray(self.centre + self.scale * residual[self.group])
 
     def probability(self, angle: Floats) -> Floats:

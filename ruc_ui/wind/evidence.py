@@ -12,16 +12,16 @@ from ruc_core._case.case import Case
 from ruc_core._errors import InputError
 from ruc_core._options import SetKind
 from ruc_core._problem import Problem
-from ruc_core._wind.coverage import CoverageRecord, checkable_dates, coverage_record
+from ruc_core._study.intervals import Estimate, ratio_estimate
+from ruc_core._wind.coverage import LEARNED_KINDS, CoverageRecord, checkable_dates, coverage_records
 from ruc_core._wind.history import History
-from ruc_core._wind.learned import DEFAULT_COVERAGE, LearnedWind, learn
+from ruc_core._wind.learned import DEFAULT_COVERAGE, LearnedWind
 from ruc_core._wind.vertices import extreme
 from ruc_core._wind.wind_set import WindSet
 
-LEARNED_KINDS = (SetKind.LEARNED, SetKind.PCA)
-ASKED_PCT = (10, 20, 30, 40, 50, 60, 70, 80, 90, 95, 99)
+ASKED_PCT = (10, 30, 50, 70, 80, 90, 99)
 # Learning takes time for every farm on every day, and a page cannot wait for a whole year.
-MOST_FARM_DAYS = 240
+MOST_FARM_DAYS = 200
 ALIKE_HOURS = 300
 _DIRECTIONS = 360
 _checking = threading.Lock()
@@ -32,6 +32,7 @@ class PairErrors:
     """Two farms in one hour. Every array is [point, 2] of actual less forecast."""
 
     farm_ids: tuple[str, str]
+    hour: int
     past_mw: Floats
     actual_mw: Floats  # empty when unknown
     outlines_mw: dict[SetKind, Floats]  # each set, seen from these two farms
@@ -48,13 +49,15 @@ def pair_errors(problem: Problem, first: str, second: str, hour: int) -> PairErr
         raise InputError(f"choose an hour from 1 to {day.hours}")
     pair, at = [names.index(first), names.index(second)], int(hour) - 1
     coverage = options.coverage or DEFAULT_COVERAGE
-    sets = {kind: each.at(coverage) for kind, each in _learned(day.case, day.date).items()}
+    learned = _learned(day.case, day.date)
+    sets = {kind: learned.at(coverage, kind is SetKind.PCA) for kind in LEARNED_KINDS if learned}
     sets[options.wind_set or SetKind.LEVEL] = problem.wind_set
     history, forecast, actual = History.before(day), day.wind_mw[at, pair], day.actual_wind_mw
     distance = np.linalg.norm(history.forecast_mw[history.known][:, pair] - forecast, axis=1)
     alike = np.argsort(distance)[: min(ALIKE_HOURS, len(distance) // 3)]
     return PairErrors(
         (first, second),
+        at + 1,
         history.error_mw[history.known][alike][:, pair],
         np.zeros((0, 2)) if actual is None else actual[at, pair][None] - forecast,
         {kind: outline_mw(wind_set, at, pair) for kind, wind_set in sets.items()},
@@ -72,11 +75,11 @@ def outline_mw(wind_set: WindSet, hour: int, pair: list[int]) -> Floats:
 
 
 @lru_cache(maxsize=8)
-def _learned(case: Case, date: dt.date | None) -> dict[SetKind, LearnedWind]:
+def _learned(case: Case, date: dt.date | None) -> LearnedWind | None:
     try:
-        return {kind: learn(case.day(date), kind is SetKind.PCA) for kind in LEARNED_KINDS}
+        return LearnedWind(case.day(date))
     except InputError:  # too little history: the chosen set is drawn alone
-        return {}
+        return None
 
 
 def learned_records(case: Case) -> tuple[CoverageRecord, ...]:
@@ -88,7 +91,13 @@ def learned_records(case: Case) -> tuple[CoverageRecord, ...]:
 @lru_cache(maxsize=8)
 def _learned_records(case: Case) -> tuple[CoverageRecord, ...]:
     dates = checkable_dates(case, learned=True, most=MOST_FARM_DAYS // max(len(case.farms), 4))
-    return tuple(coverage_record(case, kind, ASKED_PCT, dates) for kind in LEARNED_KINDS if dates)
+    return tuple(coverage_records(case, LEARNED_KINDS, ASKED_PCT, dates)) if dates else ()
+
+
+def met_estimates(record: CoverageRecord) -> list[Estimate]:
+    """The percentages met, with intervals that take each day as one observation."""
+    each = zip(record.inside_h, record.hours, strict=True)
+    return [ratio_estimate(inside, hours).times(100) for inside, hours in each]
 
 
 def fixed_record(problem: Problem) -> CoverageRecord | None:
@@ -96,7 +105,7 @@ def fixed_record(problem: Problem) -> CoverageRecord | None:
     case, kind = problem.case, problem.options.wind_set
     if kind is None or kind in LEARNED_KINDS or not (dates := _dates_with_actuals(case)):
         return None
-    return coverage_record(case, kind, [problem.options.uncertainty or 0.0], dates)
+    return coverage_records(case, [kind], [problem.options.uncertainty or 0.0], dates)[0]
 
 
 @lru_cache(maxsize=8)

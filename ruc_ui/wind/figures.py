@@ -14,8 +14,9 @@ from ruc_core._wind.coverage import CoverageRecord
 from ruc_core._wind.sample import Dependence
 from ruc_ui import theme
 from ruc_ui.figures.base import Trace, axis, figure, hour_axis
+from ruc_ui.figures.wind_band import band_traces
 from ruc_ui.text import escape
-from ruc_ui.wind.evidence import PairErrors
+from ruc_ui.wind.evidence import PairErrors, met_estimates
 
 MOST_FARMS = 12
 _CHOSEN = {"color": theme.WIND, "width": 2}
@@ -44,7 +45,7 @@ def total_band(problem: Problem) -> go.Figure:
     return figure(
         traces,
         xaxis=hour_axis(problem.day.hours),
-        yaxis=axis("Total wind (MW)", rangemode="tozero"),
+        yaxis=axis("Total wind (MW)", tickformat=",", rangemode="tozero"),
         hovermode="x unified",
         legend={"traceorder": "normal"},
     )
@@ -74,32 +75,19 @@ def farm_bands(problem: Problem) -> go.Figure:
 
 
 def _band(low: Floats, high: Floats, forecast: Floats, actual: Floats | None) -> list[Trace]:
-    hours = np.arange(1, len(low) + 1)
-    at = hours.tolist() if len(hours) > 1 else [0.5, 1.5]  # one hour is drawn as a level stretch
-
-    def curve(name: str, mw: Floats, **line: object) -> Trace:
-        hover = f"{name} %{{y:,.0f}} MW<extra></extra>"
-        points = {"x": at, "y": np.resize(mw, len(at)).round(1).tolist(), "mode": "lines"}
-        return {**points, "name": name, "line": line, "hovertemplate": hover}
-
-    fill = {"fill": "tonexty", "fillcolor": theme.faded(theme.WIND, 0.22), "name": "Band"}
-    traces = [
-        curve("Highest", high, width=0) | {"showlegend": False},
-        curve("Lowest", low, width=0) | fill,
-        curve("Forecast", forecast, color=theme.WIND, width=2),
-    ]
+    traces = band_traces(low, high, forecast, actual)
     if actual is None:
         return traces
     outside = (actual < low - 1e-6) | (actual > high + 1e-6)
     marks = {
-        "x": hours[outside].tolist(),
+        "x": (np.flatnonzero(outside) + 1).tolist(),
         "y": actual[outside].round(1).tolist(),
-        "name": "Outside the band",
+        "name": "Outside",
         "mode": "markers",
         "marker": {"color": theme.BAD, "symbol": "x", "size": 7},
         "hoverinfo": "skip",
     }
-    return [*traces, curve("Actual", actual, color=theme.NEUTRAL, width=2, dash="dot"), marks]
+    return [*traces, marks]
 
 
 def correlation_matrix(case: Case, dependence: Dependence) -> go.Figure:
@@ -144,7 +132,7 @@ def pair_chart(errors: PairErrors) -> go.Figure:
         closed = np.vstack([corners, corners[:1]])
         traces.append(points(name, closed, mode="lines", line=line, hoveron="points", **fill))
     mark = {"color": theme.CONVENTIONAL, "symbol": "diamond", "size": 12}
-    traces.append(points("This hour", errors.actual_mw, marker=mark))
+    traces.append(points(f"Actual, hour {errors.hour}", errors.actual_mw, marker=mark))
     first, second = (f"{escape(name)}: actual − forecast (MW)" for name in errors.farm_ids)
     return figure(traces, xaxis=axis(first), yaxis=axis(second))
 
@@ -152,17 +140,17 @@ def pair_chart(errors: PairErrors) -> go.Figure:
 def coverage_chart(records: Sequence[CoverageRecord]) -> go.Figure:
     traces: list[Trace] = [
         {
-            "x": [0, 100, 100, 0],
-            "y": [-5, 95, 105, 5],
-            "name": "Within 5 points",
-            "mode": "none",
-            "fill": "toself",
-            "fillcolor": theme.faded(theme.NEUTRAL, 0.2),
+            "x": [0, 100],
+            "y": [0, 100],
+            "name": "As asked",
+            "mode": "lines",
+            "line": {"color": theme.NEUTRAL, "width": 1, "dash": "dot"},
             "hoverinfo": "skip",
         }
     ]
     for record in records:
         name, line = _SETS[record.kind]
+        reach = np.nan_to_num([each.high - each.value for each in met_estimates(record)]).tolist()
         traces.append(
             {
                 "x": list(record.asked_pct),
@@ -170,6 +158,7 @@ def coverage_chart(records: Sequence[CoverageRecord]) -> go.Figure:
                 "name": name,
                 "mode": "lines+markers",
                 "line": line,
+                "error_y": {"array": reach, "thickness": 1, "width": 3, "color": line["color"]},
                 "hovertemplate": f"{name}: asked %{{x}}%, met %{{y}}%<extra></extra>",
             }
         )

@@ -82,7 +82,7 @@ def coverage_pending() -> html.Section:
 
 def coverage_card(case: Case) -> html.Section:
     if records := learned_records(case):
-        chart, note = figures.coverage_chart(records), wording.coverage_note(records)
+        chart, note = figures.coverage_chart(records), wording.coverage_note(records[0])
         return chart_card(_COVERAGE_TITLE, ids.COVERAGE, chart, note=note)
     lacking = (
         f"No day of this case has its actual wind and {FEWEST_DAYS} days of it before, so there is "

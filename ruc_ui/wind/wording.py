@@ -1,17 +1,17 @@
 """The Wind page's sentences and headline numbers, computed from the set and the actual wind."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ruc_core._options import SetKind
 from ruc_core._problem import Problem
+from ruc_core._study.text_table import with_interval
 from ruc_core._text import count, mw, mwh, percent
 from ruc_core._wind.coverage import CoverageRecord
 from ruc_core._wind.sample import Dependence
-from ruc_ui.wind.evidence import PairErrors
+from ruc_ui.wind.evidence import PairErrors, met_estimates
 
 _NOTICEABLE_MW = 0.05
+_QUOTED_PCT = 80
 
 
 def protection(problem: Problem) -> str:
@@ -85,17 +85,17 @@ def pair_note(errors: PairErrors) -> str:
     if SetKind.PCA not in errors.outlines_mw:
         return "There is too little actual wind before this day to learn the box and the PCA set."
     return (
-        f"Dots are the {len(errors.past_mw)} past hours with the most similar forecast. Both "
-        f"learned sets aim at {errors.coverage_pct:g}% of hours; PCA cuts off corners where farms "
-        "disagree."
+        f"Dots are the {len(errors.past_mw)} past hours with a forecast most like hour "
+        f"{errors.hour}'s. Both learned sets aim at {errors.coverage_pct:g}% of hours: PCA cuts "
+        "off corners where farms disagree, and makes up for it with wider bounds on each farm."
     )
 
 
-def coverage_note(records: Sequence[CoverageRecord]) -> str:
-    dates = records[0].dates
-    miss = max(float(np.abs(record.met_pct - record.asked_pct).max()) for record in records)
+def coverage_note(record: CoverageRecord) -> str:
+    dates, at = record.dates, record.asked_pct.index(_QUOTED_PCT)
+    met = with_interval(met_estimates(record)[at], lambda pct: f"{np.clip(pct, 0, 100):.0f}%")
     return (
-        f"On {count(len(dates), 'day')} from {dates[0]} to {dates[-1]}, each learned from earlier "
-        f"days only, the coverage met is at most {miss:.1f} points from what was asked. "
-        "With few days, some of that is chance."
+        f"Asked for {_QUOTED_PCT}% of hours, the learned box held {met} on "
+        f"{count(len(dates), 'day')} spread from {dates[0]} to {dates[-1]}, each learned from "
+        "earlier days only. Bars are 95% intervals."
     )

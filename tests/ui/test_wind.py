@@ -40,7 +40,7 @@ def test_a_day_without_actuals_says_so_and_claims_no_coverage():
 
 def test_each_chart_marks_the_hours_outside_its_own_band(problem):
     def marked(chart):
-        return [list(trace["x"]) for trace in chart.data if trace["name"] == "Outside the band"]
+        return [list(trace["x"]) for trace in chart.data if trace["name"] == "Outside"]
 
     assert marked(figures.total_band(problem)) == [[2]]
     assert marked(figures.farm_bands(problem)) == [[3], []]

@@ -9,8 +9,8 @@ from ruc_core._case.load import load_case
 from ruc_core._errors import InputError
 from ruc_core._options import Options, SetKind
 from ruc_core._problem import Problem
-from ruc_core._wind.coverage import checkable_dates, coverage_record
-from ruc_core._wind.learned import learn, learned_set
+from ruc_core._wind.coverage import checkable_dates, coverage_records
+from ruc_core._wind.learned import LearnedWind, learned_set
 from ruc_core._wind.pca import principal_axes
 from ruc_core._wind.sample import sample_winds
 from tests.wind.farms import day_number, farm_case, noisy_case, with_actuals
@@ -22,14 +22,13 @@ def numbers(wind_set):
     return np.concatenate([part.ravel() for part in astuple(wind_set)[1:] if part is not None])
 
 
-@both_kinds
-def test_coverage_is_met_within_5_points_on_later_days_of_rts_gmlc(pca):
-    case, asked = load_case("rts-gmlc"), (50, 80, 95)
+def test_coverage_is_met_within_5_points_on_later_days_of_rts_gmlc():
+    case, asked = load_case("rts-gmlc"), [(pct, pca) for pct in (50, 80, 95) for pca in (0, 1)]
     inside = []
     for day in map(case.day, [date for date in case.dates if date.month > 1][::4]):
-        learned = learn(day, pca)
-        inside.append([learned.at(pct).contains(day.actual_wind_mw).mean() for pct in asked])
-    np.testing.assert_allclose(100 * np.mean(inside, axis=0), asked, atol=5)
+        learned = LearnedWind(day)
+        inside.append([learned.at(*each).contains(day.actual_wind_mw).mean() for each in asked])
+    np.testing.assert_allclose(100 * np.mean(inside, axis=0), [pct for pct, _ in asked], atol=5)
 
 
 @both_kinds
@@ -70,8 +69,8 @@ def test_a_shortfall_at_midnight_lowers_the_first_hours_and_not_the_last():
 @both_kinds
 def test_sets_grow_with_coverage_and_hold_the_forecast_and_their_samples(pca):
     day = day_number(with_actuals(noisy_case(20), slice(455, None, -17), np.nan), 19)
-    learned = learn(day, pca)
-    sets = [learned.at(pct) for pct in (1, 50, 90, 99)]
+    learned = LearnedWind(day)
+    sets = [learned.at(pct, pca) for pct in (1, 50, 90, 99)]
     for index, wind_set in enumerate(sets):
         assert (wind_set.low_mw >= 0).all() and (wind_set.high_mw <= 1000).all()
         for wind in (day.wind_mw, *sample_winds(day, wind_set, 10, 0)):
@@ -121,7 +120,8 @@ def test_coverage_record_counts_hours_on_the_days_with_actuals():
     actual = np.tile([[100.0], [85], [60], [100]], (18, 1))
     actual[30] = np.nan
     case = farm_case(np.full((72, 1), 100), actual)
-    record = coverage_record(case, SetKind.LEVEL, (10, 25), checkable_dates(case, learned=False))
+    dates = checkable_dates(case, learned=False)
+    (record,) = coverage_records(case, [SetKind.LEVEL], (10, 25), dates)
     assert [date.day for date in record.dates] == [1, 3]
     assert (record.met_pct.tolist(), record.short_pct.tolist()) == ([50, 75], [50, 25])
     assert record.margin_mw.tolist() == [8, 20]
