@@ -1,6 +1,5 @@
 """A program's LP relaxation, kept in HiGHS so that each solve starts from the last basis."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -12,7 +11,10 @@ from ruc_core._errors import SolverError
 from ruc_core._lp.program import Program
 
 _State = highspy.HighsModelStatus
-_SLICE_S = 0.5
+# Asking whether to stop costs a Python call at every pivot, so a program that solves in about a
+# second is asked only between solves.
+_LONG_ROWS = 20_000
+_DEVEX = 1  # steepest edge would recompute its weights whenever rows are added
 
 
 class Interrupted(Exception):
@@ -34,10 +36,11 @@ class KeptLp:
 
     def __init__(self, program: Program, should_stop: Callable[[], bool] | None = None) -> None:
         self.program = program
-        self._should_stop = should_stop
+        self._should_stop, self._listening = should_stop, False
         self._highs = highspy.Highs()
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("threads", 1)
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
         self._sent = dict.fromkeys(("low", "high", "cost", "row_low", "row_high"), np.zeros(0))
 
     def solve(self) -> LpSolution | None:
@@ -57,16 +60,16 @@ class KeptLp:
         return LpSolution(objective, values, np.array(found.row_dual), np.array(found.col_dual))
 
     def _run(self) -> highspy.HighsModelStatus:
-        """Run in growing slices of time, each resuming the last, to look for a stop between."""
-        highs, allowed = self._highs, _SLICE_S if self._should_stop else math.inf
-        while True:
-            if self._should_stop and self._should_stop():
-                raise Interrupted
-            highs.setOptionValue("time_limit", highs.getRunTime() + allowed)
-            highs.run()
-            if highs.getModelStatus() != _State.kTimeLimit:
-                return highs.getModelStatus()
-            allowed *= 2
+        stop, highs = self._should_stop, self._highs
+        if stop is not None and stop():
+            raise Interrupted
+        if stop is not None and not self._listening and len(self.program.row_low) > _LONG_ROWS:
+            self._listening = True
+            highs.cbSimplexInterrupt.subscribe(lambda event: stop() and event.interrupt())
+        highs.run()
+        if highs.getModelStatus() == _State.kInterrupt:
+            raise Interrupted
+        return highs.getModelStatus()
 
     def _send(self) -> None:
         program, highs, sent = self.program, self._highs, self._sent

@@ -26,7 +26,7 @@ _POLL_S = 0.02
 _GRACE_S = 1.0  # for CBC to write its incumbent once interrupted
 _CBC = pulp.COIN_CMD.executableExtension(coin_api.pulp_cbc_path)
 _NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
-EXTRA: list[str] = []
+EXTRA = "-preprocess off -cuts off -heuristics off".split()
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from ruc_core._model.grid import TOLERANCE_MW, Grid
 from ruc_core._model.storage import StoreBands, add_store_bands
 from ruc_core._plan import Violation, ViolationKind
 from ruc_core._problem import Problem
+from ruc_core._wind.vertices import extreme
 
 # When something must give way, wind reserve goes first, then spinning reserve, then load and lines.
 VIOLATION_WEIGHT = {ViolationKind.RESERVE: 0.5, ViolationKind.WIND_RESERVE: 0.25}
@@ -73,6 +75,41 @@ class Model(ABC):
     @property
     def cost(self) -> Linear:
         return self.commitment.cost + self.fuel.sum()
+
+    @cached_property
+    def calm_mw(self) -> Floats:
+        """Each hour's wind with the lowest total."""
+        return self._extreme_wind(-1.0)
+
+    @cached_property
+    def gale_mw(self) -> Floats:
+        return self._extreme_wind(1.0)
+
+    def _extreme_wind(self, sign: float) -> Floats:
+        weights = np.full(len(self.problem.case.farms), sign)
+        return np.array([extreme(self.problem.wind_set, hour, weights) for hour in self.hours])
+
+    def net_load_mw(self, wind_mw: Floats) -> tuple[Floats, Floats]:
+        """The least and most that units and stores can be left with, after spilling."""
+        day = self.problem.day
+        load, wind = day.load_mw.sum(axis=1), wind_mw.sum(axis=1)
+        taken = wind * self.problem.case.settings.must_take_wind
+        return load - wind - day.plant_max_mw.sum(axis=1), load - taken - day.plant_min_mw.sum(axis=1)
+
+    def peak_demand_mw(self) -> Floats:
+        """For each hour, the most that the bands must be able to supply."""
+        return self.net_load_mw(self.calm_mw)[0]
+
+    def supply(self, above_minimum: Linear, store_mw: Linear) -> Linear:
+        return self.total_mw(above_minimum).sum(axis=1) + store_mw.sum(axis=1)
+
+    def balance(
+        self, low: Linear, high: Linear, store_mw: Linear, wind_mw: Floats, short: Linear, surplus: Linear
+    ) -> None:
+        """(5) with lines ignored, for some output of the units between `low` and `high`."""
+        least, most = self.net_load_mw(wind_mw)
+        self.program.at_least("balance", self.supply(high, store_mw) + short, least)
+        self.program.at_most("balance", self.supply(low, store_mw) - surplus, most)
 
     def total_mw(self, above_minimum: Linear, hours: np.ndarray | None = None) -> Linear:
         on = self.commitment.on if hours is None else self.commitment.on[hours]

@@ -11,7 +11,6 @@ from ruc_core._model.grid import TOLERANCE_MW, Grid
 from ruc_core._model.redispatch import Held, Redispatch
 from ruc_core._model.storage import add_net_output
 from ruc_core._model.worst_vertex import VertexSearch
-from ruc_core._wind.vertices import extreme
 
 
 class Certified(Model):
@@ -29,10 +28,10 @@ class Certified(Model):
         self._search = VertexSearch(self)
         self._at_forecast = Redispatch(self, final_energy=True)
         self._forecast_added = False
-        calm = -np.ones(len(problem.case.farms))
-        self._add_vertices(
-            self.hours, np.array([extreme(problem.wind_set, hour, calm) for hour in self.hours])
-        )
+        self._add_vertices(self.hours, self.calm_mw)
+        if problem.case.stores:  # their output at the forecast has a rule of its own
+            slack = self._allowance
+            self.balance(bands.low, bands.high, self.stores.output, problem.day.wind_mw, slack, slack)
 
     def _add_vertices(self, hours: Ints, wind_mw: Floats) -> None:
         store = add_net_output(self.program, self.problem.case, "store", len(hours))

@@ -50,6 +50,9 @@ class Conventional(Model):
         self.violation = self.violation + self.grid.violation.sum()
         self.require_spinning_reserve()
 
+    def peak_demand_mw(self) -> Floats:
+        return self.net_load_mw(self.problem.day.wind_mw)[0] + self.problem.wind_reserve_mw
+
     def refine(self, solution: Floats, whole: bool, cost_tolerance: float) -> bool:
         return self.grid.refine(solution)
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from ruc_core._arrays import Floats
-from ruc_core._lp.linear import Linear
 from ruc_core._model.bands import add_bands, add_ramps, keep_in_band
 from ruc_core._model.base import Model, Operation, system_wide
 from ruc_core._model.closed_forms import worst_fuel
@@ -14,7 +13,6 @@ from ruc_core._model.line_cuts import LineCuts
 from ruc_core._model.redispatch import Held, Redispatch
 from ruc_core._model.storage import add_net_output
 from ruc_core._plan import ViolationKind
-from ruc_core._wind.vertices import extreme
 
 
 class Paper(Model):
@@ -32,43 +30,15 @@ class Paper(Model):
         self.stores = self.add_stores(wide=True)
         self.require_spinning_reserve()
 
-        ones = np.ones(len(problem.case.farms))
-        self.calm_mw, self.gale_mw = (
-            np.array([extreme(problem.wind_set, hour, sign * ones) for hour in self.hours])
-            for sign in (-1, 1)
-        )
         self._short, self._surplus = self.slack("unserved"), self.slack("surplus")
-        lowest, highest = self.total_mw(self.bands.low), self.total_mw(self.bands.high)
-        self._meet("net_load_range", lowest, self.stores.low, self.gale_mw, upward=False)
-        self._meet("net_load_range", highest, self.stores.high, self.calm_mw, upward=True)
-        own = self.total_mw(self.output)
-        self._meet("balance", own, self.stores.output, day.wind_mw, upward=False)
-        self._meet(
-            "balance",
-            own + self.bands.high * fleet.nimble,
-            self.stores.output,
-            day.wind_mw,
-            upward=True,
-        )
+        lowest, highest = self.supply(self.bands.low, self.stores.low), self.supply(self.bands.high, self.stores.high)
+        program.at_least("net_load_range", highest + self._short, self.net_load_mw(self.calm_mw)[0])
+        program.at_most("net_load_range", lowest - self._surplus, self.net_load_mw(self.gale_mw)[1])
+        reach = self.output + self.bands.high * fleet.nimble
+        self.balance(self.output, reach, self.stores.output, day.wind_mw, self._short, self._surplus)
         self.add_worst_fuel()
         self.cuts = LineCuts(self)
         self._at_forecast = Redispatch(self, lines=False, final_energy=True)
-
-    def net_load_mw(self, wind_mw: Floats) -> tuple[Floats, Floats]:
-        """The least and most that units and stores can be left with, after spilling."""
-        day = self.problem.day
-        load, wind = day.load_mw.sum(axis=1), wind_mw.sum(axis=1)
-        taken = wind * self.problem.case.settings.must_take_wind
-        return load - wind - day.plant_max_mw.sum(axis=1), load - taken - day.plant_min_mw.sum(
-            axis=1
-        )
-
-    def _meet(self, name: str, units: Linear, stores: Linear, wind: Floats, upward: bool) -> None:
-        supply, (least, most) = units.sum(axis=1) + stores.sum(axis=1), self.net_load_mw(wind)
-        if upward:
-            self.program.at_least(name, supply + self._short, least)
-        else:
-            self.program.at_most(name, supply - self._surplus, most)
 
     def priced_winds(self) -> list[Floats]:
         """More wind costs more only where it must be taken and displaces negative prices."""
@@ -85,8 +55,7 @@ class Paper(Model):
             store = add_net_output(program, self.problem.case, "store", len(self.hours))
             program.at_least("store_band_low", store, self.stores.low)
             program.at_most("store_band_high", store, self.stores.high)
-            for upward in (True, False):
-                self._meet("worst_balance", self.total_mw(burn.output), store, wind, upward)
+            self.balance(burn.output, burn.output, store, wind, self._short, self._surplus)
             program.at_most("worst_fuel", burn.cost, self.fuel)
 
     def refine(self, solution: Floats, whole: bool, cost_tolerance: float) -> bool:

@@ -29,6 +29,9 @@ class Stochastic(Conventional):
             self.fuel = self.fuel + cost * (1 / len(winds))
             self._grids.append(day.grid)
 
+    def peak_demand_mw(self) -> Floats:
+        return self.net_load_mw(self.problem.day.wind_mw)[0]
+
     def refine(self, solution: Floats, whole: bool, cost_tolerance: float) -> bool:
         grids = self._grids if whole else self._grids[1:]  # nothing prices the forecast until then
         return sum(grid.refine(solution) for grid in grids) > 0

@@ -1,6 +1,7 @@
 """Stores: a band on net output that can neither empty nor overfill them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -14,10 +15,30 @@ from ruc_core._lp.program import Program
 class StoreBands:
     """Net output, [hour, store]. `discharging` is 1 where `low` is above zero."""
 
-    low: Linear
+    given: Linear
+    taken: Linear
     output: Linear
     high: Linear
     discharging: Linear
+
+    @cached_property
+    def low(self) -> Linear:
+        return self.given - self.taken
+
+    def overfilled(self, case: Case, solution: Floats) -> bool:
+        """Whether a solution with `discharging` not whole has burnt energy that it had to."""
+        paths = zip(case.stores, self.low.value(solution).T, strict=True)
+        return any(store.level_mwh(low).max() > store.energy_mwh + 1e-6 for store, low in paths)
+
+    def fix_directions(self, program: Program, case: Case, solution: Floats) -> None:
+        """Account each hour at the efficiency of its direction in `solution`.
+
+        `low` may still change sign: that only overstates the stored energy, which is safe.
+        """
+        out, power = self.low.value(solution) > 1e-6, _each(case, "power_mw")
+        program.bound(self.discharging, out, out)
+        program.bound(self.given, -power * out, power * out)
+        program.bound(self.taken, -power * ~out, power * ~out)
 
 
 def _each(case: Case, field: str) -> Floats:
@@ -50,7 +71,7 @@ def add_store_bands(program: Program, case: Case, hours: int, wide: bool) -> Sto
     program.at_most("store_not_full", _running(taken * keeps - given * (1 / yields)), room)
     program.at_most("store_not_empty", _running(_drain(program, case, high)), initial)
     add_final_energy(program, case, output)
-    return StoreBands(low, output, high, discharging)
+    return StoreBands(given, taken, output, high, discharging)
 
 
 def add_final_energy(program: Program, case: Case, output: Linear) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ruc_core._arrays import Flags
 from ruc_core._errors import InputError, NoPlanError, SolverError
+from ruc_core._judge.validate import validate
 from ruc_core._lp.kept import Interrupted
 from ruc_core._lp.milp import cbc_runs
 from ruc_core._model.base import Model
@@ -141,10 +142,6 @@ class Route:
             steps=tuple(self._clock.steps),
             notes=(*self._notes, *plan.notes),
         )
-        try:
-            from ruc_core._judge.validate import validate
-        except ImportError:
-            validate = lambda *a: []
         if breaches := validate(self._problem, plan):
             raise SolverError(f"The {self._method} plan failed validation: {breaches[0]}")
         return replace(plan, seconds=self._clock.seconds)

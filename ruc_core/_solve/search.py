@@ -12,11 +12,15 @@ from ruc_core._lp.linear import Linear
 from ruc_core._lp.milp import Effort, Found, solve_milp
 from ruc_core._lp.reduce import reduce
 from ruc_core._model.base import Model
+from ruc_core._model.storage import StoreBands
 from ruc_core._options import Method, Solver
 from ruc_core._plan import Plan
 from ruc_core._solve.clock import Clock
+from ruc_core._model.capacity_cuts import add_capacity_cuts
+from ruc_core._solve.dive import dive
 from ruc_core._solve.extract import extract_plan
 
+DOUBT=0.05
 LP_SOLVER = "highs (LP)"
 PRECISION = 1e-7  # two objectives closer than this share are equal, to the solvers
 _WHOLE = 1e-6
@@ -77,34 +81,40 @@ class Search:
     def relax(self) -> LpSolution | None:
         with self._clock.step("Finding a lower bound", LP_SOLVER):
             self._program.minimise(self._objective)
+            last = -math.inf
             while (root := self._relaxed.solve()) is not None:
                 self.bound = max(self.bound, root.objective)
-                if not self.model.refine(root.values, False, self._cost_tolerance):
+                gain, last = root.objective - last, root.objective
+                cut = (
+                    not self.model.elastic
+                    and gain > self.allowed_gap / 100
+                    and add_capacity_cuts(self.model, root.values)
+                )
+                if not self.model.refine(root.values, False, self._cost_tolerance) and not cut:
                     break
         return root
 
     def consider(self, counts: Floats, guide: Floats) -> None:
         """Complete a commitment into a plan; stores charge or discharge as they do in `guide`."""
         model, program = self.model, self._program
-        whole = np.flatnonzero(program.integer)
-        low, high = program.low[whole], program.high[whole]
+        low, high = program.low.copy(), program.high.copy()
         counts = np.clip(np.rint(counts), program.low[self._on], program.high[self._on])
         program.bound(model.commitment.on, counts, counts)
-        for stores in model.store_bands:
-            way = stores.low.value(guide) > _WHOLE
-            program.bound(stores.discharging, way, way)
-        key = program.low[whole].tobytes()
+        for stores in model.store_bands if self._stores_exact else ():
+            stores.fix_directions(program, model.problem.case, guide)
+        key = program.low[program.integer].tobytes() + bytes(self._stores_exact)
         try:
             if key not in self._tried:
                 self._tried.add(key)
                 with self._clock.step("Completing a plan", LP_SOLVER):
                     self._complete()
         finally:
-            program.low[whole], program.high[whole] = low, high
+            program.low[: len(low)], program.high[: len(low)] = low, high
             program.minimise(self._objective)
 
     def _complete(self) -> None:
         self._program.minimise(self._objective + self.model.tie_break * self.priced)
+        directed: list[StoreBands] = []
         while True:
             found = self._fixed.solve()
             if found is None:
@@ -112,7 +122,15 @@ class Search:
             value = float(self._objective.value(found.values))
             if self.best is not None and value >= self.best.value:
                 return
-            if not self.model.refine(found.values, True, self._cost_tolerance):
+            burning = [
+                stores
+                for stores in self.model.store_bands
+                if stores not in directed and stores.overfilled(self.model.problem.case, found.values)
+            ]
+            for stores in burning:
+                stores.fix_directions(self._program, self.model.problem.case, found.values)
+            directed += burning
+            if not burning and not self.model.refine(found.values, True, self._cost_tolerance):
                 break
         plan = extract_plan(self._method, self.model, found.values)
         value = plan.objective if self.priced else value
@@ -161,7 +179,16 @@ class Search:
                     return
                 self._stores_exact = True
 
-    def run(self, hint: Floats | None = None, give_up: bool = False) -> None:
+    def dive(self, root: LpSolution, seed: int) -> None:
+        spread = 0.5 * (seed > 0)
+        favour = np.random.default_rng(seed).lognormal(0.0, spread, self._on.shape[1])
+        ceiling = math.inf if self.best is None else self.best.value
+        with self._clock.step("Rounding to whole units", LP_SOLVER):
+            found = dive(self._relaxed, root, self._on, self.allowed_gap * DOUBT, ceiling, favour)
+        if found is not None:
+            self.consider(found.values[self._on], found.values)
+
+    def run(self, hint: Floats | None = None) -> None:
         root = self.relax()
         if root is None:
             self.bound = math.inf
@@ -169,10 +196,11 @@ class Search:
         on = root.values[self._on]
         if hint is not None:
             self.consider(hint, root.values)
-        fractional = np.abs(on - np.rint(on)) > _WHOLE
-        if not fractional.any():
-            self.consider(on, root.values)
-        for free in (fractional, fractional | fractional.any(axis=0)):
-            if not self.closed:
-                self.nearby(free, on, 100)
+        for seed in range(4):
+            if self.closed:
+                return
+            self.dive(root, seed)
+            if self.best is not None and not self.closed:
+                best = np.rint(self.best.solution[self._on])
+                self.nearby(np.abs(best - on) > _WHOLE, best, 100)
         self.prove()

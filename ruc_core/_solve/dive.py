@@ -1,0 +1,62 @@
+"""Rounding a relaxation to a whole commitment, a few choices at a time."""
+
+import math
+
+import numpy as np
+
+from ruc_core._arrays import Floats, Ints
+from ruc_core._lp.kept import KeptLp, LpSolution
+
+WHOLE = 1e-6
+_GROUPS_PER_BATCH = 8  # one more group is rounded at each step for every so many that are split
+
+
+def split(counts: Floats) -> Floats:
+    """The fractional part of each count, and zero where it is whole."""
+    part = counts - np.floor(counts + WHOLE)
+    return np.where(part > WHOLE, part, 0.0)
+
+
+def dive(
+    lp: KeptLp, root: LpSolution, columns: Ints, doubt: float, ceiling: float, favour: Floats
+) -> LpSolution | None:
+    """Round up the [hour, group] `columns` that are nearest to it, and let the LP mend the rest.
+
+    A step that costs more than `doubt` is tried downwards too. `favour` weights the groups, so
+    that repeated dives differ. None if the objective cannot stay below `ceiling`.
+    """
+    program = lp.program
+    saved = program.low[columns], program.high[columns]
+    found: LpSolution | None = root
+    try:
+        while found is not None and found.objective < ceiling:
+            part = split(found.values[columns])
+            if not part.any():
+                return found
+            nearest = part.max(axis=0)
+            batch = 1 + np.count_nonzero(nearest) // _GROUPS_PER_BATCH
+            groups = np.argsort(-nearest * favour, kind="stable")[:batch]
+            picks = [columns[part[:, group] >= nearest[group] - WHOLE, group] for group in groups]
+            found = _step(lp, found, picks, doubt)
+        return None
+    finally:
+        program.low[columns], program.high[columns] = saved
+
+
+def _step(lp: KeptLp, at: LpSolution, picks: list[Ints], doubt: float) -> LpSolution | None:
+    program, picked = lp.program, np.concatenate(picks)
+    low, high, below = program.low[picked], program.high[picked], np.floor(at.values[picked])
+    program.low[picked] = below + 1
+    up = lp.solve()
+    rise = math.inf if up is None else up.objective - at.objective
+    if rise <= doubt * len(picks):
+        return up
+    program.low[picked] = low
+    if len(picks) > 1:
+        return _step(lp, at, picks[: len(picks) // 2], doubt)
+    program.high[picked] = below
+    down = lp.solve()
+    if down is not None and down.objective - at.objective < rise:
+        return down
+    program.low[picked], program.high[picked] = below + 1, high
+    return up
