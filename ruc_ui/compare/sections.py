@@ -118,7 +118,9 @@ def _differences(shown: Shown, first: Plan, second: Plan) -> Any:
         )
     note = f"{differing} of {_text.count(len(case.units), 'unit')} differ."
     note += f" The {MOST_UNITS} with most at stake are shown." * (differing > MOST_UNITS)
-    chart = commitment_differences(case, first, second, ("Conventional", plan_name(second.method)))
+    chart = commitment_differences(
+        case, first, second, ("conventional", plan_name(second.method).lower())
+    )
     return ui.chart_card(title, None, chart, size="auto", note=note)
 
 

@@ -87,7 +87,7 @@ def hour_note(case: Case, dispatch: Dispatch, hour: int) -> str:
 
 
 def commitment_differences(
-    case: Case, first: Plan, second: Plan, names: Sequence[str] = ("Conventional", "Robust")
+    case: Case, first: Plan, second: Plan, names: Sequence[str] = ("conventional", "robust")
 ) -> go.Figure:
     """The units that two plans commit differently: at most MOST_UNITS, largest first."""
     at_stake = (first.on != second.on).sum(axis=0) * [unit.max_mw + 1e-9 for unit in case.units]
@@ -98,8 +98,8 @@ def commitment_differences(
     ]
     layers = (
         ("On in both", a & b, theme.faded(theme.NEUTRAL, 0.35), ""),
-        (f"Only {names[0].lower()}", a & ~b, theme.CONVENTIONAL, "/"),
-        (f"Only {names[1].lower()}", b & ~a, theme.ROBUST, ""),
+        (f"Only {names[0]}", a & ~b, theme.CONVENTIONAL, "/"),
+        (f"Only {names[1]}", b & ~a, theme.ROBUST, ""),
     )
     rows = {"tickvals": list(range(len(units))), "ticktext": labels, "showgrid": False}
     return figure(

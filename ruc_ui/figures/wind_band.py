@@ -20,12 +20,13 @@ def wind_band(problem: Problem, *, small: bool = False) -> go.Figure:
         return figure(traces, xaxis=across, yaxis=up, hovermode="x unified", legend=legend)
     return figure(
         traces,
-        xaxis=across | {"title": {"text": "Hour", "standoff": 0}, "fixedrange": True},
-        yaxis=up | {"title": {"text": "Wind (MW)", "standoff": 2}, "fixedrange": True},
+        xaxis=across | {"title": {"text": ""}, "ticksuffix": " h", "fixedrange": True},
+        yaxis=up
+        | {"title": {"text": ""}, "ticksuffix": " MW", "tickformat": ",", "fixedrange": True},
         hovermode="x unified",
-        legend={"traceorder": "normal", "x": 0, "xref": "container", "font": {"size": 10}},
+        showlegend=False,
         font={"size": 10},
-        margin={"l": 0, "r": 4, "t": 22, "b": 0},
+        margin={"l": 0, "r": 8, "t": 4, "b": 0},
     )
 
 

@@ -60,7 +60,7 @@ class Job:
 
 
 def table(*, write: bool = False) -> AbstractContextManager[sqlite3.Connection]:
-    return transaction(home() / "jobs-1.sqlite", _SCHEMA, write=write)
+    return transaction(home() / "jobs.sqlite", _SCHEMA, write=write)
 
 
 def scratch_folder(job_id: str) -> Path:

@@ -173,8 +173,15 @@ def _number(settings: Settings, name: str) -> dbc.Input:
 
 
 def _band(settings: Settings) -> html.Div:
+    known = settings.case.series.wind_actual_mw is not None
+    caption = html.P(
+        "Total wind: forecast, band, and actual (dotted)"
+        if known
+        else "Total wind: the forecast in its band",
+        className="ruc-detail",
+    )
     chart = graph(ids.BAND, size="tiny", label="The total wind forecast and its band")
-    return html.Div([chart, html.Div(id=ids.SETTINGS_FAULT)])
+    return html.Div([caption, chart, html.Div(id=ids.SETTINGS_FAULT)])
 
 
 _BUILDERS: dict[str, Callable[[Settings, str], Any]] = {

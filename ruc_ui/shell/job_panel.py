@@ -56,7 +56,7 @@ def describe(job: Job) -> Any:
 
 def _line(progress: Progress) -> str:
     parts = [f"{progress.task[:1].upper()}{progress.task[1:]}: {progress.stage}"]
-    if progress.total:
+    if progress.total and not progress.stage[:1].isdigit():  # or the stage has its own count
         parts.append(f"{progress.done or 0} of {progress.total}")
     if progress.gap_percent is not None:
         parts.append(f"gap {progress.gap_percent:.1f}%")

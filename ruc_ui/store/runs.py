@@ -27,7 +27,7 @@ from ruc_ui.store.info import RunInfo
 LONGEST_NAME = 120
 _SCHEMA = """
 CREATE TABLE IF NOT EXISTS runs (
-    id TEXT PRIMARY KEY, key TEXT, digest TEXT, created TEXT, complete INTEGER, info TEXT);
+    id TEXT PRIMARY KEY, key TEXT, stamp TEXT, created TEXT, complete INTEGER, info TEXT);
 CREATE INDEX IF NOT EXISTS runs_by_key ON runs (key);
 """
 _ID = re.compile(r"[0-9a-f]{12}")
@@ -79,8 +79,9 @@ def find_run(key: str) -> RunInfo | None:
 def list_runs(search: str = "") -> list[RunInfo]:
     """Newest first: the runs whose description has every word of `search`."""
     with _table() as index:
-        rows = index.execute("SELECT id, info FROM runs").fetchall()
-    known = {row["id"]: row["info"] for row in rows}
+        rows = index.execute("SELECT id, stamp, info FROM runs").fetchall()
+    # A file that has changed since it was indexed is read again, so that damage shows.
+    known = {row["id"]: row["info"] for row in rows if row["stamp"] == _stamp(_run_path(row["id"]))}
     on_disk = [path.stem for path in _folder().glob("*.npz") if _ID.fullmatch(path.stem)]
     runs = [
         RunInfo.from_dict(json.loads(known[run_id])) if run_id in known else _recover(run_id)
@@ -159,7 +160,7 @@ def _recover(run_id: str) -> RunInfo:
 def _index(info: RunInfo) -> None:
     text = json.dumps(dataclasses.asdict(info))
     with _table(write=True) as index:
-        row = [info.id, info.key, info.case_digest, info.created, info.complete, text]
+        row = [info.id, info.key, _stamp(_run_path(info.id)), info.created, info.complete, text]
         index.execute("INSERT OR REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?)", row)
 
 
@@ -170,15 +171,15 @@ def _checked_name(name: object) -> str:
     return "".join(filter(str.isprintable, text))
 
 
-def _stamp(path: Path) -> object:
+def _stamp(path: Path) -> str:
     with suppress(OSError):
         status = path.stat()
-        return status.st_mtime_ns, status.st_size, status.st_ino
-    return None
+        return f"{status.st_mtime_ns} {status.st_size} {status.st_ino}"
+    return ""
 
 
 def _table(*, write: bool = False) -> AbstractContextManager[sqlite3.Connection]:
-    return transaction(_folder() / "index-1.sqlite", _SCHEMA, write=write)
+    return transaction(_folder() / "index.sqlite", _SCHEMA, write=write)
 
 
 def _folder() -> Path:

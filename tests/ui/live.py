@@ -7,6 +7,11 @@ import sys
 import time
 from pathlib import Path
 
+import psutil
+
+from ruc_ui.jobs.job import living, table
+from ruc_ui.jobs.queue import get_job
+
 ROOT = Path(__file__).resolve().parents[2]
 
 
@@ -48,3 +53,20 @@ class LiveServer:
     def __exit__(self, *_):
         self.process.kill()
         self.process.wait()
+
+
+def ended(job_id):
+    wait_for(lambda: not get_job(job_id).active)
+    return get_job(job_id)
+
+
+def worker_of(job_id):
+    with table() as jobs:
+        return living(jobs.execute("SELECT worker FROM jobs WHERE id = ?", [job_id]).fetchone()[0])
+
+
+def is_gone(process):
+    try:
+        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True

@@ -1,0 +1,181 @@
+"""Method: what do these words mean, and what is guaranteed?"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import dcc, html
+
+from ruc_core._problem import Problem
+from ruc_core._text import mw
+from ruc_ui.figures.wind_band import wind_band
+from ruc_ui.settings import Settings
+from ruc_ui.shell import components as ui
+from ruc_ui.shell.page import View, register_page
+
+_STEPS = (
+    (
+        "Decide the day before",
+        "Large plants take hours to start, so which ones run in each hour is fixed in advance. "
+        "That choice is the plan, or unit commitment.",
+    ),
+    (
+        "Then the wind arrives",
+        "Running plants can turn up or down, within their ramps and the lines' limits. A plant "
+        "that is off cannot help.",
+    ),
+    (
+        "Judge both plans alike",
+        "Each plan's on and off are held fixed and it is run at least cost on the same winds. "
+        "Whatever gives way is charged a penalty.",
+    ),
+)
+_METHODS = (
+    (
+        "Conventional",
+        "The forecast, plus a fixed wind reserve",
+        "At the forecast only",
+        "Fuel at the forecast",
+        "Nothing once the wind leaves the forecast",
+    ),
+    (
+        "Certified",
+        "Every wind in the band",
+        "All together, for every wind",
+        "Each hour's fuel at its worst wind",
+        "Every wind in the band is served, knowing only the present hour",
+    ),
+    (
+        "Paper",
+        "Every wind in the band",
+        "One line at a time",
+        "Each hour's worst fuel, lines ignored",
+        "Enough capacity in each hour; lines and ramps can still fail",
+    ),
+    (
+        "Stochastic",
+        "A few scenarios",
+        "In each scenario",
+        "Mean fuel and penalties",
+        "Nothing beyond its scenarios",
+    ),
+)
+_VERDICTS = (
+    (
+        "Certified",
+        "good",
+        "Proven: there are output ranges, safe from hour to hour, that serve every wind in the "
+        "band. Sampling never certifies.",
+    ),
+    ("Fails", "bad", "There is a wind in the band that no dispatch can serve. Compare replays it."),
+    ("Not proven", "warn", "Neither a proof nor a breaking wind was found."),
+)
+_LIMITS = (
+    "Real wind can leave the band. The Wind page shows how often it has.",
+    "Flows are DC: voltage, losses and stability are not modelled.",
+    "Load and solar are taken as known. Only the reserve stands against a plant's failure.",
+    "Line outages count only with the N-1 switch on.",
+    "Where no plan can serve the day, you get the one that violates least, and are told where.",
+    "The robust plan is not always the cheaper one. Backtest tries both on real wind.",
+)
+_EXAMPLES = {
+    "two-corridors": "Each corridor can be relieved by loading the other, but not both at once."
+    " The paper's plan fails its audit.",
+    "wind-swing": "High wind and then low wind asks a unit to ramp faster than it can. The "
+    "paper's plan fails its audit.",
+    "opposed-farms": "The worst flow comes when two farms err in opposite directions, not at "
+    "the lowest or highest total.",
+}
+_WORDS = (
+    (
+        "Wind band",
+        "The uncertainty set: bounds on each farm and on their total, in each hour. It is a "
+        "share of the forecast, or learned from past errors.",
+    ),
+    ("Coverage", "The share of hours in which real wind should fall inside a learned band."),
+    (
+        "Reserve",
+        "Spinning reserve: spare running capacity for outages and load error. Every plan holds "
+        "it, and none may plan to spend it on wind.",
+    ),
+    (
+        "Wind reserve",
+        "More spare capacity, which only the conventional plan holds. It is the usual rule of "
+        "thumb against wind error.",
+    ),
+    ("Dispatch", "How much each running plant produces, once the wind is known."),
+    (
+        "Violation",
+        "Unserved load, surplus output, line overload, or reserve that was spent. Each MWh is "
+        "charged the penalty price; reserve, half of it.",
+    ),
+    ("Worst wind", "The dearest wind that a search found in the band, for each plan separately."),
+    (
+        "Gap",
+        "The most by which any plan could be cheaper, by that method's own measure. It is "
+        "proven, not estimated.",
+    ),
+    (
+        "N-1",
+        "After losing any one line, the others stay within their emergency ratings. A line "
+        "whose loss would split the grid is left out.",
+    ),
+    ("Locational price", "What one more MWh of load at a bus would cost, with on and off fixed."),
+)
+
+
+@register_page(__name__, "/method")
+def layout(settings: Settings, _query: Mapping[str, str]) -> View:
+    steps = [ui.card(f"{at}. {title}", html.P(text)) for at, (title, text) in enumerate(_STEPS, 1)]
+    header = [
+        "Method",
+        "Prepares for",
+        "Respects line limits",
+        "Minimises, with start-up and no-load",
+        "Guarantees",
+    ]
+    methods = ui.table(header, [(html.B(name), *rest) for name, *rest in _METHODS], text_columns=5)
+    verdicts = ui.facts((ui.badge(name, tone), text) for name, tone, text in _VERDICTS)
+    limits = html.Ul([html.Li(line) for line in _LIMITS])
+    main = [
+        ui.finding(
+            "A certified plan is proven to serve every wind inside the band. A conventional "
+            "plan serves the forecast, and keeps a reserve in case."
+        ),
+        ui.columns(*steps),
+        ui.card(
+            "The four methods",
+            methods,
+            html.P(
+                "Their objectives measure different things, so the pages compare only simulated"
+                " costs.",
+                className="ruc-detail",
+            ),
+        ),
+        ui.columns(_band(settings.problem), ui.card("What is not guaranteed", limits)),
+        ui.columns(ui.card("The audit's three verdicts", verdicts), _examples()),
+        ui.card("Words", ui.facts(_WORDS)),
+        html.P(
+            "“Paper” is the method of Y. Yang, “Practical Robust Optimization Method for Unit "
+            "Commitment of a System with Integrated Wind Resource” (2017). “Certified” solves "
+            "the problem that it states, without its shortcuts.",
+            className="ruc-detail",
+        ),
+    ]
+    return View(html.Div(main, className="ruc-stack method-page"))
+
+
+def _band(problem: Problem) -> Any:
+    winds = problem.wind_set
+    widest = mw(float((winds.total_high_mw - winds.total_low_mw).max()))
+    note = f"{problem.case.name}, {winds.label}: up to {widest} wide."
+    return ui.chart_card(
+        "The band for your settings", None, wind_band(problem), size="small", note=note
+    )
+
+
+def _examples() -> Any:
+    rows = [
+        (dcc.Link(case, href=f"/?case={case}&robust=paper&solve=1"), text)
+        for case, text in _EXAMPLES.items()
+    ]
+    return ui.card("Three cases small enough to check by hand", ui.facts(rows))

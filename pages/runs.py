@@ -1,0 +1,181 @@
+"""Runs: what did I solve before? How do two runs differ?"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import (
+    ClientsideFunction,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    dcc,
+    html,
+    no_update,
+)
+
+from ruc_core._errors import RucError
+from ruc_core._text import count
+from ruc_ui.jobs.queue import jobs_of
+from ruc_ui.runs import ids, listing
+from ruc_ui.runs.difference import difference
+from ruc_ui.settings import Settings
+from ruc_ui.shell import components as ui
+from ruc_ui.shell.page import View, register_page
+from ruc_ui.shell.security import browser_id
+from ruc_ui.store.runs import LONGEST_NAME, delete_run, list_runs, rename_run
+
+_POLL_MS = 1500
+_GRID = {
+    "rowSelection": {
+        "mode": "multiRow",
+        "headerCheckbox": False,
+        "enableClickSelection": True,
+        "enableSelectionWithoutKeys": True,
+    },
+    "overlayNoRowsTemplate": "No runs to show",
+}
+
+
+@register_page(__name__, "/runs")
+def layout(_settings: Settings, query: Mapping[str, str]) -> View:
+    rows = [listing.row(run) for run in list_runs()]
+    ticked = [row for row in rows if row["id"] in (query.get("a"), query.get("b"))]
+    search = dbc.Input(
+        id=ids.SEARCH,
+        type="search",
+        placeholder="Name, case, day or method",
+        size="sm",
+        maxLength=200,
+    )
+    name = dbc.Input(id=ids.NAME, size="sm", maxLength=LONGEST_NAME, disabled=True)
+    tools = [
+        ui.field("Search", search),
+        ui.field("Name of the ticked run", name),
+        ui.button("Rename", ids.RENAME, disabled=True),
+        ui.button("Delete", ids.DELETE, symbol="trash", disabled=True),
+    ]
+    grid = ui.grid(
+        ids.LIST,
+        listing.COLUMNS,
+        rows,
+        size="medium",
+        getRowId="params.data.id",
+        selectedRows=ticked,
+        dashGridOptions=_GRID,
+    )
+    main = [
+        html.Div(listing.summary(len(rows), ""), id=ids.SUMMARY),
+        html.Div(id=ids.JOBS),
+        ui.card(None, html.Div(tools, className="runs-tools ruc-no-present"), grid),
+        html.Div(id=ids.DETAIL, className="ruc-stack"),
+        dcc.ConfirmDialog(id=ids.CONFIRM),
+        dcc.Store(ids.QUERY),
+        dcc.Store(ids.CHANGED),
+        dcc.Interval(ids.POLL, interval=_POLL_MS, disabled=True),
+    ]
+    return View(main, about_case=False)
+
+
+def _ticked(rows: object) -> list[str]:
+    return (
+        [str(row.get("id")) for row in rows if isinstance(row, dict)]
+        if isinstance(rows, list)
+        else []
+    )
+
+
+@callback(
+    Output(ids.LIST, "rowData"),
+    Output(ids.SUMMARY, "children"),
+    Input(ids.SEARCH, "value"),
+    Input(ids.CHANGED, "data"),
+    prevent_initial_call=True,
+)
+def _list(search: object, _changed: object) -> tuple[Any, Any]:
+    runs = list_runs(str(search or ""))
+    return [listing.row(run) for run in runs], listing.summary(len(runs), str(search or ""))
+
+
+@callback(
+    Output(ids.DETAIL, "children"),
+    Output(ids.NAME, "value"),
+    Output(ids.NAME, "disabled"),
+    Output(ids.RENAME, "disabled"),
+    Output(ids.DELETE, "disabled"),
+    Output(ids.QUERY, "data"),
+    Input(ids.LIST, "selectedRows"),
+    Input(ids.CHANGED, "data"),
+)
+def _show(rows: object, _changed: object) -> tuple[Any, ...]:
+    saved = {run.id: run for run in list_runs()}
+    ticked = [run_id for run_id in _ticked(rows) if run_id in saved]
+    several = len(ticked) != 1
+    name = "" if several else saved[ticked[0]].name
+    query = dict(zip("ab", [*ticked, None, None], strict=False))
+    return _detail(ticked), name, several, several, not ticked, query
+
+
+def _detail(ticked: list[str]) -> Any:
+    if len(ticked) > 2:
+        return ui.notice(f"{len(ticked)} runs are ticked. Tick just two to compare them.")
+    try:
+        return (
+            difference(*ticked) if len(ticked) == 2 else [listing.record(each) for each in ticked]
+        )
+    except RucError as error:
+        return ui.error_notice(error)
+
+
+@callback(
+    Output(ids.CHANGED, "data", allow_duplicate=True),
+    Input(ids.RENAME, "n_clicks"),
+    Input(ids.NAME, "n_submit"),
+    State(ids.NAME, "value"),
+    State(ids.LIST, "selectedRows"),
+    prevent_initial_call=True,
+)
+def _rename(clicks: object, entered: object, name: object, rows: object) -> Any:
+    for run_id in _ticked(rows)[:1]:
+        rename_run(run_id, name)
+    return {"renamed": [clicks, entered]}
+
+
+@callback(
+    Output(ids.CONFIRM, "displayed"),
+    Output(ids.CONFIRM, "message"),
+    Input(ids.DELETE, "n_clicks"),
+    State(ids.LIST, "selectedRows"),
+    prevent_initial_call=True,
+)
+def _ask(_clicks: object, rows: object) -> tuple[bool, str]:
+    return True, f"Delete {count(len(_ticked(rows)), 'run')}? This cannot be undone."
+
+
+@callback(
+    Output(ids.CHANGED, "data", allow_duplicate=True),
+    Input(ids.CONFIRM, "submit_n_clicks"),
+    State(ids.LIST, "selectedRows"),
+    prevent_initial_call=True,
+)
+def _delete(clicks: object, rows: object) -> Any:
+    for run_id in _ticked(rows):
+        delete_run(run_id)
+    return {"deleted": clicks}
+
+
+@callback(
+    Output(ids.JOBS, "children"),
+    Output(ids.POLL, "disabled"),
+    Output(ids.CHANGED, "data"),
+    Input(ids.POLL, "n_intervals"),
+)
+def _follow_jobs(polls: object) -> tuple[Any, ...]:
+    jobs = jobs_of(browser_id())
+    idle = not any(job.active for job in jobs)
+    return listing.under_way(jobs), idle, {"finished": polls} if polls and idle else no_update
+
+
+clientside_callback(ClientsideFunction("ruc", "setQuery"), Input(ids.QUERY, "data"))

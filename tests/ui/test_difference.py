@@ -1,0 +1,42 @@
+from dataclasses import replace
+
+import numpy as np
+
+from ruc_core._case.case import Case, Series, Settings
+from ruc_core._case.elements import Bus, Store, Unit
+from ruc_core._options import Options
+from ruc_core._problem import Problem
+from ruc_core._study.compare import compare_problem
+from ruc_ui.runs.difference import saving
+
+# Base runs out at 100 MW. A 10 MWh store moves 10 MWh from 50 $/MWh to 10 $/MWh, saving 400 $.
+PEAKY = Case(
+    Settings(),
+    (Bus("a"),),
+    (),
+    (Unit("base", "a", 0, 100, 10), Unit("peak", "a", 0, 100, 50)),
+    Series(np.zeros((2, 0)), np.zeros((2, 0)), {"a": np.array([50.0, 120.0])}),
+)
+WITH_BATTERY = replace(PEAKY, stores=(Store("battery", "a", 10, 10, initial_mwh=0),))
+
+
+def solved(case):
+    return compare_problem(Problem.pose(case, Options(samples=0, gap=0)))
+
+
+def test_runs_say_what_a_battery_saves_each_plan():
+    assert saving(solved(PEAKY), solved(WITH_BATTERY)).startswith(
+        "The added storage saves the conventional plan 400 $ and saves the robust plan 400 $ if"
+    )
+
+
+def test_a_battery_gets_no_credit_when_something_else_changed_too():
+    busier = replace(PEAKY.series, bus_load_mw={"a": np.array([50.0, 140.0])})
+    assert saving(solved(PEAKY), solved(replace(WITH_BATTERY, series=busier))).startswith(
+        "Against run A, run B costs the conventional plan 600 $ more"
+    )
+
+
+def test_costs_in_different_currencies_are_not_subtracted():
+    euros = replace(PEAKY, settings=Settings(currency="€"))
+    assert "cannot be compared" in saving(solved(PEAKY), solved(euros))

@@ -1,0 +1,136 @@
+from dataclasses import replace
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+from scipy.spatial.distance import pdist
+
+from ruc_core._case.elements import Bus, Line
+from ruc_core._case.load import load_case
+from ruc_core._options import Options
+from ruc_core._plan import Violation, ViolationKind
+from ruc_core._problem import Problem
+from ruc_core._study.compare import compare_problem
+from ruc_ui.figures import costs
+from ruc_ui.figures.network import Panel, clicked, grid_map, network_maps
+from ruc_ui.figures.plans import commitment_differences, comparison_maps
+from ruc_ui.figures.positions import bus_positions
+from ruc_ui.figures.snapshot import Snapshot
+from ruc_ui.figures.wind_band import wind_band
+from tests.ui.samples import MARKUP, awkward_case, corridors
+
+
+def named(figure, name):
+    return [trace for trace in figure.data if trace.name == name]
+
+
+def hover(figure):
+    return " ".join(text for trace in figure.data for text in trace.hovertext or ())
+
+
+def grid_of(count, ends):
+    buses = tuple(Bus(str(at)) for at in range(count))
+    lines = tuple(Line(f"{a}-{b}", str(a), str(b), 0.1) for a, b in ends)
+    return replace(load_case("two-corridors"), buses=buses, lines=lines)
+
+
+def test_every_figure_is_valid_plotly_and_keeps_names_as_text():
+    case = awkward_case()
+    comparison = compare_problem(Problem.pose(case, Options(samples=2)))
+    wind, hour = comparison.widest_difference()
+    figures = [
+        grid_map(case.day()),
+        comparison_maps(comparison, wind, hour),
+        commitment_differences(case, comparison.conventional.plan, comparison.robust.plan),
+        costs.cost_by_component(comparison, wind),
+        costs.cost_by_hour(comparison, wind),
+        costs.cost_across_samples(comparison),
+        wind_band(comparison.problem, small=True),
+    ]
+    for figure in figures:
+        text = str(go.Figure(figure.to_dict()).to_dict())  # built again, this time validated
+        assert MARKUP not in text
+        assert "<i>" not in text
+    assert "&lt;b&gt;x&lt;/b&gt;%&#123;x}" in hover(figures[1])
+
+
+def test_a_line_is_overloaded_only_past_the_limit_of_its_direction():
+    case = load_case("two-corridors")
+    lines = tuple(replace(line, limit_mw=100, reverse_limit_mw=50) for line in case.lines)
+    day = replace(case, lines=lines).day()
+
+    def drawn(mw, **more):
+        flow = np.eye(len(lines))[0] * mw
+        snapshot = replace(Snapshot.of_case(day), flow_mw=flow, **more)
+        return network_maps(day, [Panel("", snapshot)])
+
+    assert not named(drawn(100), "Overloaded")
+    assert named(drawn(100), "90–100%")
+    assert named(drawn(-62), "Overloaded")
+    assert "12 MW over" in str(drawn(-62).data)
+    after_outage = Violation(ViolationKind.OVERLOAD, 1, 7.0, lines[0].id, lines[1].id)
+    assert f"7.0 MW over if line {lines[1].id} is lost" in hover(
+        drawn(10, violations=(after_outage,))
+    )
+    assert named(drawn(10, violations=(after_outage,)), "Overloaded")
+    assert named(drawn(0, lost=frozenset({lines[0].id})), "Tripped")
+
+
+def test_both_maps_share_their_axes_and_a_click_names_its_line_or_bus():
+    case, figure = corridors().problem.case, comparison_maps(corridors(), "forecast", 1)
+    assert (figure.layout.xaxis2.matches, figure.layout.yaxis2.matches) == ("x", "y")
+    points = [point for trace in figure.data for point in trace.customdata or ()]
+    found = {clicked(case, {"points": [{"customdata": point}]}) for point in points}
+    assert found == {("line", ln.id) for ln in case.lines} | {("bus", b.id) for b in case.buses}
+    for junk in (None, {}, {"points": [{"customdata": ["line", 99]}]}, {"points": [{}]}):
+        assert clicked(case, junk) is None
+
+
+def test_a_plans_own_flows_are_those_of_its_dispatch_at_the_forecast():
+    comparison = corridors()
+    problem, side = comparison.problem, comparison.conventional
+    judged = Snapshot.of_dispatch(problem.day, side.dispatches["forecast"], 1)
+    assert Snapshot.of_plan(problem, side.plan, 1).flow_mw == pytest.approx(
+        judged.flow_mw, abs=1e-4
+    )
+
+
+@pytest.mark.parametrize(
+    ("count", "ends"),
+    [
+        (2, [(0, 1)]),
+        (5, [(at, at + 1) for at in range(4)]),
+        (9, [(0, at) for at in range(1, 9)]),
+        (40, [(at, (at + 1) % 40) for at in range(40)]),
+    ],
+)
+def test_a_grid_without_coordinates_gets_one_layout_with_every_bus_apart(count, ends):
+    places = bus_positions(grid_of(count, ends))
+    assert np.array_equal(places, bus_positions(grid_of(count, ends)))
+    assert places.min() >= -1e-9
+    assert places.max() <= 1 + 1e-9
+    assert pdist(places).min() > 0.015
+
+
+def test_a_single_bus_and_a_very_large_grid_are_placed_too():
+    assert bus_positions(grid_of(1, [])).tolist() == [[0.5, 0.5]]
+    ring = bus_positions(grid_of(2000, [(at, (at + 1) % 2000) for at in range(2000)]))
+    assert np.linalg.norm(ring - np.roll(ring, 1, axis=0), axis=1).max() < 0.05
+
+
+def test_cost_bars_add_up_to_the_cost_worked_by_hand():
+    figure = costs.cost_by_component(corridors(), "forecast")
+    assert sum(trace.y[0] for trace in figure.data) == pytest.approx(2500)
+
+
+def test_differences_are_drawn_as_runs_of_hours():
+    case, plan = corridors().problem.case, corridors().robust.plan
+    first, second = np.zeros((2, 5, len(case.units)), dtype=bool)
+    first[0:3, 1], second[2:5, 1] = True, True
+    figure = commitment_differences(case, replace(plan, on=first), replace(plan, on=second))
+    spells = {trace.name: (list(trace.base), list(trace.x)) for trace in figure.data}
+    assert spells == {
+        "On in both": ([2.5], [1]),
+        "Only conventional": ([0.5], [2]),
+        "Only robust": ([3.5], [2]),
+    }

@@ -1,0 +1,71 @@
+"""Real solves on the real server, stopped in mid-run."""
+
+from contextlib import suppress
+
+import psutil
+import pytest
+
+from ruc_core._plan import Status
+from ruc_ui.jobs import queue
+from ruc_ui.jobs.comparing import plans_so_far, start_comparison
+from ruc_ui.jobs.job import State
+from ruc_ui.settings import Settings
+from ruc_ui.store.runs import find_run, list_runs, load_run, save_run
+from tests.ui.live import LiveServer, ended, is_gone, wait_for, worker_of
+from tests.ui.samples import corridors
+from tests.ui.visitor import Visitor
+
+# No solver proves a gap of nothing on this grid while a test waits.
+ENDLESS = {"case": "rts-gmlc", "gap": "0", "samples": "0", "time_limit": "120"}
+
+
+@pytest.fixture
+def earlier():
+    return save_run(corridors(), "two-corridors")
+
+
+def solvers_of(job):
+    with suppress(psutil.Error):
+        return [each for each in worker_of(job).children(recursive=True) if "cbc" in each.name()]
+
+
+def assert_whole(run):
+    assert load_run(run.id).to_dict() == corridors().to_dict()
+    assert run in list_runs()
+
+
+def test_cancel_keeps_the_best_plans_and_leaves_no_solver():
+    settings = Settings.parse(ENDLESS)
+    job = start_comparison(settings, "me")
+    wait_for(lambda: all(plans_so_far(queue.get_job(job))), 180)
+    shown, solvers = plans_so_far(queue.get_job(job)), wait_for(lambda: solvers_of(job))
+    queue.cancel(job, "me")
+    assert ended(job).state is State.CANCELLED
+    kept = load_run(ended(job).result["run"])
+    assert kept.robust.plan.status is Status.CANCELLED
+    assert kept.robust.plan.objective <= shown[1].objective + 0.01
+    assert all(map(is_gone, solvers))
+    assert find_run(settings.key) is None  # so Solve starts afresh
+
+
+def test_a_killed_solver_ends_in_a_clear_state_and_earlier_runs_are_whole(earlier):
+    job = start_comparison(Settings.parse(ENDLESS), "me")
+    solvers = wait_for(lambda: solvers_of(job), 180)
+    worker_of(job).kill()
+    assert ended(job).state is State.FAILED
+    wait_for(lambda: all(map(is_gone, solvers)))
+    assert_whole(earlier)
+
+
+def test_a_killed_server_stops_its_jobs_and_earlier_runs_are_whole(ruc_home, earlier):
+    with LiveServer(ruc_home, RUC_JOBS="1") as server:
+        visitor = Visitor(server.url)
+        running, waiting = (visitor.solve(ENDLESS | {"seed": seed}) for seed in "12")
+        wait_for(lambda: queue.get_job(running).progress)
+        worker = worker_of(running)
+    wait_for(lambda: is_gone(worker))
+    for job in (running, waiting):
+        assert "server was stopped" in ended(job).message
+    assert_whole(earlier)
+    with LiveServer(ruc_home) as server:
+        assert earlier.id in Visitor(server.url).page("/runs?case=two-corridors")
