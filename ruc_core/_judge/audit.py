@@ -1,7 +1,6 @@
 """Whether a commitment serves every wind in a set: proven, disproven, or neither."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -21,7 +20,11 @@ from ruc_core._wind.vertices import can_list
 
 FAILURE_MWH = 1e-3  # less than this is a solver's rounding
 _HOURS_PROBED = 6
-_STOPPED = Audit(Verdict.NOT_PROVEN, "The audit was stopped before it reached a verdict.")
+_STOPPED = Audit(
+    Verdict.NOT_PROVEN,
+    "No wind in the set was found to break this commitment, but the search for a proof was "
+    "cancelled or ran out of time.",
+)
 
 
 def audit(
@@ -31,11 +34,18 @@ def audit(
     *,
     simulator: Simulator | None = None,
     worst: Dispatch | None = None,
+    solved_here: bool = False,
 ) -> Audit:
-    """Judge the plan's on/off alone. Pass its `simulator` and `worst` dispatch if you have them."""
-    if _is_certificate(problem, plan):
-        return _certified(problem, "The plan's own")
+    """Judge the plan's on/off alone. Pass its `simulator` and `worst` dispatch if you have them.
+
+    Where the vertices cannot be listed, a plan's own bands count as proof only if it was
+    `solved_here`, for this very problem.
+    """
+    if (solved_here or can_list(problem.wind_set)) and _is_certificate(problem, plan):
+        return _certified(problem, "The plan's own ramp-safe bands serve", by_solver=True)
     simulator = simulator or Simulator(problem, plan)
+    if _serves_the_floor(simulator):
+        return _certified(problem, "With spare wind spilled, a single schedule serves")
     worst = worst or worst_dispatch(simulator, cancelled=cancelled)
     failure = first_failure(simulator, [worst.available_wind_mw]) or first_failure(
         simulator, suspects(problem), cancelled
@@ -45,7 +55,7 @@ def audit(
     if cancelled() or (banded := _best_bands(problem, plan, cancelled)) is None:
         return _STOPPED
     if _is_certificate(problem, banded):
-        return _certified(problem, "For this commitment,")
+        return _certified(problem, "This commitment has ramp-safe bands that serve", by_solver=True)
     if failure := first_failure(simulator, _around(problem, banded), cancelled):
         return _fails(problem, failure)
     tight = _text.hours(violation.hour for violation in banded.violations)
@@ -118,15 +128,29 @@ def _is_certificate(problem: Problem, plan: Plan) -> bool:
     return plan.method is Method.CERTIFIED and not plan.violations and not validate(problem, plan)
 
 
+def _serves_the_floor(simulator: Simulator) -> bool:
+    """Whether one schedule meets the load with every farm at its lowest at once.
+
+    Where spilling is free that schedule serves any wind in the set, with bands of no width.
+    """
+    problem = simulator.problem
+    if problem.case.settings.must_take_wind:
+        return False
+    run = simulator.run(problem.wind_set.low_mw)
+    return not run.violations and all(
+        store.level_mwh(net_mw)[-1] >= store.final_mwh - FAILURE_MWH
+        for store, net_mw in zip(problem.case.stores, run.store_mw.T, strict=True)
+    )
+
+
 def _best_bands(problem: Problem, plan: Plan, cancelled: Callable[[], bool]) -> Plan | None:
+    """The first bands found that violate least. What they cost does not matter."""
     from ruc_core._solve.route import solve_problem  # the solver imports the validator
 
-    # Any bands without violation will do, however dear.
-    hasty = replace(problem, options=replace(problem.options, gap=100.0))
+    found: list[Plan] = []
+    watcher = Watcher(on_plan=found.append, cancelled=lambda: bool(found) or cancelled())
     try:
-        return solve_problem(
-            hasty, Method.CERTIFIED, Watcher(cancelled=cancelled), fixed_on=plan.on
-        )
+        return solve_problem(problem, Method.CERTIFIED, watcher, fixed_on=plan.on)
     except NoPlanError:
         return None
 
@@ -145,12 +169,12 @@ def _around(problem: Problem, banded: Plan) -> Iterator[Floats]:
             yield wind
 
 
-def _certified(problem: Problem, whose: str) -> Audit:
+def _certified(problem: Problem, proof: str, by_solver: bool = False) -> Audit:
     outages = len(problem.network.outages)
     after = f", and after the loss of any of {_text.count(outages, 'line')}" if outages else ""
-    reason = f"{whose} ramp-safe bands serve every wind in the set ({problem.wind_set.label})"
+    reason = f"{proof} every wind in the set ({problem.wind_set.label})"
     reason += f" with the spinning reserve intact{after}."
-    if not can_list(problem.wind_set):
+    if by_solver and not can_list(problem.wind_set):
         reason += " The set has too many corners to list, so the proof is the solver's own."
     return Audit(Verdict.CERTIFIED, reason)
 

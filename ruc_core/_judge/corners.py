@@ -7,13 +7,27 @@ from ruc_core._problem import Problem
 from ruc_core._wind.vertices import can_list, extreme, vertices
 from ruc_core._wind.wind_set import WindSet
 
-_RANDOM_DIRECTIONS = 4
+_RANDOM_DIRECTIONS = 2
+_LINES_TRIED = 2
 
 
 def extreme_trajectory(wind_set: WindSet, weights: Floats | float) -> Floats:
     """The [hour, farm] wind in the set that maximises `weights · wind`."""
     rows = np.broadcast_to(weights, wind_set.low_mw.shape)
     return np.array([extreme(wind_set, hour, row) for hour, row in enumerate(rows)])
+
+
+def disagreements(problem: Problem, count: int) -> Floats:
+    """[line, farm] weights, within ±1, for the lines that opposed farms load most."""
+    case, network, wind_set = problem.case, problem.network, problem.wind_set
+    rating = np.minimum(network.high_mw, -network.low_mw)
+    if not len(rated := np.flatnonzero(np.isfinite(rating) & (rating > 0))):
+        return np.zeros((0, len(case.farms)))
+    factors = network.shift_factors(rated)[:, case.buses_of(case.farms)]
+    factors -= factors.mean(axis=1, keepdims=True)
+    moved = np.abs(factors) @ (wind_set.high_mw - wind_set.low_mw).mean(axis=0) / rating[rated]
+    chosen = factors[[at for at in np.argsort(-moved)[:count] if moved[at] > 1e-9]]
+    return np.asarray(chosen / np.abs(chosen).max(axis=1, keepdims=True))
 
 
 def corner_winds(problem: Problem, lowest_only: bool | None = None) -> list[Floats]:
@@ -26,7 +40,10 @@ def corner_winds(problem: Problem, lowest_only: bool | None = None) -> list[Floa
     if can_list(wind_set):
         return [vertices(wind_set, hour, lowest_only) for hour in hours]
     tilt = np.random.default_rng(problem.options.seed).uniform(-1, 1, (_RANDOM_DIRECTIONS, farms))
-    weights = tilt - 2 if lowest_only else np.vstack([tilt[:2] - 2, tilt, tilt[:2] + 2])
+    opposed = disagreements(problem, _LINES_TRIED)
+    tilt = np.vstack([tilt, opposed, -opposed])
+    # An offset of two keeps the farms' order but takes the total to one of its ends.
+    weights = tilt - 2 if lowest_only else np.vstack([tilt[:2] - 2, tilt[2:], tilt[:2] + 2])
     return [extreme(wind_set, hour, weights) for hour in hours]
 
 

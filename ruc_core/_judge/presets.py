@@ -6,7 +6,7 @@ import numpy as np
 
 from ruc_core import _text
 from ruc_core._arrays import Floats
-from ruc_core._judge.corners import extreme_trajectory
+from ruc_core._judge.corners import disagreements, extreme_trajectory
 from ruc_core._problem import Problem
 
 _LULL_DEPTH = 0.8
@@ -31,9 +31,9 @@ def stress_presets(problem: Problem) -> dict[str, Preset]:
     if farms > 1:
         presets["opposed"] = _opposed(problem)
     if farms and (actual := day.actual_wind_mw) is not None:
-        real = "recorded" if problem.case.settings.synthetic else "that really blew"
-        synthetic = " in this synthetic case" * problem.case.settings.synthetic
-        presets["actual"] = Preset("The actual wind", f"The wind {real}{synthetic}.", actual)
+        synthetic = problem.case.settings.synthetic
+        said = "This case's synthetic actual wind." if synthetic else "The wind that really blew."
+        presets["actual"] = Preset("The actual wind", said, actual)
     return presets
 
 
@@ -55,15 +55,9 @@ def _early_front(problem: Problem) -> Preset:
 
 def _opposed(problem: Problem) -> Preset:
     """Farms are split by how they load the line that their disagreement moves most."""
-    case, network, wind_set = problem.case, problem.network, problem.wind_set
-    weights = np.where(np.arange(len(case.farms)) % 2, -1.0, 1.0)
-    rating = np.minimum(network.high_mw, -network.low_mw)
-    if len(rated := np.flatnonzero(np.isfinite(rating) & (rating > 0))):
-        factors = network.shift_factors(rated)[:, case.buses_of(case.farms)]
-        factors -= factors.mean(axis=1, keepdims=True)
-        moved = np.abs(factors) @ (wind_set.high_mw - wind_set.low_mw).mean(axis=0) / rating[rated]
-        if moved.max() > 1e-9:
-            weights = factors[moved.argmax()]
+    case, wind_set = problem.case, problem.wind_set
+    in_turn = np.where(np.arange(len(case.farms)) % 2, -1.0, 1.0)
+    weights = next(iter(disagreements(problem, 1)), in_turn)
     names = np.array([farm.id for farm in case.farms])
     high, low = (_text.listing(names[side].tolist()) for side in (weights > 0, weights <= 0))
     said = f"High wind at {high} and low wind at {low}, as far apart as the set allows."

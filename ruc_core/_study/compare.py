@@ -25,6 +25,7 @@ from ruc_core._wind.sample import sample_winds
 
 Item = TypeVar("Item")
 _POLL_S = 0.1
+_AUDIT_S = 60.0  # a comparison does not wait longer for a verdict; an audit on its own may
 _UNWATCHED = Watcher()
 
 
@@ -48,7 +49,7 @@ def compare_problem(
     def solve(side: int, own: Problem, shared: Watcher) -> Plan:
         return solve_problem(own, methods[side], shared, start_on=hints.get(methods[side]))
 
-    return _compare(problem, solve, watcher)
+    return _compare(problem, solve, watcher, solved_here=True)
 
 
 def judge_plans(problem: Problem, a: Plan, b: Plan, watcher: Watcher = _UNWATCHED) -> Comparison:
@@ -56,11 +57,14 @@ def judge_plans(problem: Problem, a: Plan, b: Plan, watcher: Watcher = _UNWATCHE
     ids = tuple(unit.id for unit in problem.case.units)
     if any(plan.unit_ids != ids or len(plan.on) != problem.day.hours for plan in (a, b)):
         raise InputError("the two plans must be for the same units and the same number of hours")
-    return _compare(problem, lambda side, own, shared: (a, b)[side], watcher)
+    return _compare(problem, lambda side, own, shared: (a, b)[side], watcher, solved_here=False)
 
 
 def _compare(
-    problem: Problem, plan_for: Callable[[int, Problem, Watcher], Plan], watcher: Watcher
+    problem: Problem,
+    plan_for: Callable[[int, Problem, Watcher], Plan],
+    watcher: Watcher,
+    solved_here: bool,
 ) -> Comparison:
     started, options, failed = time.monotonic(), problem.options, threading.Event()
     shared = _one_at_a_time(watcher, failed)
@@ -68,7 +72,15 @@ def _compare(
 
     def solve_and_judge(side: int) -> _Trial:
         own = replace(problem)  # so that the threads share no network factorisation
-        return _Trial(own, plan_for(side, own, shared), sampled, shared, started)
+        plan = plan_for(side, own, shared)
+
+        def report(stage: str, done: int | None = None) -> None:
+            total, seconds = None if done is None else len(sampled), time.monotonic() - started
+            shared.on_progress(
+                Progress(str(plan.method), stage, seconds, plan.gap_percent, done, total)
+            )
+
+        return _Trial(Simulator(own, plan), sampled, solved_here, report, shared.cancelled)
 
     trials = first, second = _on_both_cores(solve_and_judge, failed)
     count = min(len(first.samples), len(second.samples))
@@ -90,32 +102,38 @@ class _Trial:
     """All the judging of one plan that needs nothing from the other."""
 
     def __init__(
-        self, problem: Problem, plan: Plan, sampled_mw: Floats, watcher: Watcher, started: float
+        self,
+        simulator: Simulator,
+        sampled_mw: Floats,
+        solved_here: bool,
+        report: Callable[..., None],
+        cancelled: Callable[[], bool],
     ) -> None:
-        def report(stage: str, done: int | None = None, total: int | None = None) -> None:
-            seconds = time.monotonic() - started
-            watcher.on_progress(
-                Progress(str(plan.method), stage, seconds, plan.gap_percent, done, total)
-            )
-
-        self._simulator, self._mode = Simulator(problem, plan), problem.options.mode
+        problem = simulator.problem
+        self._simulator, self._mode = simulator, problem.options.mode
         self._kept: dict[bytes, Dispatch] = {}
         self.samples: list[Outcome] = []
         for at, wind in enumerate(sampled_mw):
-            if watcher.cancelled():
+            if cancelled():
                 break
-            report("Simulating sampled winds", at, len(sampled_mw))
+            report("Simulating sampled winds", at)
             dispatch = self._simulator.run(wind, self._mode) if at else self._run(wind)
             self.samples.append(dispatch.outcome)
         report("Searching for the worst wind")
         starts = [problem.day.wind_mw]
         if self.samples:
             starts.append(sampled_mw[np.argmax([one.total_cost.sum() for one in self.samples])])
-        self.worst = worst_dispatch(self._simulator, self._mode, starts, watcher.cancelled)
+        self.worst = worst_dispatch(self._simulator, self._mode, starts, cancelled)
         self._kept[self.worst.available_wind_mw.tobytes()] = self.worst
         report("Auditing")
+        deadline = time.monotonic() + _AUDIT_S
         self._audit = audit(
-            problem, plan, watcher.cancelled, simulator=self._simulator, worst=self.worst
+            problem,
+            simulator.plan,
+            lambda: cancelled() or time.monotonic() > deadline,
+            simulator=simulator,
+            worst=self.worst,
+            solved_here=solved_here,
         )
         failure = self._audit.failure
         self.breaking_wind_mw = None if failure is None else failure.available_wind_mw

@@ -61,22 +61,30 @@ class Milp:
 
     def optimum(self):
         def matrix(sums):
-            table = sparse.dok_array((len(sums), len(self.columns)))
-            for row, item in enumerate(sums):
-                for key in item.terms.keys() - {None}:
-                    table[row, key] = item.terms[key]
-            return table.tocsr(), np.array([item.terms.get(None, 0.0) for item in sums])
+            entries = [
+                (value, row, key)
+                for row, item in enumerate(sums)
+                for key, value in item.terms.items()
+                if key is not None
+            ]
+            values, *places = zip(*entries, strict=True)
+            table = sparse.csr_array((values, places), (len(sums), len(self.columns)))
+            return table, np.array([item.terms.get(None, 0.0) for item in sums])
 
         body, constant = matrix([row for row, _ in self.rows])
         cost, offset = matrix([self.cost])
         low, high, whole = np.array(self.columns).T
-        found = milp(
-            cost.toarray()[0],
-            constraints=LinearConstraint(body, [low for _, low in self.rows] - constant, -constant),
-            bounds=Bounds(low, high),
-            integrality=whole,
-            options={"mip_rel_gap": 0, "presolve": False},  # presolve can say a false "infeasible"
-        )
+        rows = LinearConstraint(body, [low for _, low in self.rows] - constant, -constant)
+        for presolve in (True, False):  # presolve has been seen to call a feasible model infeasible
+            found = milp(
+                cost.toarray()[0],
+                constraints=rows,
+                bounds=Bounds(low, high),
+                integrality=whole,
+                options={"mip_rel_gap": 0, "presolve": presolve},
+            )
+            if found.status == 0:
+                break
         assert found.status in (0, 2), found.message
         return found.fun + offset[0] if found.status == 0 else None
 

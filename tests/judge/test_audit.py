@@ -10,8 +10,9 @@ from ruc_core._case.load import load_case
 from ruc_core._judge.audit import audit
 from ruc_core._judge.results import Verdict
 from ruc_core._judge.simulate import Simulator
+from ruc_core._judge.validate import validate
 from ruc_core._judge.worst import total_cost, worst_wind
-from ruc_core._options import Method, Solver
+from ruc_core._options import Method, Mode, Solver
 from ruc_core._solve.route import solve_problem
 from tests.brute_force.oracle import wind_vertices
 from tests.brute_force.random_grids import as_problem, random_grid
@@ -95,3 +96,46 @@ def test_the_worst_wind_is_the_dearest_of_all_vertex_trajectories(seed):
     dearest = max(total_cost(simulator.run(np.array(path))) for path in every)
     assert problem.wind_set.contains(wind).all()
     assert total_cost(simulator.run(wind)) == approx(dearest, abs=0.01)
+
+
+def twelve_farms(limit_mw):
+    """Line NS carries 20 MW with one side's farms all high and the other's all low."""
+    buses = [f"{side}{at}" for at in range(6) for side in "NS"]
+    lines = [Line(bus, bus, bus[0], 0.1) for bus in buses]
+    lines += [
+        Line("NS", "N", "S", 0.1, limit_mw),
+        Line("NC", "N", "C", 0.1),
+        Line("SC", "S", "C", 0.1),
+    ]
+    wind, settings = {bus: [10] for bus in buses}, {"must_take_wind": True}
+    case = make_case(
+        [Unit("u", "C", 0, 300)], {"C": [200]}, wind=wind, lines=lines, settings=settings
+    )
+    problem = pose(case)
+    bands = {"mw": [[80]], "low_mw": [[0]], "high_mw": [[300]]}
+    return problem, make_plan(problem, method=Method.CERTIFIED, **bands)
+
+
+def test_the_one_bad_corner_of_a_set_too_large_to_list_is_found():
+    assert audit(*twelve_farms(19.5)).failure.outcome.violation_mwh.sum() == approx(0.5)
+
+
+def test_spot_checks_of_a_set_too_large_to_list_never_certify():
+    problem, plan = twelve_farms(25)
+    assert validate(problem, plan) == []
+    assert audit(problem, plan, lambda: True).verdict is Verdict.NOT_PROVEN
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3, 4, 7, 8, 9, 10])
+def test_a_certified_plan_run_hour_by_hour_serves_any_path_through_the_vertices(seed):
+    grid = random_grid(seed)
+    problem = as_problem(grid, solver=Solver.HIGHS)
+    plan, rng = solve_problem(problem, Method.CERTIFIED), np.random.default_rng(seed)
+    simulator = Simulator(problem, plan)
+    for _ in range(5):
+        wind = np.array([rng.choice(wind_vertices(grid, hour)) for hour in range(grid["hours"])])
+        run = simulator.run(wind, Mode.HOURLY)
+        assert (run.unit_mw >= plan.low_mw - 1e-5).all() and (
+            run.unit_mw <= plan.high_mw + 1e-5
+        ).all()
+        assert run.outcome.violation_mwh.sum() <= plan.violation_mwh + 1e-3

@@ -90,7 +90,8 @@ UNITS = [
         ("1100", "1100", "tie: 1,000 $ if the forecast holds, and 2,000 $ at the worst wind "
          "found, with no violation."),
         ("1100", "1101", "where neither has a violation: the conventional plan wins here."),
-        ("1100", "1110", "2.5% less (50 $) at the worst wind found, where neither has a violation."),
+        ("1100", "1110", "2.5% less (50 $) at the worst wind found, where neither has a "
+         "violation."),
         ("1101", "1000", "but has 20 MWh more violation at the worst wind found."),
         ("1100", "1010", "and has 15 MWh more violation at the worst wind found: "
          "the conventional plan wins here."),
@@ -140,3 +141,13 @@ def test_two_threads_of_highs_give_the_plans_that_one_gives():
     compared = compare_problem(problem)
     for side in (compared.conventional, compared.robust):
         assert np.array_equal(side.plan.on, route.solve_problem(problem, side.plan.method).on)
+
+
+@pytest.mark.parametrize("robust", [Method.PAPER, Method.CERTIFIED])
+def test_one_bus_with_no_wind_and_a_dispatchable_load_is_compared(robust):
+    # The smelter pays 30 for energy that costs 10, so it takes all 20 MW: 700 − 600.
+    units = [UNITS[0], Unit("smelter", "A", -20, 0, 30, must_run=True)]
+    problem = pose(make_case(units, {"A": [50]}), samples=2, n_1=True, mode="hourly")
+    compared = compare_problem(problem, robust)
+    assert compared.summary().loc["mean_cost"].tolist() == approx([100, 100, 0])
+    assert compared.robust.audit.verdict is Verdict.CERTIFIED
