@@ -1,7 +1,7 @@
 """Generate `cases/northwest`, a synthetic stand-in for the grid of Yang (2017).
 
 The counts, capacities and minimum times are the paper's (Section 4.2, Tables 1 to 3). All else is
-invented here, from a fixed seed. Run: python scripts/generate_northwest.py
+invented here, from a fixed seed. Run: python -m scripts.generate_northwest
 """
 
 import datetime as dt
@@ -304,6 +304,13 @@ def rated(line: Line, flow_mw: float) -> Line:
     return Line(*ends, limit_mw=limit_mw, emergency_mw=1.25 * limit_mw)
 
 
+def careful_wind_reserve_pct(series: Series) -> int:
+    """Enough for the wind's shortfall in 19 hours out of 20."""
+    assert series.wind_actual_mw is not None
+    short_mw = (series.wind_mw - series.wind_actual_mw.mean(axis=1)).sum(axis=1)
+    return math.ceil(100 * np.quantile(short_mw, 0.95) / PEAK_MW)
+
+
 def generate() -> Case:
     grid_rng, unit_rng, wind_rng, rating_rng = np.random.default_rng(SEED).spawn(4)
     buses, hub_of = make_buses(grid_rng)
@@ -322,7 +329,7 @@ def generate() -> Case:
         date=FIRST_DAY + dt.timedelta(opening),
         uncertainty_pct=10,
         reserve_pct=20,
-        wind_reserve_pct=0,
+        wind_reserve_pct=careful_wind_reserve_pct(series),
     )
     lines = make_lines(buses, hub_of)
     case = Case(settings, tuple(buses), tuple(lines), tuple(units), series, FARMS)

@@ -6,6 +6,9 @@ import numpy as np
 import pytest
 
 from ruc_core._case.load import load_case
+from ruc_core._options import Method, Options
+from ruc_core._problem import Problem
+from ruc_core._solve.route import solve_problem
 from scripts.generate_northwest import generate
 
 
@@ -79,3 +82,34 @@ def test_script_regenerates_the_bundled_case(case):
     assert (fresh.buses, fresh.lines, fresh.units) == (case.buses, case.lines, case.units)
     assert fresh.settings == case.settings
     np.testing.assert_array_equal(fresh.series.wind_actual_mw, case.series.wind_actual_mw)
+
+
+def eastern_commitment(problem):
+    """No western units; the others start in merit order, an hour before they are needed."""
+    case = problem.case
+    net_load_mw = problem.day.load_mw.sum(axis=1) - problem.wind_set.total_low_mw
+    needed_mw = np.maximum.accumulate(np.append(net_load_mw[1:], 0)) - 3500
+    on = np.tile([unit.must_run for unit in case.units], (24, 1))
+    for at, unit in sorted(enumerate(case.units), key=lambda each: each[1].marginal_cost):
+        if not unit.must_run and case.buses[case.bus_index[unit.bus]].area != "West":
+            stays_on = unit.initial_h > 0 and (needed_mw[: unit.min_down_h] > 0).any()
+            on[:, at] = stays_on | (needed_mw > 0)
+            needed_mw -= unit.max_mw
+    return on
+
+
+@pytest.mark.parametrize("method", [Method.PAPER, Method.CERTIFIED])
+def test_it_can_be_served_at_35_percent_with_20_percent_reserve(case, method):
+    problem = Problem.pose(case, Options(uncertainty=35, reserve=20))
+    assert not solve_problem(problem, method, fixed_on=eastern_commitment(problem)).violations
+
+
+def test_corridor_carries_all_the_wind_but_not_the_western_coal_as_well(case):
+    west = np.array([bus.area == "West" for bus in case.buses])
+    crossing = (
+        west[case.buses_of(case.lines, "from_bus")] != west[case.buses_of(case.lines, "to_bus")]
+    )
+    rating_mw = sum(line.limit_mw for line, out in zip(case.lines, crossing, strict=True) if out)
+    units_mw = sum(unit.max_mw for unit in case.units if west[case.bus_index[unit.bus]])
+    load_mw, forecast_mw = case.day().load_mw[:, west].sum(axis=1), case.day().wind_mw.sum(axis=1)
+    assert 12_710 - load_mw.min() <= rating_mw < (forecast_mw + units_mw - load_mw).max()
