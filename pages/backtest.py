@@ -1,0 +1,136 @@
+"""Backtest: what would each policy have cost over real weeks?"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, html
+
+from ruc_core._study.backtest import dates_with_actuals
+from ruc_core._study.backtest_result import Backtest
+from ruc_ui.settings import Settings
+from ruc_ui.shell.components import empty_state, field, link_button
+from ruc_ui.shell.controls import controls, folded, side_by_side
+from ruc_ui.shell.page import View, register_page
+from ruc_ui.studies import backtest_view, jobs
+from ruc_ui.studies.frame import StudyPage
+from ruc_ui.studies.saved import Form, load_study
+
+PAGE = StudyPage(
+    name=jobs.BACKTEST,
+    action="Run backtest",
+    invitation="Run backtest plans each day from its forecast, under each policy, and then runs "
+    "the plan on the wind that really blew. It can be cancelled, and resumes where it stopped.",
+    usual_form=jobs.backtest_form,
+    key=jobs.backtest_key,
+    work=jobs.run_backtest,
+    draw=backtest_view.draw,
+    csv=backtest_view.csv,
+)
+DAY_SECTION, DAY_PLANS = PAGE.id("day"), PAGE.id("day-plans")
+PICKERS = {PAGE.id("date"): "Day", PAGE.id("left"): "Left", PAGE.id("right"): "Right"}
+_POLICIES = {
+    "conventional:15": "15% wind reserve",
+    "certified:30": "ready for ±30%",
+    "paper:30": "the paper's method",
+    "certified:learned": "from past errors",
+    "stochastic:10": "ten scenarios",
+    "foresight": "knows the wind",
+}
+
+
+@register_page(__name__, "/backtest")
+def layout(settings: Settings, query: Mapping[str, str]) -> View:
+    if not dates_with_actuals(settings.case):
+        return View(_no_actuals(settings), controls(settings, "case"))
+    form, panel, main = PAGE.opening(settings, query)
+    pickers = [field(label, dbc.Select(id=id, size="sm")) for id, label in PICKERS.items()]
+    head = html.Div([html.H2("One day, side by side"), *pickers], className="ruc-day-head")
+    day = html.Div(
+        [head, html.Div(id=DAY_PLANS)], id=DAY_SECTION, className="ruc-stack", hidden=True
+    )
+    return View([*main, day], [*_controls(settings, form), panel])
+
+
+def _controls(settings: Settings, form: Form) -> list[Any]:
+    def box(name: str, label: str, hint: str = "", **more: Any) -> Any:
+        control = dbc.Input(id=PAGE.field(name), value=form[name], size="sm", debounce=400, **more)
+        return field(label, control, hint)
+
+    known = dates_with_actuals(settings.case)
+    span = {"type": "date", "min": str(known[0]), "max": str(known[-1])}
+    policies = dbc.Textarea(
+        id=PAGE.field("policies"), value=form["policies"], rows=5, size="sm", spellcheck=False
+    )
+    examples = [
+        part for text, means in _POLICIES.items() for part in (html.Dt(text), html.Dd(means))
+    ]
+    ahead = "How far past midnight each plan looks, so that it does not stop units too early."
+    cut = "Cuts the days into independent stretches, which run in parallel. Blank is one stretch."
+    return [
+        *controls(settings, "case"),
+        side_by_side(box("first", "From", **span), box("last", "To", **span)),
+        field("Policies, one a line", policies),
+        html.Dl(examples, className="ruc-policy-examples"),
+        *controls(settings, "reserve"),
+        folded(
+            "Method and solver",
+            *controls(settings, "n_1"),
+            side_by_side(
+                box("look_ahead", "Look-ahead (h)", ahead),
+                box("stretch_days", "Stretch (days)", cut),
+                *controls(settings, "solver", "mode", "gap", "time_limit", "seed"),
+            ),
+        ),
+    ]
+
+
+def _no_actuals(settings: Settings) -> Any:
+    return empty_state(
+        "This case has no actual wind to replay",
+        f"A backtest needs dated hours and the wind that really blew, which {settings.case.name} "
+        "lacks. Add a wind history to it, or use a case that has one.",
+        link_button("Use RTS-GMLC", "/backtest?case=rts-gmlc", primary=True),
+        link_button("Open Cases", settings.link("/cases")),
+        symbol="calendar-x",
+    )
+
+
+@callback(
+    Output(DAY_SECTION, "hidden"),
+    [Output(id, "options") for id in PICKERS],
+    [Output(id, "value") for id in PICKERS],
+    *PAGE.changes,
+    [State(id, "value") for id in PICKERS],
+)
+def _offer_days(shown: object, _news: object, *chosen: object) -> list[Any]:
+    result = _result(shown)
+    if result is None:
+        return [True, *[[]] * len(PICKERS), *[None] * len(PICKERS)]
+    choices, values = backtest_view.day_choices(result, list(chosen))
+    return [False, *choices, *values]
+
+
+@callback(
+    Output(DAY_PLANS, "children"),
+    [Input(id, "value") for id in PICKERS],
+    Input(PAGE.id("shown"), "data"),
+)
+def _show_day(date: object, left: object, right: object, shown: object) -> Any:
+    result = _result(shown)
+    return result and backtest_view.side_by_side(result, date, [left, right])
+
+
+def _result(key: object) -> Backtest | None:
+    saved = load_study(PAGE.name, key)
+    return Backtest(**saved.result) if saved and saved.result["rows"] else None
+
+
+PAGE.wire()
+for _chart in (backtest_view.CALENDAR, backtest_view.CUMULATIVE):
+    clientside_callback(
+        ClientsideFunction("studies", "openDay"),
+        Input(_chart, "clickData"),
+        State(PAGE.id("date"), "id"),
+        prevent_initial_call=True,
+    )

@@ -1,0 +1,63 @@
+"""Trade-off: how do cost and risk move with the uncertainty level and the reserve?"""
+
+from collections.abc import Mapping
+
+import dash_bootstrap_components as dbc
+from dash import ClientsideFunction, Input, clientside_callback, html
+
+from ruc_ui.settings import Settings
+from ruc_ui.shell.components import field
+from ruc_ui.shell.controls import controls, folded, side_by_side
+from ruc_ui.shell.page import View, register_page
+from ruc_ui.studies import jobs, sweep_view
+from ruc_ui.studies.frame import StudyPage
+from ruc_ui.studies.paper import paper_tables
+
+PAGE = StudyPage(
+    name=jobs.TRADE_OFF,
+    action="Run sweep",
+    invitation="Run sweep solves a robust plan for each level and a conventional plan for each "
+    "wind reserve, and tries them all on the same sampled winds.",
+    usual_form=jobs.sweep_form,
+    key=jobs.sweep_key,
+    work=jobs.run_sweep,
+    draw=sweep_view.draw,
+    csv=sweep_view.csv,
+)
+_LISTS = {"levels": "Robust levels (±%)", "wind_reserves": "Conventional wind reserves (%)"}
+_HOW = "A list such as 10, 20, 30, or a range from:to:step such as 10:35:5."
+
+
+@register_page(__name__, "/trade-off")
+def layout(settings: Settings, query: Mapping[str, str]) -> View:
+    form, panel, main = PAGE.opening(settings, query)
+    lists = [
+        field(
+            label, dbc.Input(id=PAGE.field(name), value=form[name], debounce=400, size="sm"), _HOW
+        )
+        for name, label in _LISTS.items()
+    ]
+    sidebar = [
+        side_by_side(*controls(settings, "case", "date")),
+        html.H2("Plans to solve"),
+        *lists,
+        *controls(settings, "reserve"),
+        html.H2("Winds to try them on"),
+        *controls(settings, "wind_set", "uncertainty", "coverage", "samples"),
+        folded(
+            "Method and solver",
+            *controls(settings, "robust", "n_1"),
+            side_by_side(*controls(settings, "solver", "mode", "gap", "time_limit", "seed")),
+        ),
+        panel,
+    ]
+    return View([*main, paper_tables()], sidebar)
+
+
+PAGE.wire()
+for _chart in (sweep_view.BY_LEVEL, sweep_view.FRONTIER):
+    clientside_callback(
+        ClientsideFunction("studies", "openPoint"),
+        Input(_chart, "clickData"),
+        prevent_initial_call=True,
+    )

@@ -1,0 +1,1 @@
+"""The Trade-off and Backtest pages."""
