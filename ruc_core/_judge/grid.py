@@ -93,7 +93,8 @@ class Grid:
     @property
     def _overload(self) -> Linear:
         columns = self._overload_column[..., None]
-        return Linear(np.maximum(columns, 0), (columns >= 0) * 1.0, np.zeros(columns.shape[:2]))
+        exists = (columns >= 0).astype(float)
+        return Linear(np.maximum(columns, 0), exists, np.zeros(columns.shape[:2]))
 
     def minimise(self, cost: Linear, penalty: float) -> None:
         """Set the objective: `cost`, and `penalty` for each MW of violation."""

@@ -1,6 +1,7 @@
 """Checking a plan against every rule of its method."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence, Sized
+from typing import Any
 
 import numpy as np
 
@@ -43,7 +44,7 @@ def validate(problem: Problem, plan: Plan) -> list[Breach]:
 
 def _well_formed(problem: Problem, plan: Plan) -> bool:
     case, hours = problem.case, problem.day.hours
-    tables = [
+    tables: list[tuple[Sized, list[np.ndarray]]] = [
         (case.units, [plan.on, plan.mw, plan.low_mw, plan.high_mw, plan.reserve_mw]),
         (case.stores, [plan.store_mw, plan.store_low_mw, plan.store_high_mw]),
         (case.farms, [plan.wind_mw]),
@@ -72,7 +73,7 @@ def _system_tolerance_mw(problem: Problem) -> float:
 def _free_resources(problem: Problem, plan: Plan) -> Iterator[Breach]:
     case, day = problem.case, problem.day
     back, forth = column(case.links, "reverse_limit_mw"), column(case.links, "limit_mw")
-    checks = [
+    checks: list[tuple[Rule, Sequence[Any], Floats]] = [
         (Rule.WIND, case.farms, outside(plan.wind_mw, 0.0, day.wind_mw)),
         (Rule.PLANT, case.plants, outside(plan.plant_mw, day.plant_min_mw, day.plant_max_mw)),
         (Rule.LINK, case.links, outside(plan.link_mw, -back, forth)),

@@ -94,7 +94,7 @@ class Comparison:
         return str(first), "robust" if robust else str(second)
 
     def finding(self) -> str:
-        """The result in one plain sentence, whichever plan it favours."""
+        """The result in a plain sentence or two, whichever plan it favours."""
         from ruc_core._study.finding import finding
 
         return finding(self)

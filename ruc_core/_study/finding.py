@@ -1,4 +1,4 @@
-"""A comparison's result as one sentence."""
+"""A comparison's result in plain words."""
 
 from collections.abc import Mapping
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from ruc_core import _text
 from ruc_core._judge.results import Verdict
-from ruc_core._study.comparison import BREAKS_CONVENTIONAL, FORECAST, WORST, Comparison
+from ruc_core._study.comparison import ACTUAL, BREAKS_CONVENTIONAL, FORECAST, WORST, Comparison
 
 _SAME_PERCENT = 0.005
 _SAME_MWH = 0.005
@@ -21,6 +21,22 @@ Totals = Mapping[str, float]
 
 
 def finding(comparison: Comparison) -> str:
+    """The result on the set, and a second sentence if the actual wind sets the plans apart."""
+    return _on_the_set(comparison) + _on_the_actual_wind(comparison)
+
+
+def _on_the_actual_wind(comparison: Comparison) -> str:
+    if ACTUAL not in comparison.robust.dispatches:
+        return ""
+    sides = (comparison.conventional, comparison.robust)
+    first, second = (float(side.outcome(ACTUAL).violation_mwh.sum()) for side in sides)
+    if abs(second - first) <= _SAME_MWH:
+        return ""
+    extra = f"{_text.mwh(abs(second - first))} {'more' if second > first else 'less'}"
+    return f" On the actual wind the {comparison.names[1]} plan has {extra} violation."
+
+
+def _on_the_set(comparison: Comparison) -> str:
     """What the second plan costs if the forecast holds, and what it buys at the worst wind."""
     sides, currency = (comparison.conventional, comparison.robust), _currency(comparison)
     calm, calm_second = (side.outcome(FORECAST).totals() for side in sides)

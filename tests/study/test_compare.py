@@ -151,3 +151,12 @@ def test_one_bus_with_no_wind_and_a_dispatchable_load_is_compared(robust):
     compared = compare_problem(problem, robust)
     assert compared.summary().loc["mean_cost"].tolist() == approx([100, 100, 0])
     assert compared.robust.audit.verdict is Verdict.CERTIFIED
+
+
+def test_the_finding_says_when_the_actual_wind_tells_another_story():
+    case = make_case(UNITS, {"A": [180]}, wind={"A": [70]})
+    case = replace(case, series=replace(case.series, wind_actual_mw=np.array([[[10.0]]])))
+    problem = pose(case, samples=0, solver="highs")
+    a, b = make_plan(problem, [[1, 1, 0, 1]]), make_plan(problem, [[1, 1, 0, 0]], Method.PAPER)
+    said = judge_plans(problem, a, b).finding()
+    assert said.endswith("On the actual wind the robust plan has 20 MWh more violation.")
