@@ -2,7 +2,6 @@
 
 import csv
 import datetime as dt
-import io
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -12,6 +11,7 @@ import numpy as np
 from ruc_core._arrays import Floats, Ints
 from ruc_core._case import limits, schema
 from ruc_core._case.cells import UNKNOWN_WORDS, Cell, Numbers, text_of
+from ruc_core._case.clean_numbers import parse_clean
 from ruc_core._case.findings import Findings
 from ruc_core._case.names import Ids, did_you_mean, plain, quoted
 from ruc_core._case.read_tables import note_extra_columns
@@ -22,7 +22,6 @@ from ruc_core._errors import Fault, InputError
 
 _HEADERS = frozenset(schema.CLOCK_NAMES)
 _NOT_SERIES = re.compile(r"|total|sum|index|unnamed_\d+|notes?|comments?|year|month|weekday")
-_EARLIEST_S, _LATEST_S = -69 * 365 * DAY_S, 230 * 365 * DAY_S
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,33 +58,13 @@ def _clean_block(text: str, file: str, ids: Ids, blanks: bool) -> Block | None:
     clock_name, *names = map(clean, next(csv.reader([head])))
     if not all(map(ids.find, names)) or head.count('"') % 2 or "'" in head:
         return None
-    if blanks and (",," in body or ",\n" in body):
-        body = body.replace(",,", ",nan,").replace(",,", ",nan,").replace(",\n", ",nan\n")
-    kinds = [("clock", "S20" if clock_name == "time" else "i8"), ("mw", "f8", (len(names),))]
-    try:
-        data = np.loadtxt(io.StringIO(body), kinds, delimiter=",", comments=None, ndmin=1)
-        times = _iso_times(data["clock"].copy()) if clock_name == "time" else None
-    except (ValueError, OverflowError):
+    dated = clock_name == "time"
+    parsed = parse_clean(body, len(names), dated, blanks)
+    if parsed is None:
         return None
-    skipped_rows = len(data) != body.count("\n") + (not body.endswith("\n"))
-    if skipped_rows or not (blanks or np.isfinite(data["mw"]).all()):
-        return None
-    clock = data["clock"] if times is None else times.seconds
-    return Block(file, 1, clock_name, clock, times, names, data["mw"], np.arange(len(data)) + 2)
-
-
-def _iso_times(stamps: np.ndarray) -> Times:
-    """Raises ValueError unless all are YYYY-MM-DD HH:MM[:SS]; numpy alone would accept more."""
-    letters = stamps.view(np.uint8).reshape(len(stamps), -1)
-    template = b"0000-00-00 00:00" + (b":00\0" if letters[0, 16] else b"\0\0\0\0")
-    low = np.frombuffer(template, np.uint8)
-    room = np.where(low == ord("0"), 9, np.where(low == ord(" "), ord("T") - ord(" "), 0))
-    if (letters - low > room.astype(np.uint8)).any():
-        raise ValueError
-    seconds = stamps.astype("datetime64[s]").astype(np.int64)
-    if seconds.min() < _EARLIEST_S or seconds.max() > _LATEST_S:
-        raise ValueError
-    return Times(seconds)
+    clock, values = parsed
+    times = Times(clock) if dated else None
+    return Block(file, 1, clock_name, clock, times, names, values, np.arange(len(clock)) + 2)
 
 
 def _typed_block(source: Source, table: str, sheet: Sheet, ids: Ids, blanks: bool) -> Block:

@@ -33,8 +33,8 @@ def grid_flaws(case: Case) -> Iterator[Flaw]:
 
 
 def _branch_flaws(case: Case) -> Iterator[Flaw]:
-    for table, noun, branches in (("lines", "line", case.lines), ("links", "link", case.links)):
-        for index, branch in enumerate(branches):
+    for table, noun in (("lines", "line"), ("links", "link")):
+        for index, branch in enumerate(getattr(case, table)):
             if branch.from_bus and branch.from_bus == branch.to_bus:
                 cause = f"{noun} {quoted(branch.id)} starts and ends at bus {quoted(branch.to_bus)}"
                 yield Flaw(cause, table, index, "to_bus")

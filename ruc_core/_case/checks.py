@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 from ruc_core._case import limits, schema
 from ruc_core._case.case import Case
@@ -11,6 +12,7 @@ from ruc_core._case.check_units import straightened, unit_flaws, unit_notes
 from ruc_core._case.check_values import value_problem
 from ruc_core._case.findings import Findings, Flaw
 from ruc_core._case.names import Ids, quoted, some
+from ruc_core._case.tables import derived_fields
 
 _NOUNS = {table.name: table.noun for table in schema.ELEMENT_TABLES}
 
@@ -96,18 +98,19 @@ def _element_flaws(case: Case, table: schema.Table, ids: Mapping[str, Ids]) -> I
 
 
 def _first_causes(
-    element: object, faults: list[tuple[schema.Column, str]]
+    element: Any, faults: list[tuple[schema.Column, str]]
 ) -> list[tuple[schema.Column, str]]:
-    """Drop a default that is bad only because the value that it follows is."""
-    kept: list[tuple[schema.Column, str]] = []
-    values: list[float] = []
-    for column, problem in faults:
-        value = getattr(element, column.name)
-        follows = value != value or value in values or column.name == "initial_mwh"
-        if not (column.is_numeric and not column.required and values and follows):
-            kept.append((column, problem))
-        values += [value] if column.is_numeric else []
-    return kept or faults
+    """Drop a value that may be bad only because its default follows an earlier bad one."""
+    derived = derived_fields(element)
+    first = next(column for column, _ in faults if column.is_numeric)
+    bad = getattr(element, first.name)
+    return [
+        (column, problem)
+        for column, problem in faults
+        if column is first
+        or column.name not in derived
+        or not (first.required or getattr(element, column.name) == bad)
+    ]
 
 
 def _cell_problem(column: schema.Column, value: object, ids: Mapping[str, Ids]) -> str | None:

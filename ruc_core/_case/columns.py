@@ -26,6 +26,6 @@ def columns_by_id(
             findings.fault(cause, block.file, block.header_line, heading[:60])
     for name in known.ids if need_all and checkable else ():
         if name and name not in positions:
-            cause = f"there is no column for {_NOUNS[per]} {quoted(name)}"
+            cause = f"there is no column for {quoted(name)}"
             findings.missing_column(cause, block.file, block.header_line, name)
     return positions

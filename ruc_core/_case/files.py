@@ -68,7 +68,7 @@ def read_bytes(path: Path, limit_bytes: int | None = None) -> bytes:
             raise InputError(Fault("there is no such file", str(path)))
         if path.stat().st_size > limit_bytes:
             raise InputError(Fault(limits.too_large(limit_bytes), path.name))
-    return Member(path.name, partial(path.open, "rb"), _Allowance({})).read()
+    return Member(path.name, partial(_open_file, path), _Allowance({})).read()
 
 
 @contextmanager
@@ -93,7 +93,7 @@ def folder_members(folder: Path, deep: bool = True) -> dict[str, Member]:
                     continue
                 if entry.is_file():
                     _check_nesting(name, folder.name)
-                    opener = partial((folder / name).open, "rb")
+                    opener = partial(_open_file, folder / name)
                     members[str(name)] = Member(str(name), opener, allowance)
                 elif deep and entry.is_dir(follow_symlinks=False):
                     waiting.append(name)
@@ -123,6 +123,10 @@ def zip_members(data: bytes, file: str) -> dict[str, Member]:
             raise InputError(Fault(f"holds {quoted(name)} twice", file))
         members[str(name)] = Member(str(name), partial(archive.open, info), allowance)
     return dict(sorted(members.items()))
+
+
+def _open_file(path: Path) -> IO[bytes]:
+    return path.open("rb")
 
 
 def _is_litter(name: PurePosixPath) -> bool:

@@ -129,6 +129,10 @@ def _scatter(block: Block, keys: Ints, step: Ints, steps: int, rows: Ints) -> Ho
     if len(distinct) > limits.MAX_HOURS:
         raise InputError(Fault(limits.too_many("hours", limits.MAX_HOURS), block.file))
     _check_size(block, len(distinct) * steps)
+    if np.array_equal(hour * steps + step, np.arange(len(distinct) * steps)):  # already in order
+        ordered = block.values if len(rows) == len(block.clock) else block.values[rows]
+        shape = (len(distinct), steps, len(block.names))
+        return Hourly(block, distinct, ordered.reshape(shape), block.lines[rows].reshape(-1, steps))
     values = np.full((len(distinct), steps, len(block.names)), np.nan)
     lines = np.zeros((len(distinct), steps), dtype=np.int64)
     values[hour, step], lines[hour, step] = block.values[rows], block.lines[rows]

@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 
 _UNIT_WORDS = frozenset(
     ("mw", "mwh", "kw", "kwh", "gw", "mva", "h", "hr", "hours", "time", "per", "pct", "deg", "pu")
@@ -56,16 +56,16 @@ def _stem(name: str) -> str:
 class Ids:
     """The ids of one table. Letter case, spacing and `101.0` matter only between ids so alike."""
 
-    def __init__(self, ids: Collection[str]) -> None:
-        self.ids = dict.fromkeys(ids)
+    def __init__(self, ids: Collection[str], key: Callable[[str], str] | None = None) -> None:
+        self.ids, self._key = dict.fromkeys(ids), key or _loose
         self._hints = 0
         self._loose: dict[str, str | None] = {}
         for name in self.ids:
-            key = _loose(name)
-            self._loose[key] = None if key in self._loose else name
+            loose = self._key(name)
+            self._loose[loose] = None if loose in self._loose else name
 
     def find(self, name: str) -> str | None:
-        return name if name in self.ids else self._loose.get(_loose(name))
+        return name if name in self.ids else self._loose.get(self._key(name))
 
     def hint(self, name: str) -> str:
         self._hints += 1

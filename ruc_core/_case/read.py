@@ -16,6 +16,7 @@ from ruc_core._case.read_series import read_series
 from ruc_core._case.read_tables import (
     Record,
     open_sheet,
+    read_dialect,
     read_records,
     read_settings,
     refuse_newer_format,
@@ -27,6 +28,7 @@ def read_case(path: str | Path) -> Case:
     """Raises InputError with every fault that the files have."""
     path, findings = Path(path), Findings()
     source = Source.of_case(path, findings)
+    _open_tables(source)
     settings = _settings(source, path)
     records, ids = _records(source)
     _complete_units(source, records, ids["units"])
@@ -47,10 +49,20 @@ def read_case(path: str | Path) -> Case:
     return checked(replace(case, notes=notes), findings)
 
 
+def _open_tables(source: Source) -> None:
+    """All are opened before any is read: one table's numbers may settle another's decimal mark."""
+    for table in schema.TABLES.values():
+        if table.name in source.files:
+            with source.findings.reading(table.name):
+                if table is schema.SETTINGS:
+                    read_dialect(source)
+                open_sheet(source, table)
+
+
 def _settings(source: Source, path: Path) -> Record:
     settings: Record = {}
     if "settings" in source.files:
-        with source.findings.reading("settings"):
+        if "settings" not in source.findings.unread:
             settings = read_settings(source)
         refuse_newer_format(settings, source.files["settings"])
     else:
@@ -63,10 +75,6 @@ def _records(source: Source) -> tuple[dict[str, list[Record]], dict[str, Ids]]:
     findings = source.findings
     tables = [table for table in schema.TABLES.values() if table is not schema.SETTINGS]
     present = [table for table in tables if table.name in source.files]
-    # All are opened before any is read: one table's numbers may settle another's decimal mark.
-    for table in present:
-        with findings.reading(table.name):
-            open_sheet(source, table)
     records: dict[str, list[Record]] = {table.name: [] for table in tables}
     ids: dict[str, Ids] = {}
     for table in tables:

@@ -12,7 +12,7 @@ from ruc_core._case.columns import columns_by_id
 from ruc_core._case.elements import Farm
 from ruc_core._case.findings import Place
 from ruc_core._case.hourly import Hourly, by_hour, hourly_mean, times_of
-from ruc_core._case.names import Ids
+from ruc_core._case.names import Ids, plain
 from ruc_core._case.read_measured import read_actual, read_history
 from ruc_core._case.source import Source
 from ruc_core._errors import Fault, InputError
@@ -32,7 +32,7 @@ def read_series(
     for name, table in schema.SERIES_TABLES.items():
         if name in source.files and name not in _MEASURED:
             with findings.reading(name):
-                known = ids[table.per] if table.per else Ids(table.columns)
+                known = ids[table.per] if table.per else Ids(table.columns, plain)
                 if block := read_block(source, name, known):
                     hourly = by_hour(block, measured=False)
                     _check_hours(hourly, base)
@@ -48,10 +48,8 @@ def read_series(
     def matrix(name: str, order: Sequence[str], absent: float = np.nan) -> Floats:
         if hours * len(order) > limits.MAX_CELLS:
             raise InputError(Fault(limits.too_many("cells", limits.MAX_CELLS), name))
-        mw = np.full((hours, len(order)), absent)
-        for at, item in enumerate(order):
-            mw[:, at] = tables.get(name, {}).get(item, absent)
-        return mw
+        given, blank = tables.get(name, {}), np.full(hours, absent)
+        return np.array([given.get(item, blank) for item in order]).reshape(-1, hours).T
 
     def optional(name: str, order: Sequence[str], absent: float = np.nan) -> Floats | None:
         return matrix(name, order, absent) if name in tables or name in findings.unread else None

@@ -53,12 +53,15 @@ def read_records(source: Source, table: Table, ids: Mapping[str, Ids]) -> list[R
     return records
 
 
-def read_settings(source: Source) -> Record:
-    """The case's settings. Those that say how its files are written go to the source."""
-    findings = source.findings
+def read_dialect(source: Source) -> None:
+    """Tell the source what the settings say about how its files are written."""
     rows = _setting_rows(source, Findings())
     if stated := _setting_values(source, rows, schema.DIALECT_SETTINGS):
         source.set_dialect(**stated)
+
+
+def read_settings(source: Source) -> Record:
+    findings = source.findings
     rows = _setting_rows(source, findings)
     values = _setting_values(source, rows, (*schema.FILE_SETTINGS, *schema.CASE_SETTINGS))
     lines = [rows.get(column.name, (0, ""))[0] for column in schema.CASE_SETTINGS]

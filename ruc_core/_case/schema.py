@@ -6,6 +6,7 @@ Reading, checking, writing, the Excel template and the format's doc page all fol
 import math
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 
 from ruc_core._case.elements import Bus, Farm, Line, Link, Plant, Store, Unit
 
@@ -38,11 +39,11 @@ class Column:
     choices: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def is_numeric(self) -> bool:
         return self.kind in (Kind.NUMBER, Kind.WHOLE)
 
-    @property
+    @cached_property
     def unit(self) -> str:
         """What may be typed after a number: `1` for a ratio, which may be given in percent."""
         endings = {"_mw_per_h": "mw/h", "_mw": "mw", "_mwh": "mwh", "_pct": "%", "_h": "h"}

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from ruc_core._case import limits
 from ruc_core._case.cells import Cell, text_of
 from ruc_core._case.names import plain
+from ruc_core._case.schema import SERIES_TABLES
 from ruc_core._errors import Fault, InputError
 
 Row = tuple[int, list[Cell]]  # its number in the user's editor, and its cells
@@ -70,15 +71,14 @@ def find_table(
     top = list(itertools.islice(filled, _TITLE_ROWS))
     if not top:
         return Sheet(file, [], 1, [], [], delimiter)
-    score = _scorer(known_headers)
-    at = max(range(len(top)), key=lambda index: score(top[index][1]))
+    at = _header_index([cells for _, cells in top], known_headers, table in SERIES_TABLES)
     header_line, header = top[at]
     if len(header) > limits.MAX_COLUMNS:
         raise InputError(Fault(limits.too_many("columns", limits.MAX_COLUMNS), file))
     sheet = Sheet(file, [text_of(cell) for cell in header], header_line, [], [], delimiter)
     most_rows = min(limits.max_rows(table), limits.max_cells(table) // len(header))
     for line, cells in itertools.chain(top[at + 1 :], filled):
-        if len(header) > 1 and _is_comment(cells):
+        if delimiter and len(header) > 1 and len(cells) == 1 and str(cells[0]).startswith("#"):
             continue
         if len(sheet.rows) >= most_rows:
             raise InputError(Fault(limits.too_many("rows", most_rows), file))
@@ -91,16 +91,24 @@ def clean(text: str) -> str:
     return text.strip(_INVISIBLE)
 
 
-def _is_comment(cells: Sequence[Cell]) -> bool:
-    first = cells[0]
-    return isinstance(first, str) and first[:1] == "#" and all(cell == "" for cell in cells[1:])
+def _header_index(top: list[list[Cell]], known_headers: Collection[str], is_series: bool) -> int:
+    # A title may say "Date" too, but only a series' header has a clock running under it.
+    for at, (cells, below) in enumerate(itertools.pairwise(top if is_series else ())):
+        for cell, under in zip(cells, below, strict=False):
+            if plain(text_of(cell)) in known_headers and re.search(r"\d", text_of(under)):
+                return at
+    score = _scorer(known_headers)
+    return max(range(len(top)), key=lambda index: score(top[index]))
+
+
+def _may_be_name(cell: Cell) -> bool:
+    return isinstance(cell, str) and not cell[:1].isdigit() and cell != ""
 
 
 def _scorer(known_headers: Collection[str]) -> Callable[[Sequence[Cell]], int]:
     def score(cells: Sequence[Cell]) -> int:
-        names = {plain(text_of(cell)[:200]) for cell in cells[:100]}
+        names = {plain(str(cell)[:200]) for cell in cells[:100] if _may_be_name(cell)}
         known = sum(name in known_headers for name in names)
-        # A series' header has one known name; its width tells it from a title like "Date: ...".
         return known and 1000 * known + sum(cell != "" for cell in cells[:999])
 
     return score

@@ -116,7 +116,8 @@ class Source:
             alike = [name for name, sheet in self._sheets.items() if sheet.delimiter == delimiter]
             others = decimal_marks(self._number_cells(alike))
             # Between commas, 1.234 is a decimal unless its own file shows otherwise.
-            return others - {"comma"} if delimiter == "," and len(others) == 1 else others
+            pointed = any("." in str(cell) for cell in self._number_cells([table]))
+            return {"point"} if delimiter == "," and pointed else others
 
         return Numbers(marks, point_is_usual=delimiter != ";")
 
@@ -124,6 +125,10 @@ class Source:
         for table in tables:
             sheet, fixed = self._sheets[table], schema.TABLES.get(table)
             numeric = {c.name for c in fixed.columns if c.is_numeric} if fixed else set()
+            if fixed is schema.SETTINGS:
+                numeric = {column.name for column in schema.SETTING_ROWS if column.is_numeric}
+                rows = (row for row in sheet.rows if numeric & {plain(str(cell)) for cell in row})
+                yield from (cell for row in rows for cell in row)
             for index, name in enumerate(map(plain, sheet.header)):
                 if name in numeric if fixed else name not in schema.CLOCK_NAMES:
                     yield from set(sheet.column(index))
@@ -164,7 +169,7 @@ class Source:
     def _account_for_strays(self, labels: Mapping[str, str]) -> None:
         absent, ignored = [name for name in schema.TABLE_NAMES if name not in self.files], []
         for name, label in labels.items():
-            if meant := slip_for(plain(name), absent, likeness=0.88):
+            if (meant := slip_for(plain(name), absent, likeness=0.88)) and meant != "notes":
                 self.findings.fault(f"is not a table of a case; did you mean {meant!r}?", label)
                 self.findings.unread.add(meant)
             else:

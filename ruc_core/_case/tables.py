@@ -62,16 +62,20 @@ def _all_values(element: Any) -> dict[str, Any]:
     return {field.name: getattr(element, field.name) for field in fields(element)}
 
 
+def derived_fields(element: Any) -> set[str]:
+    """The fields whose default depends on others."""
+    return {field.name for field in fields(element) if field.default != field.default}
+
+
 def _stated_values(element: Any) -> dict[str, Any]:
     """The fewest fields that rebuild an element, so that the rest keep following their defaults."""
-    values = _all_values(element)
+    values, derived = _all_values(element), derived_fields(element)
     for field in reversed(fields(element)):
         if field.default is MISSING:
             continue
-        rest = {name: value for name, value in values.items() if name != field.name}
-        derived = isinstance(field.default, float) and math.isnan(field.default)
-        if type(element)(**rest) == element if derived else values[field.name] == field.default:
-            values = rest
+        value = values.pop(field.name)
+        if type(element)(**values) != element if field.name in derived else value != field.default:
+            values[field.name] = value
     return values
 
 

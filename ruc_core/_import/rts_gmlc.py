@@ -1,80 +1,208 @@
-"""Read an RTS-GMLC source folder."""
+"""Read an RTS-GMLC source folder: SourceData, and the series that its pointers name."""
 
-import csv
-import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
+from ruc_core._arrays import Floats
 from ruc_core._case.case import Case, Series, Settings
+from ruc_core._case.checks import check_case
 from ruc_core._case.elements import Bus, Farm, Line, Link, Plant, Store, Unit
+from ruc_core._case.names import plain, quoted
+from ruc_core._errors import Fault, InputError
+from ruc_core._import.findings import Findings, Refusal
+from ruc_core._import.rts_gmlc_files import Profiles, Row, SourceFolder
+from ruc_core._import.rts_gmlc_plants import fuel_of, read_store, read_unit
+
+Item = TypeVar("Item")
+
+RESERVE_PCT = 3.0
+_POINTERS = "timeseries_pointers.csv"
+_PROFILED = ("PV", "RTPV", "HYDRO", "ROR")
+_ASSUMED = (
+    "Lines use their continuous rating, and their short-term rating after an outage",
+    "A unit's reserve is limited to ten minutes of its ramp",
+    "The source gives no initial state, so it is free",
+    f"The source's reserve products are replaced by one spinning reserve, at {RESERVE_PCT:g}%",
+    "Series are taken as MW. Of the real-time series, only the wind's is read",
+    "Losses, reactive power, emissions and outage rates are left out",
+)
 
 
-def _unit(g):
-    n = lambda c: float(g[c])  # noqa: E731
-    price, top = n("Fuel Price $/MMBTU"), n("PMax MW")
-    mw = [round(n(f"Output_pct_{i}") * top, 4) for i in range(5) if g[f"Output_pct_{i}"] != "NA"]
-    rates = [n("HR_avg_0"), *(n(f"HR_incr_{i}") for i in range(1, len(mw)))]
-    cost = np.cumsum(np.diff([0, *mw]) * (np.array(rates) * price / 1000 + n("VOM")))
-    down = max(math.ceil(n("Min Down Time Hr")), 1)
-    start = lambda s: round(n(f"Start Heat {s} MBTU") * price + n("Non Fuel Start Cost $"), 2)  # noqa: E731
-    steps = {down: start("Hot")}
-    for state in ("Warm", "Cold"):
-        steps[max(math.ceil(n(f"Start Time {state} Hr")), down)] = start(state)
-    if n("Start Time Hot Hr") == n("Start Time Cold Hr"):
-        steps = {down: start("Cold")}
-    first, ramp = steps.pop(down), n("Ramp Rate MW/Min")
-    return Unit(
-        g["GEN UID"], g["Bus ID"], n("PMin MW"), top,
-        cost_curve=tuple(zip(mw, cost.round(6).tolist(), strict=True)),
-        startup_cost=first, startup_steps=tuple(s for s in steps.items() if s[1] != first),
-        min_up_h=math.ceil(n("Min Up Time Hr")), min_down_h=down,
-        ramp_up_mw_per_h=round(ramp * 60, 6), ramp_down_mw_per_h=round(ramp * 60, 6),
-        reserve_max_mw=round(ramp * 10, 6), fuel={"NG": "Gas"}.get(g["Fuel"], g["Fuel"]),
-    )  # fmt: skip
+class _Pointers:
+    """Which file holds each object's series. All must cover the hours of the first one read."""
+
+    def __init__(self, folder: SourceFolder, found: Findings) -> None:
+        self._folder, self._files = folder, {}
+        self.first: Profiles | None = None
+        for row in folder.rows(_POINTERS, "lines"):
+            with found.element("", row.file, row.line):
+                key = (row.text("Simulation"), row.text("Object"), row.text("Parameter"))
+                self._files[key] = row.text("Data File")
+
+    def has(self, name: str, parameter: str, simulation: str = "DAY_AHEAD") -> bool:
+        return (simulation, name, parameter) in self._files
+
+    def steps(self, name: str, parameter: str, simulation: str, column: str = "") -> Floats:
+        """[hour, step]"""
+        if not self.has(name, parameter, simulation):
+            raise Refusal(f"{_POINTERS} names no {simulation} series for its {parameter}")
+        profiles = self._folder.profiles(self._files[simulation, name, parameter])
+        self.first = self.first or profiles
+        if not np.array_equal(profiles.times, self.first.times):
+            raise InputError(Fault(f"covers other days than {self.first.file}", profiles.file))
+        if plain(column or name) not in profiles.columns:
+            raise Refusal(f"{profiles.file} has no column {quoted(column or name)}")
+        return profiles.columns[plain(column or name)]
+
+    def hourly(self, name: str, parameter: str, column: str = "") -> Floats:
+        return np.asarray(self.steps(name, parameter, "DAY_AHEAD", column).mean(axis=1))
 
 
-def read_rts_gmlc(folder: str | Path) -> Case:
-    folder = Path(folder)
+@dataclass
+class _Fleet:
+    units: list[Unit] = field(default_factory=list)
+    stores: list[Store] = field(default_factory=list)
+    farms: list[Farm] = field(default_factory=list)
+    plants: list[Plant] = field(default_factory=list)
+    wind_mw: list[Floats] = field(default_factory=list)
+    actual_mw: list[Floats] = field(default_factory=list)
+    plant_mw: list[Floats] = field(default_factory=list)
+    plant_min_mw: list[Floats] = field(default_factory=list)
 
-    def rows(name):
-        return list(csv.DictReader((folder / "SourceData" / name).read_text().splitlines()))
 
-    def series(name):
-        head, *lines = (folder / "timeseries_data_files" / name).read_text().splitlines()
-        return dict(zip(head.split(",")[4:], np.loadtxt(lines, delimiter=",").T[4:], strict=True))
-
-    gens, load = rows("gen.csv"), series("Load/DAY_AHEAD_regional_Load.csv")
-    profile = (
-        series("Hydro/DAY_AHEAD_hydro.csv")
-        | series("PV/DAY_AHEAD_pv.csv")
-        | series("RTPV/DAY_AHEAD_rtpv.csv")
+def read_rts_gmlc(folder: Path) -> Case:
+    """`folder` is SourceData, a folder above it, or a zip of one."""
+    source, found = SourceFolder(Path(folder)), Findings(Path(folder).name)
+    for assumption in _ASSUMED:
+        found.note(assumption)
+    pointers, bus_rows = _Pointers(source, found), source.rows("bus.csv", "buses")
+    buses = _each(bus_rows, "Bus ID", lambda row: _bus(row, found), found)
+    lines = _each(source.rows("branch.csv", "lines"), "UID", _line, found)
+    link_rows = source.rows("dc_branch.csv") if source.has("dc_branch.csv") else []
+    links = _each(link_rows, "UID", _link, found)
+    area_load = _area_load(buses, pointers, found)
+    fleet, reservoirs = _Fleet(), source.rows("storage.csv") if source.has("storage.csv") else []
+    for row in source.rows("gen.csv"):
+        with found.element(row.text("GEN UID", ""), row.file, row.line):
+            _add_generator(fleet, row, reservoirs, pointers, found)
+    found.stop_if_refused()
+    series = _series(fleet, area_load, pointers, found)
+    case = Case(
+        Settings("RTS-GMLC", source="An RTS-GMLC source folder", reserve_pct=RESERVE_PCT),
+        buses,
+        lines,
+        tuple(fleet.units),
+        series,
+        tuple(fleet.farms),
+        tuple(fleet.plants),
+        links,
+        tuple(fleet.stores),
+        notes=found.notes,
     )
-    wind, actual = series("WIND/DAY_AHEAD_wind.csv"), series("WIND/REAL_TIME_wind.csv")
-    farms = tuple(
-        Farm(g["GEN UID"], g["Bus ID"], float(g["PMax MW"]))
-        for g in gens
-        if g["Unit Type"] == "WIND"
+    return check_case(case)
+
+
+def _each(
+    rows: Iterable[Row], id_column: str, read: Callable[[Row], Item], found: Findings
+) -> tuple[Item, ...]:
+    items = []
+    for row in rows:
+        with found.element(row.text(id_column, ""), row.file, row.line):
+            items.append(read(row))
+    return tuple(items)
+
+
+def _bus(row: Row, found: Findings) -> Bus:
+    lat, lon = (row.number(name) if row.has(name) else None for name in ("lat", "lng"))
+    if row.number("MW Shunt G", 0):
+        found.note("Shunt conductance is left out", row.text("Bus ID"))
+    name, area = row.text("Bus Name", ""), row.text("Area")
+    return Bus(row.text("Bus ID"), name, lat, lon, area, row.number("MW Load"))
+
+
+def _line(row: Row) -> Line:
+    limit_mw = row.number("Cont Rating") or np.inf
+    return Line(
+        row.text("UID"),
+        row.text("From Bus"),
+        row.text("To Bus"),
+        round(row.number("X") * (row.number("Tr Ratio", 0) or 1), 10),
+        limit_mw,
+        emergency_mw=row.number("STE Rating", 0) or limit_mw,
     )
-    plants = tuple(
-        Plant(g["GEN UID"], g["Bus ID"], g["Unit Type"] != "PV", g["Fuel"])
-        for g in gens
-        if g["GEN UID"] in profile
+
+
+def _link(row: Row) -> Link:
+    return Link(row.text("UID"), row.text("From Bus"), row.text("To Bus"), row.number("MW Load"))
+
+
+def _area_load(buses: Iterable[Bus], pointers: _Pointers, found: Findings) -> dict[str, Floats]:
+    load = {}
+    for area in dict.fromkeys(bus.area for bus in buses if bus.load_share):
+        with found.element(f"area {area}", "bus.csv"):
+            # Early releases point to one file for all areas.
+            shared = not pointers.has(area, "MW Load") and pointers.has("Load", "Requirement")
+            name, parameter = ("Load", "Requirement") if shared else (area, "MW Load")
+            load[area] = pointers.hourly(name, parameter, area)
+    return load
+
+
+def _add_generator(
+    fleet: _Fleet, row: Row, reservoirs: list[Row], pointers: _Pointers, found: Findings
+) -> None:
+    name, kind, bus = row.text("GEN UID"), row.text("Unit Type").upper(), row.text("Bus ID")
+    if kind == "CSP":
+        found.note("Concentrating solar, with its heat store, is left out", name)
+    elif kind == "SYNC_COND" or not row.number("PMax MW"):
+        found.note("Synchronous condensers and others that make no power are left out", name)
+    elif kind == "STORAGE":
+        fleet.stores.append(read_store(row, reservoirs, found))
+    elif kind == "WIND":
+        fleet.farms.append(Farm(name, bus, row.number("PMax MW")))
+        fleet.wind_mw.append(pointers.hourly(name, "PMax MW"))
+        if pointers.has(name, "PMax MW", "REAL_TIME"):
+            fleet.actual_mw.append(pointers.steps(name, "PMax MW", "REAL_TIME"))
+        if pointers.has(name, "PMin MW"):
+            found.note("The minimum output of wind farms is left out", name)
+    elif kind in _PROFILED:
+        most = pointers.hourly(name, "PMax MW")
+        least = pointers.hourly(name, "PMin MW") if pointers.has(name, "PMin MW") else 0 * most
+        must_take = pointers.has(name, "PMin MW") and np.array_equal(least, most)
+        fleet.plants.append(Plant(name, bus, must_take, fuel_of(row)))
+        fleet.plant_mw.append(most)
+        fleet.plant_min_mw.append(0 * most if must_take else least)
+        if kind in ("HYDRO", "ROR"):
+            found.note("Hydro follows its profile; its reservoirs are left out")
+    else:
+        fleet.units.append(read_unit(row, found))
+        if pointers.has(name, "PMax MW") or pointers.has(name, "PMin MW"):
+            found.note("Hourly output limits of thermal units are left out", name)
+
+
+def _series(
+    fleet: _Fleet, area_load: dict[str, Floats], pointers: _Pointers, found: Findings
+) -> Series:
+    if pointers.first is None or not area_load:
+        raise InputError(Fault("no bus has any load", "bus.csv", None, "MW Load"))
+    times = pointers.first.times
+    whole = (
+        len(fleet.actual_mw) == len(fleet.farms) and len({a.shape for a in fleet.actual_mw}) == 1
     )
-    return Case(
-        Settings("RTS-GMLC", reserve_pct=3.0),
-        tuple(Bus(b["Bus ID"], b["Bus Name"], float(b["lat"]), float(b["lng"]), b["Area"], float(b["MW Load"])) for b in rows("bus.csv")),
-        tuple(Line(b["UID"], b["From Bus"], b["To Bus"], round(float(b["X"]) * (float(b["Tr Ratio"]) or 1), 10), float(b["Cont Rating"]), emergency_mw=float(b["STE Rating"])) for b in rows("branch.csv")),
-        tuple(_unit(g) for g in gens if g["Unit Type"] in ("CT", "CC", "STEAM", "NUCLEAR")),
-        Series(
-            np.column_stack([wind[f.id] for f in farms]),
-            np.column_stack([profile[p.id] for p in plants]),
-            area_load_mw=load,
-            times=np.arange("2020-01-01", "2021-01-01", 60, "M8[m]"),
-            wind_actual_mw=np.column_stack([actual[f.id] for f in farms]).reshape(-1, 12, 4),
-        ),
-        farms,
-        plants,
-        tuple(Link(b["UID"], b["From Bus"], b["To Bus"], float(b["MW Load"])) for b in rows("dc_branch.csv")),
-        (Store("313_STORAGE_1", "313", 50.0, 150.0, 75.0, 0.921954, 0.921954),),
-    )  # fmt: skip
+    if fleet.actual_mw and not whole:
+        found.note("The actual wind is left out, as it is not given alike for every farm")
+
+    def stacked(columns: list[Floats]) -> Floats:
+        return np.array(columns).reshape(-1, len(times)).T
+
+    return Series(
+        stacked(fleet.wind_mw),
+        stacked(fleet.plant_mw),
+        area_load_mw=area_load,
+        times=times,
+        plant_min_mw=stacked(fleet.plant_min_mw) if np.any(fleet.plant_min_mw) else None,
+        wind_actual_mw=np.stack(fleet.actual_mw, axis=-1) if whole else None,
+    )
