@@ -23,12 +23,14 @@ from ruc_core._wind.learned import DEFAULT_COVERAGE
 
 RESERVE_PCT = 3
 TARGET_SAVING_PCT = 5
+MONTHS = range(2, 13)
+WIND_RESERVES = range(0, 26, 5)
 LEARNED = "certified:learned"
 FIRST_DAY = {"choose": 1, "report": 8}
 POLICIES = {
-    "choose": [f"{LEARNED}{coverage}" for coverage in (50, 65, 80, 90)],
+    "choose": [f"{LEARNED}{coverage}" for coverage in (50, 60, 70, 80)],
     "report": [
-        *(f"conventional:{reserve}" for reserve in range(0, 26, 5)),
+        *(f"conventional:{reserve}" for reserve in WIND_RESERVES),
         *(LEARNED, "certified:30", "stochastic:10", "foresight"),
     ],
 }
@@ -48,8 +50,10 @@ def verdict(result: Backtest, policy: str) -> str:
     change = result.difference_percent(policy, rival)
     misses = [f"it saves less than {TARGET_SAVING_PCT}%"] * (change.value > -TARGET_SAVING_PCT)
     misses += ["it has more violation"] * bool(violation[policy] > violation[rival])
+    whole = result.days == 7 * len(MONTHS) and len(result.conventional) >= len(WIND_RESERVES)
+    scope = "The" if whole else f"On this part of the study ({result.days} days), the"
     return (
-        f"The target is {'missed: ' + ' and '.join(misses) if misses else 'met'}. Against {rival}, "
+        f"{scope} target is {'missed: ' + ' and '.join(misses) if misses else 'met'}. Against {rival}, "
         f"the best conventional policy in hindsight, {policy} changes total cost by "
         f"{with_interval(change, _signed)}, with {mwh(violation[policy])} of violation against "
         f"{mwh(violation[rival])}."
@@ -163,7 +167,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("stage", choices=list(POLICIES))
     parser.add_argument("--policy", nargs="+", action="extend", help="in place of the stage's")
-    parser.add_argument("--months", nargs="+", type=int, choices=range(1, 13), default=range(2, 13))
+    parser.add_argument("--months", nargs="+", type=int, choices=range(1, 13), default=MONTHS)
     parser.add_argument("--days", type=int, choices=range(1, 8), default=7, help="of each week")
     parser.add_argument("--gap", default=1, help="percent")
     parser.add_argument("--time-limit", default=60, help="seconds a solve")

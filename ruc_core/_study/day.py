@@ -8,12 +8,13 @@ import numpy as np
 
 from ruc_core._arrays import Flags, Floats
 from ruc_core._case.case import Case
+from ruc_core._judge.commitment import Commitment
 from ruc_core._judge.results import Dispatch, Outcome
 from ruc_core._judge.simulate import Simulator
 from ruc_core._problem import Problem
 from ruc_core._progress import Watcher
 from ruc_core._solve.route import solve_problem
-from ruc_core._study.handover import State, count_starts
+from ruc_core._study.handover import State
 from ruc_core._study.policy import Policy
 from ruc_core._study.records import Record
 
@@ -59,7 +60,7 @@ def play_day(
     totals = {
         **{part.name: float(getattr(outcome, part.name)[own].sum()) for part in fields(Outcome)},
         "violation_hours": int((outcome.violation_mwh[own] > VIOLATION_MWH).sum()),
-        "starts": count_starts(known, on),
+        "starts": int(Commitment(known.units, on).start.sum()),
         "hours": own.stop,
         "hours_in_set": int(problem.wind_set.contains(wind)[own].sum()) if policy.has_set else None,
         "status": str(plan.status),
@@ -80,7 +81,11 @@ def as_known_on(case: Case, date: dt.date, foresight: bool) -> Case:
         actual = past[later].mean(axis=1)
         forecast[later] = np.where(np.isnan(actual), forecast[later], actual)
     past[later] = np.nan
-    return replace(case, series=replace(series, wind_mw=forecast, wind_actual_mw=past))
+    if (history := series.wind_history) is not None:
+        unknown = (history.times >= np.datetime64(date))[:, None, None]
+        history = replace(history, actual_mw=np.where(unknown, np.nan, history.actual_mw))
+    known = replace(series, wind_mw=forecast, wind_actual_mw=past, wind_history=history)
+    return replace(case, series=known)
 
 
 def commitment_text(on: Flags) -> list[str]:

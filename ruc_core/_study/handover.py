@@ -1,5 +1,6 @@
 """What one day leaves to the next at midnight."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from ruc_core._arrays import Flags, Floats
 from ruc_core._case.case import Case
 from ruc_core._case.elements import Unit
+from ruc_core._judge.commitment import Commitment
 
 # A solver's rounding. Left in, it could hold a unit a hair above the output it may stop from.
 _NOISE_MW = 1e-5
@@ -33,8 +35,9 @@ class State:
     def after(cls, case: Case, on: Flags, unit_mw: Floats, store_mw: Floats) -> "State":
         """The state once a case has been run through these hours."""
         units, stores = list(enumerate(case.units)), list(enumerate(case.stores))
+        held_h = Commitment(case.units, np.vstack([on, on[-1:]])).hours_in_state[-1]
         return cls(
-            [_hours_in_state(unit, on[:, at]) for at, unit in units],
+            [_signed_hours(unit, on[-1, at], held_h[at]) for at, unit in units],
             [_output_mw(unit, unit_mw[-1, at]) if on[-1, at] else 0.0 for at, unit in units],
             [
                 float(np.clip(store.level_mwh(store_mw[:, at])[-1], 0.0, store.energy_mwh))
@@ -53,25 +56,10 @@ class State:
         )
 
 
-def count_starts(case: Case, on: Flags) -> int:
-    """A unit whose initial state is free does not start in hour 1."""
-    before = [
-        first if unit.initial_h is None else unit.initial_h > 0
-        for unit, first in zip(case.units, on[0], strict=True)
-    ]
-    return int((on & ~np.vstack([np.array(before, dtype=bool), on[:-1]])).sum())
-
-
-def _hours_in_state(unit: Unit, on: Flags) -> int:
-    sign = 1 if on[-1] else -1
-    other = np.flatnonzero(on != on[-1])
-    if len(other):
-        return sign * int(len(on) - 1 - other[-1])
-    if unit.initial_h is None:  # long enough to be free to switch, and to have gone cold
-        before = max(unit.min_up_h, unit.min_down_h, *(h for h, _ in unit.startup_steps))
-    else:
-        before = max(sign * unit.initial_h, 0)
-    return sign * int(before + len(on))
+def _signed_hours(unit: Unit, on: bool, hours: float) -> int:
+    if math.isinf(hours):  # free from the first: long enough to switch, and to have gone cold
+        hours = max(unit.min_up_h, unit.min_down_h, 1, *(off for off, _ in unit.startup_steps))
+    return int(hours if on else -hours)
 
 
 def _output_mw(unit: Unit, mw: float) -> float:

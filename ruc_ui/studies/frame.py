@@ -35,7 +35,7 @@ _LONGEST_FIELD = 1000
 
 @dataclass(frozen=True)
 class StudyPage:
-    """`key` names the study that the controls ask for; `draw` gives None until there is a result."""
+    """`key` names the study that the controls ask for. `draw` gives None before any result."""
 
     name: str
     action: str

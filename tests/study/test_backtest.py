@@ -4,11 +4,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from ruc_core._case.case import WindHistory
 from ruc_core._case.elements import Store
 from ruc_core._errors import InputError
 from ruc_core._options import Mode
 from ruc_core._progress import Watcher
 from ruc_core._study.backtest import Stretch, backtest, stretches
+from ruc_core._study.day import as_known_on
 from ruc_core._study.execution import Execution
 from ruc_core._study.records import Records
 from tests.study.tiny import BASE, EXACT, PEAK, date, run, spells, town
@@ -122,6 +124,15 @@ def test_only_foresight_changes_its_plan_when_later_actuals_change(tmp_path, pol
         return detail["on"], detail["set_low_mw"], detail["set_high_mw"]
 
     assert (plan(2) == plan(75)) == (policy != "foresight")
+
+
+def test_the_planner_is_shown_no_actual_wind_from_its_day_on():
+    series = LULL.series
+    history = WindHistory(series.times, series.wind_mw, series.wind_actual_mw)
+    case = replace(LULL, series=replace(series, wind_history=history))
+    known = as_known_on(case, date(2), foresight=False).series
+    for actual in (known.wind_actual_mw, known.wind_history.actual_mw):
+        assert np.isnan(actual.ravel()).tolist() == [False] * 24 + [True] * 24
 
 
 def test_a_learned_policy_does_learn_from_earlier_actuals(tmp_path):

@@ -5,7 +5,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ruc_core._study.handover import State, count_starts
+from ruc_core._judge.commitment import Commitment
+from ruc_core._study.handover import State
 from tests.study.tiny import PEAK, town
 
 DAYS = st.lists(st.lists(st.booleans(), min_size=1, max_size=4), min_size=1, max_size=4)
@@ -20,7 +21,7 @@ def after(case, hours, mw=10.0):
 def test_days_handed_over_one_by_one_equal_one_long_history(initial_h, days):
     case, starts = town(units=(replace(PEAK, initial_h=initial_h),)), 0
     for hours in days:
-        starts += count_starts(case, np.array(hours)[:, None])
+        starts += Commitment(case.units, np.array(hours)[:, None]).start.sum()
         case = after(case, hours).applied_to(case)
     history = [initial_h > 0] * abs(initial_h) + [hour for day in days for hour in day]
     state, spell = [(state, len(list(run))) for state, run in groupby(history)][-1]
@@ -34,7 +35,6 @@ def test_a_free_unit_that_never_switched_is_still_free_and_cold():
     case = town(units=(free,))
     assert after(case, [True] * 24).unit_h[0] >= 40
     assert free.start_cost(-after(case, [False] * 24).unit_h[0]) == 500
-    assert count_starts(case, np.ones((24, 1), dtype=bool)) == 0
 
 
 def test_a_solvers_rounding_neither_breaks_a_limit_nor_bars_a_stop():

@@ -1,0 +1,81 @@
+from dataclasses import replace
+
+import pytest
+
+from benchmarks import backtest_study, paper_tables
+from benchmarks.paper_findings import Holds, Results, findings
+from ruc_core._case.write import write_case
+from ruc_core._study.records import read_versioned
+from tests.study.made_up import made_up
+from tests.study.tiny import spells, town
+
+QUICK = ["--workers", "1", "--solver", "highs", "--gap", "0"]
+
+
+def row(costs, penalties=(0, 0, 0), objective=100, gap=0.1, on="10", startup=1):
+    sampled = {"total_cost": costs, "penalty_cost": penalties, "violation_mwh": penalties}
+    plan = {"objective": objective, "bound": objective - gap, "startup_cost": startup}
+    return {**plan, "on": [on], "sampled": sampled}
+
+
+LIKE_THE_PAPER = Results(
+    {
+        10: row([99, 100, 101]),
+        30: row([99, 100, 101], startup=2),
+        35: row([], objective=102, on="11"),
+    },
+    {10: row([99.1, 100.1, 101.1]), 30: row([100, 101.1, 102.2], [1, 1.1, 1.2])},
+)
+
+
+def verdicts(results):
+    return [holds for _, holds, _ in findings(results)]
+
+
+def test_every_finding_holds_on_results_like_the_papers():
+    assert set(verdicts(LIKE_THE_PAPER)) == {Holds.YES}
+
+
+def test_no_finding_holds_on_the_opposite_results():
+    dear = row([110, 111, 112], [1, 1, 1])
+    plain = row([100, 101, 102])
+    results = Results({10: dear, 30: dear, 35: row([], objective=90)}, {10: plain, 30: plain})
+    assert set(verdicts(results)) == {Holds.NO}
+
+
+def test_a_rise_within_the_gap_and_a_saving_within_the_noise_are_undecided():
+    robust = {**LIKE_THE_PAPER.robust, 35: row([], objective=102, gap=3), 30: row([80, 110, 101])}
+    found = verdicts(replace(LIKE_THE_PAPER, robust=robust))
+    assert (found[0], found[4]) == (Holds.UNCLEAR, Holds.UNCLEAR)
+
+
+def test_the_papers_tables_are_printed_and_stored(tmp_path, capsys):
+    write_case(town(1, load=100), tmp_path / "town")
+    given = ["--case", str(tmp_path / "town"), "--output", str(tmp_path / "tables.json")]
+    paper_tables.main([*given, "--days", "--samples", "3", *QUICK])
+    (section,) = read_versioned(tmp_path / "tables.json")["sections"]
+    # The lowest wind is 40 × (1 − 0.8 × level), and Base makes up the rest at 10 a MWh.
+    levels = section["tables"][2]["rows"]
+    assert [levels[0][:3], levels[-1][:3]] == [["±10%", "15.17", "0%"], ["±35%", "17.09", "+12.7%"]]
+    assert "### Town (synthetic), 2021-03-01" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("cost", "unserved", "said"),
+    [
+        (95, 0, "target is met"),
+        (96, 0, "missed: it saves less than 5%."),
+        (50, 1, "missed: it has more violation."),
+    ],
+)
+def test_the_target_needs_both_the_saving_and_no_more_violation(cost, unserved, said):
+    costs = {"conventional:0": [200], "conventional:5": [100], "certified:learned": [cost]}
+    result = made_up(costs, {"certified:learned": [unserved]})
+    assert said in backtest_study.markdown("report", result)
+
+
+def test_choosing_runs_the_first_days_of_a_month_and_names_the_cheapest(tmp_path, capsys):
+    write_case(town(actual=spells(2, 40, h30_32=20)), tmp_path / "town")
+    given = ["--case", str(tmp_path / "town"), "--months", "3", "--days", "2"]
+    backtest_study.main(["choose", *given, "--policy", "certified:0", "certified:50", *QUICK])
+    assert capsys.readouterr().out.startswith("The cheapest candidate is certified:50.")
