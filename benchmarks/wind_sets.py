@@ -20,7 +20,7 @@ from ruc_core._problem import Problem
 from ruc_core._solve.route import solve_problem
 from ruc_core._study.intervals import ratio_estimate
 from ruc_core._study.text_table import TextTable, with_interval
-from ruc_core._text import money, mw, mwh, percent
+from ruc_core._text import count, money, mw, mwh, percent
 from ruc_core._wind.coverage import LEARNED_KINDS, checkable_dates, coverage_records
 
 COVERAGES_PCT = (10, 30, 50, 60, 70, 80, 90, 95, 99)
@@ -35,7 +35,7 @@ def coverage_table(case: Case, dates: list[dt.date]) -> TextTable:
     )
     held = zip(LEVELS_PCT, levels.met_pct, strict=True)
     return TextTable(
-        f"Coverage on {len(dates)} days of {case.name}, {dates[0]} to {dates[-1]}",
+        f"Coverage on {count(len(dates), 'day')} of {case.name}, {dates[0]} to {dates[-1]}",
         ["Asked", "Met", "Met with PCA", "Total under its bound", "Bound under the forecast"],
         [[*map(percent, shares), mw(margin)] for *shares, margin in columns],
         "For scale, a level of "
@@ -71,7 +71,8 @@ def pca_table(case: Case, dates: list[dt.date], **options: object) -> TextTable:
         return [label, *totals, with_interval(change, lambda pct: percent(pct, signed=True))]
 
     return TextTable(
-        f"Certified plans at {options['coverage']}% coverage, on {len(dates)} days of {case.name}",
+        f"Certified plans at {options['coverage']}% coverage, "
+        f"on {count(len(dates), 'day')} of {case.name}",
         ["", "Learned box", "With PCA", "Change (95% interval)"],
         [
             costs("Worst-case cost", 0),

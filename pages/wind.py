@@ -22,7 +22,7 @@ def layout(settings: Settings, _query: Mapping[str, str]) -> View:
     if not case.farms:
         return View(sections.no_farms(case), controls(settings, "case"))
     coverage = html.Div(sections.coverage_pending(), id=ids.COVERAGE_CARD)
-    main = [html.Div(id=ids.DAY, className="ruc-stack")]
+    main: list[Any] = [html.Div(id=ids.DAY, className="ruc-stack")]
     if len(case.farms) == 1:
         main.append(coverage)
     else:

@@ -2,12 +2,12 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ruc_core._arrays import Floats
-from ruc_core._case.case import Case, Day
+from ruc_core._case.case import Case, Day, Series
 from ruc_core._options import SetKind
 from ruc_core._wind.build import explicit_set, level_set
 from ruc_core._wind.history import History
@@ -43,6 +43,16 @@ class CoverageRecord:
 
     def _per_hour(self, amount: Floats) -> Floats:
         return np.asarray(amount.sum(axis=1) / self.hours.sum(axis=1))
+
+
+def over_its_history(case: Case) -> Case:
+    """The case with the days of its wind history, if it has one; good for wind sets only."""
+    if (past := case.series.wind_history) is None:
+        return case
+    actual = np.where(np.isnan(past.forecast_mw)[:, None], np.nan, past.actual_mw)
+    no_plants = np.zeros((len(past.times), 0))
+    series = Series(past.forecast_mw, no_plants, times=past.times, wind_actual_mw=actual)
+    return replace(case, series=series)
 
 
 def checkable_dates(case: Case, learned: bool, most: int | None = None) -> list[dt.date]:

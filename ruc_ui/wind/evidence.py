@@ -13,7 +13,13 @@ from ruc_core._errors import InputError
 from ruc_core._options import SetKind
 from ruc_core._problem import Problem
 from ruc_core._study.intervals import Estimate, ratio_estimate
-from ruc_core._wind.coverage import LEARNED_KINDS, CoverageRecord, checkable_dates, coverage_records
+from ruc_core._wind.coverage import (
+    LEARNED_KINDS,
+    CoverageRecord,
+    checkable_dates,
+    coverage_records,
+    over_its_history,
+)
 from ruc_core._wind.history import History
 from ruc_core._wind.learned import DEFAULT_COVERAGE, LearnedWind
 from ruc_core._wind.vertices import extreme
@@ -90,6 +96,7 @@ def learned_records(case: Case) -> tuple[CoverageRecord, ...]:
 
 @lru_cache(maxsize=8)
 def _learned_records(case: Case) -> tuple[CoverageRecord, ...]:
+    case = over_its_history(case)
     dates = checkable_dates(case, learned=True, most=MOST_FARM_DAYS // max(len(case.farms), 4))
     return tuple(coverage_records(case, LEARNED_KINDS, ASKED_PCT, dates)) if dates else ()
 

@@ -130,7 +130,8 @@ def pair_chart(errors: PairErrors) -> go.Figure:
         name, line = _SETS[kind]
         fill = {"fill": "toself", "fillcolor": theme.faded(line["color"], 0.07)}
         closed = np.vstack([corners, corners[:1]])
-        traces.append(points(name, closed, mode="lines", line=line, hoveron="points", **fill))
+        edge = {"mode": "lines+markers", "line": line, "marker": {"size": 4}, "hoveron": "points"}
+        traces.append(points(name, closed, **edge, **fill))
     mark = {"color": theme.CONVENTIONAL, "symbol": "diamond", "size": 12}
     traces.append(points(f"Actual, hour {errors.hour}", errors.actual_mw, marker=mark))
     first, second = (f"{escape(name)}: actual − forecast (MW)" for name in errors.farm_ids)

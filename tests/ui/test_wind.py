@@ -9,7 +9,7 @@ from ruc_core._problem import Problem
 from ruc_core._wind.sample import error_dependence
 from ruc_ui.wind import figures, wording
 from ruc_ui.wind.evidence import fixed_record, learned_records, pair_errors
-from tests.wind.farms import farm_case, noisy_case
+from tests.wind.farms import farm_case, noisy_case, with_history_apart
 
 
 def posed(case, **options):
@@ -79,3 +79,8 @@ def test_farm_names_stay_text_in_every_chart(problem):
         figures.pair_chart(pair_errors(problem, "<b>x", "farm 1", 1)),
     ):
         assert "&lt;b&gt;x" in str(chart.to_dict()) and "<b>x" not in str(chart.to_dict())
+
+
+def test_coverage_is_checked_on_a_wind_history_that_the_series_does_not_span():
+    case = with_history_apart(noisy_case(18), slice(408, 432), kept=slice(0, 408))
+    assert [date.day for date in learned_records(case)[0].dates] == [15, 16, 17]

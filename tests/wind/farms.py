@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ruc_core._case.case import Case, Series, Settings
+from ruc_core._case.case import Case, Series, Settings, WindHistory
 from ruc_core._case.elements import Bus, Farm
 
 FIRST_DAY = dt.date(2021, 1, 1)
@@ -50,3 +50,19 @@ def with_actuals(case, rows, value):
     actual = case.series.wind_actual_mw.copy()
     actual[rows] = value
     return replace(case, series=replace(case.series, wind_actual_mw=actual))
+
+
+def with_history_apart(case, rows, kept=slice(None), years_ago=0):
+    """Only `rows` of the series, and the `kept` rows as a wind history."""
+    whole = case.series
+    history = WindHistory(
+        whole.times[kept] - 8760 * years_ago, whole.wind_mw[kept], whole.wind_actual_mw[kept]
+    )
+    series = replace(
+        whole,
+        wind_mw=whole.wind_mw[rows],
+        times=whole.times[rows],
+        wind_actual_mw=None,
+        wind_history=history,
+    )
+    return replace(case, series=series)

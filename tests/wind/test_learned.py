@@ -4,7 +4,6 @@ from dataclasses import astuple, replace
 import numpy as np
 import pytest
 
-from ruc_core._case.case import WindHistory
 from ruc_core._case.load import load_case
 from ruc_core._errors import InputError
 from ruc_core._options import Options, SetKind
@@ -13,7 +12,7 @@ from ruc_core._wind.coverage import checkable_dates, coverage_records
 from ruc_core._wind.learned import LearnedWind, learned_set
 from ruc_core._wind.pca import principal_axes
 from ruc_core._wind.sample import sample_winds
-from tests.wind.farms import day_number, farm_case, noisy_case, with_actuals
+from tests.wind.farms import day_number, farm_case, noisy_case, with_actuals, with_history_apart
 
 both_kinds = pytest.mark.parametrize("pca", [False, True], ids=["box", "pca"])
 
@@ -126,22 +125,6 @@ def test_coverage_record_counts_hours_on_the_days_with_actuals():
     assert (record.met_pct.tolist(), record.short_pct.tolist()) == ([50, 75], [50, 25])
     assert record.margin_mw.tolist() == [8, 20]
     assert checkable_dates(noisy_case(16), learned=True)[0] == dt.date(2021, 1, 15)
-
-
-def with_history_apart(case, rows, kept=slice(None), years_ago=0):
-    """Only `rows` of the series, and the `kept` rows as a wind history."""
-    whole = case.series
-    history = WindHistory(
-        whole.times[kept] - 8760 * years_ago, whole.wind_mw[kept], whole.wind_actual_mw[kept]
-    )
-    series = replace(
-        whole,
-        wind_mw=whole.wind_mw[rows],
-        times=whole.times[rows],
-        wind_actual_mw=None,
-        wind_history=history,
-    )
-    return replace(case, series=series)
 
 
 @both_kinds
