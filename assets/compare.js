@@ -1,6 +1,12 @@
-// Playing the day on Compare's maps.
+// What Compare does in the browser.
 window.dash_clientside = window.dash_clientside || {};
 window.dash_clientside.compare = {
+  // After a solve that began from a permanent link, the other pages must show the new run.
+  followRun(shown, settings) {
+    const moved = settings.run && shown.run && settings.run !== shown.run;
+    return moved ? { ...settings, run: shown.run } : window.dash_clientside.no_update;
+  },
+
   // Returns the hour, the wind, whether the player is stopped, and the button's label.
   play(_clicks, _ticks, _replays, hour, lastHour, oneHour, stopped) {
     const { no_update: same, callback_context: context } = window.dash_clientside;

@@ -86,7 +86,8 @@ def _map_card(settings: Settings) -> Any:
         html.Div(ui.save_buttons("Network maps")),
     ]
     maps = ui.graph(ids.MAPS, size="map", label="The grid under each plan")
-    return ui.card(None, html.Div(head, className="compare-map-head"), maps)
+    caption = html.P(id=ids.CAPTION, className="ruc-detail")
+    return ui.card(None, html.Div(head, className="compare-map-head"), caption, maps)
 
 
 @callback(
@@ -155,12 +156,14 @@ def _show(stored: object, was_empty: object) -> tuple[Any, ...]:
 
 @callback(
     Output(ids.MAPS, "figure"),
+    Output(ids.CAPTION, "children"),
     Input(ids.SHOWN, "data"),
     Input(ids.WIND, "value"),
     Input(ids.HOUR, "value"),
 )
 def _draw_maps(stored: object, wind: object, hour: object) -> Any:
-    return Shown.read(stored).maps(wind, hour)
+    shown = Shown.read(stored)
+    return shown.maps(wind, hour), sections.map_caption(shown, wind, hour)
 
 
 @callback(Output(ids.CHARTS, "children"), Input(ids.SHOWN, "data"), Input(ids.WIND, "value"))
@@ -184,6 +187,13 @@ def _mark_stale(query: object, stored: object, news: object) -> tuple[Any, str]:
     return ui.notice(words, "warn"), "ruc-stack compare-stale"
 
 
+clientside_callback(
+    ClientsideFunction("compare", "followRun"),
+    Output(SETTINGS, "data", allow_duplicate=True),
+    Input(ids.SHOWN, "data"),
+    State(SETTINGS, "data"),
+    prevent_initial_call=True,
+)
 clientside_callback(
     ClientsideFunction("compare", "play"),
     Output(ids.HOUR, "value", allow_duplicate=True),

@@ -175,7 +175,7 @@ def _band(problem: Problem) -> Any:
 
 def _examples() -> Any:
     rows = [
-        (dcc.Link(case, href=f"/?case={case}&robust=paper&solve=1"), text)
+        (dcc.Link(case, href=f"/?case={case}&robust=paper&uncertainty=50&solve=1"), text)
         for case, text in _EXAMPLES.items()
     ]
     return ui.card("Three cases small enough to check by hand", ui.facts(rows))

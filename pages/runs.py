@@ -35,7 +35,7 @@ _GRID = {
         "enableClickSelection": True,
         "enableSelectionWithoutKeys": True,
     },
-    "overlayNoRowsTemplate": "No runs to show",
+    "localeText": {"noRowsToShow": "No runs to show"},
 }
 
 
@@ -61,7 +61,7 @@ def layout(_settings: Settings, query: Mapping[str, str]) -> View:
         ids.LIST,
         listing.COLUMNS,
         rows,
-        size="medium",
+        size="medium" if len(rows) > 4 else "small",
         getRowId="params.data.id",
         selectedRows=ticked,
         dashGridOptions=_GRID,

@@ -15,6 +15,7 @@ PLAY = "compare-play"
 PLAYER = "compare-player"
 TOOLBAR = "compare-toolbar"
 MAPS = "compare-maps"
+CAPTION = "compare-caption"
 CHARTS = "compare-charts"
 DETAILS = "compare-details"
 

@@ -21,18 +21,23 @@ _NOTHING_PERCENT = 0.005
 _COSTS = {
     winds.FORECAST: (
         "Cost",
-        "if the forecast holds",
+        "at the forecast",
         "Start-up, no-load, fuel and penalties for the day.",
     ),
     winds.MEAN: (
         "Mean cost",
-        "over sampled winds",
+        "over samples",
         "The average over random winds from the band. Both plans face the same ones.",
     ),
     winds.WORST: (
         "Worst cost",
         "at the worst wind",
         "The dearest wind found in the band, searched for each plan separately.",
+    ),
+    winds.ACTUAL: (
+        "Actual cost",
+        "at the real wind",
+        "With the wind that really blew, which may have left the band.",
     ),
 }
 _ENERGIES = {
@@ -84,7 +89,7 @@ def judged_scores(comparison: Comparison) -> html.Div:
         "Certified: proven to serve every wind in the band. Fails: a wind in it breaks the plan."
     )
     audits = [verdict_badge(side) for side in both]
-    cards.append(_Card("Audit", "safe in the whole band?", meaning, audits, _replays(comparison)))
+    cards.append(_Card("Audit", "for the whole band", meaning, audits, _replays(comparison)))
     return _board([side.name for side in sides(comparison)], cards, "Difference")
 
 

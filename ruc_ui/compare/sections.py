@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from dash import dcc, html
+import numpy as np
+from dash import html
 
 from ruc_core import _text
 from ruc_core._plan import Plan, Status
@@ -19,6 +20,7 @@ from ruc_ui.shell.controls import folded
 
 _NAMED_VIOLATIONS = 2
 _MOST_LISTED = 500
+_BAND_TOLERANCE_MW = 1e-3
 
 
 def answer(shown: Shown) -> list[Any]:
@@ -46,6 +48,23 @@ def scores(shown: Shown) -> Any:
     if comparison := shown.comparison:
         return judged_scores(comparison)
     return running_scores(shown) if shown.has_plans else None
+
+
+def map_caption(shown: Shown, wind: object, hour: object) -> Any:
+    """How much wind the maps show, and whether the plans were made for it."""
+    comparison, at = shown.comparison, shown.checked_hour(hour)
+    if comparison is None:
+        return None
+    band = comparison.problem.wind_set
+    wind_mw = comparison.robust.dispatches[shown.checked_wind(wind)].available_wind_mw
+    blowing, expected = (_text.mw(each[at - 1].sum()) for each in (wind_mw, band.forecast_mw))
+    said = f"Hour {at}: {blowing} of wind, against a forecast of {expected}. "
+    inside = band.contains(wind_mw, _BAND_TOLERANCE_MW)
+    if inside.all():
+        return said + "This wind stays inside the band."
+    left = _text.hours((np.flatnonzero(~inside) + 1).tolist())
+    warning = f"This wind leaves the band in {left}, so no guarantee applies."
+    return [said, html.B(warning, className="ruc-warn")]
 
 
 def charts(shown: Shown, wind: object) -> Any:
@@ -147,10 +166,8 @@ def _trust(comparison: Comparison) -> Any:
     blocks = []
     for side in sides(comparison):
         plan = side.judged.plan
-        solvers = dict.fromkeys(step.solver for step in plan.steps if step.solver)
-        by = f", by {_text.listing(list(solvers))}" if solvers else ""
         gap = _text.percent(plan.gap_percent)
-        solved = f"Solved in {plan.seconds:.1f} s{by}: {STATUSES[plan.status]} (gap {gap})."
+        solved = f"Solved in {plan.seconds:.1f} s: {STATUSES[plan.status]} (gap {gap})."
         lines = [ui.sentence(side.judged.audit.reason), solved, *plan.notes]
         head = html.H3([f"{side.name} plan ", verdict_badge(side.judged)])
         blocks.append(html.Div([head, *(html.P(line, className="ruc-detail") for line in lines)]))
@@ -160,7 +177,7 @@ def _trust(comparison: Comparison) -> Any:
 
 
 def _take_away(comparison: Comparison, run_id: str) -> Any:
-    link = dcc.Link(
+    link = html.A(
         [ui.icon("link-45deg"), "Permanent link"], href=f"/?run={run_id}", className="ruc-button"
     )
     actions = html.Div([*download_links(run_id), link], className="ruc-actions ruc-no-present")

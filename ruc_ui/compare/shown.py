@@ -20,7 +20,7 @@ from ruc_ui.jobs import queue
 from ruc_ui.jobs.comparing import comparison_job, is_comparison, plans_so_far, start_comparison
 from ruc_ui.jobs.job import Job, Json, State
 from ruc_ui.settings import Settings
-from ruc_ui.store.runs import is_saved, load_run, run_info
+from ruc_ui.store.runs import load_run, run_info
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,9 +81,11 @@ class Shown:
     def checked_wind(self, wind: object) -> str:
         return wind if isinstance(wind, str) and wind in self.wind_choices() else winds.FORECAST
 
+    def checked_hour(self, hour: object) -> int:
+        return hour if isinstance(hour, int) and 1 <= hour <= self.day.hours else 1
+
     def maps(self, wind: object, hour: object) -> go.Figure:
-        day = self.day
-        at = hour if isinstance(hour, int) and 1 <= hour <= day.hours else 1
+        day, at = self.day, self.checked_hour(hour)
         if comparison := self.comparison:
             return comparison_maps(comparison, self.checked_wind(wind), at)
         if not self.has_plans:
@@ -125,21 +127,21 @@ def on_arrival(settings: Settings, asked: bool, browser: str) -> tuple[Json, str
     A case's default comparison starts by itself, unless it was just cancelled or failed.
     """
     run, latest = settings.saved_run(), comparison_job(settings)
-    if run and (settings.run or not (latest and latest.active)):
-        return of_run(run.id), None
+    shown = of_run(run.id) if run else of_grid(settings)
+    if run and (run.complete or run.id == settings.run):
+        return shown, None
+    own = latest if latest and browser in latest.owners else None
+    if own and not own.active and own.state is not State.DONE and not asked:
+        return shown, own.id
     mine = [job for job in queue.jobs_of(browser) if job.active and is_comparison(job)]
     mine = [job for job in mine if job.payload.get("case") == settings.case_name]
-    if latest and latest.active and (browser in latest.owners or latest.stopping):
-        return of_job(latest), latest.id
-    stopped = latest if latest and browser in latest.owners and not latest.active else None
-    if stopped and stopped.state is not State.DONE and not asked:
-        kept = stopped.result.get("run")
-        return of_run(kept) if kept and is_saved(kept) else of_grid(settings), stopped.id
-    if asked or (settings.is_default and not mine) or (latest and latest.active):
+    if own and own.active:
+        job: Job | None = own
+    elif asked or (latest and latest.active) or (settings.is_default and not mine):
         job = queue.get_job(start_comparison(settings, browser))
     else:
         job = next(iter(mine), None)
-    return (of_job(job), job.id) if job else (of_grid(settings), None)
+    return (of_job(job), job.id) if job else (shown, None)
 
 
 def _panel(problem: Problem, hour: int, name: str, plan: Plan | None, colour: str) -> Panel:

@@ -43,8 +43,9 @@ def network_maps(day: Day, panels: Sequence[Panel], value_unit: str = "") -> go.
     layout: dict[str, Any] = {"annotations": [], "shapes": []}
     for index, panel in enumerate(panels):
         number = str(index + 1) if index else ""
-        drawn = line_traces(case, panel.snapshot)
-        drawn += bus_traces(case, panel.snapshot, largest_mw, panel.bus_values, value_unit)
+        *lines, labels = line_traces(case, panel.snapshot)
+        buses = bus_traces(case, panel.snapshot, largest_mw, panel.bus_values, value_unit)
+        drawn = [*lines, *buses, labels]
         traces += [each | {"xaxis": f"x{number}", "yaxis": f"y{number}"} for each in drawn]
         width = (1 + _GUTTER) / len(panels)
         left, right = index * width, min((index + 1) * width - _GUTTER, 1.0)

@@ -22,7 +22,7 @@ def bus_traces(
     case: Case, snapshot: Snapshot, largest_mw: float, values: Floats | None, value_unit: str
 ) -> list[Trace]:
     places = bus_positions(case).round(4)
-    widest = float(np.clip(210 / np.sqrt(len(places)), 10, 40))
+    widest = float(np.clip(250 / np.sqrt(len(places)), 10, 40))
 
     def layer(name: str, mw: Floats, smallest: float, **marker: Any) -> Trace:
         shown = mw > _SEEN_MW
@@ -67,12 +67,11 @@ def _points(places: Floats, marker: dict[str, Any]) -> Trace:
 
 def _names(case: Case, places: Floats, widest: float) -> Trace:
     sides = ["left" if x > 0.9 else "right" if x < 0.1 else "center" for x in places[:, 0]]
-    return _points(places, {"size": widest * 0.55, "color": theme.CLEAR}) | {
+    return _points(places, {"size": widest * 0.75, "color": theme.CLEAR}) | {
         "mode": "markers+text",
         "text": [escape((bus.name or bus.id)[:24]) for bus in case.buses],
         "textposition": [f"bottom {side}" for side in sides],
         "hoverinfo": "skip",
-        "cliponaxis": False,
     }
 
 

@@ -24,6 +24,7 @@ _LABELLED_OVERLOADS = 4
 
 
 def line_traces(case: Case, snapshot: Snapshot) -> list[Trace]:
+    """The last trace holds the overloads' labels, which belong on top of everything."""
     paths = _paths(case, (*case.lines, *case.links))
     lines, links = paths[: len(case.lines)], paths[len(case.lines) :]
     lost = np.array([line.id in snapshot.lost for line in case.lines], dtype=bool)
@@ -100,7 +101,7 @@ def _overload_labels(paths: Floats, over_mw: Floats, overloaded: Flags) -> Trace
         "mode": "markers+text",
         "marker": {"symbol": "diamond", "size": 11, "color": theme.BAD},
         "text": [f"<b>{amount(over_mw[at])} MW over</b>" for at in worst],
-        "textposition": "top center",
+        "textposition": ["middle left" if x > 0.7 else "middle right" for x in paths[worst, 1, 0]],
         "hoverinfo": "skip",
     }
 

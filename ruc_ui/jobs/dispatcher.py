@@ -7,6 +7,7 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from contextlib import suppress
@@ -27,6 +28,7 @@ _DISK_FULL = str(StorageError.because(OSError("nothing more could be written")))
 @dataclass
 class _Worker:
     process: subprocess.Popen[bytes]
+    temporary: str
     descendants: set[psutil.Process] = field(default_factory=set)
 
 
@@ -109,7 +111,7 @@ def _start_waiting() -> bool:
         waiting = [row["id"] for row in rows if row["state"] == State.QUEUED]
         for job_id in waiting[: max(slots() - len(running), 0)]:
             if job_id not in _workers:
-                _workers[job_id] = _Worker(_spawn(job_id))
+                _workers[job_id] = _spawn(job_id)
             jobs.execute(
                 "UPDATE jobs SET state = 'running', worker = ?, started = ? WHERE id = ?",
                 [process_mark(_workers[job_id].process.pid), time.time(), job_id],
@@ -117,24 +119,25 @@ def _start_waiting() -> bool:
     return bool(rows)
 
 
-def _spawn(job_id: str) -> subprocess.Popen[bytes]:
-    # The solvers' temporary files go in the job's folder, so that a kill leaves none behind.
-    folder = scratch_folder(job_id)
-    folder.mkdir(parents=True, exist_ok=True)
+def _spawn(job_id: str) -> _Worker:
+    # The solvers' temporary files get a folder of their own, so that a kill leaves none behind.
+    scratch_folder(job_id).mkdir(parents=True, exist_ok=True)
+    temporary = tempfile.mkdtemp(prefix="ruc-")
     paths = [str(Path(__file__).resolve().parents[2]), os.environ.get("PYTHONPATH", "")]
     environment = {
         "OMP_NUM_THREADS": "1",
         "OPENBLAS_NUM_THREADS": "1",
         **os.environ,
         "PYTHONPATH": os.pathsep.join(filter(None, paths)),
-        "TMPDIR": str(folder),
+        "TMPDIR": temporary,
     }
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", "ruc_ui.jobs", job_id],
+    process = subprocess.Popen(
+        [sys.executable, "-P", "-m", "ruc_ui.jobs", job_id, temporary],
         stdin=subprocess.DEVNULL,
         env=environment,
         start_new_session=True,
     )
+    return _Worker(process, temporary)
 
 
 def _reap() -> None:
@@ -157,4 +160,5 @@ def _reap() -> None:
                 process.kill()
         _exit_codes[job_id] = code
         del _workers[job_id]
+        shutil.rmtree(worker.temporary, ignore_errors=True)
         shutil.rmtree(scratch_folder(job_id), ignore_errors=True)

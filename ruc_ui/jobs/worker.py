@@ -113,7 +113,7 @@ def _attempt(kind: str, payload: Json, context: Context) -> tuple[State, str]:
     except NoPlanError as error:
         if context.cancelled():
             return State.CANCELLED, "There was no plan to keep yet."
-        return State.FAILED, f"{str(error).rstrip('.')}. Raise the time limit and try again."
+        return State.FAILED, str(error)
     except RucError as error:
         return State.FAILED, str(error)
     except Exception as error:

@@ -7,8 +7,10 @@ from dash import html
 
 from ruc_core import _text
 from ruc_core._case.case import Case
+from ruc_core._judge.results import Verdict
 from ruc_core._study import comparison as winds
 from ruc_core._study.comparison import Comparison, Judged
+from ruc_ui.catalogue import digest_of
 from ruc_ui.compare.scoreboard import cost_change, verdict_badge
 from ruc_ui.figures.plans import commitment_differences
 from ruc_ui.report.assumptions import assumption_rows
@@ -22,6 +24,7 @@ _WINDS = {
     winds.ACTUAL: "at the actual wind",
 }
 _RULES = ("must_take_wind", "reserve_uses_ramp", "system_ratio", "penalty_price")
+_AUDITS = {Verdict.CERTIFIED: "passes", Verdict.FAILS: "fails", Verdict.NOT_PROVEN: "is not proven"}
 _PLANS = ("conventional", "robust")
 
 
@@ -34,7 +37,7 @@ def difference(one: str, other: str) -> list[Any]:
     first, second = sorted((one, other), key=order)
     a, b = load_run(first), load_run(second)
     names = f"A: {run_info(first).title}  ·  B: {run_info(second).title}"
-    asked = ui.table(["", "A", "B"], _settings(a, b), text_columns=3)
+    asked = ui.table(["Input", "A", "B"], _settings(a, b), text_columns=3)
     return [
         ui.card(None, ui.finding(saving(a, b), [names, html.Br(), _caveat(a, b)])),
         ui.columns(ui.card("Results", _results(a, b)), ui.card("Inputs that differ", asked)),
@@ -46,6 +49,8 @@ def saving(a: Comparison, b: Comparison) -> str:
     """What going from run A to run B saves each plan."""
     if _currency(a) != _currency(b):
         return "These runs are in different currencies, so their costs cannot be compared."
+    if a.robust.plan.method is not b.robust.plan.method and _same_question(a, b):
+        return _between_methods(a, b)
     subject = "The added storage" if _only_adds_storage(a, b) else "Against run A, run B"
 
     def saved(plan: str, wind: str) -> str:
@@ -63,6 +68,28 @@ def saving(a: Comparison, b: Comparison) -> str:
         " and ".join(saved(plan, wind) for plan in _PLANS) for wind in (winds.FORECAST, winds.WORST)
     )
     return f"{subject} {calm} if the forecast holds. At the worst wind found, it {worst}."
+
+
+def _same_question(a: Comparison, b: Comparison) -> bool:
+    same_case = digest_of(a.problem.case) == digest_of(b.problem.case)
+    return same_case and a.problem.options == b.problem.options
+
+
+def _between_methods(a: Comparison, b: Comparison) -> str:
+    def extra(wind: str) -> str:
+        more = _cost(b.robust, wind) - _cost(a.robust, wind)
+        way = "more" if more > 0 else "less"
+        return "the same" if abs(more) < 0.005 else f"{_text.money(abs(more), _currency(a))} {way}"
+
+    audits = [
+        f"the {each.robust.plan.method} plan {_AUDITS[each.robust.audit.verdict]}"
+        for each in (a, b)
+    ]
+    return (
+        f"Against the {a.robust.plan.method} plan, the {b.robust.plan.method} plan costs "
+        f"{extra(winds.FORECAST)} if the forecast holds and {extra(winds.WORST)} at the worst "
+        f"wind found. In the audit, {' and '.join(audits)}."
+    )
 
 
 def _only_adds_storage(a: Comparison, b: Comparison) -> bool:

@@ -20,13 +20,18 @@ from ruc_ui.store.runs import load_run, run_info
 _MOST_JOBS = 6
 _MONEY = {"type": "rightAligned", "minWidth": 120, "sortable": False}
 COLUMNS = [
-    {"field": "name", "headerName": "Run", "flex": 3, "minWidth": 200, "tooltipField": "name"},
+    {"field": "name", "headerName": "Run", "flex": 4.5, "minWidth": 200, "tooltipField": "name"},
     {"field": "saved", "headerName": "Saved", "minWidth": 145},
     {"field": "case", "headerName": "Case", "flex": 1.5, "minWidth": 150},
     {"field": "method", "headerName": "Method"},
-    {"field": "reserves", "headerName": "Reserve / wind", "minWidth": 125},
-    {"field": "conventional", "headerName": "Worst, conventional", **_MONEY, "minWidth": 155},
-    {"field": "robust", "headerName": "Worst, robust", **_MONEY},
+    {
+        "field": "reserves",
+        "headerName": "Reserves",
+        "headerTooltip": "Spinning reserve / wind reserve",
+        "minWidth": 125,
+    },
+    {"field": "conventional", "headerName": "Conventional, worst", **_MONEY, "minWidth": 155},
+    {"field": "robust", "headerName": "Robust, worst", **_MONEY},
     {"field": "status", "headerName": "Status", "minWidth": 110},
     # The only markup in the grid, and it holds nothing but a run's id.
     {

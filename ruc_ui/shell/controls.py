@@ -20,7 +20,7 @@ from dash import (
 from ruc_core._errors import RucError
 from ruc_core._options import RANGES, Method, Mode, SetKind, Solver
 from ruc_core._wind.learned import DEFAULT_COVERAGE
-from ruc_ui.catalogue import case_names
+from ruc_ui.catalogue import case_names, digest_of, get_case
 from ruc_ui.figures.wind_band import wind_band
 from ruc_ui.settings import Settings
 from ruc_ui.shell import ids
@@ -68,7 +68,7 @@ _SET_KINDS: dict[str, str] = {
     SetKind.PCA: "Learned, with correlation (PCA)",
     SetKind.EXPLICIT: "The case's own bounds",
 }
-_SLIDER_TOPS = {"uncertainty": 100, "coverage": 99, "reserve": 30, "wind_reserve": 40}
+_SLIDER_TOPS = {"uncertainty": 100, "coverage": 99, "reserve": 50, "wind_reserve": 50}
 # Each of these controls is shown only while another setting has one of the values listed.
 _SHOWN_WHEN = {
     "uncertainty": ("wind_set", [SetKind.LEVEL]),
@@ -118,8 +118,19 @@ def _case(settings: Settings, name: str) -> dbc.Select:
     choices = {each: each for each in case_names()}
     if not settings.run:
         return _select(name, choices, settings.case_name)
-    copy = f"{settings.case_name or settings.case.name} (the run's copy)"
-    return _select(name, {"run:": copy, **choices}, "run:")
+    # "run:" stands for the run's own copy of the case, and takes the place of an identical one.
+    title = settings.case_name or settings.case.name
+    if settings.case_name in choices and _is_unchanged(settings):
+        del choices[settings.case_name]
+        return _select(name, {"run:": title, **choices}, "run:")
+    return _select(name, {"run:": f"Run's copy of {title}", **choices}, "run:")
+
+
+def _is_unchanged(settings: Settings) -> bool:
+    try:
+        return digest_of(get_case(settings.case_name)) == digest_of(settings.case)
+    except RucError:
+        return False
 
 
 def _date(settings: Settings, name: str) -> dbc.Input:

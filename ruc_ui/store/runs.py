@@ -61,14 +61,10 @@ def run_info(run_id: object) -> RunInfo:
     return _open(run_id)[0]
 
 
-def is_saved(run_id: object) -> bool:
-    return _run_path(run_id).exists()
-
-
 def find_run(key: str) -> RunInfo | None:
-    """The latest run of this request that was solved to the end and still opens."""
+    """The latest run of this request that still opens; a cancelled one only as a last resort."""
     with _table() as index:
-        query = "SELECT id FROM runs WHERE key = ? AND complete ORDER BY created DESC"
+        query = "SELECT id FROM runs WHERE key = ? ORDER BY complete DESC, created DESC"
         rows = index.execute(query, [key]).fetchall()
     for row in rows:
         with suppress(UnreadableError):

@@ -10,6 +10,7 @@ from dash.testing.wait import until
 from selenium import webdriver
 from selenium.common.exceptions import StaleElementReferenceException
 from selenium.webdriver.common.keys import Keys
+from selenium.webdriver.support.expected_conditions import alert_is_present
 from selenium.webdriver.support.select import Select
 
 from ruc_ui.shell import ids
@@ -136,6 +137,9 @@ class Site(Browser):
         key = Keys.ARROW_RIGHT if steps > 0 else Keys.ARROW_LEFT
         for _ in range(abs(steps)):
             self.wait_for_element(f"{css} [role=slider]").send_keys(key)
+
+    def accept_dialog(self):
+        self.until(lambda: alert_is_present()(self.driver)).accept()
 
     def control(self, setting):
         return selector(ids.control(setting))

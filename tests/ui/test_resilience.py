@@ -45,7 +45,7 @@ def test_cancel_keeps_the_best_plans_and_leaves_no_solver():
     assert kept.robust.plan.status is Status.CANCELLED
     assert kept.robust.plan.objective <= shown[1].objective + 0.01
     assert all(map(is_gone, solvers))
-    assert find_run(settings.key) is None  # so Solve starts afresh
+    assert not find_run(settings.key).complete  # so Solve starts afresh
 
 
 def test_a_killed_solver_ends_in_a_clear_state_and_earlier_runs_are_whole(earlier):

@@ -1,0 +1,45 @@
+from ruc_ui.runs import ids
+from ruc_ui.store.runs import list_runs, save_run
+from tests.ui.samples import MARKUP, corridors
+
+
+def tick(site, run):
+    site.click(f".ag-row[row-id='{run.id}'] [col-id=saved]")
+
+
+def test_two_runs_are_compared_by_ticking_them_and_the_link_keeps_them(site, solved):
+    paper, certified = (
+        solved(case="two-corridors", uncertainty=50, robust=method, seed=5, samples=2).saved_run()
+        for method in ("paper", "certified")
+    )
+    site.open("/runs?case=two-corridors")
+    tick(site, paper)
+    site.wait_for_text(paper.case_digest)
+    tick(site, certified)
+    verdicts = "the paper plan fails and the certified plan passes"
+    site.wait_for_text(verdicts)
+    site.until(lambda: all(run.id in site.driver.current_url for run in (paper, certified)))
+    site.driver.refresh()
+    site.wait_for_text(verdicts)
+    site.assert_clean()
+
+
+def test_a_run_is_named_found_reopened_and_deleted(site):
+    run, other = (save_run(corridors(), "two-corridors") for _ in range(2))
+    site.open(f"/runs?case=two-corridors&a={run.id}")
+    site.wait_for_text(run.case_digest)
+    site.wait_for_element(f"#{ids.NAME}").send_keys(f"{MARKUP} plan\n")
+    site.wait_for_text(f"{MARKUP} plan", f"#{ids.LIST}")
+    site.wait_for_element(f"#{ids.SEARCH}").send_keys("<b>")
+    site.wait_for_text("1 saved run for “<b>”")
+    site.press("Open in Compare")
+    site.wait_for_text("Worst cost")
+    assert corridors().finding() in site.text()
+    site.driver.back()
+    site.wait_for_text(run.case_digest)
+    site.press("Delete")
+    site.accept_dialog()
+    site.until(lambda: MARKUP not in site.text())
+    assert {run.id, other.id} & {each.id for each in list_runs()} == {other.id}
+    site.open(f"/?run={run.id}")
+    assert "no longer in the data folder" in site.text()
