@@ -26,7 +26,14 @@ _POLL_S = 0.02
 _GRACE_S = 1.0  # for CBC to write its incumbent once interrupted
 _CBC = pulp.COIN_CMD.executableExtension(coin_api.pulp_cbc_path)
 _NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
-EXTRA = "-preprocess off -cuts off -heuristics off".split()
+# Plain branch and bound. On our tight models CBC's own cuts and heuristics cost more time than
+# they save, and its preprocessing crashes on some infeasible ones.
+_CBC_OPTIONS = ("-preprocess", "off", "-cuts", "off", "-heuristics", "off", "-increment", "1e-7")
+_CRASHES = (-signal.SIGSEGV, -signal.SIGABRT, 0xC0000005)
+
+
+class SolverCrash(SolverError):
+    """CBC failed by a fault of its own, as opposed to being killed."""
 
 
 @dataclass(frozen=True)
@@ -128,7 +135,7 @@ def _run_cbc(
         folder = Path(name)
         written, columns, rows, _ = problem.writeMPS(str(folder / "model.mps"), rename=True)
         options = ["-timeMode", "elapsed", "-sec", f"{max(deadline - time.monotonic(), 0.01):.2f}"]
-        options += ["-allow", repr(effort.gap), "-increment", "1e-7", *EXTRA]
+        options += ["-allow", repr(effort.gap), *_CBC_OPTIONS]
         if math.isfinite(cutoff):
             options += ["-cutoff", repr(cutoff)]
         if effort.nodes is not None:
@@ -147,14 +154,13 @@ def _run_cbc(
         if process.returncode or not (folder / "answer.txt").exists():
             if interrupted or effort.should_stop():
                 return Found(None, -math.inf, False)
-            raise SolverError(f"CBC stopped unexpectedly (exit status {process.returncode})")
+            error = SolverCrash if process.returncode in (0, *_CRASHES) else SolverError
+            raise error(f"CBC stopped unexpectedly (exit status {process.returncode})")
         text = (folder / "log.txt").read_text(encoding="ascii", errors="replace")
-        if os.environ.get("RUC_LOG"):
-            print(text)
         verdict = (folder / "answer.txt").read_text(encoding="ascii").partition("\n")[0]
         reader = pulp.COIN_CMD(path=_CBC)
         answer = reader.readsol_MPS(str(folder / "answer.txt"), problem, written, columns, rows)[1]
-    in_time = not interrupted and time.monotonic() < deadline
+    in_time = not interrupted and time.monotonic() < deadline - _POLL_S
     if verdict.startswith(("Infeasible", "Integer infeasible")):
         # CBC also says this when its clock stops it during preprocessing.
         return Found(None, math.inf if in_time else -math.inf, in_time)
@@ -211,6 +217,10 @@ def _run_highs(
     highs.setOptionValue("time_limit", max(deadline - time.monotonic(), 0.01))
     highs.cbMipInterrupt.subscribe(lambda event: effort.should_stop() and event.interrupt())
     solver.callSolver(problem)
+    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible and math.isinf(cutoff):
+        highs.setOptionValue("presolve", "off")  # it has called feasible models infeasible
+        highs.setOptionValue("time_limit", max(deadline - time.monotonic(), 0.01))
+        solver.callSolver(problem)
     state, info, states = highs.getModelStatus(), highs.getInfo(), highspy.HighsModelStatus
     if state in (states.kInfeasible, states.kUnboundedOrInfeasible, states.kObjectiveBound):
         return Found(None, math.inf, True)

@@ -1,5 +1,8 @@
 """A minimisation that grows by named blocks of variables and constraints."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
@@ -82,6 +85,17 @@ class Program:
         column = variables.column[..., 0][present]
         self.low[column] = np.broadcast_to(low, present.shape)[present]
         self.high[column] = np.broadcast_to(high, present.shape)[present]
+
+    @contextmanager
+    def trial(self) -> Iterator[None]:
+        """Undo changes to the objective and the variables' bounds on leaving. Additions stay."""
+        saved, offset = (self.low.copy(), self.high.copy(), self.cost.copy()), self.offset
+        try:
+            yield
+        finally:
+            for array, old in zip((self.low, self.high, self.cost), saved, strict=True):
+                array[: len(old)] = old
+            self.offset = offset
 
     def add_cost(self, cost: Linear) -> None:
         total = cost.sum()

@@ -84,3 +84,20 @@ def reduce(program: Program, low: Floats, high: Floats, integer: Flags) -> Reduc
         np.where(binds_low | equal, row_low - settled, -np.inf)[keep],
         np.where(binds_high | equal, row_high - settled, np.inf)[keep],
     )
+
+
+def unreduced(program: Program) -> Reduced:
+    columns, rows = np.arange(len(program.low)), np.arange(len(program.row_low))
+    return Reduced(
+        columns,
+        rows,
+        np.zeros(len(columns)),
+        program.low,
+        program.high,
+        program.integer,
+        program.cost,
+        program.offset,
+        program.matrix(),
+        program.row_low,
+        program.row_high,
+    )

@@ -94,7 +94,9 @@ class Model(ABC):
         day = self.problem.day
         load, wind = day.load_mw.sum(axis=1), wind_mw.sum(axis=1)
         taken = wind * self.problem.case.settings.must_take_wind
-        return load - wind - day.plant_max_mw.sum(axis=1), load - taken - day.plant_min_mw.sum(axis=1)
+        return load - wind - day.plant_max_mw.sum(axis=1), load - taken - day.plant_min_mw.sum(
+            axis=1
+        )
 
     def peak_demand_mw(self) -> Floats:
         """For each hour, the most that the bands must be able to supply."""
@@ -104,7 +106,13 @@ class Model(ABC):
         return self.total_mw(above_minimum).sum(axis=1) + store_mw.sum(axis=1)
 
     def balance(
-        self, low: Linear, high: Linear, store_mw: Linear, wind_mw: Floats, short: Linear, surplus: Linear
+        self,
+        low: Linear,
+        high: Linear,
+        store_mw: Linear,
+        wind_mw: Floats,
+        short: Linear,
+        surplus: Linear,
     ) -> None:
         """(5) with lines ignored, for some output of the units between `low` and `high`."""
         least, most = self.net_load_mw(wind_mw)

@@ -31,7 +31,9 @@ class Certified(Model):
         self._add_vertices(self.hours, self.calm_mw)
         if problem.case.stores:  # their output at the forecast has a rule of its own
             slack = self._allowance
-            self.balance(bands.low, bands.high, self.stores.output, problem.day.wind_mw, slack, slack)
+            self.balance(
+                bands.low, bands.high, self.stores.output, problem.day.wind_mw, slack, slack
+            )
 
     def _add_vertices(self, hours: Ints, wind_mw: Floats) -> None:
         store = add_net_output(self.program, self.problem.case, "store", len(hours))

@@ -31,11 +31,16 @@ class Paper(Model):
         self.require_spinning_reserve()
 
         self._short, self._surplus = self.slack("unserved"), self.slack("surplus")
-        lowest, highest = self.supply(self.bands.low, self.stores.low), self.supply(self.bands.high, self.stores.high)
+        lowest, highest = (
+            self.supply(self.bands.low, self.stores.low),
+            self.supply(self.bands.high, self.stores.high),
+        )
         program.at_least("net_load_range", highest + self._short, self.net_load_mw(self.calm_mw)[0])
         program.at_most("net_load_range", lowest - self._surplus, self.net_load_mw(self.gale_mw)[1])
         reach = self.output + self.bands.high * fleet.nimble
-        self.balance(self.output, reach, self.stores.output, day.wind_mw, self._short, self._surplus)
+        self.balance(
+            self.output, reach, self.stores.output, day.wind_mw, self._short, self._surplus
+        )
         self.add_worst_fuel()
         self.cuts = LineCuts(self)
         self._at_forecast = Redispatch(self, lines=False, final_energy=True)

@@ -23,24 +23,20 @@ def dive(
     """Round up the [hour, group] `columns` that are nearest to it, and let the LP mend the rest.
 
     A step that costs more than `doubt` is tried downwards too. `favour` weights the groups, so
-    that repeated dives differ. None if the objective cannot stay below `ceiling`.
+    that repeated dives differ. None if the objective cannot stay below `ceiling`. The rounding is
+    left in the program's bounds.
     """
-    program = lp.program
-    saved = program.low[columns], program.high[columns]
     found: LpSolution | None = root
-    try:
-        while found is not None and found.objective < ceiling:
-            part = split(found.values[columns])
-            if not part.any():
-                return found
-            nearest = part.max(axis=0)
-            batch = 1 + np.count_nonzero(nearest) // _GROUPS_PER_BATCH
-            groups = np.argsort(-nearest * favour, kind="stable")[:batch]
-            picks = [columns[part[:, group] >= nearest[group] - WHOLE, group] for group in groups]
-            found = _step(lp, found, picks, doubt)
-        return None
-    finally:
-        program.low[columns], program.high[columns] = saved
+    while found is not None and found.objective < ceiling:
+        part = split(found.values[columns])
+        if not part.any():
+            return found
+        nearest = part.max(axis=0)
+        batch = 1 + np.count_nonzero(nearest) // _GROUPS_PER_BATCH
+        groups = np.argsort(-nearest * favour, kind="stable")[:batch]
+        picks = [columns[part[:, group] >= nearest[group] - WHOLE, group] for group in groups]
+        found = _step(lp, found, picks, doubt)
+    return None
 
 
 def _step(lp: KeptLp, at: LpSolution, picks: list[Ints], doubt: float) -> LpSolution | None:

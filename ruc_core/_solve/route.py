@@ -30,13 +30,13 @@ MODELS: dict[Method, type[Model]] = {
     Method.CERTIFIED: Certified,
     Method.STOCHASTIC: Stochastic,
 }
-_NO_WATCHER = Watcher()
+NO_WATCHER = Watcher()
 
 
 def solve_problem(
     problem: Problem,
     method: Method,
-    watcher: Watcher = _NO_WATCHER,
+    watcher: Watcher = NO_WATCHER,
     *,
     fixed_on: Flags | None = None,
     start_on: Flags | None = None,
@@ -52,7 +52,7 @@ class Route:
         self,
         problem: Problem,
         method: Method,
-        watcher: Watcher = _NO_WATCHER,
+        watcher: Watcher = NO_WATCHER,
         fixed_on: Flags | None = None,
         start_on: Flags | None = None,
     ) -> None:
@@ -94,28 +94,45 @@ class Route:
     def _run(self) -> bool:
         """Whether every gap was closed."""
         strict = self._search(self._build(elastic=False))
-        strict.run(self._hint)
-        if strict.best is not None:
+        if strict.guess(self._hint) and strict.best is not None:
+            strict.prove()
             return strict.closed
+
+        # Proving that no plan is free of violation can take long, and would leave us with none.
         model = self._build(elastic=True)
         least = self._search(model, priced=False)
-        least.run()
+        if least.guess():
+            least.prove()
         if least.best is None:
-            raise InputError(
-                "No schedule obeys the units' and stores' own rules. Check must-run units against "
-                "their energy limits and initial states."
-            )
-        model.program.at_most(
-            "least_violation", model.violation, least.best.value + TOLERANCE_MW / 10
-        )
-        cheapest = self._search(model)
-        cheapest.run(model.commitment.on.value(least.best.solution))
+            raise InputError(self._impossible())
+        if least.best.value <= TOLERANCE_MW:
+            cheapest = self._search(strict.model)
+        else:
+            allowed = least.best.value + TOLERANCE_MW / 10
+            model.program.at_most("least_violation", model.violation, allowed)
+            cheapest = self._search(model)
+        if cheapest.guess(least.best.counts):
+            cheapest.prove()
         return least.closed and cheapest.closed
+
+    def _impossible(self) -> str:
+        if self._fixed_on is not None:
+            return (
+                "The commitment breaks the units' own rules: a must-run unit, a minimum up or down "
+                "time, a start-up or shut-down limit, or an energy limit."
+            )
+        return (
+            "No schedule obeys the units' and stores' own rules. Check must-run units against "
+            "their energy limits and initial states, and that each store can reach its final energy."
+        )
 
     def _build(self, elastic: bool) -> Model:
         model = MODELS[self._method](self._problem, self._fleet, elastic)
-        if self._fixed_on is not None:
-            model.program.bound(model.commitment.on, self._fixed_on, self._fixed_on)
+        if (fixed := self._fixed_on) is not None:
+            on, program = model.commitment.on, model.program
+            if (fixed < on.value(program.low)).any() or (fixed > on.value(program.high)).any():
+                raise InputError(self._impossible())
+            program.bound(on, fixed, fixed)
         return model
 
     def _search(self, model: Model, priced: bool = True) -> Search:

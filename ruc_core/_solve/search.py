@@ -9,33 +9,46 @@ import numpy as np
 from ruc_core._arrays import Flags, Floats
 from ruc_core._lp.kept import Interrupted, KeptLp, LpSolution
 from ruc_core._lp.linear import Linear
-from ruc_core._lp.milp import Effort, Found, solve_milp
+from ruc_core._lp.milp import Effort, Found, SolverCrash, solve_milp
 from ruc_core._lp.reduce import reduce
 from ruc_core._model.base import Model
-from ruc_core._model.storage import StoreBands
+from ruc_core._model.capacity_cuts import add_capacity_cuts
 from ruc_core._options import Method, Solver
 from ruc_core._plan import Plan
 from ruc_core._solve.clock import Clock
-from ruc_core._model.capacity_cuts import add_capacity_cuts
-from ruc_core._solve.dive import dive
+from ruc_core._solve.dive import dive, split
 from ruc_core._solve.extract import extract_plan
 
-DOUBT=0.05
 LP_SOLVER = "highs (LP)"
 PRECISION = 1e-7  # two objectives closer than this share are equal, to the solvers
-_WHOLE = 1e-6
 _TINY_MODEL = 60  # on/off choices; so few are solved exactly, whatever gap was asked for
+_LARGE_FLEET = 100  # groups; among so many, rounding one unit would only unsettle the next
+_DIVES = 4
+_COMPLETING_S = 3.0
+_NEARBY_NODES = 100
+# Shares of the gap asked for.
+_UNDERSTATED_FUEL, _TAILING_OFF, _DOUBTFUL_STEP, _NEARBY_GAP, _PROVING_GAP = (
+    0.02,
+    0.01,
+    0.05,
+    0.2,
+    0.9,
+)
 
 
 @dataclass(frozen=True)
 class Incumbent:
     value: float
-    solution: Floats
+    counts: Floats  # [hour, group]
     plan: Plan
 
 
 class Search:
-    """Minimises a model's cost or, if not `priced`, its violation. `bound` is always proven."""
+    """Minimises a model's cost or, if not `priced`, its violation.
+
+    The model is always a relaxation of the problem, so `bound` is proven. It is raised only by
+    solves of the whole model, never by those with choices held.
+    """
 
     def __init__(
         self,
@@ -48,14 +61,13 @@ class Search:
     ) -> None:
         self._method, self.model, self._solver, self._clock = method, model, solver, clock
         self._on_better, self.priced = on_better, priced
-        self._program = program = model.program
+        self._program = model.program
         self._on = model.commitment.on.column[..., 0]  # [hour, group]
-        self._relaxed = KeptLp(program, clock.should_stop)
-        self._fixed = KeptLp(program, clock.should_stop)
-        choices = int((program.high[self._on] > program.low[self._on]).sum())
-        self._gap = model.problem.options.gap / 100 * (choices > _TINY_MODEL)
-        self._cost_tolerance = max(self._gap / 50, PRECISION / 10) if priced else math.inf
-        self._stores_exact = False
+        self._relaxed = KeptLp(model.program, clock.should_stop)
+        self._fixed = KeptLp(model.program, clock.should_stop)
+        self._gap = model.problem.options.gap / 100 * (self._on.size > _TINY_MODEL)
+        self._cost_tolerance = max(self._gap, PRECISION) * _UNDERSTATED_FUEL if priced else math.inf
+        self._stores_exact = False  # their integers matter so rarely that they start relaxed
         self._tried: set[bytes] = set()
         self.best: Incumbent | None = None
         self.bound = -math.inf if priced else 0.0
@@ -65,142 +77,148 @@ class Search:
         return self.model.cost if self.priced else self.model.violation
 
     @property
-    def allowed_gap(self) -> float:
-        scale = self.bound if self.best is None else self.best.value
-        return max(self._gap, PRECISION) * max(abs(scale), 1.0)
+    def _to_beat(self) -> float:
+        return math.inf if self.best is None else self.best.value
 
     @property
-    def cutoff(self) -> float:
-        """Only a plan below this would show that the best is not within the gap."""
-        return math.inf if self.best is None else self.best.value - self.allowed_gap * (1 - 1e-6)
+    def _allowed_gap(self) -> float:
+        scale = self.bound if self.best is None else self.best.value
+        return max(self._gap * abs(scale), PRECISION * max(abs(scale), 1.0))
 
     @property
     def closed(self) -> bool:
-        return self.best is not None and self.best.value - self.bound <= self.allowed_gap
+        return self.best is not None and self.best.value - self.bound <= self._allowed_gap
 
-    def relax(self) -> LpSolution | None:
+    def guess(self, hint: Floats | None = None) -> bool:
+        """The quick part. False if even the relaxation has no solution."""
+        root = self._relax()
+        if root is None:
+            return False
+        if hint is not None:
+            self._consider(hint, root.values)
+        relaxed = root.values[self._on]
+        if len(self.model.fleet) > _LARGE_FLEET:
+            self._dive(root, 0, held=~split(relaxed).any(axis=0))
+        for seed in range(_DIVES):
+            self._dive(root, seed)
+            if self.best is not None:
+                self._improve_nearby(self.best.counts, np.abs(self.best.counts - relaxed) > 1e-6)
+        return True
+
+    def prove(self) -> None:
+        """The whole model, until the gap closes or it is shown to have no solution."""
+        program = self._program
+        while not self.closed and self.bound < math.inf:
+            rows, best = len(program.row_low), self.best
+            # Only a solution below the cutoff could show that the best is not within the gap.
+            cutoff = self._to_beat - self._allowed_gap * (1 - 1e-6)
+            effort = self._effort(self._allowed_gap * _PROVING_GAP, cutoff)
+            found = self._milp("Proving the gap", program.low, program.high, effort)
+            self.bound = max(self.bound, found.bound)
+            self._adopt(found)
+            if not found.finished and not self.closed:
+                raise Interrupted
+            if rows == len(program.row_low) and best is self.best:
+                if self._stores_exact:
+                    return
+                self._stores_exact = True
+
+    def _relax(self) -> LpSolution | None:
         with self._clock.step("Finding a lower bound", LP_SOLVER):
             self._program.minimise(self._objective)
             last = -math.inf
             while (root := self._relaxed.solve()) is not None:
                 self.bound = max(self.bound, root.objective)
-                gain, last = root.objective - last, root.objective
+                rising = root.objective - last > self._allowed_gap * _TAILING_OFF
                 cut = (
-                    not self.model.elastic
-                    and gain > self.allowed_gap / 100
-                    and add_capacity_cuts(self.model, root.values)
+                    rising and not self.model.elastic and add_capacity_cuts(self.model, root.values)
                 )
                 if not self.model.refine(root.values, False, self._cost_tolerance) and not cut:
                     break
+                last = root.objective
         return root
 
-    def consider(self, counts: Floats, guide: Floats) -> None:
-        """Complete a commitment into a plan; stores charge or discharge as they do in `guide`."""
-        model, program = self.model, self._program
-        low, high = program.low.copy(), program.high.copy()
-        counts = np.clip(np.rint(counts), program.low[self._on], program.high[self._on])
-        program.bound(model.commitment.on, counts, counts)
-        for stores in model.store_bands if self._stores_exact else ():
-            stores.fix_directions(program, model.problem.case, guide)
-        key = program.low[program.integer].tobytes() + bytes(self._stores_exact)
-        try:
-            if key not in self._tried:
-                self._tried.add(key)
-                with self._clock.step("Completing a plan", LP_SOLVER):
-                    self._complete()
-        finally:
-            program.low[: len(low)], program.high[: len(low)] = low, high
-            program.minimise(self._objective)
+    def _dive(self, root: LpSolution, seed: int, held: Flags | None = None) -> None:
+        if self.closed:
+            return
+        spread, doubt = 0.5 * (seed > 0), self._allowed_gap * _DOUBTFUL_STEP
+        favour = np.random.default_rng(seed).lognormal(0.0, spread, self._on.shape[1])
+        with self._clock.step("Rounding to whole units", LP_SOLVER), self._program.trial():
+            if held is not None:
+                counts = np.rint(root.values[self._on[:, held]])
+                self._program.bound(self.model.commitment.on[:, held], counts, counts)
+            found = dive(self._relaxed, root, self._on, doubt, self._to_beat, favour)
+        if found is not None:
+            self._consider(found.values[self._on], found.values)
 
-    def _complete(self) -> None:
-        self._program.minimise(self._objective + self.model.tie_break * self.priced)
-        directed: list[StoreBands] = []
-        while True:
-            found = self._fixed.solve()
-            if found is None:
-                return
-            value = float(self._objective.value(found.values))
-            if self.best is not None and value >= self.best.value:
-                return
-            burning = [
-                stores
-                for stores in self.model.store_bands
-                if stores not in directed and stores.overfilled(self.model.problem.case, found.values)
-            ]
-            for stores in burning:
-                stores.fix_directions(self._program, self.model.problem.case, found.values)
-            directed += burning
-            if not burning and not self.model.refine(found.values, True, self._cost_tolerance):
-                break
-        plan = extract_plan(self._method, self.model, found.values)
-        value = plan.objective if self.priced else value
-        if self.best is None or value < self.best.value:
-            self.best = Incumbent(value, found.values, plan)
-            self._on_better(self)
+    def _improve_nearby(self, counts: Floats, free: Flags) -> None:
+        """Solve for the `free` on/off choices, holding the others at `counts`."""
+        if self.closed or not free.any():
+            return
+        low, high = self._program.low.copy(), self._program.high.copy()
+        low[self._on[~free]] = high[self._on[~free]] = counts[~free]
+        effort = self._effort(self._allowed_gap * _NEARBY_GAP, self._to_beat, _NEARBY_NODES)
+        self._adopt(self._milp("Improving the plan", low, high, effort))
 
-    def milp(
-        self, what: str, low: Floats, high: Floats, effort: Effort, relaxed: Flags | None = None
-    ) -> Found:
-        with self._clock.step(what, str(self._solver)):
-            integer = self._program.integer & self._stores_exact
-            integer[self._on] = True if relaxed is None else ~relaxed
-            reduced = reduce(self._program, low, high, integer)
-            if reduced is None:
-                return Found(None, math.inf, True)
-            self.last = reduced
-            return solve_milp(reduced, self._solver, effort)
-
-    def effort(self, gap: float, cutoff: float, nodes: int | None = None) -> Effort:
+    def _effort(self, gap: float, cutoff: float, nodes: int | None = None) -> Effort:
         if self._clock.should_stop():
             raise Interrupted
-        return Effort(gap, self._clock.seconds_left, cutoff, nodes, self._clock.should_stop)
+        # A step stops a little early, to leave time for completing the plan that it found.
+        left = self._clock.seconds_left
+        seconds = left - min(left / 10, _COMPLETING_S)
+        return Effort(gap, seconds, cutoff, nodes, self._clock.should_stop)
 
-    def nearby(self, free: Flags, centre: Floats, nodes: int) -> None:
-        """Solve for the `free` on/off choices, holding the others at `centre`."""
-        low, high = self._program.low.copy(), self._program.high.copy()
-        low[self._on[~free]] = high[self._on[~free]] = np.rint(centre[~free])
-        cutoff = math.inf if self.best is None else self.best.value
-        effort = self.effort(self.allowed_gap / 5, cutoff, nodes)
-        found = self.milp("Choosing units near the bound", low, high, effort)
+    def _milp(self, what: str, low: Floats, high: Floats, effort: Effort) -> Found:
+        integer = self._program.integer & self._stores_exact
+        integer[self._on] = True
+        reduced = reduce(self._program, low, high, integer)
+        if reduced is None:
+            return Found(None, math.inf, True)
+        try:
+            with self._clock.step(what, str(self._solver)):
+                found = solve_milp(reduced, self._solver, effort)
+        except SolverCrash:
+            with self._clock.step(f"{what}, after CBC crashed", str(Solver.HIGHS)):
+                found = solve_milp(reduced, Solver.HIGHS, effort)
+        return found
+
+    def _adopt(self, found: Found) -> None:
         if found.values is not None:
-            self.consider(found.values[self._on], found.values)
+            self._consider(found.values[self._on], found.values)
 
-    def prove(self) -> None:
-        """The whole problem, until the gap closes or it is shown to have no solution."""
-        while not self.closed and self.bound < math.inf:
-            program, before = self._program, (len(self._program.row_low), self.best)
-            effort = self.effort(self.allowed_gap * 0.9, self.cutoff)
-            found = self.milp("Proving the gap", program.low, program.high, effort)
-            self.bound = max(self.bound, found.bound)
-            if found.values is not None:
-                self.consider(found.values[self._on], found.values)
-            if found.finished and before[0] == len(program.row_low) and before[1] is self.best:
-                if self._stores_exact:
-                    return
-                self._stores_exact = True
-
-    def dive(self, root: LpSolution, seed: int) -> None:
-        spread = 0.5 * (seed > 0)
-        favour = np.random.default_rng(seed).lognormal(0.0, spread, self._on.shape[1])
-        ceiling = math.inf if self.best is None else self.best.value
-        with self._clock.step("Rounding to whole units", LP_SOLVER):
-            found = dive(self._relaxed, root, self._on, self.allowed_gap * DOUBT, ceiling, favour)
-        if found is not None:
-            self.consider(found.values[self._on], found.values)
-
-    def run(self, hint: Floats | None = None) -> None:
-        root = self.relax()
-        if root is None:
-            self.bound = math.inf
-            return
-        on = root.values[self._on]
-        if hint is not None:
-            self.consider(hint, root.values)
-        for seed in range(4):
-            if self.closed:
+    def _consider(self, counts: Floats, guide: Floats) -> None:
+        """Complete a commitment into a plan, and keep it if it is the best."""
+        model, program = self.model, self._program
+        counts = np.clip(np.rint(counts), program.low[self._on], program.high[self._on]) + 0.0
+        with program.trial():
+            program.bound(model.commitment.on, counts, counts)
+            for stores in model.store_bands if self._stores_exact else ():
+                stores.fix_directions(program, model.problem.case, guide)
+            key = program.low[program.integer].tobytes() + bytes(self._stores_exact)
+            if key in self._tried:
                 return
-            self.dive(root, seed)
-            if self.best is not None and not self.closed:
-                best = np.rint(self.best.solution[self._on])
-                self.nearby(np.abs(best - on) > _WHOLE, best, 100)
-        self.prove()
+            self._tried.add(key)
+            with self._clock.step("Completing a plan", LP_SOLVER):
+                solution = self._complete()
+                if solution is None:
+                    return
+                plan = extract_plan(self._method, model, solution)
+        value = plan.objective if self.priced else float(model.violation.value(solution))
+        if value < self._to_beat:
+            self.best = Incumbent(value, counts, plan)
+            self._on_better(self)
+
+    def _complete(self) -> Floats | None:
+        """With the commitment held, refine until the solution is valid or cannot be the best."""
+        model, case, undirected = self.model, self.model.problem.case, self.model.store_bands
+        self._program.minimise(self._objective + model.tie_break * self.priced)
+        while (found := self._fixed.solve()) is not None:
+            if self._objective.value(found.values) >= self._to_beat:
+                break
+            burning = [stores for stores in undirected if stores.overfilled(case, found.values)]
+            for stores in burning:
+                stores.fix_directions(self._program, case, found.values)
+            undirected = [stores for stores in undirected if stores not in burning]
+            if not burning and not model.refine(found.values, True, self._cost_tolerance):
+                return found.values
+        return None
