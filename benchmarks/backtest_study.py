@@ -52,8 +52,9 @@ def verdict(result: Backtest, policy: str) -> str:
     misses += ["it has more violation"] * bool(violation[policy] > violation[rival])
     whole = result.days == 7 * len(MONTHS) and len(result.conventional) >= len(WIND_RESERVES)
     scope = "The" if whole else f"On this part of the study ({result.days} days), the"
+    outcome = "missed: " + " and ".join(misses) if misses else "met"
     return (
-        f"{scope} target is {'missed: ' + ' and '.join(misses) if misses else 'met'}. Against {rival}, "
+        f"{scope} target is {outcome}. Against {rival}, "
         f"the best conventional policy in hindsight, {policy} changes total cost by "
         f"{with_interval(change, _signed)}, with {mwh(violation[policy])} of violation against "
         f"{mwh(violation[rival])}."

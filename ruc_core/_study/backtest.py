@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from ruc_core._case.case import Case
-from ruc_core._errors import InputError
+from ruc_core._errors import InputError, NoPlanError, RucError, SolverError
 from ruc_core._options import Options
 from ruc_core._progress import Watcher
 from ruc_core._study.backtest_result import Backtest
@@ -17,7 +17,7 @@ from ruc_core._study.day import play_day
 from ruc_core._study.execution import Chain, Execution, Task, Workload, execute
 from ruc_core._study.handover import State
 from ruc_core._study.policy import EXAMPLES, Policy
-from ruc_core._study.question import about_case, about_options
+from ruc_core._study.question import about_case, about_solve, had_time
 from ruc_core._study.records import Record
 from ruc_core._wind.build import build_wind_set
 
@@ -74,13 +74,15 @@ def backtest(
     """Run every policy through every stretch.
 
     `on_day` gets the result so far each time that all policies have finished one more day. A
-    cancelled backtest returns those days.
+    cancelled backtest returns those days. A day without a plan ends its stretch, and its error is
+    raised once the other stretches are finished and kept.
     """
     rules = check_backtest(case, periods, policies, options, look_ahead_h)
     weeks = [week for period in periods for week in _cut(period.dates, WEEK_DAYS)]
     week_of = {date: number for number, week in enumerate(weeks, 1) for date in week}
     about = {**about_case(case), "study": "backtest", "look_ahead_h": int(look_ahead_h)}
     played: dict[dt.date, list[Record]] = {}
+    failures: list[RucError] = []
 
     def so_far() -> Backtest:
         return Backtest(
@@ -99,7 +101,11 @@ def backtest(
         state = State.of(case)
         for date in period.dates:
             task = _task(about, policy, date, state, int(look_ahead_h))
-            answer = yield task
+            try:
+                answer = yield task
+            except (NoPlanError, SolverError) as error:
+                failures.append(error)
+                return
             state = State(**answer["state"])
             row = {"policy": policy.name, "date": date.isoformat(), "week": week_of[date]}
             played.setdefault(date, []).append({**row, **answer["totals"], "record": task.key})
@@ -111,6 +117,8 @@ def backtest(
     execute(
         case, Workload("backtest", chains, len(week_of) * len(rules), pieces), execution, watcher
     )
+    if failures:
+        raise failures[0]
     return so_far()
 
 
@@ -146,12 +154,18 @@ def _task(about: Record, policy: Policy, date: dt.date, state: State, look_ahead
         **about,
         "method": policy.method,
         "foresight": policy.foresight,
-        "options": about_options(replace(policy.options, date=date)),
+        "options": about_solve(replace(policy.options, date=date)),
         "state": asdict(state),
     }
     work = partial(play_day, policy, date, state, look_ahead_h)
     # Earliest first: the policies then advance together, and a part of the study compares them.
-    return Task(f"{policy.name} on {date}", question, work, rank=date.toordinal())
+    return Task(
+        f"{policy.name} on {date}",
+        question,
+        work,
+        date.toordinal(),
+        partial(had_time, policy.options),
+    )
 
 
 def _cut(dates: list[dt.date], length: int) -> list[list[dt.date]]:

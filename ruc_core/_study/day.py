@@ -16,6 +16,7 @@ from ruc_core._progress import Watcher
 from ruc_core._solve.route import solve_problem
 from ruc_core._study.handover import State
 from ruc_core._study.policy import Policy
+from ruc_core._study.question import how_solved
 from ruc_core._study.records import Record
 
 # Less than this in an hour is a solver's rounding.
@@ -69,7 +70,8 @@ def play_day(
     }
     detail = _detail(problem, on, dispatch, case.day(date).wind_mw, policy.has_set)
     midnight = State.after(known, on, dispatch.unit_mw[own], dispatch.store_mw[own])
-    return {"totals": totals, "detail": asdict(detail), "state": asdict(midnight)}
+    parts = {"totals": totals, "detail": asdict(detail), "state": asdict(midnight)}
+    return parts | how_solved(policy.options, plan)
 
 
 def as_known_on(case: Case, date: dt.date, foresight: bool) -> Case:

@@ -4,7 +4,7 @@ import heapq
 import itertools
 import time
 from collections import Counter
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
@@ -49,12 +49,16 @@ class Execution:
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """`question` holds everything that decides the answer. The lowest `rank` starts first."""
+    """`question` holds everything that decides the answer. The lowest `rank` starts first.
+
+    A kept answer is used only if it is `good_enough`.
+    """
 
     label: str
     question: Record
     work: Work
     rank: int = 0
+    good_enough: Callable[[Record], bool] = lambda answer: True
 
     @cached_property
     def key(self) -> str:
@@ -167,7 +171,7 @@ class _Run:
                 task = next(chain)
             else:
                 task = chain.throw(answer) if isinstance(answer, RucError) else chain.send(answer)
-            while not self.execution.fresh and (kept := self.records.get(task.key)) is not None:
+            while (kept := self._kept(task)) is not None:
                 self.done += 1
                 self.resumed += 1
                 task = chain.send(kept)
@@ -176,6 +180,10 @@ class _Run:
         if task.key not in self.waiting:
             self._queue(task)
         self.waiting.setdefault(task.key, []).append(chain)
+
+    def _kept(self, task: Task) -> Record | None:
+        kept = None if self.execution.fresh else self.records.get(task.key)
+        return kept if kept is not None and task.good_enough(kept) else None
 
     def _queue(self, task: Task) -> None:
         heapq.heappush(self.ready, (task.rank, next(self.arrivals), task))

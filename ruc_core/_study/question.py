@@ -6,6 +6,7 @@ import ruc_core
 from ruc_core._case.case import Case
 from ruc_core._case.digest import case_digest
 from ruc_core._options import Method, Options, SetKind
+from ruc_core._plan import Plan, Status
 from ruc_core._study.records import Record
 from ruc_core._wind.learned import DEFAULT_COVERAGE
 
@@ -39,3 +40,18 @@ def about_options(options: Options) -> Record:
         name: float(value) if type(value) is int else value
         for name, value in asdict(options).items()
     }
+
+
+def about_solve(options: Options) -> Record:
+    """Without the time limit, so that raising it keeps the plans that it did not cut short."""
+    return {name: value for name, value in about_options(options).items() if name != "time_limit"}
+
+
+def had_time(options: Options, answer: Record) -> bool:
+    """Whether a kept answer's plan was proven, or was given as long as `options` allow."""
+    return bool(answer["status"] == Status.OPTIMAL or answer["time_limit"] >= options.time_limit)
+
+
+def how_solved(options: Options, plan: Plan) -> Record:
+    """What `had_time` needs in an answer."""
+    return {"status": str(plan.status), "time_limit": options.time_limit}

@@ -13,7 +13,7 @@ from ruc_core._solve.route import solve_problem
 from ruc_core._study.day import commitment_text
 from ruc_core._study.execution import Chain, Execution, Task, Workload, execute
 from ruc_core._study.grid import Point
-from ruc_core._study.question import about_case, about_options
+from ruc_core._study.question import about_case, about_options, about_solve, had_time, how_solved
 from ruc_core._study.records import Record
 from ruc_core._study.sweep_result import SAMPLED, Sweep, describe, settings_of
 from ruc_core._wind.build import build_wind_set
@@ -82,11 +82,12 @@ def _task(about: Record, sharing: list[Point]) -> Task:
     question = {
         **about,
         "method": method,
-        "options": about_options(options),
+        "options": about_solve(options),
         "winds": [about_options(each) for each in winds],
     }
     work = partial(_solve_and_judge, method, options, winds)
-    return Task(describe(settings_of(sharing[0])), question, work)
+    label = describe(settings_of(sharing[0]))
+    return Task(label, question, work, good_enough=partial(had_time, options))
 
 
 def _solve_and_judge(
@@ -117,4 +118,4 @@ def _solve_and_judge(
         "seconds": float(plan.seconds),
         "on": commitment_text(plan.on),
     }
-    return {"plan": summary, "judged": [judged(each) for each in winds]}
+    return {"plan": summary, "judged": [judged(each) for each in winds]} | how_solved(options, plan)

@@ -7,7 +7,7 @@ from dash import html
 from ruc_core._study import backtest_text
 from ruc_core._study.backtest_result import Backtest
 from ruc_core._study.day import DayDetail
-from ruc_core._study.records import Records
+from ruc_core._study.records import Record, Records
 from ruc_core._text import count, money, mwh
 from ruc_ui.report.tables import csv_bytes
 from ruc_ui.shell.components import card, chart_card, columns, finding, graph, notice
@@ -71,8 +71,7 @@ def side_by_side(result: Backtest, date: object, policies: list[Any]) -> Any:
     by_policy = {row["policy"]: row for row in result.rows if row["date"] == date}
     if not all(isinstance(name, str) and name in by_policy for name in policies):
         return None
-    kept = [Records(records_folder()).get(by_policy[name]["record"]) for name in policies]
-    pair = [DayDetail(**record["detail"]) for record in kept if record]
+    pair = [day for name in policies if (day := _detail(by_policy[name]))]
     if len(pair) < len(policies):
         return notice("This day's plans are no longer stored. Run the backtest again.", "warn")
     units = day_figures.differing_units(*pair)
@@ -81,6 +80,13 @@ def side_by_side(result: Backtest, date: object, policies: list[Any]) -> Any:
         for name, day in zip(policies, pair, strict=True)
     ]
     return columns(*sides)
+
+
+def _detail(row: Record) -> DayDetail | None:
+    """None if the day's record is gone, or has since been solved again."""
+    record = Records(records_folder()).get(row["record"])
+    same = record is not None and record["totals"].items() <= row.items()
+    return DayDetail(**record["detail"]) if record and same else None
 
 
 def _side(

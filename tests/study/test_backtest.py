@@ -6,9 +6,11 @@ import pytest
 
 from ruc_core._case.case import WindHistory
 from ruc_core._case.elements import Store
-from ruc_core._errors import InputError
+from ruc_core._errors import InputError, NoPlanError
 from ruc_core._options import Mode
+from ruc_core._plan import Status
 from ruc_core._progress import Watcher
+from ruc_core._solve.route import solve_problem
 from ruc_core._study.backtest import Stretch, backtest, stretches
 from ruc_core._study.day import as_known_on
 from ruc_core._study.execution import Execution
@@ -164,6 +166,28 @@ def test_a_cancelled_backtest_keeps_only_days_that_every_policy_finished_and_res
     whole = run(LULL, policies, folder=tmp_path, watcher=watcher)
     assert stages[-1] == "4 of 4 policy-days (3 from earlier runs)"
     assert whole.summary()["total_cost"].tolist() == pytest.approx([63_400, 45_060])
+
+
+def test_a_longer_time_limit_redoes_only_what_ran_out_of_time(tmp_path, monkeypatch):
+    solved = []
+
+    def solve(problem, method, watcher):
+        solved.append(method)
+        hurried = problem.options.time_limit < 30
+        if hurried and method == "paper":
+            raise NoPlanError("out of time")
+        plan = solve_problem(problem, method, watcher)
+        return (
+            replace(plan, status=Status.TIME_LIMIT) if hurried and method == "certified" else plan
+        )
+
+    monkeypatch.setattr("ruc_core._study.day.solve_problem", solve)
+    policies = ["paper:10", "conventional:0", "certified:10"]
+    for _ in range(2):
+        with pytest.raises(NoPlanError, match="paper:10 on 2021-03-01: out of time"):
+            run(LULL, policies, last=1, folder=tmp_path)
+    assert run(LULL, policies, 1, 1, tmp_path, replace(EXACT, time_limit=30)).complete
+    assert solved == ["paper", "conventional", "certified", "paper", "paper", "certified"]
 
 
 @pytest.mark.parametrize(
