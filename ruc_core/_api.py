@@ -130,13 +130,18 @@ def export_model(
     method: str = "certified",
     *,
     whole: bool = False,
+    watcher: Watcher | None = None,
     **options: Any,
-) -> None:
-    """Write a method's final model, or with `whole` every row of it, as `.lp` or `.mps`."""
+) -> Solution | None:
+    """Solve, write the final model as `.lp` or `.mps`, and return the plan.
+
+    With `whole`, write the paper's single-level model in full and solve nothing.
+    """
     from ruc_core._solve import export
 
-    chosen = choose(Method, "method", method)
-    export.export_model(_pose(case, options), chosen, Path(path), whole=whole)
+    chosen, problem = choose(Method, "method", method), _pose(case, options)
+    plan = export.export_model(problem, chosen, Path(path), whole, watcher or Watcher())
+    return plan and Solution.of(plan, problem)
 
 
 def sweep(

@@ -1,6 +1,7 @@
 """The arguments that commands share. Values stay text here: the core checks them, in one place."""
 
 import argparse
+import os
 from collections.abc import Collection, Iterable
 from dataclasses import fields
 from pathlib import Path
@@ -89,7 +90,7 @@ def execution_of(args: argparse.Namespace) -> dict[str, Any]:
 
 def open_case(source: str) -> Case:
     """A bundled case, else a path, else a case saved from the dashboard."""
-    if source not in bundled_cases() and not Path(source).exists():
+    if source not in bundled_cases() and not os.path.lexists(source):
         from ruc_ui import catalogue
 
         if source in catalogue.saved_cases():

@@ -1,4 +1,4 @@
-"""Files that the user asked for: checked before the work starts, and written whole or not at all."""
+"""Files the user asked for: checked before the work starts, and written whole or not at all."""
 
 import os
 from collections.abc import Collection

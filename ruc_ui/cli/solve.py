@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     meaning = "also write the final model, with the rows that the solve needed"
     parser.add_argument("--export", type=Path, metavar="FILE.lp|FILE.mps", help=meaning)
-    meaning = "export every row, as the paper states the model (small cases only)"
+    meaning = "with --method paper, export its single-level model in full (small cases only)"
     parser.add_argument("--whole", action="store_true", help=meaning)
     arguments.add_json(parser)
     arguments.add_options(parser, without=arguments.JUDGING)
@@ -43,11 +43,13 @@ def run(args: argparse.Namespace) -> int:
     if args.whole and not args.export:
         raise InputError("--whole says how to export the model, so it needs --export FILE")
     case, options = arguments.open_case(args.case), arguments.options_of(args)
-    if args.export:  # first: a model that is too large to write whole is refused at once
-        ruc_core.export_model(case, args.export, args.method, whole=args.whole, **options)
-        tell(f"Wrote {args.export}")
     with watching(args) as watcher:
-        plan = ruc_core.solve(case, args.method, watcher=watcher, **options)
+        plan = args.export and ruc_core.export_model(
+            case, args.export, args.method, whole=args.whole, watcher=watcher, **options
+        )
+        plan = plan or ruc_core.solve(case, args.method, watcher=watcher, **options)
+    if args.export:
+        tell(f"Wrote {args.export}")
     try:
         if args.output:
             from ruc_ui.report.tables import csv_bytes

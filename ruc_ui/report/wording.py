@@ -31,7 +31,7 @@ VERDICTS: dict[str, str] = {
 _WINDS = {
     FORECAST: "If the forecast holds",
     MEAN: "Mean of {samples}",
-    WORST: "At each plan's worst wind found",
+    WORST: "At its worst wind found",
     ACTUAL: "On the actual wind",
 }
 _COSTS = {
@@ -46,7 +46,7 @@ _COSTS = {
 _ENERGIES = {
     "unserved_mwh": "Unserved load",
     "overload_mwh": "Line overload",
-    "surplus_mwh": "Surplus or must-take spill",
+    "surplus_mwh": "Surplus",
     "reserve_short_mwh": "Reserve shortfall",
     "spilled_mwh": "Wind spilled",
 }

@@ -1,0 +1,90 @@
+"""Reading a user's commitment: `ruc solve --json` output, or a table of unit, hour and on."""
+
+import datetime as dt
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ruc_core._case.case import Case
+from ruc_core._case.cells import Cell, Numbers, parse_flag, text_of
+from ruc_core._case.encoding import decode
+from ruc_core._case.files import read_bytes
+from ruc_core._case.findings import Findings
+from ruc_core._case.limits import MAX_HOURS
+from ruc_core._case.names import Ids, plain, quoted
+from ruc_core._case.source import Source
+from ruc_core._errors import Fault, InputError
+from ruc_core._options import Options
+
+_COLUMNS = ("unit", "hour", "on")
+# The row in the user's editor, if there is one, then the cell of each column.
+Entry = tuple[int | None, Cell, Cell, Cell]
+
+
+def read_commitment(path: Path, case: Case) -> tuple[pd.DataFrame, dt.date | None]:
+    """On and off by hour and unit, and the date that the file says it is for."""
+    if path.suffix.lower() != ".json":
+        return _table(_from_sheet(path), case, path.name), None
+    try:
+        saved = json.loads(decode(read_bytes(path), path.name))
+        entries = list(_from_json(saved))
+    except InputError:
+        raise
+    except json.JSONDecodeError as error:
+        raise InputError(
+            Fault(f"is not valid JSON: {error.msg}", path.name, error.lineno)
+        ) from None
+    except (AttributeError, LookupError, TypeError, ValueError, RecursionError):
+        cause = 'needs "units", each with an "on" list, as `ruc solve --json` prints them'
+        raise InputError(Fault(cause, path.name)) from None
+    return _table(iter(entries), case, path.name), Options.parse(date=saved.get("date")).date
+
+
+def _from_json(saved: Any) -> Iterator[Entry]:
+    for unit, plan in saved["units"].items():
+        for hour, on in enumerate(plan["on"], start=1):
+            yield None, unit, float(hour), str(on)
+
+
+def _from_sheet(path: Path) -> Iterator[Entry]:
+    sheet = Source.of_table(path, "schedule", Findings()).sheet("schedule", _COLUMNS)
+    header = [plain(name) for name in sheet.header]
+    if odd := [name for name in _COLUMNS if header.count(name) != 1]:
+        cause = "the header must name this column once"
+        raise InputError(Fault(cause, path.name, sheet.header_line, name) for name in odd)
+    units, hours, states = (sheet.column(header.index(name)) for name in _COLUMNS)
+    return zip(sheet.lines, units, hours, states, strict=True)
+
+
+def _table(entries: Iterator[Entry], case: Case, file: str) -> pd.DataFrame:
+    ids, findings = Ids([unit.id for unit in case.units]), Findings()
+    on: dict[str, dict[int, bool]] = {unit: {} for unit in ids.ids}
+    for row, unit_cell, hour_cell, on_cell in entries:
+        column, name = "unit", text_of(unit_cell)
+        try:
+            if (unit := ids.find(name)) is None:
+                raise ValueError(f"unknown unit {quoted(name)}{ids.hint(name)}")
+            column = "hour"
+            if (hour := _hour(hour_cell)) in on[unit]:
+                raise ValueError(f"hour {hour} of unit {quoted(unit)} is given twice")
+            column = "on"
+            on[unit][hour] = parse_flag(on_cell)
+        except ValueError as error:
+            findings.fault(str(error), file, row, column)
+    findings.raise_faults()
+    hours = range(1, max([1, *(hour for states in on.values() for hour in states)]) + 1)
+    for unit, states in on.items():
+        if missing := [hour for hour in hours if hour not in states]:
+            findings.fault(f"unit {quoted(unit)} has no entry for hour {missing[0]}", file)
+    findings.raise_faults()
+    return pd.DataFrame(on).sort_index()
+
+
+def _hour(cell: Cell) -> int:
+    hour = Numbers().parse(cell)
+    if not (1 <= hour <= MAX_HOURS and hour.is_integer()):
+        raise ValueError(f"hours are whole numbers from 1, not {quoted(text_of(cell))}")
+    return int(hour)

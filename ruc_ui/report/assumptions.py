@@ -1,0 +1,104 @@
+"""What a comparison rests on, and what it does and does not promise."""
+
+import math
+from collections.abc import Iterator
+
+from ruc_core import __version__
+from ruc_core._judge.results import Verdict
+from ruc_core._options import Method, Mode
+from ruc_core._plan import Plan, Status
+from ruc_core._study.comparison import ACTUAL, Comparison
+from ruc_core._text import count, money, mw, mwh
+from ruc_ui.catalogue import digest_of
+from ruc_ui.report.wording import settings_rows, sides
+
+_MODES = {
+    Mode.FORESIGHT: "on and off are fixed; output is redispatched knowing the whole day's wind",
+    Mode.HOURLY: "on and off are fixed; output is redispatched knowing only the present hour",
+}
+_NOT_MODELLED = (
+    "Flows are DC: voltage, losses and stability are not modelled. Load and solar are taken as "
+    "known, and the spinning reserve is all that stands against a plant's failure."
+)
+
+
+def assumption_rows(comparison: Comparison) -> list[tuple[str, str]]:
+    """Enough to run the comparison again."""
+    problem, plans = comparison.problem, [side.plan for side in sides(comparison).values()]
+    case, day, options = problem.case, problem.day, problem.options
+    size = (
+        f"{len(case.buses):,} {'bus' if len(case.buses) == 1 else 'buses'}, "
+        f"{count(len(case.lines), 'line')}, {count(len(case.units), 'unit')}, "
+        f"{count(len(case.farms), 'wind farm')}"
+    )
+    price = f"{money(case.penalty_price, case.settings.currency)} a MWh; half for reserve shortfall"
+    solvers = sorted({step.solver for plan in plans for step in plan.steps if step.solver})
+    rows = [
+        ("Case", f"{case.name}: {size}"),
+        ("Data", "Synthetic: made up, not measured" if case.settings.synthetic else ""),
+        ("Source", case.settings.source),
+        ("Horizon", f"{day.date or 'Undated'}, {count(day.hours, 'hour')}"),
+        ("Peak load", mw(day.peak_load_mw)),
+        *settings_rows(problem, [plan.method for plan in plans]),
+        ("Spilled wind", "a violation" if case.settings.must_take_wind else "free"),
+        ("Penalty price", price),
+        ("Simulation", _MODES[options.mode]),
+        ("Sampled winds", f"{len(comparison.sampled_wind_mw):,} from the set, seed {options.seed}"),
+        ("Solver", f"{options.solver} chosen; {', '.join(solvers) or 'none'} used"),
+        ("Stopping rule", f"a gap of {options.gap:g}%, or {options.time_limit:g} s for each plan"),
+        ("Case fingerprint", digest_of(case)),
+        ("Written by", f"ruc {__version__}"),
+    ]
+    return [(label, text) for label, text in rows if text]
+
+
+def guaranteed(comparison: Comparison) -> Iterator[str]:
+    for name, side in sides(comparison).items():
+        if side.audit.verdict is Verdict.CERTIFIED:
+            yield f"The {name.lower()} plan is certified. {side.audit.reason}"
+    yield (
+        "Both plans were checked, apart from the solver, against every unit's limits, ramps and "
+        "minimum times, the reserve and the line limits. Any violation is listed in this report."
+    )
+    for name, side in sides(comparison).items():
+        if side.plan.status is Status.OPTIMAL:
+            yield (
+                f"The {name.lower()} plan is within {_gap(side.plan)} of the best "
+                "possible by its own method's measure of cost."
+            )
+
+
+def not_guaranteed(comparison: Comparison) -> Iterator[str]:
+    for name, side in sides(comparison).items():
+        plan, subject = side.plan, f"The {name.lower()} plan"
+        if side.audit.verdict is Verdict.FAILS:
+            yield f"{subject} fails its audit. {side.audit.reason}"
+        elif side.audit.verdict is Verdict.NOT_PROVEN:
+            yield f"{subject} is not proven safe. {side.audit.reason}"
+        if plan.violations:
+            yield f"{subject} has {mwh(plan.violation_mwh)} of violation by its own reckoning."
+        if plan.status is not Status.OPTIMAL:
+            yield (
+                f"{subject}'s solve stopped early ({plan.status.replace('_', ' ')}): a plan up to "
+                f"{_gap(plan)} cheaper may exist."
+            )
+        if plan.method is Method.PAPER:
+            yield "The paper's method checks each line on its own, and ramps from one output."
+    yield f"Nothing is promised for a wind outside the set.{_actual_wind(comparison)}"
+    yield "The worst wind found is the dearest that a search met; a dearer one may exist."
+    yield "A cost difference smaller than the solves' gaps may be no real difference."
+    if not comparison.problem.options.n_1:
+        yield "The plans do not prepare for the loss of a line."
+    yield _NOT_MODELLED
+
+
+def _gap(plan: Plan) -> str:
+    """Rounded up, so that the promise holds as printed."""
+    return f"{math.ceil(round(plan.gap_percent * 100, 4)) / 100:g}%"
+
+
+def _actual_wind(comparison: Comparison) -> str:
+    if (actual := comparison.robust.dispatches.get(ACTUAL)) is None:
+        return ""
+    inside = comparison.problem.wind_set.contains(actual.available_wind_mw)
+    return f" The actual wind was inside it in {inside.sum()} of {count(len(inside), 'hour')}."

@@ -1,0 +1,130 @@
+"""A comparison as plain tables, and those tables as CSV."""
+
+import io
+import zipfile
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from ruc_core._case.sheet import FORMULA_START
+from ruc_core._frames import by_hour
+from ruc_core._judge.results import Dispatch
+from ruc_core._plan import Plan
+from ruc_core._study.comparison import FORECAST, Comparison, Judged
+from ruc_ui.report import assumptions, wording
+
+DECIMALS = 6
+_VIOLATION_COLUMNS = ["kind", "hour", "mw", "element", "outage"]
+
+
+def result_tables(comparison: Comparison) -> dict[str, pd.DataFrame]:
+    """One table for each sheet of the workbook or file of the zip. Empty ones are left out."""
+    case, winds = comparison.problem.case, comparison.robust.winds
+    sides = {"conventional": comparison.conventional, "robust": comparison.robust}
+
+    def each_plan(table: Callable[[Judged], pd.DataFrame]) -> pd.DataFrame:
+        return _stacked({name: table(side) for name, side in sides.items()}, "plan")
+
+    def at_forecast(field: str, elements: Sequence[Any], noun: str, column: str) -> pd.DataFrame:
+        ids = [element.id for element in elements]
+        return each_plan(
+            lambda side: _long(ids, noun, {column: getattr(side.dispatches[FORECAST], field)})
+        )
+
+    tables = {
+        "summary": _summary(comparison),
+        "costs": comparison.by_wind().reset_index(),
+        "costs_by_hour": _stacked({w: comparison.by_hour(w).reset_index() for w in winds}, "wind"),
+        "costs_by_sample": comparison.by_sample().reset_index(),
+        "commitment": each_plan(lambda side: _commitment(side.plan)),
+        "schedule": each_plan(lambda side: side.plan.schedule().reset_index()),
+        "storage": each_plan(lambda side: _storage(side.plan)),
+        "differing_units": comparison.differing_units().reset_index(),
+        "violations": each_plan(_violations),
+        "wind": _winds(comparison),
+        "flows_at_forecast": at_forecast("flow_mw", case.lines, "line", "flow_mw"),
+        "prices_at_forecast": at_forecast("price", case.buses, "bus", "price_per_mwh"),
+    }
+    return {name: _rounded(table) for name, table in tables.items() if len(table)}
+
+
+def csv_zip_bytes(comparison: Comparison) -> bytes:
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, table in result_tables(comparison).items():
+            archive.writestr(f"{name}.csv", csv_bytes(table))
+    return file.getvalue()
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """UTF-8 with the mark that Excel needs, and no text that a spreadsheet would run."""
+    safe = _rounded(table).map(_as_text).rename(columns=_as_text)
+    return str(safe.to_csv(index=False, lineterminator="\r\n")).encode("utf-8-sig")
+
+
+def _as_text(cell: object) -> object:
+    return f"'{cell}" if isinstance(cell, str) and FORMULA_START.match(cell.lstrip()) else cell
+
+
+def _rounded(table: pd.DataFrame) -> pd.DataFrame:
+    """Adding zero turns a solver's -0.0 into 0.0."""
+    return table.apply(lambda cells: cells.round(DECIMALS) + 0 if cells.dtype == float else cells)
+
+
+def _stacked(tables: Mapping[str, pd.DataFrame], label: str) -> pd.DataFrame:
+    filled = {name: table for name, table in tables.items() if len(table)}
+    if not filled:
+        return pd.DataFrame()
+    return pd.concat(filled, names=[label]).reset_index(label).reset_index(drop=True)
+
+
+def _long(ids: Sequence[str], noun: str, columns: Mapping[str, Any]) -> pd.DataFrame:
+    """A row for each item and hour, from [hour, item] arrays."""
+    hours = len(next(iter(columns.values())))
+    index = pd.MultiIndex.from_product([ids, range(1, hours + 1)], names=[noun, "hour"])
+    return pd.DataFrame({name: by.T.ravel() for name, by in columns.items()}, index).reset_index()
+
+
+def _summary(comparison: Comparison) -> pd.DataFrame:
+    plans = wording.solve_table(comparison)
+    rows = [
+        ("Finding", comparison.finding()),
+        *(
+            (f"{name} plan: {row[0].lower()}", row[at])
+            for at, name in enumerate(plans.header[1:], start=1)
+            for row in plans.rows
+        ),
+        ("Currency", comparison.problem.case.settings.currency),
+        *assumptions.assumption_rows(comparison),
+        *(("Guaranteed", sentence) for sentence in assumptions.guaranteed(comparison)),
+        *(("Not guaranteed", sentence) for sentence in assumptions.not_guaranteed(comparison)),
+    ]
+    return pd.DataFrame(rows, columns=["item", "value"])
+
+
+def _commitment(plan: Plan) -> pd.DataFrame:
+    return by_hour(plan.on.astype(int), plan.unit_ids, "unit").T.add_prefix("h").reset_index()
+
+
+def _storage(plan: Plan) -> pd.DataFrame:
+    bands = {"mw": plan.store_mw, "low_mw": plan.store_low_mw, "high_mw": plan.store_high_mw}
+    return _long(plan.store_ids, "store", bands)
+
+
+def _violations(side: Judged) -> pd.DataFrame:
+    """Those that the plan itself declares, then those under each wind."""
+    sources: dict[str, Plan | Dispatch] = {"as_planned": side.plan, **side.dispatches}
+    rows = [
+        {"wind": wind, **vars(violation), "kind": str(violation.kind)}
+        for wind, source in sources.items()
+        for violation in source.violations
+    ]
+    return pd.DataFrame(rows, columns=["wind", *_VIOLATION_COLUMNS])
+
+
+def _winds(comparison: Comparison) -> pd.DataFrame:
+    wind_set, runs = comparison.problem.wind_set, comparison.robust.dispatches
+    columns = {"set_low_mw": wind_set.low_mw, "set_high_mw": wind_set.high_mw}
+    columns |= {f"{wind}_mw": dispatch.available_wind_mw for wind, dispatch in runs.items()}
+    return _long([farm.id for farm in comparison.problem.case.farms], "farm", columns)
