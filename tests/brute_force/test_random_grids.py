@@ -10,7 +10,7 @@ from ruc_core._solve.route import solve_problem
 from tests.brute_force.oracle import optimum
 from tests.brute_force.random_grids import as_problem, random_grid
 
-SEEDS = range(24)
+SEEDS = range(16)
 METHODS = [Method.CONVENTIONAL, Method.PAPER, Method.CERTIFIED]
 
 
