@@ -58,7 +58,7 @@ def layout(settings: Settings, query: Mapping[str, str]) -> View:
 def _sidebar(settings: Settings, job: str | None) -> list[Any]:
     pairs = (("solver", "mode"), ("gap", "time_limit"), ("samples", "seed"))
     return [
-        side_by_side(*controls(settings, "case", "date")),
+        *controls(settings, "case", "date"),
         *controls(settings, "wind_set", "uncertainty", "coverage", "reserve", "wind_reserve"),
         *controls(settings, "band", "n_1"),
         folded(
@@ -101,6 +101,7 @@ def _map_card(settings: Settings) -> Any:
 def _solve(_clicks: object, query: object, earlier: object) -> tuple[Any, Any]:
     settings = Settings.parse(query)
     run = settings.saved_run()
+    shown: Any
     if run and run.complete:
         job, shown = None, of_run(run.id)
     else:

@@ -78,8 +78,9 @@ class Settings:
 
     def saved_run(self) -> RunInfo | None:
         """The run that answers exactly these settings, if there is one."""
-        if self.run and (named := run_info(self.run)).key == self.key:
-            return named
+        # Not by the key stored with the run: a later release may work keys out differently.
+        if self.run and self.parse({"run": self.run}).key == self.key:
+            return run_info(self.run)
         return find_run(self.key)
 
     def comparison(self) -> Comparison | None:

@@ -109,11 +109,9 @@ def record(run_id: str) -> Any:
         ("Permanent link", dcc.Link(link, href=link)),
     ]
     actions = [ui.link_button("Open in Compare", link, primary=True), *download_links(run.id)]
+    parts = [html.Div(actions, className="ruc-actions"), ui.facts(rows)]
     return ui.card(
-        run.title,
-        html.P(comparison.finding()),
-        ui.facts(rows),
-        html.Div(actions, className="ruc-actions"),
+        run.title, html.P(comparison.finding()), html.Div(parts, className="runs-record")
     )
 
 

@@ -42,7 +42,7 @@ def create_app() -> dash.Dash:
     server.register_blueprint(downloads)
     app = dash.Dash(
         "ruc_ui",
-        server=server,
+        server=server,  # type: ignore[arg-type]
         use_pages=True,
         pages_folder="",
         assets_folder=str(shipped("assets")),

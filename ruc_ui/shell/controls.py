@@ -70,7 +70,7 @@ _SET_KINDS: dict[str, str] = {
 }
 _SLIDER_TOPS = {"uncertainty": 100, "coverage": 99, "reserve": 50, "wind_reserve": 50}
 # Each of these controls is shown only while another setting has one of the values listed.
-_SHOWN_WHEN = {
+_SHOWN_WHEN: dict[str, tuple[str, list[str]]] = {
     "uncertainty": ("wind_set", [SetKind.LEVEL]),
     "coverage": ("wind_set", [SetKind.LEARNED, SetKind.PCA]),
     "scenarios": ("robust", [Method.STOCHASTIC]),
@@ -96,7 +96,8 @@ def _box(settings: Settings, name: str) -> html.Div:
     control = _BUILDERS.get(name, _number)(settings, name)
     content = control if name == "n_1" else field(label, control, hint)
     if name not in _SHOWN_WHEN:
-        return html.Div(content, className="ruc-control")
+        undated = name == "date" and not settings.case.dates
+        return html.Div(content, className="ruc-control", hidden=undated)
     other, values = _SHOWN_WHEN[name]
     rule: dict[str, Any] = {"data-when": " ".join([other, *values])}
     hidden = _value(settings, other) not in values
@@ -136,7 +137,7 @@ def _is_unchanged(settings: Settings) -> bool:
 def _date(settings: Settings, name: str) -> dbc.Input:
     dates = settings.case.dates
     if not dates:
-        return dbc.Input(id=ids.control(name), placeholder="Undated", disabled=True, size="sm")
+        return dbc.Input(id=ids.control(name), disabled=True)
     span: dict[str, Any] = {"type": "date", "min": str(dates[0]), "max": str(dates[-1])}
     return dbc.Input(id=ids.control(name), value=str(settings.options.date), size="sm", **span)
 
@@ -192,7 +193,7 @@ def _band(settings: Settings) -> html.Div:
         className="ruc-detail",
     )
     chart = graph(ids.BAND, size="tiny", label="The total wind forecast and its band")
-    return html.Div([caption, chart, html.Div(id=ids.SETTINGS_FAULT)])
+    return html.Div([caption, chart, html.Div(id=ids.SETTINGS_FAULT)], className="ruc-band")
 
 
 _BUILDERS: dict[str, Callable[[Settings, str], Any]] = {

@@ -83,7 +83,8 @@ class RunInfo:
         known = stored.keys() & {each.name for each in dataclasses.fields(cls)}
         values = {name: stored[name] for name in known}
         pairs = {name: tuple(value) for name, value in values.items() if isinstance(value, list)}
-        return cls(**(values | pairs))
+        values.update(pairs)
+        return cls(**values)
 
     @property
     def complete(self) -> bool:

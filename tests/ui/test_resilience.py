@@ -25,8 +25,9 @@ def earlier():
 
 
 def solvers_of(job):
+    worker = worker_of(job)
     with suppress(psutil.Error):
-        return [each for each in worker_of(job).children(recursive=True) if "cbc" in each.name()]
+        return worker and [each for each in worker.children(True) if "cbc" in each.name()]
 
 
 def assert_whole(run):
@@ -50,10 +51,16 @@ def test_cancel_keeps_the_best_plans_and_leaves_no_solver():
 
 def test_a_killed_solver_ends_in_a_clear_state_and_earlier_runs_are_whole(earlier):
     job = start_comparison(Settings.parse(ENDLESS), "me")
-    solvers = wait_for(lambda: solvers_of(job), 180)
-    worker_of(job).kill()
+
+    def kill_solvers():  # until one is caught before it has finished
+        for solver in solvers_of(job) or ():
+            with suppress(psutil.Error):
+                solver.kill()
+        return not queue.get_job(job).active
+
+    wait_for(kill_solvers, 180)
     assert ended(job).state is State.FAILED
-    wait_for(lambda: all(map(is_gone, solvers)))
+    assert "CBC stopped unexpectedly" in ended(job).message
     assert_whole(earlier)
 
 

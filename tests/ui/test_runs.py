@@ -70,6 +70,12 @@ def test_a_run_saved_by_the_first_release_still_opens(ruc_home):
     assert Settings.parse({"run": run.id}).comparison() is comparison
 
 
+def test_a_permanent_link_outlives_a_change_in_how_cases_are_hashed(monkeypatch):
+    run = save_run(corridors(), "two-corridors")
+    monkeypatch.setattr("ruc_ui.settings.digest_of", lambda case: "another")
+    assert Settings.parse({"run": run.id}).saved_run() == run
+
+
 def test_a_run_opens_after_its_case_is_changed_or_deleted():
     case = load_case("two-corridors")
     name = save_case(case, "mine")
