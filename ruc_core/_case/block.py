@@ -15,9 +15,9 @@ from ruc_core._case.clean_numbers import parse_clean
 from ruc_core._case.findings import Findings
 from ruc_core._case.names import Ids, did_you_mean, plain, quoted
 from ruc_core._case.read_tables import note_extra_columns
-from ruc_core._case.sheet import Sheet, check_text_size, clean
+from ruc_core._case.sheet import Sheet, clean
 from ruc_core._case.source import Source
-from ruc_core._case.times import DAY_S, HOUR_S, Times, parse_times
+from ruc_core._case.times import DAY_S, HOUR_S, Times
 from ruc_core._errors import Fault, InputError
 
 _HEADERS = frozenset(schema.CLOCK_NAMES)
@@ -41,11 +41,9 @@ class Block:
 
 def read_block(source: Source, table: str, ids: Ids, blanks: bool = False) -> Block | None:
     """None if the table has no rows. `ids` are the headers that are expected to hold MW."""
-    text = source.text(table)
-    if text is not None and source.dialect.decimal_mark != "comma":
-        check_text_size(text, source.files[table], table)
-        if block := _clean_block(text, source.files[table], ids, blanks):
-            return block
+    text = source.text(table) if source.dialect.decimal_mark != "comma" else None
+    if text and (block := _clean_block(text, source.files[table], ids, blanks)):
+        return block
     sheet = source.sheet(table, _HEADERS)
     return _typed_block(source, table, sheet, ids, blanks) if sheet.rows else None
 
@@ -70,7 +68,7 @@ def _clean_block(text: str, file: str, ids: Ids, blanks: bool) -> Block | None:
 def _typed_block(source: Source, table: str, sheet: Sheet, ids: Ids, blanks: bool) -> Block:
     findings, numbers = source.findings, source.numbers(table)
     clocks = _clock_columns(sheet, ids)
-    used, clock, times = _read_clock(sheet, clocks, numbers, source.dialect.date_order)
+    used, clock, times = _read_clock(sheet, clocks, numbers, source)
     names, columns, extra, labels = [], [], [], []
     for index, heading in enumerate(sheet.header):
         if index in used:
@@ -103,16 +101,21 @@ def _holds_mw(heading: str, cells: list[Cell], numbers: Numbers) -> bool:
 def _read_mw(
     sheet: Sheet, name: str, cells: list[Cell], numbers: Numbers, blanks: bool, findings: Findings
 ) -> Floats:
-    values = np.full(len(cells), np.nan)
-    for index, cell in enumerate(cells):
-        if blanks and isinstance(cell, str) and cell.lower() in UNKNOWN_WORDS:
-            continue
+    values: list[float] = []
+    seen = dict.fromkeys(UNKNOWN_WORDS, np.nan) if blanks else {}  # series repeat their values
+    for line, cell in zip(sheet.lines, cells, strict=True):
         try:
-            values[index] = numbers.parse(cell, "mw")
+            if not isinstance(cell, str):
+                values.append(numbers.parse(cell))
+                continue
+            if (word := cell.lower()) not in seen:
+                seen[word] = numbers.parse(cell, "mw")
+            values.append(seen[word])
         except ValueError as error:
             cause = "is blank, and needs a value in every hour" if cell == "" else str(error)
-            findings.fault(cause, sheet.file, sheet.lines[index], name)
-    return values
+            findings.fault(cause, sheet.file, line, name)
+            values.append(np.nan)
+    return np.array(values)
 
 
 def _clock_columns(sheet: Sheet, ids: Ids) -> dict[str, int]:
@@ -129,7 +132,7 @@ def _clock_columns(sheet: Sheet, ids: Ids) -> dict[str, int]:
 
 
 def _read_clock(
-    sheet: Sheet, clocks: dict[str, int], numbers: Numbers, date_order: str
+    sheet: Sheet, clocks: dict[str, int], numbers: Numbers, source: Source
 ) -> tuple[list[int], Ints, Times | None]:
     """The columns that were used, and what they say. A date may stand apart from its hour."""
     last = clocks.get("time", clocks.get("hour", clocks.get("date", 0)))
@@ -142,7 +145,7 @@ def _read_clock(
         cells = [_joined(*pair) for pair in zip(sheet.column(used[0]), cells, strict=True)]
     elif counted:
         return used, _hour_numbers(sheet, last, numbers), None
-    times = parse_times(cells, date_order)
+    times = source.times(cells)
     _raise_for(sheet, last, times.faults)
     return used, times.seconds, times
 

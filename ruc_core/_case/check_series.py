@@ -10,7 +10,7 @@ from ruc_core._arrays import Floats, Ints
 from ruc_core._case import limits, schema
 from ruc_core._case.case import Case
 from ruc_core._case.findings import Flaw
-from ruc_core._case.names import quoted, some
+from ruc_core._case.names import Ids, quoted, some
 from ruc_core._case.tables import series_columns
 from ruc_core._case.times import DAY_S, HOUR_S, clocks_may_change, show_time
 
@@ -39,12 +39,8 @@ def series_flaws(case: Case) -> Iterator[Flaw]:
 
 
 def series_notes(case: Case) -> Iterator[str]:
-    series = case.series
     if changes := [show_time(at) for at in _seconds(case)[_jumps(case)]]:
         yield f"An hour is skipped or repeated at {some(changes)}, taken as a change of the clocks."
-    shared = {bus.area for bus in case.buses if bus.load_share}
-    if series.area_load_mw and (idle := sorted(shared - series.area_load_mw.keys())):
-        yield f"Buses have a load_share in areas that have no area_load: {some(idle)}."
 
 
 def _seconds(case: Case) -> Ints:
@@ -130,8 +126,14 @@ def _load_flaws(case: Case) -> Iterator[Flaw]:
         if bus not in case.bus_index:
             yield Flaw(f"unknown bus {quoted(bus)}", "load", None, str(bus))
     shares: dict[str, float] = defaultdict(float)
-    for node in case.buses:
+    areas = Ids(case.series.area_load_mw)
+    for index, node in enumerate(case.buses):
         shares[node.area] += node.load_share
+        if areas.ids and node.load_share and node.area not in areas.ids:
+            cause = f"bus {quoted(node.id)} has a load_share, but area_load has no column"
+            yield Flaw(
+                f"{cause} {quoted(node.area)}{areas.hint(node.area)}", "buses", index, "area"
+            )
     for area in case.series.area_load_mw:
         if not area or shares[area] <= 0:
             cause = f"area {quoted(area)} needs buses whose load_share adds up to more than 0"

@@ -20,7 +20,7 @@ _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
 # tried in its narrow national standard first; a statistical detector needs far more text than ids.
 _SCRIPTS = (
     ("cp1251", "cp1251", r"[А-ЯЁІЇЄҐ]*|[А-ЯЁІЇЄҐ]?[а-яёіїєґ]*"),
-    ("gb2312", "gb18030", r"[\u4e00-\u9fff\u3000-\u303f\uff01-\uff5e]*"),
+    ("gb2312", "gb18030", r"[üéèêáàíìóòúù·]|[\u4e00-\u9fff\u3000-\u303f\uff01-\uff5e]*"),
     ("shift_jis", "cp932", r"[\u4e00-\u9fff\u3000-\u30ff\uff01-\uff5e]*"),
     ("big5", "cp950", r"[\u4e00-\u9fff\u3000-\u303f\uff01-\uff5e]*"),
     ("gb18030", "gb18030", r"[\u4e00-\u9fff\u3000-\u303f\uff01-\uff5e]*"),
@@ -31,7 +31,7 @@ _CENTRAL = re.compile(rb"[\x8d\x8f\x9d]|[\xa3\xa5\xaf\xbc][a-z\xe0-\xff]|[a-z][\
 
 def decode(data: bytes, file: str, code_page: str | None = None) -> str:
     """The text, with plain line ends. `code_page` is used only for bytes that are not Unicode."""
-    encoding = _unicode_kind(data) or code_page or guess_code_page([data]) or "cp1252"
+    encoding = _unicode_kind(data) or code_page or guess_code_page([data]) or "utf-8"
     try:
         text = data.decode(encoding)
     except UnicodeError as error:
@@ -57,7 +57,7 @@ def check_code_page(name: str) -> str:
 
 def guess_code_page(files: Iterable[bytes]) -> str | None:
     """One page for all the files that are not Unicode, so that their ids agree. None if all are."""
-    legacy = [data for data in files if _unicode_kind(data) is None]
+    legacy = [data for data in files if _unicode_kind(data) is None and not _mostly_utf8(data)]
     if not legacy:
         return None
     sample = b"\n".join(_foreign_lines(data) for data in legacy)
@@ -82,6 +82,13 @@ def _unicode_kind(data: bytes) -> str | None:
     except UnicodeDecodeError:
         return None
     return "utf-8"
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    """Such a file has a stray byte. Reading it all as a code page would garble the rest."""
+    text = _foreign_lines(data).decode("utf-8", errors="replace")
+    stray = text.count("\ufffd")
+    return sum(not letter.isascii() for letter in text) - stray > stray
 
 
 def _foreign_lines(data: bytes) -> bytes:

@@ -52,12 +52,12 @@ class Member:
         return data
 
     def _capped(self, stream: IO[bytes] | gzip.GzipFile) -> bytes:
-        chunks, left = [], self._allowance.left_for(self.name)
+        held, left = io.BytesIO(), self._allowance.left_for(self.name)
         while chunk := stream.read(_CHUNK_BYTES):
-            chunks.append(chunk)
+            held.write(chunk)
             if (left := left - len(chunk)) < 0:
                 raise _unpacks_too_large(self.name)
-        return b"".join(chunks)
+        return held.getvalue()
 
 
 def read_bytes(path: Path, limit_bytes: int | None = None) -> bytes:

@@ -5,6 +5,8 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable
 
+from ruc_core._text import listing
+
 _UNIT_WORDS = frozenset(
     ("mw", "mwh", "kw", "kwh", "gw", "mva", "h", "hr", "hours", "time", "per", "pct", "deg", "pu")
 )
@@ -25,9 +27,7 @@ def quoted(value: object) -> str:
 
 
 def some(names: Iterable[str], most: int = 5) -> str:
-    listed = list(names)
-    rest = f" and {len(listed) - most:,} more" if len(listed) > most else ""
-    return ", ".join(map(quoted, listed[:most])) + rest
+    return listing([quoted(name) for name in names], most)
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:
@@ -75,6 +75,8 @@ class Ids:
         padded = [known for known in self.ids if name and known.lstrip("0") == name.lstrip("0")]
         if padded:
             return f"; did you mean {quoted(padded[0])}?"
+        if alike := self.find(name):
+            return f"; did you mean {quoted(alike)}?"
         return did_you_mean(name, (known for known in self.ids if len(known) <= _HINT_LENGTH))
 
 

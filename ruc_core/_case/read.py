@@ -16,6 +16,7 @@ from ruc_core._case.read_series import read_series
 from ruc_core._case.read_tables import (
     Record,
     open_sheet,
+    read_date_settings,
     read_dialect,
     read_records,
     read_settings,
@@ -41,6 +42,7 @@ def read_case(path: str | Path) -> Case:
     if series is None:
         findings.unread.update(schema.SERIES_TABLES)
         series = Series(np.zeros((0, 0)), np.zeros((0, 0)))
+    settings |= read_date_settings(source)
     source.note_guessed_encoding()
     no_outages = () if settings.pop("no_outages", False) else None
     outages = tuple(record["line"] for record in records["outages"]) or no_outages

@@ -13,11 +13,12 @@ from ruc_core._case.names import Ids, did_you_mean, plain, quoted, slip_for, som
 from ruc_core._case.schema import Column, Kind, Table
 from ruc_core._case.sheet import Sheet
 from ruc_core._case.source import Source
-from ruc_core._case.times import date_of, parse_times
+from ruc_core._case.times import date_of
 from ruc_core._errors import Fault, InputError
 
 Record = dict[str, Any]
 
+_DATES = tuple(column for column in schema.CASE_SETTINGS if column.kind is Kind.DATE)
 _ROUNDED_UP = ("min_up_h", "min_down_h", "hours_off")
 # Needed only by a unit without a cost curve, which is known when that table has been read.
 _CHECKED_LATER = ("marginal_cost", "value")
@@ -61,12 +62,20 @@ def read_dialect(source: Source) -> None:
 
 
 def read_settings(source: Source) -> Record:
+    """All but the date, which waits for the series to show whether day or month comes first."""
     findings = source.findings
     rows = _setting_rows(source, findings)
-    values = _setting_values(source, rows, (*schema.FILE_SETTINGS, *schema.CASE_SETTINGS))
+    columns = tuple(c for c in (*schema.FILE_SETTINGS, *schema.CASE_SETTINGS) if c not in _DATES)
+    values = _setting_values(source, rows, columns)
     lines = [rows.get(column.name, (0, ""))[0] for column in schema.CASE_SETTINGS]
     findings.places["settings"] = Place(source.files["settings"], lines)
     return values
+
+
+def read_date_settings(source: Source) -> Record:
+    if "settings" not in source.findings.places:
+        return {}
+    return _setting_values(source, _setting_rows(source, Findings()), _DATES)
 
 
 def _setting_rows(source: Source, findings: Findings) -> dict[str, tuple[int, Cell]]:
@@ -110,7 +119,7 @@ def _setting_values(
 
 def _setting_value(source: Source, column: Column, cell: Cell) -> Any:
     if column.kind is Kind.DATE:
-        times = parse_times([cell], source.dialect.date_order)
+        times = source.times([cell])
         if times.faults:
             raise ValueError(times.faults[0][1].removesuffix(" 13:00").replace(" and time", ""))
         return date_of(times.seconds[0])

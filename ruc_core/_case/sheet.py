@@ -5,6 +5,7 @@ import itertools
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import AnyStr, cast
 
 from ruc_core._case import limits
 from ruc_core._case.cells import Cell, text_of
@@ -15,6 +16,8 @@ from ruc_core._errors import Fault, InputError
 Row = tuple[int, list[Cell]]  # its number in the user's editor, and its cells
 
 _TITLE_ROWS = 40
+_LONGEST_ROW = 2_000_000
+_MOST_SHARED = 200_000
 _DELIMITERS = ",;\t|"
 _INVISIBLE = " \t\n\u00a0\u200b\u202f\u3000\ufeff"
 _END = "\0"
@@ -47,15 +50,19 @@ def csv_sheet(text: str, file: str, known_headers: Collection[str], table: str =
     return sheet
 
 
-def check_text_size(text: str, file: str, table: str) -> None:
-    lines, most_cells = text.count("\n"), limits.max_cells(table)
+def check_text_size(text: AnyStr, file: str, table: str) -> None:
+    """Bytes may be checked too, which saves decoding a file that is far too large."""
+    marks = [mark if isinstance(text, str) else mark.encode() for mark in "\n\r" + _DELIMITERS]
+    line_ends, delimiters = cast(list[AnyStr], marks[:2]), cast(list[AnyStr], marks[2:])
+    most_cells = limits.max_cells(table)
+    lines = max(map(text.count, line_ends)) if len(text) > limits.MAX_ROWS else 0
     if lines > limits.MAX_ROWS:
         raise InputError(Fault(limits.too_many("rows", limits.max_rows(table)), file))
-    if len(text) > most_cells and lines + max(map(text.count, _DELIMITERS)) > most_cells:
+    if len(text) > most_cells and lines + max(map(text.count, delimiters)) > most_cells:
         raise InputError(Fault(limits.too_many("cells", most_cells), file))
-    for start in range(0, len(text), 1_000_000):
+    for start in range(0, len(text) - _LONGEST_ROW, _LONGEST_ROW // 2):
         # No row within the limits is this long, and splitting one would take gigabytes.
-        if len(text) - start > 2_000_000 and text.find("\n", start, start + 2_000_000) < 0:
+        if all(text.find(end, start, start + _LONGEST_ROW) < 0 for end in line_ends):
             raise InputError(Fault("has a row of more than 2 MB, which is the limit", file))
 
 
@@ -127,13 +134,16 @@ def _csv_rows(text: str, delimiter: str, file: str) -> Iterator[Row]:
     lines = itertools.chain((match[0] for match in re.finditer(r".*\n|.+", text)), [_END])
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     line, guarded = 1, "'" in text
+    shared: dict[str, str] = {}  # a long series repeats its values, and each is held only once
     try:
         for record in reader:
             if record == [_END]:
                 return
             if record and record[-1].endswith(_END):
                 raise csv.Error
-            cells = [cell.strip(_INVISIBLE) for cell in record]
+            if len(shared) > _MOST_SHARED:
+                shared.clear()
+            cells = [shared.setdefault(cell, cell.strip(_INVISIBLE)) for cell in record]
             yield line, [_unguarded(cell) for cell in cells] if guarded else [*cells]
             line = reader.line_num + 1
     except csv.Error:

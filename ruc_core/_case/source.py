@@ -1,7 +1,7 @@
 """Find the tables of a case in a folder, a zip or a workbook, and say how they are written."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
@@ -12,7 +12,8 @@ from ruc_core._case.encoding import decode, guess_code_page
 from ruc_core._case.files import Member, folder_members, read_bytes, zip_members
 from ruc_core._case.findings import Findings
 from ruc_core._case.names import did_you_mean, plain, quoted, slip_for, some
-from ruc_core._case.sheet import Sheet, csv_sheet
+from ruc_core._case.sheet import Sheet, check_text_size, csv_sheet
+from ruc_core._case.times import Times, parse_times
 from ruc_core._errors import Fault, InputError
 
 if TYPE_CHECKING:
@@ -47,6 +48,7 @@ class Source:
         self._titles: dict[str, str] = {}
         self._book: Workbook | None = None
         self._guess: str | None = None
+        self._usual_date_order = ""
 
     @classmethod
     def of_case(cls, path: Path, findings: Findings) -> "Source":
@@ -82,6 +84,7 @@ class Source:
         """A CSV table's text; None for a sheet of a workbook."""
         if table not in self._bytes:
             return None
+        check_text_size(self._bytes[table], self.files[table], table)
         return decode(self._bytes[table], self.files[table], self.dialect.encoding or self._guess)
 
     def sheet(self, table: str, known_headers: Collection[str]) -> Sheet:
@@ -91,6 +94,8 @@ class Source:
             else:
                 sheet = csv_sheet(self.text(table) or "", self.files[table], known_headers, table)
             self._sheets[table] = sheet
+            if not sheet.header:
+                self.findings.notes.append(f"{sheet.file} is empty.")
         return self._sheets[table]
 
     def set_dialect(self, **given: str) -> None:
@@ -103,6 +108,12 @@ class Source:
                 f"The text is not Unicode and was read as {self._guess}. If names look wrong, "
                 "save the files as CSV UTF-8 or give the setting encoding."
             )
+
+    def times(self, cells: Sequence[Cell]) -> Times:
+        times = parse_times(cells, self.dialect.date_order, self._usual_date_order)
+        if not times.faults:
+            self._usual_date_order = self._usual_date_order or times.date_order
+        return times
 
     def numbers(self, table: str) -> Numbers:
         """A table's own numbers say what 1,234 means, or else those of tables saved like it."""

@@ -4,7 +4,7 @@ import datetime as dt
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
@@ -37,22 +37,29 @@ class Times:
     offsets: frozenset[int] = frozenset()  # from UTC in minutes, where they were written
     ends_period: bool = False  # its days run to 24:00 and have no 00:00
     faults: list[tuple[int, str]] = field(default_factory=list)  # an index and the cause
+    date_order: str = ""  # where these times themselves settled it
 
 
-def parse_times(cells: Sequence[Cell], date_order: str = "") -> Times:
-    """Day and month are told apart by `date_order`, an impossible month, or days that run on."""
-    if date_order:
-        return _parse_all(cells, date_order)
-    day_first = _parse_all(cells, "dmy")
-    if not any(isinstance(cell, str) and _order_matters(cell) for cell in cells):
-        return day_first
-    month_first = _parse_all(cells, "mdy")
+def parse_times(cells: Sequence[Cell], date_order: str = "", usual_order: str = "") -> Times:
+    """Day and month are told apart by `date_order`, an impossible month, or days that run on.
+
+    Failing those, `usual_order` is the one that the case's other tables have shown.
+    """
+    if date_order or not any(isinstance(cell, str) and _order_matters(cell) for cell in cells):
+        return _parse_all(cells, date_order or "dmy")
+    day_first, month_first = (
+        replace(_parse_all(cells, order), date_order=order) for order in ("dmy", "mdy")
+    )
     if day_first.faults or month_first.faults:
         return min(day_first, month_first, key=lambda times: len(times.faults))
     differ = np.flatnonzero(day_first.seconds != month_first.seconds)
     runs_on = [times for times in (day_first, month_first) if _runs_on(times.seconds)]
-    if len(runs_on) == 1 or not len(differ):
-        return (runs_on or [day_first])[0]
+    if not len(differ):
+        return replace(day_first, date_order="")
+    if len(runs_on) == 1:
+        return runs_on[0]
+    if usual_order:
+        return day_first if usual_order == "dmy" else month_first
     first = int(differ[0])
     one, other = (date_of(times.seconds[first]) for times in (day_first, month_first))
     cause = (

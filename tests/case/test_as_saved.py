@@ -92,6 +92,7 @@ def test_a_resaved_folder_is_the_same_case(tmp_path, how):
         ("Łódź", "cp1250"),
         ("Москва", "cp1251"),
         ("Yumen 玉门", "gbk"),
+        ("Zürich 玉门", "gbk"),
         ("東京", "cp932"),
     ],
 )

@@ -66,7 +66,8 @@ def test_03_04_alone_is_refused_until_a_setting_settles_it(tmp_path):
 @pytest.mark.parametrize(("next_day", "month"), [("04/04/2021", 4), ("03/05/2021", 3)])
 def test_03_04_is_settled_by_the_day_that_follows(tmp_path, next_day, month):
     folder = timed(tmp_path, ["03/04/2021 23:00", f"{next_day} 00:00"])
-    assert load_case(folder).dates[0].month == month
+    case = load_case(swap(folder, "settings", "name,", "date,03/04/2021\nname,"))
+    assert case.settings.date.month == case.dates[0].month == month
 
 
 @pytest.mark.parametrize(

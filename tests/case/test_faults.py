@@ -37,6 +37,7 @@ SPOILT = [
     ("units", "Gas,NA", '"Gas,NA', 3, "", "never closed"),
     ("units", "150,Hydro\n", "15", 4, "", "cut off"),
     ("buses", "47.37", "147.37", 2, "lat", "from -90 to 90"),
+    ("buses", "West,3", "WEST,3", 2, "area", "did you mean 'West'?"),
     ("buses", "Zürich", "Z\x1b[2J", 2, "name", "control character"),
     ("lines", "NA,0.1", "NA,0", 2, "reactance", "zero reactance"),
     ("lines", "0.2,800", "0.2,0", 3, "limit_mw", "blank for unlimited"),
@@ -111,6 +112,12 @@ def test_a_missing_table_is_named(tmp_path, table):
 
 def test_a_misspelt_table_is_not_taken_for_an_extra_one(tmp_path):
     assert "did you mean 'storage'" in only_fault(copy_of(tmp_path, storge="id\n")).cause
+
+
+def test_one_stray_byte_does_not_turn_utf_8_into_a_code_page(tmp_path):
+    buses = "id,name\nWest,玉门\nCity,".encode() + b"Z\xfcrich\nEast,\n"
+    fault = only_fault(copy_of(tmp_path, buses=buses))
+    assert (fault.file, fault.row) == ("buses.csv", 3) and "not valid utf-8" in fault.cause
 
 
 def test_a_farm_needs_a_forecast(tmp_path):

@@ -98,4 +98,4 @@ def test_a_packing_method_with_no_bound_on_memory_is_refused(tmp_path):
 def test_a_folder_of_several_cases_is_refused_by_name(tmp_path):
     copy_of(tmp_path)
     copy_of(tmp_path, "wind-swing")
-    assert "'two-corridors', 'wind-swing'" in only_fault(tmp_path).cause
+    assert "'two-corridors' and 'wind-swing'" in only_fault(tmp_path).cause
