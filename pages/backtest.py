@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, html
+from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
 
 from ruc_core._study.backtest import dates_with_actuals
 from ruc_core._study.backtest_result import Backtest
@@ -28,6 +28,7 @@ PAGE = StudyPage(
     csv=backtest_view.csv,
 )
 DAY_SECTION, DAY_PLANS = PAGE.id("day"), PAGE.id("day-plans")
+SUGGESTED = PAGE.id("suggested")
 PICKERS = {PAGE.id("date"): "Day", PAGE.id("left"): "Left", PAGE.id("right"): "Right"}
 _POLICIES = {
     "conventional:15": "15% wind reserve",
@@ -49,7 +50,7 @@ def layout(settings: Settings, query: Mapping[str, str]) -> View:
     day = html.Div(
         [head, html.Div(id=DAY_PLANS)], id=DAY_SECTION, className="ruc-stack", hidden=True
     )
-    return View([*main, day], [*_controls(settings, form), panel])
+    return View([*main, dcc.Store(SUGGESTED), day], [*_controls(settings, form), panel])
 
 
 def _controls(settings: Settings, form: Form) -> list[Any]:
@@ -100,15 +101,17 @@ def _no_actuals(settings: Settings) -> Any:
     Output(DAY_SECTION, "hidden"),
     [Output(id, "options") for id in PICKERS],
     [Output(id, "value") for id in PICKERS],
+    Output(SUGGESTED, "data"),
     *PAGE.changes,
+    State(SUGGESTED, "data"),
     [State(id, "value") for id in PICKERS],
 )
-def _offer_days(shown: object, _news: object, *chosen: object) -> list[Any]:
+def _offer_days(shown: object, _news: object, suggested: object, *chosen: object) -> list[Any]:
     result = _result(shown)
     if result is None:
-        return [True, *[[]] * len(PICKERS), *[None] * len(PICKERS)]
-    choices, values = backtest_view.day_choices(result, list(chosen))
-    return [False, *choices, *values]
+        return [True, *[[]] * len(PICKERS), *[None] * len(PICKERS), None]
+    picks = backtest_view.picks(result, chosen, suggested)
+    return [False, *backtest_view.day_choices(result), *picks, backtest_view.suggestion(result)]
 
 
 @callback(

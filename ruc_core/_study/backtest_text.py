@@ -51,12 +51,13 @@ def answer(result: Backtest) -> list[str]:
         f"{span}, {best} cost {verdict or 'the same as'} {rival}{role}, "
         f"with {ours} of violation against {theirs}.",
         _confidence(result, best, rival),
+        *_within_gap(result, [best, rival], change),
     ]
 
 
 def caveats(result: Backtest) -> list[str]:
     """What a reader must know before trusting the totals."""
-    said = ["The case's data is synthetic."] * result.synthetic
+    said = []
     if not result.complete:
         said.append(f"Only {result.days} of the {result.days_asked} days are finished.")
     summary = result.summary()
@@ -84,7 +85,8 @@ def tables(result: Backtest) -> list[TextTable]:
 
 
 def report(result: Backtest) -> str:
-    opening = " ".join([conditions(result), *caveats(result)])
+    synthetic = ["The case's data is synthetic."] * result.synthetic
+    opening = " ".join([conditions(result), *synthetic, *caveats(result)])
     return "\n\n".join([headline(result), opening, *(each.markdown() for each in tables(result))])
 
 
@@ -128,11 +130,11 @@ def difference_table(result: Backtest) -> TextTable:
     ]
     note = (
         f"In brackets, 95% confidence intervals, paired by day, with the {result.weeks} weeks as "
-        "independent blocks."
+        f"independent blocks.{' So few weeks make them very wide.' * (result.weeks < 4)}"
         if result.weeks > 1
         else "A confidence interval needs more than one week."
     )
-    header = ["Policy", "Cost, share", "Cost", "Violation, MWh"]
+    header = ["Policy", "Cost, %", "Cost", "Violation, MWh"]
     return TextTable(f"Difference from {rival}", header, rows, note)
 
 
@@ -147,7 +149,7 @@ def repriced_table(result: Backtest) -> TextTable:
 
     prices = [money(result.penalty_price * factor, result.currency) for factor in PENALTY_FACTORS]
     return TextTable(
-        f"Total cost and rank at a third of, at and at three times the penalty price, {unit}",
+        f"Total cost and rank with the penalty price at 1/3, 1 and 3 times its value, {unit}",
         ["Policy", *(f"{price} a MWh" for price in prices)],
         [[name, *(cell(name, factor) for factor in PENALTY_FACTORS)] for name in result.policies],
         "This reprices the same plans and dispatches; nothing is solved again at the other prices.",
@@ -163,6 +165,12 @@ def _confidence(result: Backtest, policy: str, rival: str) -> str:
     ends = f"{_signed_percent(change.low)} to {_signed_percent(change.high)}"
     doubt = "" if change.excludes_zero else ", so the difference may be chance"
     return f"The 95% interval is {ends}{doubt}."
+
+
+def _within_gap(result: Backtest, policies: list[str], change_percent: float) -> list[str]:
+    gap = result.by_day("gap_percent")[policies].mean().max()
+    close = 0.005 <= abs(change_percent) < gap
+    return [f"The difference is within the solver's mean gap of {percent(gap)}."] if close else []
 
 
 def _scale(result: Backtest) -> tuple[float, str]:

@@ -1,5 +1,6 @@
 """The results on the Backtest page, and one day's plans side by side."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from dash import html
@@ -54,17 +55,24 @@ def csv(saved: Saved) -> bytes:
     return csv_bytes(Backtest(**saved.result).daily())
 
 
-def day_choices(result: Backtest, chosen: list[Any]) -> tuple[list[list[str]], list[str]]:
-    """The days and twice the policies, and a choice from each: the user's while it is valid.
+def day_choices(result: Backtest) -> list[list[str]]:
+    """What the day, the left policy and the right policy may be."""
+    return [list(result.by_day("week").index), list(result.policies), list(result.policies)]
 
-    It opens on the rival and its challenger, on the day when they differ most.
-    """
+
+def suggestion(result: Backtest) -> list[str]:
+    """The rival and its challenger, on the day when they differ most."""
     costs = result.by_day("total_cost")
     left, right = result.rival, backtest_text.challenger(result) or result.policies[-1]
-    usual = [str((costs[left] - costs[right]).abs().idxmax()), left, right]
-    choices = [list(costs.index), list(result.policies), list(result.policies)]
-    triples = zip(chosen, choices, usual, strict=True)
-    return choices, [mine if mine in among else other for mine, among, other in triples]
+    return [str((costs[left] - costs[right]).abs().idxmax()), left, right]
+
+
+def picks(result: Backtest, chosen: Sequence[object], suggested_before: object) -> list[Any]:
+    """The suggestion as days come in, until the user picks something else."""
+    if list(chosen) == suggested_before:
+        return suggestion(result)
+    triples = zip(chosen, day_choices(result), suggestion(result), strict=True)
+    return [mine if mine in among else usual for mine, among, usual in triples]
 
 
 def side_by_side(result: Backtest, date: object, policies: list[Any]) -> Any:

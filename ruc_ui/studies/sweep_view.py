@@ -79,7 +79,9 @@ def answer(result: Sweep) -> list[str]:
         verdict = f"{percent(abs(extra.value))} {'less' if extra.value < 0 else 'more'} than"
         doubt = "" if extra.excludes_zero else ", so it may be chance"
         spread = with_interval(extra, partial(percent, signed=True))
-        said.append(f"The difference, with its 95% interval, is {spread}{doubt}.")
+        gap = max(ours["gap_percent"], theirs["gap_percent"])
+        loose = [f"That is within the solver's gap of {percent(gap)}."] * (abs(extra.value) < gap)
+        said = [f"The difference, with its 95% interval, is {spread}{doubt}.", *loose, *said]
     return [
         f"On average the best robust plan (±{ours['uncertainty']:g}%) costs {verdict} the best "
         f"conventional one ({theirs['wind_reserve']:g}% wind reserve), penalties included.",

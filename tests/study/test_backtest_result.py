@@ -36,7 +36,8 @@ def test_the_headline_names_the_best_rival_and_admits_doubt_and_never_credits_fo
     assert THREE_WEEKS.headline() == (
         "Over 21 days, certified:30 cost 2% less than conventional:10 (the best conventional "
         "policy in hindsight), with 0 MWh of violation against 0 MWh. The 95% interval is "
-        "−4.5% to +0.48%, so the difference may be chance."
+        "−4.5% to +0.48%, so the difference may be chance. The difference is within the "
+        "solver's mean gap of 2.5%."
     )
 
 

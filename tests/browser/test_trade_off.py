@@ -1,0 +1,37 @@
+import pandas as pd
+import pytest
+
+from ruc_ui.catalogue import save_case
+from tests.browser.studies import click_mark, type_into
+from tests.study.tiny import town
+
+
+def test_a_sweep_is_run_shown_kept_and_opened_in_compare(site):
+    case = save_case(town(1), "trade-off town")
+    site.open(f"/trade-off?case={case}&uncertainty=50&samples=4&solver=highs&gap=0")
+    site.wait_for_text("Nothing is worked out yet")
+    site.wait_for_text("The paper's experiments, redone")
+    type_into(site, "trade-off", "levels", "50:0:10")
+    site.wait_for_text("write a rising range", "#trade-off-notice")
+    type_into(site, "trade-off", "wind_reserves", "0")
+    type_into(site, "trade-off", "levels", "0, 50")
+    site.until(lambda: not site.text("#trade-off-notice"))
+    site.press("Run sweep")
+    site.wait_for_text("Finished in")
+    site.wait_for_text("the best robust plan (±50%) costs", ".ruc-finding")
+    site.assert_clean()
+    worst_case = site.figure("#trade-off-by-level")["data"][0]
+    assert (worst_case["x"], worst_case["y"]) == ([0, 50], pytest.approx([21.6, 28.9]))
+
+    site.press("CSV")
+    assert len(pd.read_csv(site.downloaded("*.csv"))) == 3
+    site.driver.refresh()
+    site.wait_for_text("the best robust plan (±50%) costs", ".ruc-finding")
+    site.slide(site.control("reserve"), +1)
+    site.wait_for_text("These results are for other settings")
+
+    site.settle()
+    click_mark(site, "#trade-off-by-level .scatterlayer .trace:nth-child(2) .point")
+    site.wait_for_text("What does robustness cost")
+    site.until(lambda: "uncertainty=0" in site.driver.current_url)
+    assert "reserve=1" not in site.driver.current_url

@@ -1,0 +1,116 @@
+from dataclasses import asdict, replace
+from urllib.parse import parse_qs, urlsplit
+
+import pytest
+
+from ruc_core._errors import InputError
+from ruc_core._study.execution import Execution
+from ruc_core._study.grid import grid
+from ruc_core._study.records import write_versioned
+from ruc_core._study.sweep import sweep
+from ruc_core._study.text_table import TextTable
+from ruc_ui.catalogue import save_case
+from ruc_ui.settings import Settings
+from ruc_ui.studies import backtest_figures, backtest_view, jobs, sweep_figures, sweep_view
+from ruc_ui.studies.paper import paper_tables
+from ruc_ui.studies.saved import load_study, records_folder
+from tests.study.made_up import made_up
+from tests.study.tiny import BASE, EXACT, PEAK, run, town
+
+RESULT = made_up({"conventional:0": [10, 30, 20], "paper:9": [15, 20, 20], "foresight": [5, 5, 5]})
+
+
+def swept(case, **options):
+    axes = {"uncertainty": [50], "wind_reserve": [0]}
+    options = replace(EXACT, samples=3, **options)
+    points = grid(case, ["conventional", "certified"], options, axes, judge_at=options)
+    return sweep(case, points, execution=Execution(workers=1))
+
+
+def test_a_days_winner_is_never_foresight_and_equal_costs_tie():
+    assert backtest_figures.winners(RESULT).tolist() == ["conventional:0", "paper:9", "Tie"]
+
+
+def test_the_calendar_puts_each_day_on_its_weekday_and_lies_sideways_when_long():
+    # 1 March 2021 was a Monday.
+    assert [tiles["x"][0] for tiles in backtest_figures.calendar(RESULT).data] == [0, 1, 2]
+    (tiles,) = backtest_figures.calendar(made_up({"paper:9": [1] * 70})).data
+    assert (tiles["x"][-1], tiles["base"][-1]) == (9, pytest.approx(6 - 0.46))
+
+
+def test_cumulative_cost_is_measured_from_the_floor():
+    lines = backtest_figures.cumulative_cost(RESULT).data
+    assert [list(line["y"]) for line in lines] == [[5, 30, 45], [10, 25, 40], [0, 0, 0]]
+
+
+def test_the_open_day_follows_the_results_until_the_user_picks_one():
+    first = ["2021-03-01", "conventional:0", "paper:9"]
+    assert backtest_view.picks(RESULT, first, suggested_before=first)[0] == "2021-03-02"
+    assert backtest_view.picks(RESULT, first, suggested_before=None) == first
+
+
+def test_a_users_names_stay_text_in_a_days_charts():
+    case = town(1, units=(replace(BASE, fuel="<i>coal"), replace(PEAK, id="<b>Peak")))
+    result = run(case, ["conventional:0", "certified:50"], folder=records_folder())
+    drawn = str(backtest_view.side_by_side(result, "2021-03-01", list(result.policies)))
+    assert "&lt;b&gt;Peak" in drawn
+    assert "<b>Peak" not in drawn
+    assert "<i>coal" not in drawn
+
+
+def test_a_day_whose_records_were_deleted_says_so():
+    drawn = backtest_view.side_by_side(RESULT, "2021-03-01", ["paper:9", "foresight"])
+    assert "no longer stored" in str(drawn)
+
+
+def test_the_trade_off_says_when_the_conventional_plan_wins():
+    # On calm winds Peak is never needed: it adds 580 to 21,600.
+    said = sweep_view.answer(swept(town(1), uncertainty=0))[0]
+    assert "(±50%) costs 2.7% more than the best conventional one" in said
+
+
+def test_each_point_links_to_its_own_setting_in_compare():
+    def link(row):
+        return sweep_view.compare_link({"case": "town", "uncertainty": "5"}, row)
+
+    chart = sweep_figures.frontier(swept(town(1)), link)
+    conventional, robust = (parse_qs(urlsplit(each["customdata"][0]).query) for each in chart.data)
+    assert (conventional["uncertainty"], conventional["wind_reserve"]) == (["5"], ["0.0"])
+    assert (robust["uncertainty"], robust["solve"]) == (["50.0"], ["1"])
+
+
+def test_only_settings_that_matter_put_a_backtest_out_of_date():
+    settings = Settings.parse({"case": save_case(town())})
+    form = jobs.backtest_form(settings)
+    key = jobs.backtest_key(settings, form)
+    assert jobs.backtest_key(settings.changed(uncertainty=5, samples=2), form) == key
+    assert jobs.backtest_key(settings.changed(reserve=5), form) != key
+
+
+@pytest.mark.parametrize(
+    ("query", "levels", "message"),
+    [
+        ({"robust": "stochastic"}, "5", "no level"),
+        ({"samples": 0}, "5", "one sampled wind"),
+        ({}, "0:99:1", "at most 60"),
+    ],
+)
+def test_a_sweep_that_the_page_cannot_show_is_refused(query, levels, message):
+    with pytest.raises(InputError, match=message):
+        jobs.sweep_key(
+            Settings.parse({"case": "six-bus", **query}), {"levels": levels, "wind_reserves": "0"}
+        )
+
+
+def test_a_study_key_cannot_name_another_file():
+    write_versioned(records_folder() / "backtest-x.json", {"query": {}, "form": {}, "result": {}})
+    assert load_study("backtest", "x") is None
+
+
+def test_the_papers_tables_are_shown_with_how_they_were_made(tmp_path):
+    assert "No results are stored" in str(paper_tables(tmp_path / "tables.json"))
+    table = asdict(TextTable("Findings", ["Claim"], [["It rises"]]))
+    section = {"title": "Town", "settings": "With 3% reserve.", "tables": [table]}
+    write_versioned(tmp_path / "tables.json", {"produced": "By `this`.", "sections": [section]})
+    shown = str(paper_tables(tmp_path / "tables.json"))
+    assert all(words in shown for words in ("By this.", "With 3% reserve.", "It rises"))
