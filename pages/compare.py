@@ -39,10 +39,13 @@ def layout(settings: Settings, query: Mapping[str, str]) -> View:
         trouble = None
     except RucError as error:  # the controls stay, so that the user can put it right
         shown, job, trouble = of_grid(settings), None, ui.error_notice(error)
-    results = [
+    first_screen = [
         html.Div(id=ids.ANSWER, className="ruc-stack", **ui.aria(live="polite")),
         html.Div(id=ids.SCORES),
         _map_card(settings),
+    ]
+    results = [
+        html.Div(first_screen, className="ruc-stack compare-screen"),
         html.Div(id=ids.CHARTS),
         html.Div(id=ids.DETAILS, className="ruc-stack"),
     ]

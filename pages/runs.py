@@ -23,6 +23,7 @@ from ruc_ui.runs import ids, listing
 from ruc_ui.runs.difference import difference
 from ruc_ui.settings import Settings
 from ruc_ui.shell import components as ui
+from ruc_ui.shell.ids import SETTINGS
 from ruc_ui.shell.page import View, register_page
 from ruc_ui.shell.security import browser_id
 from ruc_ui.store.runs import LONGEST_NAME, delete_run, list_runs, rename_run
@@ -156,14 +157,19 @@ def _ask(_clicks: object, rows: object) -> tuple[bool, str]:
 
 @callback(
     Output(ids.CHANGED, "data", allow_duplicate=True),
+    Output(SETTINGS, "data", allow_duplicate=True),
     Input(ids.CONFIRM, "submit_n_clicks"),
     State(ids.LIST, "selectedRows"),
+    State(SETTINGS, "data"),
     prevent_initial_call=True,
 )
-def _delete(clicks: object, rows: object) -> Any:
+def _delete(clicks: object, rows: object, query: object) -> tuple[Any, Any]:
+    # The other pages must not be left pointing at a run that is gone.
+    opened = isinstance(query, dict) and query.get("run") in _ticked(rows)
+    carried = Settings.parse(query).without_run().query() if opened else no_update
     for run_id in _ticked(rows):
         delete_run(run_id)
-    return {"deleted": clicks}
+    return {"deleted": clicks}, carried
 
 
 @callback(

@@ -14,6 +14,7 @@ from ruc_core._errors import InputError, RucError
 from ruc_ui.settings import Settings
 from ruc_ui.shell.app import create_app
 from ruc_ui.shell.security import Access, is_loopback
+from ruc_ui.store.runs import list_runs
 
 _THREADS = 8
 
@@ -49,7 +50,7 @@ def serve(
     listening = getattr(server, "effective_listen", None) or [(host, server.effective_port)]
     shown = f"[{host}]" if ":" in host else host
     print(f"Open http://{shown}:{listening[0][1]}/  (Ctrl+C stops it)", file=sys.stderr, flush=True)
-    threading.Thread(target=_read_default_case, daemon=True).start()
+    threading.Thread(target=_warm_up, daemon=True).start()
     server.run()
 
 
@@ -68,7 +69,8 @@ def access_for(host: str, no_password: bool, allowed_hosts: Iterable[str]) -> Ac
     return dataclasses.replace(access, hosts=hosts | {host.lower(), socket.gethostname().lower()})
 
 
-def _read_default_case() -> None:
-    """While the browser is still loading."""
+def _warm_up() -> None:
+    """While the browser is still loading. Listing the runs also mends their index."""
     with suppress(RucError):
+        list_runs()
         Settings.parse({}).saved_run()

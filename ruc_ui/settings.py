@@ -59,6 +59,13 @@ class Settings:
         """`settings.changed(uncertainty=20, robust="paper")`, checked like any other."""
         return self.parse(self.query() | changes)
 
+    def without_run(self) -> "Settings":
+        """These settings on the catalogue's case of that name, or else the defaults."""
+        try:
+            return self.changed(run=None)
+        except InputError:
+            return self.parse({})
+
     def link(self, path: str = "/", **extra: object) -> str:
         """A link to a page with these settings. On Compare, `solve=1` starts the solve."""
         return f"{path}?{urlencode(self.query() | extra)}"

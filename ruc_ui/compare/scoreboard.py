@@ -14,7 +14,7 @@ from ruc_core._text import count, money, mw, mwh, percent
 from ruc_ui.compare import ids
 from ruc_ui.compare.shown import Shown, usual_name
 from ruc_ui.figures.plans import plan_name, sides
-from ruc_ui.shell.components import aria, icon, term
+from ruc_ui.shell.components import icon, term
 
 _NOTHING_MWH = 0.005
 _NOTHING_PERCENT = 0.005
@@ -153,11 +153,10 @@ def _replays(comparison: Comparison) -> list[html.Button]:
     failed = [(wind, side) for wind, side in breaking if wind in side.judged.dispatches]
     return [
         html.Button(
-            [icon("play-fill"), "Replay failure" if len(failed) == 1 else side.name[:4] + "."],
+            [icon("play-fill"), f"Replay {'failure' if len(failed) == 1 else side.name.lower()}"],
             id=ids.replay(usual_name(comparison, wind)),
             className="compare-replay",
             title=side.judged.audit.reason,
-            **aria(label=f"Replay failure of the {side.name.lower()} plan"),
         )
         for wind, side in failed
     ]

@@ -6,7 +6,10 @@ import numpy as np
 from dash import html
 
 from ruc_core import _text
+from ruc_core._network import Network
+from ruc_core._options import Method
 from ruc_core._plan import Plan, Status
+from ruc_core._problem import Problem
 from ruc_core._study.comparison import Comparison
 from ruc_ui.compare.scoreboard import judged_scores, running_scores, verdict_badge
 from ruc_ui.compare.shown import Shown
@@ -20,6 +23,7 @@ from ruc_ui.shell.controls import folded
 
 _NAMED_VIOLATIONS = 2
 _MOST_LISTED = 500
+_MOST_NAMED_LINES = 30
 _BAND_TOLERANCE_MW = 1e-3
 
 
@@ -104,7 +108,10 @@ def _context(shown: Shown) -> str:
         settings.case.name,
         options.date and f"{options.date.day} {options.date:%B %Y}",
         f"Conventional plan: a {options.wind_reserve:g}% wind reserve",
-        f"{plan_name(settings.robust)} plan: {settings.robust}, wind {problem.wind_set.label}",
+        f"Stochastic plan: {_text.count(options.scenarios, 'scenario')}"
+        if settings.robust is Method.STOCHASTIC
+        else f"Robust plan: {settings.robust} method",
+        f"Wind band: {problem.wind_set.label}",
         options.n_1 and "N-1",
     )
     return " · ".join(part for part in parts if part)
@@ -171,9 +178,19 @@ def _trust(comparison: Comparison) -> Any:
         lines = [ui.sentence(side.judged.audit.reason), solved, *plan.notes]
         head = html.H3([f"{side.name} plan ", verdict_badge(side.judged)])
         blocks.append(html.Div([head, *(html.P(line, className="ruc-detail") for line in lines)]))
+    if splitting := _splitting_lines(comparison.problem):
+        left_out = f"N-1 leaves out the lines whose loss would split the grid: {splitting}."
+        blocks.append(html.Div(left_out, className="ruc-detail"))
     return ui.card(
         "How far each plan can be trusted", html.Div(blocks, className="ruc-stack compare-trust")
     )
+
+
+def _splitting_lines(problem: Problem) -> str:
+    if not problem.options.n_1:
+        return ""
+    lines = Network(problem.case, n_1=True).splitting_outages
+    return _text.listing([problem.case.lines[at].id for at in lines], _MOST_NAMED_LINES)
 
 
 def _take_away(comparison: Comparison, run_id: str) -> Any:

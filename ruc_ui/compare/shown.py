@@ -146,6 +146,6 @@ def on_arrival(settings: Settings, asked: bool, browser: str) -> tuple[Json, str
 
 def _panel(problem: Problem, hour: int, name: str, plan: Plan | None, colour: str) -> Panel:
     if plan is None:
-        return Panel(name, Snapshot.of_case(problem.day), colour, "no plan yet")
+        return Panel(name, Snapshot.bare(problem.case), colour, "no plan yet")
     note = f"best so far · gap {percent(plan.gap_percent)}"
     return Panel(name, Snapshot.of_plan(replace(problem), plan, hour), colour, note)

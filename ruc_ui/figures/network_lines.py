@@ -39,7 +39,7 @@ def line_traces(case: Case, snapshot: Snapshot) -> list[Trace]:
         for index, (name, width) in enumerate(_CLASSES)
     ]
     if snapshot.flow_mw is None:
-        traces[0]["name"] = "Line"
+        traces[0]["name"] = ""
     texts = _describe(case.lines, snapshot.flow_mw, "Line")
     for index, line in enumerate(case.lines):
         if line.id in after:

@@ -26,6 +26,12 @@ class Snapshot:
     lost: frozenset[str] = frozenset()
 
     @classmethod
+    def bare(cls, case: Case) -> "Snapshot":
+        """Only the lines and buses."""
+        nothing = np.zeros(len(case.buses))
+        return cls(nothing, nothing, nothing, nothing, nothing)
+
+    @classmethod
     def of_case(cls, day: Day) -> "Snapshot":
         """The grid before any solve: capacities, and each bus's peak load."""
         case, nothing = day.case, np.zeros(len(day.case.buses))

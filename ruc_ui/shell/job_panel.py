@@ -46,7 +46,8 @@ def describe(job: Job) -> Any:
     if job.state is JobState.RUNNING:
         lines = [_line(each) for each in job.progress[-3:]] or ["Starting…"]
         shares = [(each.done or 0) / each.total for each in job.progress if each.total]
-        return _under_way(lines, shares[-1] if shares else None, f"{job.seconds:.0f} s")
+        known = shares and len(shares) == len(job.progress)  # a solve cannot say how far it is
+        return _under_way(lines, min(shares) if known else None, f"{job.seconds:.0f} s")
     if job.state is JobState.FAILED:
         return notice(sentence(job.message), "bad")
     if job.state is JobState.CANCELLED:
@@ -84,10 +85,11 @@ def _part(panel: Any, part: str) -> dict[str, Any]:
     Input(_part(MATCH, "cancel"), "n_clicks"),
     State(job_news(MATCH), "data"),
 )
-def _follow(followed: object, polls: object, _clicks: object, told: object) -> tuple[Any, ...]:
+def _follow(followed: object, polls: object, clicks: object, told: object) -> tuple[Any, ...]:
     if (
         followed
-        and _part(ctx.outputs_list[0]["id"]["job"], "cancel") in ctx.triggered_prop_ids.values()
+        and clicks
+        and any(id["part"] == "cancel" for id in ctx.triggered_prop_ids.values())
     ):
         queue.cancel(followed, browser_id())
     job = queue.get_job(followed) if followed else None

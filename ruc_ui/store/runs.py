@@ -48,6 +48,7 @@ def save_run(comparison: Comparison, case_name: str = "", name: str = "") -> Run
     }
     _keep_case(problem.case, info.case_digest)
     write_atomically(_run_path(info.id), codec.dumps(record))
+    _keep_case(problem.case, info.case_digest)  # in case its last other run was just deleted
     with suppress(StorageError):  # the run is safe; the next listing indexes it
         _index(info)
     return info

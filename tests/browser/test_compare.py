@@ -9,6 +9,7 @@ from ruc_ui.catalogue import save_case
 from ruc_ui.compare import ids
 from ruc_ui.jobs.comparing import comparison_job
 from ruc_ui.settings import Settings
+from ruc_ui.shell.ids import TOAST
 from tests.ui.live import ended
 from tests.ui.samples import MARKUP, awkward_case
 
@@ -75,7 +76,7 @@ def test_a_failing_audit_replays_the_wind_that_breaks_the_plan(site, solved):
     assert site.script(_BOARD)["Audit"] == ["Fails", "Fails"]
     site.click(f"#{ids.WIND} input")
     site.until(lambda: "⚠" not in site.text(MAPS))
-    site.click("[aria-label='Replay failure of the robust plan']")
+    site.press("Replay robust")
     site.until(lambda: "⚠" in site.figure(MAPS)["layout"]["annotations"][3]["text"])
 
 
@@ -120,4 +121,6 @@ def test_a_day_that_cannot_be_served_names_what_gives_way(site, solved):
     site.press("Method and solver")
     site.wait_for_element(site.control("gap")).send_keys("000")
     site.wait_for_text("Gap must be a percentage from 0 to 100")
+    site.press("Solve")
+    site.wait_for_text("Gap must be a percentage", f"#{TOAST}")
     site.assert_clean()

@@ -35,11 +35,14 @@ def test_a_run_is_named_found_reopened_and_deleted(site):
     site.press("Open in Compare")
     site.wait_for_text("Worst cost")
     assert corridors().finding() in site.text()
-    site.driver.back()
+    site.press("Runs")
+    tick(site, run)
     site.wait_for_text(run.case_digest)
     site.press("Delete")
     site.accept_dialog()
     site.until(lambda: f"{MARKUP} plan" not in site.text())
     assert {run.id, other.id} & {each.id for each in list_runs()} == {other.id}
+    site.press("Compare")
+    site.wait_for_text("Worst cost")  # the other run, which has the same settings
     site.open(f"/?run={run.id}")
     assert "no longer in the data folder" in site.text()
