@@ -79,7 +79,7 @@ def same_flows(case: Case, branch: np.ndarray, base_mva: float) -> bool:
     across = angle[start] - angle[end] - np.radians(branch[:, 9])
     flow_mw = base_mva * across / (branch[:, 3] * np.where(branch[:, 8], branch[:, 8], 1))
     injection_mw = np.bincount(start, flow_mw, len(angle)) - np.bincount(end, flow_mw, len(angle))
-    error_mw = np.abs(Network(case).flows(injection_mw) - flow_mw).max()
+    error_mw = np.abs(Network(case).flows(injection_mw.astype(float)) - flow_mw).max()
     return bool(error_mw <= 1e-6 * np.abs(flow_mw).max())
 
 

@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 from ruc_core._case.case import Case
 from ruc_core._case.checks import check_case
 from ruc_core._case.edit import rename
-from ruc_core._case.encoding import decode
+from ruc_core._case.encoding import decode, guess_code_page
 from ruc_core._case.files import Member, open_bundle, read_bytes
 from ruc_core._case.history import add_wind_history
 from ruc_core._case.load import is_own_format, load_case
@@ -48,6 +48,7 @@ class _Foreign:
     file: str
     read: Callable[[str, Report], Case]  # from the name that the case gets if it has none
     is_matpower: bool = False
+    code_page: str | None = None  # the guess, for a single file that is not Unicode
 
 
 def import_case(
@@ -133,9 +134,9 @@ def _in_file(file: str, data: bytes) -> _Foreign:
         cause = "is not text in a known encoding; save it as UTF-8" if named else _UNKNOWN
         raise InputError(Fault(cause, file)) from None
     if named == "json" or re.match(r"\s*\{", text):
-        return _Foreign(file, partial(_read_json, text))
+        return _Foreign(file, partial(_read_json, text), False, guess_code_page([data]))
     if named == "m" or re.search(r"\.bus\s*=\s*\[", text):
-        return _Foreign(file, partial(read_matpower, text), is_matpower=True)
+        return _Foreign(file, partial(read_matpower, text), True, guess_code_page([data]))
     raise InputError(Fault(_UNKNOWN, file))
 
 
@@ -163,6 +164,7 @@ def _read(foreign: _Foreign, report: Report) -> Case:
     with report.element(""):
         case = foreign.read(name, report)
     report.raise_faults()
+    report.note_code_page(foreign.code_page)
     return case
 
 

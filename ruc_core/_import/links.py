@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ruc_core._case.case import Case
-from ruc_core._case.elements import Line
+from ruc_core._case.elements import Line, Link
 from ruc_core._import.report import Report
 
 _ANY_REACTANCE = 0.1
@@ -19,9 +19,8 @@ def join_through_links(case: Case, report: Report) -> Case:
         return case
     from scipy.cluster.hierarchy import DisjointSet
 
-    areas = DisjointSet(
-        bus for item in (*case.lines, *case.links) for bus in (item.from_bus, item.to_bus)
-    )
+    branches: list[Line | Link] = [*case.lines, *case.links]
+    areas = DisjointSet(bus for item in branches for bus in (item.from_bus, item.to_bus))
     for line in case.lines:
         areas.merge(line.from_bus, line.to_bus)
     lines, links, taken = [], [], {line.id for line in case.lines}

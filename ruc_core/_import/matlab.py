@@ -7,12 +7,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ruc_core._arrays import Floats
+from ruc_core._case import limits
 from ruc_core._case.names import quoted
 from ruc_core._import.matlab_values import NAME, Expression, read_row, scalar
 from ruc_core._import.report import Refusal, Report
 
 MAX_STATEMENTS = 1_000
-MAX_CELLS = 20_000_000  # of all that the statements assign
+MAX_CELLS = 5_000_000  # of all that the statements assign
+MAX_CHARACTERS, MAX_TEXT_LINES = 20_000_000, 500_000
 
 _JOINED = "\v"  # stands for the line end after `...`: a space to the parser, a line to the count
 _STRING = "\x01"  # marks the number of a string that was lifted out
@@ -58,6 +60,10 @@ class Workspace:
 
 def read_matlab(text: str, report: Report) -> Workspace:
     """Every statement is either honoured, or refused with its line number."""
+    if len(text) > MAX_CHARACTERS:
+        raise Refusal(limits.too_large(MAX_CHARACTERS, "for a MATPOWER file"))
+    if text.count("\n") + text.count(";") > 2 * MAX_TEXT_LINES:
+        raise Refusal(limits.too_many("lines", MAX_TEXT_LINES))
     code, strings = _lift_strings(_without_block_comments(text))
     reader = _Reader(strings, report)
     for count, (line, statement) in enumerate(_statements(code, report)):
@@ -136,8 +142,8 @@ class _Reader:
             self.blocks[-1] = (self.blocks[-1][0], not self.blocks[-1][1])
         elif statement in ("end", "endif") and self.blocks:
             self.blocks.pop()
-        elif statement.startswith("elseif"):
-            raise Refusal("cannot honour `elseif`")
+        elif re.match(r"else(if)?\b", statement):
+            raise Refusal("cannot honour `elseif`, or a statement on the same line as `else`")
         elif not applies:
             return
         elif first and statement.startswith("function"):
@@ -222,6 +228,9 @@ class _Reader:
                         )
                     rows.append(row)
                     lines.append(line)
+                if rows and (len(rows) > limits.MAX_LINES or len(rows) * len(rows[0]) > MAX_CELLS):
+                    sizes = f"{limits.MAX_LINES:,} rows and {MAX_CELLS:,} numbers"
+                    raise Refusal(f"a matrix is past the limit of {sizes}")
             line += 1 + text.count(_JOINED)
         return np.array(rows, dtype=float).reshape(len(rows), len(rows[0]) if rows else 0), lines
 

@@ -12,6 +12,7 @@ from ruc_core._arrays import Floats, Ints
 from ruc_core._case.names import quoted
 from ruc_core._import.report import Refusal
 
+MAX_ROW_CHARACTERS = 100_000
 MAX_TOKENS = 200
 MAX_BRACKETS = 20  # bounds the depth of the recursion
 
@@ -36,6 +37,8 @@ _OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "
 
 def read_row(text: str, variables: Mapping[str, Floats]) -> list[float]:
     """One row of a matrix, whose cells are numbers or arithmetic without spaces."""
+    if len(text) > MAX_ROW_CHARACTERS:
+        raise Refusal(f"a row is past the limit of {MAX_ROW_CHARACTERS:,} characters")
     cells = text.replace(",", " ").split()
     if _PLAIN_ROW.fullmatch(text):
         try:

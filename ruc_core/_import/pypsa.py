@@ -13,7 +13,7 @@ from ruc_core._case.names import quoted
 from ruc_core._import.profiles import Profile, sort_profiles
 from ruc_core._import.pypsa_component import Component
 from ruc_core._import.pypsa_folder import Folder
-from ruc_core._import.pypsa_plants import read_generator, read_storage_unit, read_store
+from ruc_core._import.pypsa_plants import NO_CAPACITY, read_generator, read_storage_unit, read_store
 from ruc_core._import.report import Refusal, Report
 from ruc_core._network import BASE_MVA
 
@@ -146,5 +146,6 @@ def _link(row: Component, nodes: dict[str, _Node]) -> Link | None:
         row.report.note("The least flow of links is not enforced", row.name)
     forward, reverse = (capacity * share if share > 0 else 0.0 for share in (high, -low))
     if not forward and not reverse:
-        return row.left_out("Components of no capacity are left out")
+        row.left_out(NO_CAPACITY)
+        return None
     return Link(row.name, ends[0].bus.id, ends[1].bus.id, forward, reverse)

@@ -2,13 +2,14 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ruc_core._arrays import Floats
 from ruc_core._case.cells import Numbers, decimal_marks, parse_flag, text_of
-from ruc_core._case.encoding import decode
+from ruc_core._case.encoding import decode, guess_code_page
 from ruc_core._case.files import Member
 from ruc_core._case.names import plain, quoted
 from ruc_core._case.schema import LARGEST
@@ -37,13 +38,19 @@ def is_passed_over(attribute: str) -> bool:
 
 
 class Table:
-    def __init__(self, member: Member) -> None:
-        self.file = member.name
-        text = decode(member.read(), self.file)
-        if re.match(r'("")?[,;\t]+[^,;\t\n]', text):
-            text = "name" + text.removeprefix('""')  # pandas leaves an index column unnamed
-        self.sheet = sheet = csv_sheet(text, self.file, _HEADERS)
+    """`names` are the components that head the columns of a series."""
+
+    def __init__(self, member: Member, report: Report, names: Iterable[str] = ()) -> None:
+        self.file, data = member.name, member.read()
+        report.note_code_page(guess_code_page([data]))
+        known = _HEADERS.union(filter(None, map(plain, names)))
+        self.sheet = sheet = csv_sheet(decode(data, self.file), self.file, known)
         self.columns = {plain(name): index for index, name in enumerate(sheet.header)}
+        # pandas writes an index first, and may leave it unnamed.
+        unnamed = [at for at, name in enumerate(sheet.header) if not name and any(sheet.column(at))]
+        named = [self.columns[name] for name in ("name", "snapshot") if name in self.columns]
+        self.index = [*(unnamed + named if names or "snapshot" in self.columns else named), 0][0]
+        self.labels = [text_of(cell) for cell in sheet.column(self.index)]
         self.parse = Numbers(
             lambda: decimal_marks(cell for row in sheet.rows for cell in row[1:]),
             point_is_usual=sheet.delimiter != ";",
@@ -154,7 +161,10 @@ class Component:
         unread = [key for key, values in self.own_series.items() if np.nan_to_num(values).any()]
         for key, index in self.table.columns.items():
             usual = ("1", "1.0", "1,0") if key in _USUALLY_ONE else _NO_EFFECT
-            if index and self.table.cell(self.row, key).lower() not in ("", *usual):
+            if index != self.table.index and self.table.cell(self.row, key).lower() not in (
+                "",
+                *usual,
+            ):
                 unread.append(key)
         for key in unread:
             if key not in self._asked and not _PASSED_OVER.fullmatch(key):

@@ -1,7 +1,8 @@
 """The files of a PyPSA export: a table for each kind of component, and one for each series."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import PurePosixPath
 from typing import TypeVar
 
@@ -12,6 +13,7 @@ from ruc_core._arrays import Floats
 from ruc_core._case import limits
 from ruc_core._case.cells import text_of
 from ruc_core._case.files import Member
+from ruc_core._case.names import Ids
 from ruc_core._case.times import HOUR_S, parse_times
 from ruc_core._errors import Fault, InputError
 from ruc_core._import.pypsa_component import Component, Table, is_passed_over
@@ -23,6 +25,7 @@ Item = TypeVar("Item")
 _LIMITED_AS = {"generators": "units", "storage_units": "storage", "stores": "storage"}
 _LIMITED_AS |= {"loads": "buses", "transformers": "lines"}
 _WITH_SERIES = ("generators", "loads", "lines", "transformers", "links", "storage_units", "stores")
+_DATED = re.compile(r"\d[-/:]|\d{5}|\d\.\d+\.")
 _LABELS = ("carriers", "shapes", "sub_networks", "transformer_types")
 _WEIGHTINGS = ("objective", "generators", "stores", "weightings")
 
@@ -59,7 +62,7 @@ class Folder:
 
     def _take(self, name: str) -> Table | None:
         member = self._members.pop(name, None)
-        return None if member is None else Table(member)
+        return None if member is None else Table(member, self._report)
 
     def _snapshots(self) -> tuple[list[str], NDArray[np.datetime64] | None]:
         table = self._take("snapshots")
@@ -68,9 +71,9 @@ class Folder:
         for column in _WEIGHTINGS:
             if column in table.columns and np.any(table.numbers(table.columns[column], 1.0) != 1):
                 self._report.note("Snapshot weightings are left out: each counts as one hour")
-        stamps = table.sheet.column(table.columns.get("snapshot", 0))
-        labels = [text_of(cell) for cell in table.sheet.column(0)]
-        if not any(mark in text_of(stamps[0]) for mark in "-/:."):
+        stamps = table.sheet.column(table.columns.get("snapshot", table.index))
+        labels = table.labels
+        if not any(_DATED.search(text_of(stamp)) for stamp in stamps):
             return labels, None
         times = parse_times(stamps)
         apart = np.flatnonzero(np.diff(times.seconds) != HOUR_S) + 1
@@ -89,7 +92,7 @@ class Folder:
         check_count(len(table.sheet.rows), _LIMITED_AS.get(kind, kind))
         most = limits.MAX_NUMBERED_HOURS if self.times is None else limits.MAX_HOURS
         check_horizon(self.hours, len(table.sheet.rows) * (kind in ("generators", "loads")), most)
-        names = [text_of(cell) for cell in table.sheet.column(0)]
+        names = table.labels
         series, items = self._series(kind, names), []
         for index, name in enumerate(names):
             with self._report.element(name, table.file, table.sheet.lines[index]):
@@ -110,20 +113,26 @@ class Folder:
             if field.endswith("-pw"):
                 self._report.note("Piecewise curves are left out", member.name)
                 continue
-            table = Table(member)
-            order = self._order(table)
-            for index, name in enumerate(table.sheet.header[1:], 1):
-                if name in series:
-                    series[name][field] = table.numbers(index, math.nan)[order]
-                elif name:
-                    cause = f"there is no such name in {kind}.csv"
-                    self._report.fault(cause, table.file, table.sheet.header_line, name)
+            for name, values in self._columns(Table(member, self._report, names), kind, names):
+                series[name][field] = values
         return series
+
+    def _columns(self, table: Table, kind: str, names: list[str]) -> Iterator[tuple[str, Floats]]:
+        order, known = self._order(table), Ids(names)
+        for index, header in enumerate(table.sheet.header):
+            if header and (name := known.find(header)):
+                yield name, table.numbers(index, math.nan)[order]
+            elif index != table.index and (header or any(table.sheet.column(index))):
+                cause = f"there is no such name in {kind}.csv{known.hint(header)}"
+                self._report.fault(
+                    cause, table.file, table.sheet.header_line, header or str(index + 1)
+                )
 
     def _order(self, table: Table) -> list[int]:
         """The row of each snapshot: by its label where the two files share them, else in turn."""
-        rows = {text_of(cell): row for row, cell in enumerate(table.sheet.column(0))}
-        if rows.keys() >= set(self._labels) and len(rows) == len(table.sheet.rows):
+        rows = {label: row for row, label in enumerate(table.labels)}
+        distinct = len(rows) == len(table.labels) and len(set(self._labels)) == self.hours
+        if distinct and rows.keys() >= set(self._labels):
             return [rows[label] for label in self._labels]
         if len(table.sheet.rows) != self.hours:
             cause = f"has {len(table.sheet.rows):,} rows for {self.hours:,} snapshots"
@@ -135,7 +144,7 @@ class Folder:
             if name in _LABELS:
                 continue
             if name in ("global_constraints", "shunt_impedances", "processes"):
-                names = map(text_of, Table(member).sheet.column(0))
+                names = Table(member, self._report).labels
                 self._report.note(f"{name}.csv is not modelled, and is left out", *names)
             else:
                 self._report.note("Files that are not read", member.name)

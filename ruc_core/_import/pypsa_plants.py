@@ -18,7 +18,8 @@ NO_CAPACITY = "Components of no capacity are left out"
 def read_generator(row: Component) -> Made:
     capacity = row.capacity("p_nom")
     if not capacity:
-        return row.left_out(NO_CAPACITY)
+        row.left_out(NO_CAPACITY)
+        return None
     if row.number("sign", 1.0) != 1:
         raise Refusal("only a sign of 1 is read; state the generator in MW of output", "sign")
     low, high = (
@@ -107,7 +108,8 @@ def _daily(row: Component, total_mwh: float) -> float:
 def read_storage_unit(row: Component) -> Made:
     capacity = row.capacity("p_nom")
     if not capacity:
-        return row.left_out(NO_CAPACITY)
+        row.left_out(NO_CAPACITY)
+        return None
     discharge_mw = capacity * row.constant("p_max_pu", "lowest", 1.0)
     charge_mw = -capacity * row.constant("p_min_pu", "highest", -1.0)
     efficiency_in = row.constant("efficiency_store", "mean", 1.0)
@@ -147,7 +149,8 @@ def read_store(row: Component) -> Made:
     floor_mwh = capacity * row.constant("e_min_pu", "highest", 0.0)
     energy_mwh = capacity * row.constant("e_max_pu", "lowest", 1.0) - floor_mwh
     if not capacity or not energy_mwh:
-        return row.left_out(NO_CAPACITY)
+        row.left_out(NO_CAPACITY)
+        return None
     if floor_mwh:
         row.report.note("Storage levels are counted from the minimum level", row.name)
     initial_mwh = max(row.number("e_initial", 0.0) - floor_mwh, 0.0)

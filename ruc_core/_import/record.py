@@ -15,6 +15,9 @@ from ruc_core._import.report import Refusal, Report
 
 Item = TypeVar("Item")
 
+# Counted before parsing, which takes some forty times the memory of the text at worst.
+MAX_VALUES, MAX_GROUPS = 6_000_000, 1_000_000
+
 
 def parse_json(text: str, file: str) -> Any:
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -25,6 +28,9 @@ def parse_json(text: str, file: str) -> Any:
             merged[key] = value
         return merged
 
+    if text.count(",") > MAX_VALUES or text.count("[") + text.count("{") > MAX_GROUPS:
+        cause = f"is past the limit of {MAX_VALUES:,} values in {MAX_GROUPS:,} lists and objects"
+        raise InputError(Fault(cause, file))
     try:
         return json.loads(text, object_pairs_hook=without_repeats)
     except InputError:
@@ -80,7 +86,7 @@ class Record:
 
     def number(self, key: str, default: float | None = None) -> float:
         value = self.raw(key, default)
-        return as_number(value, key) if key in self else float(value)
+        return as_number(value, key) if key in self and value != default else float(value)
 
     def whole(self, key: str, default: int | None = None) -> int:
         return as_whole(self.raw(key, default), key)
@@ -102,7 +108,11 @@ class Record:
 
     def series(self, key: str, steps: int, default: float | None = None) -> Floats:
         value = self.raw(key, default)
-        return as_series(value, key, steps) if key in self else np.broadcast_to(value, steps)
+        return (
+            np.broadcast_to(float(value), steps)
+            if value == default
+            else as_series(value, key, steps)
+        )
 
     def section(self, key: str, required: bool = False) -> dict[str, Any]:
         if not isinstance(value := self.raw(key, None if required else {}), dict):

@@ -29,6 +29,10 @@ class Report(Findings):
     def note(self, what: str, *elements: str) -> None:
         self._elements.setdefault(what, {}).update(dict.fromkeys(elements))
 
+    def note_code_page(self, guess: str | None) -> None:
+        if guess:
+            self.note(f"The text is not Unicode and was read as {guess}; check the names")
+
     @property
     def summary(self) -> tuple[str, ...]:
         return tuple(

@@ -107,7 +107,7 @@ def _capacities(wind: WindFarms, case: Case) -> list[tuple[str, float]]:
     else:
         items = re.findall(r"[^\s,;]+", re.sub(r"\s*[:=]\s*", ":", str(wind)))
         pairs = [item.partition(":")[::2] for item in items]
-    farms = []
+    farms: list[tuple[str, float]] = []
     for bus, raw in pairs:
         try:
             mw = float(str(raw))

@@ -103,6 +103,8 @@ def test_wind_history_can_be_added_to_a_study(tmp_path):
         ("x.json", b'{"Buses": {"b1": {}, "b1": {}}}', "'b1' is given twice"),
         ("x.json", b'{"a":' * 100_000, "nested too deeply"),
         ("x.m", b"x = 1;", "not a MATPOWER case"),
+        ("x.json", b"[" + b"[]," * 1_000_001 + b"1]", "limit"),
+        ("x.m", b"\n" * 1_000_001, "limit"),
         ("x.m", b"", "not a MATPOWER case"),
         ("x.mat", b"MATLAB 5.0 MAT-file", "savecase"),
         ("x.nc", b"\x89HDF", "export_to_csv_folder"),

@@ -100,6 +100,16 @@ def test_format_version_1_is_read(read_m):
     )
 
 
+def test_a_statement_is_not_lost_behind_else(read_m):
+    with pytest.raises(InputError, match=f"line {NEXT_LINE + 1}: cannot honour"):
+        read_m(after="if 0\nelse mpc.bus(2, 3) = 70;\nend")
+
+
+def test_a_matrix_past_the_limits_is_refused(read_m):
+    with pytest.raises(InputError, match="limit of 40,000 rows"):
+        read_m(after="x = [" + "1;" * 50_000 + "];")
+
+
 def test_endless_statements_are_refused(read_m):
     with pytest.raises(InputError, match="limit of 1,000 statements"):
         read_m(after="x = 1;\n" * 2000)

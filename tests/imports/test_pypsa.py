@@ -41,6 +41,19 @@ def test_series_indexed_by_time_as_older_versions_wrote_them_are_read(read_folde
     assert read_folder(files).day().load_mw.sum(axis=1).tolist() == [170, 210, 290, 330, 310, 190]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Loads\n\n,LD\n0,100\n1,140\n2,220\n3,260\n4,240\n5,120\n",
+        "sep=;\n;ld\n0;100\n1;140\n2;220\n3;260\n4;240\n5;120\n",
+        "ld,\n120,5\n100,0\n140,1\n220,2\n260,3\n240,4\n",
+    ],
+)
+def test_a_series_is_found_under_a_title_and_in_any_order(read_folder, text):
+    case = read_folder({**pypsa(), "loads-p_set.csv": text})
+    assert case.series.bus_load_mw["d"].tolist() == [100, 140, 220, 260, 240, 120]
+
+
 def test_a_network_without_snapshots_is_one_hour(read_folder):
     files = {
         "buses.csv": "name\nx\n",

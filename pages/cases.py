@@ -1,0 +1,25 @@
+"""Cases: what is in this grid, and how do I bring my own?"""
+
+from collections.abc import Mapping
+
+from dash import dcc, html
+
+from ruc_ui.cases import ids
+from ruc_ui.cases.current import current_case
+from ruc_ui.cases.importer import import_panel, upload_zone
+from ruc_ui.cases.shelf import shelf_box
+from ruc_ui.settings import Settings
+from ruc_ui.shell.components import button
+from ruc_ui.shell.page import View, register_page
+
+
+@register_page(__name__, "/cases")
+def layout(settings: Settings, _query: Mapping[str, str]) -> View:
+    template = button("Excel template", ids.TEMPLATE, symbol="download")
+    # Every store here is given data: one without keeps what it held before the page was redrawn.
+    plumbing = html.Div([dcc.Store(ids.GO, data=""), dcc.Download(ids.DOWNLOAD)], hidden=True)
+    return View(
+        main=[import_panel(), current_case(settings), plumbing],
+        sidebar=[upload_zone(), template, shelf_box()],
+        about_case=False,  # the label goes with whichever case is on show, which may be an upload
+    )

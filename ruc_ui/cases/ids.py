@@ -1,0 +1,53 @@
+"""The ids of the Cases page's components."""
+
+from typing import Any
+
+GO = "cases-go"  # a store: the browser opens whatever address is put in it
+SHELF = "cases-shelf"
+CURRENT = "cases-current"
+HEADLINE = "cases-headline"
+MAP = "cases-map"
+NOTES = "cases-notes"
+TABLE_CHOICE = "cases-table-choice"
+TABLE = "cases-table"
+GRID = "cases-grid"
+
+DOWNLOAD = "cases-download"
+EXPORT_WORKBOOK = "cases-export-workbook"
+EXPORT_ZIP = "cases-export-zip"
+TEMPLATE = "cases-template"
+DELETE = "cases-delete"
+CONFIRM_DELETE = "cases-confirm-delete"
+
+UPLOAD = "cases-upload"
+UPLOAD_TOKEN = "cases-upload-token"
+IMPORT = "cases-import"
+IMPORT_RESULT = "cases-import-result"
+IMPORT_NAME = "cases-import-name"
+IMPORT_SAVE = "cases-import-save"
+IMPORT_DISCARD = "cases-import-discard"
+STUDY = "cases-study"
+LOAD_SHAPE = "cases-load-shape"
+WIND_FARMS = "cases-wind-farms"
+COMMITMENT = "cases-commitment"
+HISTORY = "cases-history"
+HISTORY_TOKEN = "cases-history-token"
+HISTORY_NAME = "cases-history-name"
+HISTORY_REMOVE = "cases-history-remove"
+
+EDITS = "cases-edits"  # a store: the changes not yet saved
+EDIT_KIND = "cases-edit-kind"
+EDIT_FORM = "cases-edit-form"
+EDIT_APPLY = "cases-edit-apply"
+EDIT_UNDO = "cases-edit-undo"
+EDIT_FAULT = "cases-edit-fault"
+EDIT_LIST = "cases-edit-list"
+EDIT_HISTORY = "cases-edit-history"
+EDIT_HISTORY_BOX = "cases-edit-history-box"
+EDIT_NAME = "cases-edit-name"
+EDIT_SAVE = "cases-edit-save"
+EDIT_COMPARE = "cases-edit-compare"
+
+
+def edit_field(name: Any) -> dict[str, Any]:
+    return {"edit_field": name}

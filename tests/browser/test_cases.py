@@ -1,0 +1,117 @@
+"""The Cases page, as a user drives it."""
+
+from selenium.webdriver.common.keys import Keys
+
+from ruc_core._case.digest import case_digest
+from ruc_core._case.edit import rename
+from ruc_core._case.load import load_case
+from ruc_core._case.write import write_case
+from ruc_ui.cases import ids
+from ruc_ui.catalogue import get_case, save_case, saved_cases
+from ruc_ui.settings import Settings
+from tests.browser.driver import selector
+from tests.imports.samples import branch, matpower_text
+
+PAGE = "/cases?case=six-bus"
+
+
+def upload(site, zone, path):
+    chooser = site.wait_for_element(f"#{zone} input[type=file]")
+    site.script("arguments[0].value = ''", chooser)  # Selenium would add to the last choice
+    chooser.send_keys(str(path))
+
+
+def fill(site, id, text):
+    box = site.wait_for_element(selector(id))
+    box.send_keys(Keys.END, *[Keys.BACKSPACE] * 40, str(text), Keys.TAB)
+
+
+def change(site, kind, pick=None, **numbers):
+    site.choose(f"#{ids.EDIT_KIND}", kind)
+    site.settle()
+    if pick:
+        site.click(f"#{ids.EDIT_FORM} .dash-dropdown")
+        options = site.until(lambda: site.find_elements("[role=option]"))
+        next(option for option in options if option.text.startswith(pick)).click()
+    for name, value in numbers.items():
+        fill(site, ids.edit_field(name), value)
+    site.settle()
+    site.press("Apply")
+    site.settle()
+
+
+def test_a_workbook_is_uploaded_edited_and_solved(site, tmp_path):
+    (tmp_path / "grid.m").write_text(matpower_text(branches=[branch(1, 2, rate=60)]))
+    write_case(rename(load_case(tmp_path / "grid.m"), "<b>Two towns</b>"), tmp_path / "mine.xlsx")
+    site.open(PAGE)
+    upload(site, ids.UPLOAD, tmp_path / "mine.xlsx")
+    site.wait_for_text("mine.xlsx passes every check")
+    assert "b-two-towns-b" not in saved_cases()
+    site.press("Save to my cases")
+    site.wait_for_text("<b>Two towns</b> has 2 units for a peak of 100 MW")
+
+    change(site, "line", "1-2", mw=-5)
+    assert "above 0" in site.text(f"#{ids.EDIT_FAULT}")
+    fill(site, ids.edit_field("mw"), 80)
+    site.press("Apply")
+    site.wait_for_text("from 60 MW to 80 MW", f"#{ids.EDIT_LIST}")
+    change(site, "load", percent=150)
+    change(site, "battery", "2")
+    site.wait_for_text("1 store, 200 MWh", f"#{ids.HEADLINE}")
+    fill(site, ids.EDIT_NAME, "Bigger line")
+    site.press("Save and compare")
+
+    site.until(lambda: "/?case=bigger-line" in site.driver.current_url)
+    comparison = site.until(Settings.parse({"case": "bigger-line"}).comparison)
+    assert comparison.conventional.plan.objective == 80 * 10 + 70 * 30
+    site.wait_for_text("2,900 $")
+    assert get_case("b-two-towns-b").lines[0].limit_mw == 60
+
+
+def test_a_bad_file_lists_its_faults_and_a_mended_one_becomes_a_study(site, tmp_path):
+    path, before = tmp_path / "feeder.m", saved_cases()
+    path.write_text(matpower_text(branches=[branch(1, 2, x=0)]))
+    site.open(PAGE)
+    upload(site, ids.UPLOAD, path)
+    site.wait_for_text("line 13: branch 1-2 has zero reactance")
+    assert not site.find_element(f"#{ids.IMPORT_SAVE}").is_enabled()
+
+    path.write_text(matpower_text())
+    upload(site, ids.UPLOAD, path)
+    site.wait_for_text("feeder.m passes every check")
+    fill(site, ids.LOAD_SHAPE, "typical")
+    fill(site, ids.WIND_FARMS, "2:40")
+    site.wait_for_text("Wind 2 (40 MW)", f"#{ids.IMPORT_RESULT}")
+    (past := tmp_path / "past.csv").write_text(
+        "time,Wind 2 forecast,Wind 2 actual\n2030-01-01 00:00,20,10\n2030-01-01 01:00,20,30\n"
+    )
+    upload(site, ids.HISTORY, past)
+    site.wait_for_text("Wind history from past.csv: 2 hours")
+    assert "Synthetic data" in site.text(f"#{ids.IMPORT_RESULT}")
+    site.assert_clean()
+    site.press("Discard")
+    site.wait_for_element(f"#{ids.CURRENT}:not([hidden])")
+    assert saved_cases() == before
+
+
+def test_a_case_is_browsed_downloaded_and_deleted(site):
+    case = load_case("six-bus")
+    name = save_case(case, "spare")
+    site.open(f"/cases?case={name}")
+    site.wait_for_text(case.units[0].id, f"#{ids.TABLE}")
+    site.click(f"#{ids.TABLE_CHOICE} input[value=lines]")
+    site.wait_for_text("reactance", f"#{ids.TABLE}")
+    change(site, "load", percent=150)
+    site.click(f"#{ids.SHELF} a[href$=wind-swing]")
+    site.wait_for_text("Wind swing has")
+    site.wait_for_text("No changes yet")
+    site.click(f"#{ids.SHELF} a[href$=spare]")
+    site.wait_for_text("Six-bus has")
+    site.click(f"#{ids.EXPORT_WORKBOOK}")
+    assert case_digest(load_case(site.downloaded("spare.xlsx"))) == case_digest(case)
+    site.click(f"#{ids.TEMPLATE}")
+    assert load_case(site.downloaded("case-template.xlsx")).units
+    site.assert_clean()
+    site.click(f"#{ids.DELETE}")
+    site.until(lambda: site.driver.switch_to.alert).accept()
+    site.until(lambda: name not in saved_cases())

@@ -1,0 +1,103 @@
+"""The Cases page's uploads, edits and tables, without a browser."""
+
+import base64
+import datetime as dt
+
+import pytest
+
+from ruc_core._case.load import load_case
+from ruc_core._errors import InputError
+from ruc_core._import.detect import import_case
+from ruc_ui.cases import uploads
+from ruc_ui.cases.edits import edited
+from ruc_ui.cases.tables import excerpt_of
+from tests.imports.samples import matpower_text, pypsa
+
+
+def sent(text):
+    return "data:text/plain;base64," + base64.b64encode(text.encode()).decode()
+
+
+@pytest.fixture
+def towns():
+    return import_case(uploads.upload_path(uploads.keep_upload("towns.m", sent(matpower_text()))))
+
+
+@pytest.mark.parametrize(
+    "name", ["../../up.m", "C:\\mine\\up.m", "..", "con.m", "a" * 300 + ".m", None]
+)
+def test_an_upload_stays_in_its_own_folder_whatever_its_name(ruc_home, name):
+    token = uploads.keep_upload(name, sent("x"))
+    (kept,) = (path for path in ruc_home.rglob("*") if path.is_file())
+    assert (kept.parent, kept) == (ruc_home / "uploads" / token, uploads.upload_path(token))
+
+
+def test_several_files_are_read_as_one_folder():
+    token = uploads.keep_upload(list(pypsa()), [sent(text) for text in pypsa().values()])
+    assert import_case(uploads.upload_path(token)).name == "Three towns"
+
+
+@pytest.mark.parametrize("token", ["..", "", None, "0" * 32, ["a"]])
+def test_only_a_token_that_was_given_out_finds_a_file(token):
+    uploads.keep_upload("a.m", sent("x"))
+    with pytest.raises(InputError, match="drop the file in again"):
+        uploads.upload_path(token)
+
+
+def test_an_upload_over_the_limit_is_not_kept(ruc_home, monkeypatch):
+    monkeypatch.setattr(uploads, "MAX_UPLOAD_BYTES", 5)
+    with pytest.raises(InputError, match="over the limit"):
+        uploads.keep_upload(["a.csv", "b.csv"], [sent("abc"), sent("def")])
+    assert not (ruc_home / "uploads").exists()
+
+
+def test_abandoned_uploads_do_not_pile_up(ruc_home):
+    for _ in range(uploads.KEPT_UPLOADS + 5):
+        uploads.keep_upload("a.m", sent("x"))
+    assert len(list((ruc_home / "uploads").iterdir())) == uploads.KEPT_UPLOADS
+
+
+def test_changes_apply_in_order_to_a_copy(towns):
+    battery = {"kind": "battery", "bus": "2", "mw": 5, "mwh": 20, "efficiency": 81}
+    copy = edited(
+        towns,
+        [
+            {"kind": "new_farm", "bus": "2", "mw": 40},
+            {"kind": "new_farm", "bus": "2", "mw": 10},
+            {"kind": "farm", "farm": "Wind 2", "mw": 80},
+            {"kind": "unit", "unit": "G2"},
+            battery,
+        ],
+    )
+    assert [(farm.id, farm.capacity_mw) for farm in copy.farms] == [
+        ("Wind 2", 80),
+        ("Wind 2 #2", 10),
+    ]
+    assert [unit.id for unit in copy.units] == ["G1"]
+    assert (copy.stores[0].bus, copy.stores[0].charge_efficiency) == ("2", pytest.approx(0.9))
+    assert copy.settings.synthetic  # the first farm had no wind to copy
+    assert (len(towns.units), towns.farms, towns.stores) == (2, (), ())
+
+
+@pytest.mark.parametrize(
+    ("edits", "cause"),
+    [
+        ([{"kind": "unit"}], "choose a unit"),
+        ([{"kind": "unit", "unit": "G9"}], "G9"),
+        ([{"kind": "unit", "unit": "G1"}, {"kind": "unit", "unit": "G2"}], "at least one unit"),
+        ([{"kind": "load", "percent": None}], "above 0"),
+        ([{"kind": "battery", "bus": "1", "mw": 1, "mwh": 1, "efficiency": 120}], "above 100%"),
+        ([{"kind": ["load"]}], "kind of change"),
+        ("load", "reload"),
+    ],
+)
+def test_a_bad_change_is_explained(towns, edits, cause):
+    with pytest.raises(InputError, match=cause):
+        edited(towns, edits)
+
+
+def test_a_long_series_shows_the_chosen_day_and_says_so():
+    day = load_case("northwest").day(dt.date(2015, 10, 20))
+    shown, caption = excerpt_of(day, "wind")
+    assert shown.iloc[:, 1:].to_numpy().tolist() == day.wind_mw.tolist()
+    assert "24 of 744 rows" in caption
