@@ -11,7 +11,7 @@ run: $(VENV)/.run-installed
 
 test: $(VENV)/.test-installed
 	sh scripts/ensure_chromium.sh
-	$(BIN)/python -m pytest -n 2 $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.test-installed
 	$(BIN)/ruff check .

@@ -141,7 +141,7 @@ def export_model(
 
     chosen, problem = choose(Method, "method", method), _pose(case, options)
     plan = export.export_model(problem, chosen, Path(path), whole, watcher or Watcher())
-    return plan and Solution.of(plan, problem)
+    return None if plan is None else Solution.of(plan, problem)
 
 
 def sweep(

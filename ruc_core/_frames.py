@@ -7,12 +7,15 @@ import numpy as np
 
 from ruc_core._arrays import Flags, Floats
 from ruc_core._case.case import Day
-from ruc_core._errors import InputError
+from ruc_core._case.findings import MOST_PER_COLUMN
+from ruc_core._case.names import some
+from ruc_core._errors import Fault, InputError
+from ruc_core._judge.commitment import Commitment
+from ruc_core._judge.equipment_rules import minimum_times
+from ruc_core._text import count
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_MOST_NAMED = 5
 
 
 def by_hour(values: Any, ids: Sequence[str], noun: str | None = None) -> "pd.DataFrame":
@@ -43,7 +46,10 @@ def on_table(commitment: Any, day: Day) -> Flags:
             f"commitment: unit {ids[unit]} in hour {hour + 1} must be 1 or 0, "
             f"not {values[hour, unit]:g}"
         )
-    return np.asarray(values == 1)
+    on = np.asarray(values == 1)
+    if breaches := list(minimum_times(Commitment(day.case.units, on))):
+        raise InputError(Fault(str(breach), "commitment") for breach in breaches[:MOST_PER_COLUMN])
+    return on
 
 
 def _array(table: Any, day: Day, ids: list[str], what: str, noun: str) -> Floats:
@@ -54,7 +60,7 @@ def _array(table: Any, day: Day, ids: list[str], what: str, noun: str) -> Floats
         faults = {"has no column for": wanted - given, "names an unknown": given - wanted}
         for fault, names in faults.items():
             if names:
-                raise InputError(f"{what} {fault} {noun}: {', '.join(sorted(names)[:_MOST_NAMED])}")
+                raise InputError(f"{what} {fault} {noun}: {some(sorted(names))}")
         table = table[ids].sort_index() if table.index.name == "hour" else table[ids]
     try:
         values = np.array(table, dtype=float)
@@ -62,7 +68,7 @@ def _array(table: Any, day: Day, ids: list[str], what: str, noun: str) -> Floats
         raise InputError(f"{what} must be a table of numbers") from None
     if values.shape != (day.hours, len(ids)):
         raise InputError(
-            f"{what} needs {day.hours} rows of hours and {len(ids)} columns of {noun}s, "
-            f"not the shape {values.shape}"
+            f"{what} needs {count(day.hours, 'row')} (hours) and {count(len(ids), 'column')} "
+            f"({noun}s), not the shape {values.shape}"
         )
     return values

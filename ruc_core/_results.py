@@ -104,7 +104,8 @@ class AuditResult:
     @property
     def failure(self) -> Simulation | None:
         """The plan under the wind that breaks it, if it fails."""
-        return self._audit.failure and Simulation(self._problem.case, self._audit.failure)
+        failure = self._audit.failure
+        return None if failure is None else Simulation(self._problem.case, failure)
 
     def to_dict(self) -> dict[str, Any]:
         """What `ruc audit --json` prints."""

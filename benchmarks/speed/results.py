@@ -49,7 +49,9 @@ def markdown(rows: Iterable[Row], yardsticks: Mapping[str, Sequence[str]]) -> st
     detail = ["contender", "day", "status", "time, s", "first plan, s", "peak MB", "cost", "gap, %"]
     tables = [
         _table([*summary, "worst gap, %"], [_summary(name, runs[name]) for name in runs]),
-        _table(["contender", "against", "days", "time ratio", "first plan ratio"], ratios),
+        _table(
+            ["contender", "against", "days", "time ratio", "first plan ratio", "CPU ratio"], ratios
+        ),
         _table([*detail, "violation, MWh"], [_detail(row) for row in every]),
     ]
     return "\n\n".join(table for table in tables if table)
@@ -76,13 +78,16 @@ def _ratio(name: str, ours: Mapping[str, Row], other: str, theirs: Mapping[str, 
     top, bottom = [ours[day] for day in days], [theirs[day] for day in days]
     base, first = geometric_mean(row.seconds for row in bottom), _mean(top, "first_plan_seconds")
     signs = {(False, False): "", (True, False): "≥ ", (False, True): "≤ ", (True, True): "≈ "}
+    sign = signs[_cut_short(top), _cut_short(bottom)]
+    cpu, their_cpu = _mean(top, "cpu_seconds"), _mean(bottom, "cpu_seconds")
     whole = geometric_mean(row.seconds for row in top) / base
     return [
         name,
         other,
         str(len(days)),
-        f"{signs[_cut_short(top), _cut_short(bottom)]}{whole:.2f}",
+        f"{sign}{whole:.2f}",
         "" if first is None else f"{signs[False, _cut_short(bottom)]}{first / base:.2f}",
+        f"{sign}{cpu / their_cpu:.2f}" if cpu and their_cpu else "",
     ]
 
 

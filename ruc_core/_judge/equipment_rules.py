@@ -24,14 +24,14 @@ def output_limits(plan: Plan, units: Commitment) -> Iterator[Breach]:
     yield from beyond(Rule.RESERVE_LIMIT, outside(plan.reserve_mw, 0.0, most_reserve), ids)
 
 
-def minimum_times(plan: Plan, units: Commitment) -> Iterator[Breach]:
+def minimum_times(units: Commitment) -> Iterator[Breach]:
     """(10) and (11), counting the hours before the horizon."""
-    ids, held = plan.unit_ids, units.hours_in_state
+    ids, held = [unit.id for unit in units.units], units.hours_in_state
     up_left, down_left = (column(units.units, name) - held for name in ("min_up_h", "min_down_h"))
     yield from beyond(Rule.MIN_UP, np.where(units.stop, up_left, 0.0), ids)
     yield from beyond(Rule.MIN_DOWN, np.where(units.start, down_left, 0.0), ids)
     still_resting = ~np.logical_or.accumulate(units.was_on) & (down_left > 0)
-    idle = column(units.units, "must_run") * (~plan.on & ~still_resting)
+    idle = column(units.units, "must_run") * (~units.on & ~still_resting)
     yield from beyond(Rule.MUST_RUN, idle, ids)
 
 

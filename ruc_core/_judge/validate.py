@@ -26,7 +26,7 @@ def validate(problem: Problem, plan: Plan) -> list[Breach]:
     units = Commitment(problem.case.units, np.asarray(plan.on, dtype=bool))
     breaches = [
         *equipment_rules.output_limits(plan, units),
-        *equipment_rules.minimum_times(plan, units),
+        *equipment_rules.minimum_times(units),
         *equipment_rules.ramps(problem, plan, units),
         *equipment_rules.energy_limits(problem, plan),
         *equipment_rules.storage(problem, plan),

@@ -2,7 +2,6 @@
 
 import argparse
 from pathlib import Path
-from typing import Any
 
 import ruc_core
 from ruc_core._errors import InputError
@@ -62,11 +61,11 @@ def _plan(args: argparse.Namespace, watcher: Watcher) -> Solution:
     asked = Options.parse(**options).date
     if made_for and asked and made_for != asked:
         raise InputError(f"{args.plan}: the plan is for {made_for}, not {asked}")
-    # Only on and off are audited, so any dispatch of them will do.
-    any_dispatch: dict[str, Any] = {"date": asked or made_for, "wind_reserve": 0, "gap": 100}
-    return ruc_core.solve(
-        case, "conventional", commitment=commitment, watcher=watcher, **options | any_dispatch
-    )
+    # Only on and off are audited, so the first dispatch found for them will do.
+    found: list[object] = []
+    hasty = Watcher(watcher.on_progress, found.append, lambda: bool(found) or watcher.cancelled())
+    options |= {"date": asked or made_for, "wind_reserve": 0}
+    return ruc_core.solve(case, "conventional", commitment=commitment, watcher=hasty, **options)
 
 
 def _say_audit(found: AuditResult, what: str) -> None:

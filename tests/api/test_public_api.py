@@ -113,8 +113,8 @@ def test_a_table_is_matched_by_its_names_and_hours_not_their_order():
     [
         ("actual", "no actual wind"),
         ("gale", "'forecast', 'actual' or a table"),
-        (pd.DataFrame({"Hill": [1]}), "no column for farm: Harbour"),
-        (pd.DataFrame({"Harbour": [1], "Hill": [1]}), "unknown farm: Hill"),
+        (pd.DataFrame({"Hill": [1]}), "no column for farm: 'Harbour'"),
+        (pd.DataFrame({"Harbour": [1], "Hill": [1]}), "unknown farm: 'Hill'"),
         (pd.DataFrame({"Harbour": [1, 2]}), "needs 1 row"),
         ([["calm"]], "table of numbers"),
         ([[-5]], "zero or more"),

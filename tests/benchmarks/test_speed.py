@@ -62,7 +62,7 @@ def test_a_crash_is_reported_and_left_out_of_the_ratios():
     crashed = measure(python("import no_such_peer"), 60)
     assert crashed.status == "failed: ModuleNotFoundError: No module named 'no_such_peer'"
     rows = [row("a", "1", 1), row("a", "2", 9), row("b", "1", 4), row("b", "2", 1, crashed.status)]
-    assert ratio_line(rows) == "| a | b | 1 | 0.25 |  |"
+    assert ratio_line(rows) == "| a | b | 1 | 0.25 |  | 0.25 |"
 
 
 def test_ratios_are_of_geometric_means():
@@ -72,7 +72,7 @@ def test_ratios_are_of_geometric_means():
         row("b", "1", 5),
         row("b", "2", 80),
     ]
-    assert ratio_line(rows) == "| a | b | 2 | 0.20 | 0.10 |"
+    assert ratio_line(rows) == "| a | b | 2 | 0.20 | 0.10 | 0.20 |"
 
 
 @pytest.mark.parametrize(

@@ -147,7 +147,7 @@ def test_a_plan_that_breaks_a_minimum_time_is_bad_input(ruc):
     )
     ran = ruc("audit six-bus --plan p.csv")
     assert (ran.status, ran.out) == (2, "")
-    assert "minimum" in ran.err
+    assert re.search(r"In hour 4, .+ stops \d+ h before its minimum up time", ran.err)
 
 
 def test_a_plan_is_not_audited_on_another_day(ruc):
