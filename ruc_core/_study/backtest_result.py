@@ -108,7 +108,7 @@ class Backtest:
     def difference_percent(self, policy: str, baseline: str) -> Estimate:
         weekly, _ = self._by_week("total_cost", policy, baseline)
         change = ratio_estimate(weekly[policy] - weekly[baseline], weekly[baseline]).times(100)
-        return change.at_least(min(change.value, -100))
+        return change.within(-100)
 
     def differences(self, baseline: str | None = None) -> pd.DataFrame:
         """Each other policy minus the baseline, by default the rival, with 95% intervals."""

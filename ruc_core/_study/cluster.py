@@ -24,8 +24,13 @@ class DaskPool:
     def __init__(self, case: Case, address: str) -> None:
         try:
             from distributed import Client
+            from distributed.comm import get_address_host_port
         except ImportError:
             raise InputError("a scheduler needs Dask: pip install distributed") from None
+        try:
+            get_address_host_port(address)  # a Client given a malformed address hangs on closing
+        except (ValueError, NotImplementedError, ImportError):
+            raise InputError(f"write the scheduler as tcp://HOST:PORT, not {address!r}") from None
         try:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:

@@ -19,9 +19,10 @@ class Estimate:
     def times(self, factor: float) -> "Estimate":
         return Estimate(self.value * factor, self.low * factor, self.high * factor)
 
-    def at_least(self, floor: float) -> "Estimate":
-        """For a quantity that cannot be lower."""
-        return Estimate(self.value, floor if self.low < floor else self.low, self.high)
+    def within(self, least: float, most: float = math.inf) -> "Estimate":
+        """With its interval cut to what the quantity can be."""
+        low, high = np.clip([self.low, self.high], min(least, self.value), max(most, self.value))
+        return Estimate(self.value, float(low), float(high))
 
     def columns(self, name: str) -> dict[str, float]:
         return {name: self.value, f"{name}_low": self.low, f"{name}_high": self.high}

@@ -69,8 +69,8 @@ def statistics(row: Record, samples: int | None = None) -> Record:
         **mean_estimate(cost).columns("mean_cost"),
         "mean_cost_before_penalties": mean_estimate(cost - penalty).value,
         "worst_cost": max(cost, default=math.nan),
-        **ratio_estimate(penalty, cost).times(100).at_least(0).columns("penalty_percent"),
-        **mean_estimate(violation).at_least(0).columns("mean_violation_mwh"),
+        **ratio_estimate(penalty, cost).times(100).within(0, 100).columns("penalty_percent"),
+        **mean_estimate(violation).within(0).columns("mean_violation_mwh"),
         "worst_violation_mwh": max(violation, default=math.nan),
         "violated_samples": int((violation > VIOLATION_MWH).sum()),
     }

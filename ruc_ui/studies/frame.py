@@ -80,7 +80,7 @@ class StudyPage:
 
     def wire(self) -> None:
         """Register the callbacks. Call it once."""
-        asked = [(ids.SETTINGS, "data"), (self.field(ALL), "value")]
+        asked: list[tuple[Any, str]] = [(ids.SETTINGS, "data"), (self.field(ALL), "value")]
         shown = (self.id("shown"), "data")
         callback(
             Output(job_id(self.name), "data"),

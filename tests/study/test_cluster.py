@@ -89,3 +89,10 @@ def test_an_address_with_no_scheduler_is_bad_input(monkeypatch):
         execution = Execution(scheduler=f"tcp://127.0.0.1:{ours.getsockname()[1]}")
         with pytest.raises(InputError, match="no Dask scheduler answers"):
             execute(town(), workload(counting(1, 1, [])), execution, Watcher())
+
+
+@pytest.mark.parametrize("address", ["nonsense://127.0.0.1:1", "127.0.0.1", "tcp://127.0.0.1:x"])
+def test_a_malformed_address_is_refused_without_connecting(address, monkeypatch):
+    monkeypatch.setattr("distributed.Client", lambda *_, **__: pytest.fail("it connected"))
+    with pytest.raises(InputError, match="tcp://HOST:PORT"):
+        execute(town(), workload(counting(1, 1, [])), Execution(scheduler=address), Watcher())
