@@ -1,5 +1,6 @@
 """A study's tasks on a Dask cluster. The case and the results travel over its connection."""
 
+import logging
 import pickle
 import time
 import zlib
@@ -58,7 +59,13 @@ class DaskPool:
         if running and self._client.status == "running":
             with suppress(OSError):
                 Event(self._stop_name, self._client).set()
-        self._client.close()
+        # Closing a client that has lost its scheduler logs a traceback; our error says it better.
+        log = logging.getLogger("distributed.client")
+        was_disabled, log.disabled = log.disabled, True
+        try:
+            self._client.close()
+        finally:
+            log.disabled = was_disabled
 
 
 def _unpack(packed: bytes) -> Case:

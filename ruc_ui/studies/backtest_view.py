@@ -5,11 +5,12 @@ from typing import Any
 
 from dash import html
 
+from ruc_core._plan import Status
 from ruc_core._study import backtest_text
 from ruc_core._study.backtest_result import Backtest
 from ruc_core._study.day import DayDetail
 from ruc_core._study.records import Record, Records
-from ruc_core._text import count, money, mwh
+from ruc_core._text import count, money, mwh, percent
 from ruc_ui.report.tables import csv_bytes
 from ruc_ui.shell.components import card, chart_card, columns, finding, graph, notice
 from ruc_ui.studies import backtest_figures, day_figures
@@ -111,11 +112,14 @@ def _side(
         f"{money(totals['penalty_cost'], result.currency)} in penalties. "
         f"{mwh(totals['violation_mwh'])} of violation, {count(totals['starts'], 'start')}."
     )
+    if totals["status"] != Status.OPTIMAL:
+        summary += f" The solve stopped at a gap of {percent(totals['gap_percent'])}."
     shown, colour = units[: day_figures.MOST_UNITS], backtest_figures.looks(result)[name].colour
     if units:
-        part = f", the {len(shown)} that differ most" * (len(units) > len(shown))
+        part = f"; these {len(shown)} differ most" * (len(units) > len(shown))
         caption = f"The plans commit {count(len(units), 'unit')} differently{part}. Coloured is on."
-        chart = graph(None, day_figures.commitment(day, shown, colour), size="auto", label=caption)
+        size = "tiny" if len(shown) <= 3 else "small" if len(shown) <= 9 else "large"
+        chart = graph(None, day_figures.commitment(day, shown, colour), size=size, label=caption)
     else:
         caption, chart = "Both plans commit the same units.", None
     return card(

@@ -10,8 +10,7 @@ from ruc_ui import theme
 from ruc_ui.figures.base import Trace, axis, figure, hour_axis
 from ruc_ui.text import escape
 
-MOST_UNITS = 30
-_ROW_PX = 18
+MOST_UNITS = 20
 
 
 def supply(day: DayDetail, pair: Sequence[DayDetail]) -> go.Figure:
@@ -89,7 +88,6 @@ def commitment(day: DayDetail, units: Sequence[int], colour: str) -> go.Figure:
     plain = {"showgrid": False, "zeroline": False}
     return figure(
         [cells],
-        height=70 + _ROW_PX * len(units),
         margin={"t": 8},
         shapes=[{**midnight, "line": {"color": theme.NEUTRAL, "width": 2}}],
         xaxis=axis("Hour", tickvals=ticks, ticktext=["Before", *map(str, ticks[1:])], **plain),

@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from dataclasses import dataclass
+from functools import partial
 
 from ruc_core._errors import InputError
 from ruc_core._options import Method
@@ -44,14 +45,15 @@ def sweep_key(settings: Settings, form: Form) -> str:
 
 def run_sweep(payload: Json, context: Context) -> Json:
     settings, keeper = Settings.parse(payload["query"]), Keeper(TRADE_OFF, payload, context)
-    found = sweep(
+    study = partial(
+        sweep,
         settings.case,
         _points(settings, payload["form"]),
         execution=keeper.execution,
         watcher=keeper.watcher,
         on_point=keeper.hold,
     )
-    return keeper.save(found)
+    return keeper.finish(study)
 
 
 def backtest_form(settings: Settings) -> Form:
@@ -95,7 +97,8 @@ def backtest_key(settings: Settings, form: Form) -> str:
 def run_backtest(payload: Json, context: Context) -> Json:
     settings, keeper = Settings.parse(payload["query"]), Keeper(BACKTEST, payload, context)
     asked = _Asked.read(settings, payload["form"])
-    found = backtest(
+    study = partial(
+        backtest,
         settings.case,
         asked.periods,
         asked.policies,
@@ -105,7 +108,7 @@ def run_backtest(payload: Json, context: Context) -> Json:
         watcher=keeper.watcher,
         on_day=keeper.hold,
     )
-    return keeper.save(found)
+    return keeper.finish(study)
 
 
 def _points(settings: Settings, form: Form) -> list[Point]:
