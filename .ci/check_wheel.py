@@ -19,6 +19,15 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 PIP = ["-m", "pip", "--disable-pip-version-check", "--quiet"]
+# The server carries on without a page that fails to load, so that has to be asked separately.
+EVERY_PAGE_LOADS = """
+import dash
+from ruc_ui.shell.app import create_app
+from ruc_ui.shell.page import PAGES
+create_app()
+missing = PAGES.keys() - {page["path"] for page in dash.page_registry.values()}
+assert not missing, f"pages that did not load: {sorted(missing)}"
+"""
 
 
 def build_wheel(folder: Path) -> Path:
@@ -31,7 +40,7 @@ def build_wheel(folder: Path) -> Path:
 
 
 def check_commands(ruc: Path) -> None:
-    printed = subprocess.check_output([ruc, "compare", "rts-gmlc", "--json"])
+    printed = subprocess.check_output([ruc, "compare", "rts-gmlc", "--json", "--quiet"])
     assert json.loads(printed)["robust"]["audit"]["verdict"] == "certified"
     for report in (Path("report.html"), Path("report.xlsx")):
         subprocess.run([ruc, "report", "two-corridors", "-o", report], check=True)
@@ -64,7 +73,6 @@ def check_dashboard(ruc: Path) -> None:
             assert any(file.startswith("/assets/") for file in files), "no assets are served"
             for path in (*files, "/_dash-layout", "/_dash-dependencies"):
                 fetch(url + path)
-            assert "/method" in fetch(url + "/_dash-layout"), "the pages are missing"
         finally:
             server.terminate()
 
@@ -81,6 +89,7 @@ def main() -> None:
         subprocess.run([scripts / "python", *PIP, "install", source], check=True)
         check_commands(scripts / "ruc")
         check_dashboard(scripts / "ruc")
+        subprocess.run([scripts / "python", "-c", EVERY_PAGE_LOADS], check=True)
         os.chdir(ROOT)
     print("The installed package compares, reports and serves.")
 

@@ -4,6 +4,7 @@ import argparse
 import datetime as dt
 import io
 import platform
+import shutil
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -48,7 +49,11 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--peer-python", default=sys.executable, help="a Python with the peers")
     parser.add_argument("--csv", type=Path, default=Path("speed.csv"), help="rows are added here")
     parser.add_argument("--resume", action="store_true", help="keep the rows already in the CSV")
-    return parser.parse_args()
+    args = parser.parse_args()
+    if (found := shutil.which(args.peer_python)) is None:
+        parser.error(f"--peer-python: there is no program {args.peer_python}")
+    args.peer_python = str(Path(found).absolute())
+    return args
 
 
 def run_all(runs: list[Run], jobs: int, args: argparse.Namespace) -> None:

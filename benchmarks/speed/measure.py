@@ -11,6 +11,8 @@ from pathlib import Path
 
 import psutil
 
+from ruc_core._plan import gap_percent
+
 ROOT = Path(__file__).resolve().parents[2]
 POLL_S = 0.1
 _THREAD_POOLS = ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "NUMEXPR_NUM", "POLARS_MAX")
@@ -18,7 +20,7 @@ _THREAD_POOLS = ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "NUMEXPR_NUM", "POLARS_MA
 
 @dataclass(frozen=True)
 class Run:
-    """A command whose last line of output is a JSON result, and the gap it should prove."""
+    """A command that prints its result as a line of JSON, and the gap it should prove."""
 
     contender: str
     day: str
@@ -57,10 +59,10 @@ def measure(run: Run, kill_after_s: float) -> Row:
             cause = errors.read().decode(errors="replace").strip().rpartition("\n")[2]
             return Row(run.contender, run.day, f"failed: {cause[:200]}", *used)
         out.seek(0)
-        result = json.loads(out.read().splitlines()[-1])
+        result = json.loads([line for line in out if line.startswith(b"{")][-1])
     if "cost" not in result:
         return Row(run.contender, run.day, result["status"], *used)
-    gap = 100 * max(result["cost"] - result["bound"], 0.0) / abs(result["cost"])
+    gap = gap_percent(result["cost"], result["bound"] or 0.0)
     first_at = result.get("first_plan_at")
     return Row(
         run.contender,
