@@ -31,13 +31,13 @@ def answer(shown: Shown) -> list[Any]:
     if comparison := shown.comparison:
         warnings = [_warnings(side.name, side.judged.plan) for side in sides(comparison)]
         notices = [ui.notice(" ".join(each), "warn") for each in warnings if each]
-        return [ui.finding(comparison.finding(), _context(shown)), *notices]
+        return [ui.finding(comparison.finding(), context(shown)), *notices]
     case = shown.settings.case
     if shown.has_plans:
         return [
             ui.finding(
                 "First plans are in, and improving. Costs and risks follow once both are judged.",
-                _context(shown),
+                context(shown),
             )
         ]
     sizes = [_text.count(len(case.units), "unit"), _text.count(len(case.farms), "wind farm")]
@@ -101,7 +101,7 @@ def details(shown: Shown) -> list[Any]:
     ]
 
 
-def _context(shown: Shown) -> str:
+def context(shown: Shown) -> str:
     settings, options = shown.settings, shown.settings.options
     problem = shown.comparison.problem if shown.comparison else settings.problem
     parts = (

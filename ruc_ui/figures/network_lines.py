@@ -25,7 +25,7 @@ _LABELLED_OVERLOADS = 4
 
 def line_traces(case: Case, snapshot: Snapshot) -> list[Trace]:
     """The last trace holds the overloads' labels, which belong on top of everything."""
-    paths = _paths(case, (*case.lines, *case.links))
+    paths = branch_paths(case, (*case.lines, *case.links))
     lines, links = paths[: len(case.lines)], paths[len(case.lines) :]
     lost = np.array([line.id in snapshot.lost for line in case.lines], dtype=bool)
     flow = np.zeros(len(lines)) if snapshot.flow_mw is None else snapshot.flow_mw
@@ -56,7 +56,7 @@ def line_traces(case: Case, snapshot: Snapshot) -> list[Trace]:
     ]
 
 
-def _paths(case: Case, branches: Sequence[Line | Link]) -> Floats:
+def branch_paths(case: Case, branches: Sequence[Line | Link]) -> Floats:
     """[branch, (start, middle, end), (x, y)]. Parallel branches bow apart."""
     places = bus_positions(case)
     ends = np.column_stack([case.buses_of(branches, end) for end in ("from_bus", "to_bus")])

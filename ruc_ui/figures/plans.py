@@ -103,7 +103,7 @@ def commitment_differences(
     )
     rows = {"tickvals": list(range(len(units))), "ticktext": labels, "showgrid": False}
     return figure(
-        [_spells(escape(name), on, colour, hatch, labels) for name, on, colour, hatch in layers],
+        [spells(escape(name), on, colour, hatch, labels) for name, on, colour, hatch in layers],
         barmode="overlay",
         xaxis=hour_axis(len(first.on), showgrid=True),
         yaxis=rows | {"range": [max(len(units), 1) - 0.5, -0.5], "zeroline": False},
@@ -112,7 +112,7 @@ def commitment_differences(
     )
 
 
-def _spells(name: str, on: np.ndarray, colour: str, hatch: str, labels: list[str]) -> Trace:
+def spells(name: str, on: np.ndarray, colour: str, hatch: str, labels: list[str]) -> Trace:
     """One bar for each unbroken run of hours."""
     edges = np.diff(np.pad(on.T.astype(int), ((0, 0), (1, 1))), axis=1)
     (rows, starts), (_, stops) = np.nonzero(edges > 0), np.nonzero(edges < 0)

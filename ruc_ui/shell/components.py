@@ -16,6 +16,7 @@ from ruc_ui.text import slug
 
 Id = str | dict[str, Any]
 _MOST_FAULTS = 20
+_USUAL_HEIGHT_PX = 300
 _ICONS = {
     "info": "info-circle",
     "good": "check-circle",
@@ -166,13 +167,13 @@ def toast(message: str) -> None:
 def graph(
     id: Id | None, fig: go.Figure | None = None, *, size: str = "medium", label: str = ""
 ) -> Any:
-    """`size` is tiny, small, medium, large, map, or auto for the figure's own height."""
+    """`size` is tiny, small, medium, large, map, or auto for the height of `fig`."""
     blank = figure(xaxis={"visible": False}, yaxis={"visible": False})
     named: dict[str, Any] = {} if id is None else {"id": id}
     config = GRAPH_CONFIG | {"displayModeBar": "hover" if size == "map" else False}
-    chart = dcc.Graph(
-        figure=fig or blank, config=config, responsive=size != "auto" or "auto", **named
-    )
+    if size == "auto":  # on the box, because Plotly forgets a figure's height when it resizes
+        named["style"] = {"height": (fig or blank).layout.height or _USUAL_HEIGHT_PX}
+    chart = dcc.Graph(figure=fig or blank, config=config, responsive=True, **named)
     return html.Div(
         chart, className=f"ruc-graph ruc-{size}", role="figure", **aria(label=label or "Chart")
     )

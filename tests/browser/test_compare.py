@@ -69,6 +69,8 @@ def test_the_maps_fit_the_window_share_one_zoom_and_keep_it_when_the_hour_moves(
     for size in ((1280, 720), (820, 1180)):
         site.resize(*size)
         site.until(lambda: site.script("return document.documentElement.scrollWidth <= innerWidth"))
+    site.until(lambda: site.wait_for_element(".ruc-auto .main-svg").size["width"] < 820)
+    assert site.wait_for_element(".ruc-auto").size["height"] > 100
 
 
 def test_a_failing_audit_replays_the_wind_that_breaks_the_plan(site, solved):

@@ -27,7 +27,7 @@ def earlier():
 def solvers_of(job):
     worker = worker_of(job)
     with suppress(psutil.Error):
-        return worker and [each for each in worker.children(True) if "cbc" in each.name()]
+        return worker and [each for each in worker.children(True) if ".mps" in str(each.cmdline())]
 
 
 def assert_whole(run):
