@@ -34,7 +34,3 @@ def startup_costs(
 
 def _along(left: Point, right: Point, mw: float) -> Point:
     return mw, left[1] + (right[1] - left[1]) * (mw - left[0]) / (right[0] - left[0])
-
-
-def convex_curve(points, low, high, *_):  # TEMPORARY
-    return spanning_curve(points, low, high)

@@ -13,7 +13,7 @@ from ruc_core._case.checks import check_case
 from ruc_core._case.elements import Bus, Farm, Line, Link, Plant, Store, Unit
 from ruc_core._case.names import plain, quoted
 from ruc_core._errors import Fault, InputError
-from ruc_core._import.findings import Findings, Refusal
+from ruc_core._import.report import Refusal, Report
 from ruc_core._import.rts_gmlc_files import Profiles, Row, SourceFolder
 from ruc_core._import.rts_gmlc_plants import fuel_of, read_store, read_unit
 
@@ -35,11 +35,11 @@ _ASSUMED = (
 class _Pointers:
     """Which file holds each object's series. All must cover the hours of the first one read."""
 
-    def __init__(self, folder: SourceFolder, found: Findings) -> None:
+    def __init__(self, folder: SourceFolder, report: Report) -> None:
         self._folder, self._files = folder, {}
         self.first: Profiles | None = None
         for row in folder.rows(_POINTERS, "lines"):
-            with found.element("", row.file, row.line):
+            with report.element("", row.file, row.line):
                 key = (row.text("Simulation"), row.text("Object"), row.text("Parameter"))
                 self._files[key] = row.text("Data File")
 
@@ -76,21 +76,21 @@ class _Fleet:
 
 def read_rts_gmlc(folder: Path) -> Case:
     """`folder` is SourceData, a folder above it, or a zip of one."""
-    source, found = SourceFolder(Path(folder)), Findings(Path(folder).name)
+    source, report = SourceFolder(Path(folder)), Report(Path(folder).name)
     for assumption in _ASSUMED:
-        found.note(assumption)
-    pointers, bus_rows = _Pointers(source, found), source.rows("bus.csv", "buses")
-    buses = _each(bus_rows, "Bus ID", lambda row: _bus(row, found), found)
-    lines = _each(source.rows("branch.csv", "lines"), "UID", _line, found)
+        report.note(assumption)
+    pointers, bus_rows = _Pointers(source, report), source.rows("bus.csv", "buses")
+    buses = _each(bus_rows, "Bus ID", lambda row: _bus(row, report), report)
+    lines = _each(source.rows("branch.csv", "lines"), "UID", _line, report)
     link_rows = source.rows("dc_branch.csv") if source.has("dc_branch.csv") else []
-    links = _each(link_rows, "UID", _link, found)
-    area_load = _area_load(buses, pointers, found)
+    links = _each(link_rows, "UID", _link, report)
+    area_load = _area_load(buses, pointers, report)
     fleet, reservoirs = _Fleet(), source.rows("storage.csv") if source.has("storage.csv") else []
     for row in source.rows("gen.csv"):
-        with found.element(row.text("GEN UID", ""), row.file, row.line):
-            _add_generator(fleet, row, reservoirs, pointers, found)
-    found.stop_if_refused()
-    series = _series(fleet, area_load, pointers, found)
+        with report.element(row.text("GEN UID", ""), row.file, row.line):
+            _add_generator(fleet, row, reservoirs, pointers, report)
+    report.raise_faults()
+    series = _series(fleet, area_load, pointers, report)
     case = Case(
         Settings("RTS-GMLC", source="An RTS-GMLC source folder", reserve_pct=RESERVE_PCT),
         buses,
@@ -101,25 +101,25 @@ def read_rts_gmlc(folder: Path) -> Case:
         tuple(fleet.plants),
         links,
         tuple(fleet.stores),
-        notes=found.notes,
+        notes=report.summary,
     )
     return check_case(case)
 
 
 def _each(
-    rows: Iterable[Row], id_column: str, read: Callable[[Row], Item], found: Findings
+    rows: Iterable[Row], id_column: str, read: Callable[[Row], Item], report: Report
 ) -> tuple[Item, ...]:
     items = []
     for row in rows:
-        with found.element(row.text(id_column, ""), row.file, row.line):
+        with report.element(row.text(id_column, ""), row.file, row.line):
             items.append(read(row))
     return tuple(items)
 
 
-def _bus(row: Row, found: Findings) -> Bus:
+def _bus(row: Row, report: Report) -> Bus:
     lat, lon = (row.number(name) if row.has(name) else None for name in ("lat", "lng"))
     if row.number("MW Shunt G", 0):
-        found.note("Shunt conductance is left out", row.text("Bus ID"))
+        report.note("Shunt conductance is left out", row.text("Bus ID"))
     name, area = row.text("Bus Name", ""), row.text("Area")
     return Bus(row.text("Bus ID"), name, lat, lon, area, row.number("MW Load"))
 
@@ -140,10 +140,10 @@ def _link(row: Row) -> Link:
     return Link(row.text("UID"), row.text("From Bus"), row.text("To Bus"), row.number("MW Load"))
 
 
-def _area_load(buses: Iterable[Bus], pointers: _Pointers, found: Findings) -> dict[str, Floats]:
+def _area_load(buses: Iterable[Bus], pointers: _Pointers, report: Report) -> dict[str, Floats]:
     load = {}
     for area in dict.fromkeys(bus.area for bus in buses if bus.load_share):
-        with found.element(f"area {area}", "bus.csv"):
+        with report.element(f"area {area}", "bus.csv"):
             # Early releases point to one file for all areas.
             shared = not pointers.has(area, "MW Load") and pointers.has("Load", "Requirement")
             name, parameter = ("Load", "Requirement") if shared else (area, "MW Load")
@@ -152,22 +152,22 @@ def _area_load(buses: Iterable[Bus], pointers: _Pointers, found: Findings) -> di
 
 
 def _add_generator(
-    fleet: _Fleet, row: Row, reservoirs: list[Row], pointers: _Pointers, found: Findings
+    fleet: _Fleet, row: Row, reservoirs: list[Row], pointers: _Pointers, report: Report
 ) -> None:
     name, kind, bus = row.text("GEN UID"), row.text("Unit Type").upper(), row.text("Bus ID")
     if kind == "CSP":
-        found.note("Concentrating solar, with its heat store, is left out", name)
+        report.note("Concentrating solar, with its heat store, is left out", name)
     elif kind == "SYNC_COND" or not row.number("PMax MW"):
-        found.note("Synchronous condensers and others that make no power are left out", name)
+        report.note("Synchronous condensers and others that make no power are left out", name)
     elif kind == "STORAGE":
-        fleet.stores.append(read_store(row, reservoirs, found))
+        fleet.stores.append(read_store(row, reservoirs, report))
     elif kind == "WIND":
         fleet.farms.append(Farm(name, bus, row.number("PMax MW")))
         fleet.wind_mw.append(pointers.hourly(name, "PMax MW"))
         if pointers.has(name, "PMax MW", "REAL_TIME"):
             fleet.actual_mw.append(pointers.steps(name, "PMax MW", "REAL_TIME"))
         if pointers.has(name, "PMin MW"):
-            found.note("The minimum output of wind farms is left out", name)
+            report.note("The minimum output of wind farms is left out", name)
     elif kind in _PROFILED:
         most = pointers.hourly(name, "PMax MW")
         least = pointers.hourly(name, "PMin MW") if pointers.has(name, "PMin MW") else 0 * most
@@ -176,15 +176,15 @@ def _add_generator(
         fleet.plant_mw.append(most)
         fleet.plant_min_mw.append(0 * most if must_take else least)
         if kind in ("HYDRO", "ROR"):
-            found.note("Hydro follows its profile; its reservoirs are left out")
+            report.note("Hydro follows its profile; its reservoirs are left out")
     else:
-        fleet.units.append(read_unit(row, found))
+        fleet.units.append(read_unit(row, report))
         if pointers.has(name, "PMax MW") or pointers.has(name, "PMin MW"):
-            found.note("Hourly output limits of thermal units are left out", name)
+            report.note("Hourly output limits of thermal units are left out", name)
 
 
 def _series(
-    fleet: _Fleet, area_load: dict[str, Floats], pointers: _Pointers, found: Findings
+    fleet: _Fleet, area_load: dict[str, Floats], pointers: _Pointers, report: Report
 ) -> Series:
     if pointers.first is None or not area_load:
         raise InputError(Fault("no bus has any load", "bus.csv", None, "MW Load"))
@@ -193,7 +193,7 @@ def _series(
         len(fleet.actual_mw) == len(fleet.farms) and len({a.shape for a in fleet.actual_mw}) == 1
     )
     if fleet.actual_mw and not whole:
-        found.note("The actual wind is left out, as it is not given alike for every farm")
+        report.note("The actual wind is left out, as it is not given alike for every farm")
 
     def stacked(columns: list[Floats]) -> Floats:
         return np.array(columns).reshape(-1, len(times)).T

@@ -19,7 +19,7 @@ from ruc_core._case.names import plain
 from ruc_core._case.schema import LARGEST
 from ruc_core._case.sheet import check_text_size, csv_sheet
 from ruc_core._errors import Fault, InputError
-from ruc_core._import.findings import Refusal
+from ruc_core._import.report import Refusal
 
 _SERIES_FOLDER = "timeseries_data_files"
 _CLOCK = ["year", "month", "day", "period"]

@@ -5,8 +5,8 @@ import math
 from collections.abc import Sequence
 
 from ruc_core._case.elements import Store, Unit
-from ruc_core._import.costs import convex_curve, startup_costs
-from ruc_core._import.findings import Findings, Refusal
+from ruc_core._import.costs import spanning_curve, startup_costs
+from ruc_core._import.report import Refusal, Report
 from ruc_core._import.rts_gmlc_files import Row, hours_up
 
 _RESERVE_MINUTES = 10
@@ -18,21 +18,21 @@ def fuel_of(row: Row) -> str:
     return _FUELS.get(fuel, fuel)
 
 
-def read_unit(row: Row, found: Findings) -> Unit:
+def read_unit(row: Row, report: Report) -> Unit:
     name, low, high = row.text("GEN UID"), row.number("PMin MW"), row.number("PMax MW")
     ramp_mw_per_min = row.number("Ramp Rate MW/Min")
     min_down_h = max(hours_up(row, "Min Down Time Hr", 1), 1)
     first_cost, steps = startup_costs(_starts(row, min_down_h))
     if any(row.number(f"Min {state} Time Hr", 0) % 1 for state in ("Up", "Down")):
-        found.note("Minimum up and down times are rounded up to whole hours")
+        report.note("Minimum up and down times are rounded up to whole hours")
     if row.number("Non Fuel Shutdown Cost $", 0):
-        found.note("Shut-down costs are left out", name)
+        report.note("Shut-down costs are left out", name)
     return Unit(
         name,
         row.text("Bus ID"),
         low,
         high,
-        cost_curve=convex_curve(_cost_points(row, high), low, high, name, found),
+        cost_curve=spanning_curve(_cost_points(row, high), low, high),
         startup_cost=first_cost,
         startup_steps=steps,
         min_up_h=max(hours_up(row, "Min Up Time Hr", 1), 1),
@@ -44,7 +44,7 @@ def read_unit(row: Row, found: Findings) -> Unit:
     )
 
 
-def read_store(row: Row, reservoirs: Sequence[Row], found: Findings) -> Store:
+def read_store(row: Row, reservoirs: Sequence[Row], report: Report) -> Store:
     name, power_mw = row.text("GEN UID"), row.number("PMax MW")
     heads = [
         reservoir
@@ -55,10 +55,10 @@ def read_store(row: Row, reservoirs: Sequence[Row], found: Findings) -> Store:
         raise Refusal("storage.csv has no head storage for it")
     pump_mw = row.number("Pump Load MW", 0) or power_mw
     if pump_mw != power_mw:
-        found.note("Storage is held to the smaller of its charging and discharging power", name)
+        report.note("Storage is held to the smaller of its charging and discharging power", name)
     round_trip = row.number("Storage Roundtrip Efficiency", 100) / 100
     one_way = round(math.sqrt(max(round_trip, 0.0)), 6)
-    found.note("A store's round-trip loss is split evenly between charging and discharging", name)
+    report.note("A store's round-trip loss is split evenly between charging and discharging", name)
     energy_gwh = heads[0].number("Max Volume GWh")
     return Store(
         name,

@@ -67,7 +67,7 @@ def import_panel() -> html.Div:
 
 def _study() -> html.Div:
     def text(id: str, example: str) -> dbc.Input:
-        return dbc.Input(id=id, placeholder=example, debounce=True, size="sm")
+        return dbc.Input(id=id, placeholder=f"e.g. {example}", debounce=True, size="sm")
 
     typical = term(
         "Typical commitment data",

@@ -13,6 +13,7 @@ from ruc_ui.catalogue import case_names, case_stamp, get_case, saved_cases
 from ruc_ui.settings import Settings
 from ruc_ui.shell.components import badge
 from ruc_ui.shell.ids import SETTINGS
+from ruc_ui.text import slug
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,8 @@ def _card(name: str, current: str, own: bool) -> dcc.Link | html.Div:
         return html.Div([head, cause], className="cases-card")
     head = html.Div([html.B(label.title), badge("Synthetic", "warn") if label.synthetic else None])
     # Two saved cases may share a title, but not a name.
-    size = html.Span(f"{name}: {label.size}" if own else label.size, className="cases-size")
+    alias = f" · saved as {name}" * (own and name != slug(label.title))
+    size = html.Span(label.size + alias, className="cases-size")
     return dcc.Link(
         [head, size],
         href=f"/cases?{urlencode({'case': name})}",
