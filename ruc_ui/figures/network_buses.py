@@ -6,9 +6,9 @@ import numpy as np
 
 from ruc_core._arrays import Floats
 from ruc_core._case.case import Case
+from ruc_core._text import number
 from ruc_ui import theme
 from ruc_ui.figures.base import Trace
-from ruc_ui.figures.network_lines import amount
 from ruc_ui.figures.positions import bus_positions
 from ruc_ui.figures.snapshot import Snapshot
 from ruc_ui.text import escape
@@ -78,7 +78,7 @@ def _names(case: Case, places: Floats, widest: float) -> Trace:
 def _labels(mw: Floats, word: str) -> Trace:
     shown = mw[mw > _SEEN_MW]
     largest = set(np.argsort(-shown)[:_LABELLED_SHORTFALLS].tolist())
-    texts = [f"<b>{amount(at)} MW {word}</b>" * (k in largest) for k, at in enumerate(shown)]
+    texts = [f"<b>{number(at)} MW {word}</b>" * (k in largest) for k, at in enumerate(shown)]
     return {"mode": "markers+text", "text": texts, "textposition": "top center"}
 
 
@@ -95,7 +95,7 @@ def _describe(case: Case, snapshot: Snapshot) -> list[str]:
     for at, bus in enumerate(case.buses):
         name = f"{bus.name} ({bus.id})" if bus.name and bus.name != bus.id else f"Bus {bus.id}"
         facts = [
-            f"{what} {amount(mw[at])} MW" for what, mw in rows.items() if abs(mw[at]) > _SEEN_MW
+            f"{what} {number(mw[at])} MW" for what, mw in rows.items() if abs(mw[at]) > _SEEN_MW
         ]
         texts.append("<br>".join([f"<b>{escape(name)}</b>", *facts]))
     return texts

@@ -10,6 +10,7 @@ from ruc_core._arrays import Flags, Floats
 from ruc_core._case.case import Case
 from ruc_core._case.elements import Line, Link
 from ruc_core._plan import Violation
+from ruc_core._text import number
 from ruc_ui import theme
 from ruc_ui.figures.base import Trace
 from ruc_ui.figures.positions import bus_positions
@@ -100,14 +101,10 @@ def _overload_labels(paths: Floats, over_mw: Floats, overloaded: Flags) -> Trace
         "y": paths[worst, 1, 1].tolist(),
         "mode": "markers+text",
         "marker": {"symbol": "diamond", "size": 11, "color": theme.BAD},
-        "text": [f"<b>{amount(over_mw[at])} MW over</b>" for at in worst],
+        "text": [f"<b>{number(over_mw[at])} MW over</b>" for at in worst],
         "textposition": ["middle left" if x > 0.7 else "middle right" for x in paths[worst, 1, 0]],
         "hoverinfo": "skip",
     }
-
-
-def amount(mw: float) -> str:
-    return f"{mw:,.{0 if abs(mw) >= 10 or abs(mw) < 0.005 else 1 if abs(mw) >= 0.1 else 2}f}"
 
 
 def _describe(branches: Sequence[Line | Link], flow_mw: Floats | None, kind: str) -> list[str]:
@@ -115,9 +112,9 @@ def _describe(branches: Sequence[Line | Link], flow_mw: Floats | None, kind: str
     for index, branch in enumerate(branches):
         mw = 0.0 if flow_mw is None else float(flow_mw[index])
         ends, limit = (branch.from_bus, branch.to_bus)[:: -1 if mw < 0 else 1], _limit(branch, mw)
-        rating = "no limit" if math.isinf(limit) else f"limit {amount(limit)} MW"
+        rating = "no limit" if math.isinf(limit) else f"limit {number(limit)} MW"
         share = f" ({abs(mw) / limit:.0%})" if 0 < limit < math.inf else ""
-        load = rating if flow_mw is None else f"{amount(abs(mw))} MW{share}, {rating}"
+        load = rating if flow_mw is None else f"{number(abs(mw))} MW{share}, {rating}"
         route = escape(" → ".join(ends))
         texts.append(f"<b>{kind} {escape(branch.id)}</b><br>{route}<br>{load}")
     return texts
@@ -137,4 +134,4 @@ def _mw(violation: Violation | None) -> float:
 
 
 def _after(violation: Violation) -> str:
-    return f"{amount(violation.mw)} MW over if line {escape(violation.outage)} is lost"
+    return f"{number(violation.mw)} MW over if line {escape(violation.outage)} is lost"

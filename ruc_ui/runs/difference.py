@@ -57,7 +57,7 @@ def saving(a: Comparison, b: Comparison) -> str:
         less = _cost(getattr(a, plan), wind) - _cost(getattr(b, plan), wind)
         amount = _text.money(abs(less), _currency(a))
         if abs(less) < 0.005:
-            return f"saves the {plan} plan nothing"
+            return f"changes nothing for the {plan} plan"
         return (
             f"saves the {plan} plan {amount}"
             if less > 0

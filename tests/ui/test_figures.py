@@ -69,7 +69,7 @@ def test_a_line_is_overloaded_only_past_the_limit_of_its_direction():
     assert named(drawn(-62), "Overloaded")
     assert "12 MW over" in str(drawn(-62).data)
     after_outage = Violation(ViolationKind.OVERLOAD, 1, 7.0, lines[0].id, lines[1].id)
-    assert f"7.0 MW over if line {lines[1].id} is lost" in hover(
+    assert f"7 MW over if line {lines[1].id} is lost" in hover(
         drawn(10, violations=(after_outage,))
     )
     assert named(drawn(10, violations=(after_outage,)), "Overloaded")

@@ -1,0 +1,44 @@
+"""Take the pictures in docs/images from real solves, in real Chromium.
+
+python -m scripts.screenshots
+"""
+
+import os
+import tempfile
+
+from ruc_core._study.compare import compare_problem
+from ruc_ui.settings import Settings
+from ruc_ui.store.runs import save_run
+from tests.browser.driver import Site
+from tests.ui.live import ROOT, LiveServer
+
+IMAGES = ROOT / "docs" / "images"
+
+
+def solved(**query: object) -> str:
+    settings = Settings.parse(query)
+    return save_run(compare_problem(settings.problem, settings.robust), settings.case_name).id
+
+
+def main() -> None:
+    IMAGES.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["RUC_HOME"] = home
+        solved()
+        usual, careful = solved(case="six-bus"), solved(case="six-bus", wind_reserve=20)
+        pages = {
+            "compare": ("/", "Worst cost"),
+            "replay": ("/?case=six-bus", "Worst cost"),
+            "runs": (f"/runs?a={usual}&b={careful}", "Inputs that differ"),
+        }
+        with LiveServer(home) as server, Site(server.url, home) as site:
+            for name, (link, words) in pages.items():
+                site.open(link)
+                site.set_theme("light")
+                site.wait_for_text(words)
+                site.settle()
+                site.screenshot(IMAGES / f"{name}.png")
+
+
+if __name__ == "__main__":
+    main()
