@@ -36,7 +36,7 @@ class KeptLp:
 
     def __init__(self, program: Program, should_stop: Callable[[], bool] | None = None) -> None:
         self.program = program
-        self._should_stop, self._listening = should_stop, False
+        self.should_stop, self._listening = should_stop, False
         self._highs = highspy.Highs()
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("threads", 1)
@@ -60,7 +60,7 @@ class KeptLp:
         return LpSolution(objective, values, np.array(found.row_dual), np.array(found.col_dual))
 
     def _run(self) -> highspy.HighsModelStatus:
-        stop, highs = self._should_stop, self._highs
+        stop, highs = self.should_stop, self._highs
         if stop is not None and stop():
             raise Interrupted
         if stop is not None and not self._listening and len(self.program.row_low) > _LONG_ROWS:

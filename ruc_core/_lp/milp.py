@@ -26,9 +26,10 @@ _POLL_S = 0.02
 _GRACE_S = 1.0  # for CBC to write its incumbent once interrupted
 _CBC = pulp.COIN_CMD.executableExtension(coin_api.pulp_cbc_path)
 _NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
-# Plain branch and bound. On our tight models CBC's own cuts and heuristics cost more time than
-# they save, and its preprocessing crashes on some infeasible ones.
-_CBC_OPTIONS = ("-preprocess", "off", "-cuts", "off", "-heuristics", "off", "-increment", "1e-7")
+# CBC's preprocessing crashes on some infeasible models. Its cuts and heuristics cost more time than
+# they save in a short search, but a proof may need them.
+_CBC_OPTIONS = ("-preprocess", "off", "-increment", "1e-7")
+_CBC_SHORT_SEARCH = ("-cuts", "off", "-heuristics", "off")
 _CRASHES = (-signal.SIGSEGV, -signal.SIGABRT, 0xC0000005)
 
 
@@ -52,7 +53,7 @@ class Effort:
 
 @dataclass(frozen=True)
 class Found:
-    """The best solution below the cutoff, if any, and a proven bound, which is inf if infeasible."""
+    """The best solution below the cutoff, if any, and a proven bound: inf if infeasible."""
 
     values: Floats | None
     bound: float
@@ -139,7 +140,7 @@ def _run_cbc(
         if math.isfinite(cutoff):
             options += ["-cutoff", repr(cutoff)]
         if effort.nodes is not None:
-            options += ["-maxNodes", str(effort.nodes)]
+            options += ["-maxNodes", str(effort.nodes), *_CBC_SHORT_SEARCH]
         command = [_CBC, "model.mps", *options, "-solve", "-solution", "answer.txt"]
         with (folder / "log.txt").open("w") as log:  # relative names: CBC splits paths at spaces
             process = subprocess.Popen(

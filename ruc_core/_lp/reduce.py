@@ -35,6 +35,13 @@ class Reduced:
         return full
 
 
+def holding(program: Program, columns: Ints, values: Floats) -> tuple[Floats, Floats]:
+    """The program's bounds with these columns held."""
+    low, high = program.low.copy(), program.high.copy()
+    low[columns] = high[columns] = values
+    return low, high
+
+
 def reduce(program: Program, low: Floats, high: Floats, integer: Flags) -> Reduced | None:
     """Drop fixed columns and rows that cannot bind; None if the bounds leave nothing feasible."""
     matrix, low, high = program.matrix(), low.copy(), high.copy()

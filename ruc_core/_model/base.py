@@ -33,7 +33,6 @@ class Operation:
     fuel_cost: Floats
     worst_wind_mw: Floats
     violations: list[Violation]
-    notes: tuple[str, ...] = ()
 
 
 class Model(ABC):
@@ -45,6 +44,7 @@ class Model(ABC):
     bands: Bands
     stores: StoreBands
     fuel: Linear  # [hour]
+    notes: tuple[str, ...] = ()  # for the user
 
     def __init__(self, problem: Problem, fleet: Fleet, elastic: bool) -> None:
         self.problem, self.fleet, self.elastic = problem, fleet, elastic

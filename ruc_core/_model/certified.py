@@ -1,20 +1,26 @@
 """The certified method: ramp-safe bands, and a dispatch for each hour's worst vertices."""
 
+from typing import TypeVar
+
 import numpy as np
 
 from ruc_core._arrays import Floats, Ints
-from ruc_core._lp.linear import Linear
 from ruc_core._model.bands import add_bands, add_ramps, keep_in_band
 from ruc_core._model.base import Model, Operation
 from ruc_core._model.fuel import add_fuel
 from ruc_core._model.grid import TOLERANCE_MW, Grid
 from ruc_core._model.redispatch import Held, Redispatch
-from ruc_core._model.storage import add_net_output
-from ruc_core._model.worst_vertex import VertexSearch
+from ruc_core._model.storage import add_output_in_band
+from ruc_core._model.worst_vertex import VertexSearch, Worst
+
+AnyGrid = TypeVar("AnyGrid", bound=Grid)
 
 
 class Certified(Model):
-    """Column-and-constraint generation: `refine` adds the vertex that a solution serves worst."""
+    """Column-and-constraint generation: `refine` adds the vertex that a solution serves worst.
+
+    Where the vertices cannot be listed it may miss one, so it gives only a bound.
+    """
 
     def build(self) -> None:
         program, problem = self.program, self.problem
@@ -23,93 +29,87 @@ class Certified(Model):
         self.stores = self.add_stores(wide=True)
         self.require_spinning_reserve()
         self.fuel = program.variables("worst_fuel", len(self.hours), low=-np.inf)
-        self._allowance = self.slack("worst_violation")
+        self._allowance = slack = self.slack("worst_violation")
         self._grids: list[Grid] = []
-        self._search = VertexSearch(self)
-        self._at_forecast = Redispatch(self, final_energy=True)
-        self._forecast_added = False
-        self._add_vertices(self.hours, self.calm_mw)
+        self.add_first_winds()
+
+        self._at_forecast, self._forecast_added = Redispatch(self, final_energy=True), False
         if problem.case.stores:  # their output at the forecast has a rule of its own
-            slack = self._allowance
-            self.balance(
-                bands.low, bands.high, self.stores.output, problem.day.wind_mw, slack, slack
-            )
+            output = self.stores.output
+            self.balance(bands.low, bands.high, output, problem.day.wind_mw, slack, slack)
+
+    def add_first_winds(self) -> None:
+        self._search = VertexSearch(self)
+        self._add_vertices(self.hours, self.calm_mw)
+
+    def add_missing_winds(self, held: Held, solution: Floats, cost_tolerance: float) -> bool:
+        allowance, fuel = self._allowance.value(solution), self.fuel.value(solution)
+        hours, winds = self._search.missing(held, allowance, fuel, cost_tolerance)
+        if len(hours):
+            self._add_vertices(hours, winds)
+        return len(hours) > 0
+
+    def worst(self, solution: Floats) -> Worst:
+        return self._search.worst(self._allowance.value(solution))
 
     def _add_vertices(self, hours: Ints, wind_mw: Floats) -> None:
-        store = add_net_output(self.program, self.problem.case, "store", len(hours))
-        self.program.at_least("store_band_low", store, self.stores.low[hours])
-        self.program.at_most("store_band_high", store, self.stores.high[hours])
-        self._add_dispatches(hours, wind_mw, store)
+        """The new dispatches start with the line limits that their hours have needed so far."""
+        place = {int(hour): row for row, hour in enumerate(hours)}
+        needed = {
+            (place[hour], line, outage)
+            for other in self._grids
+            for row, line, outage in other.watched()
+            if (hour := int(other.hours[row])) in place
+        }
+        self.add_dispatches(Grid, hours, wind_mw).watch(sorted(needed))
         self._search.remember(hours, wind_mw)
 
-    def _add_dispatches(self, hours: Ints, wind_mw: Floats, store_mw: Linear) -> None:
-        program = self.program
+    def add_dispatches(
+        self, kind: type[AnyGrid], hours: Ints, wind_mw: Floats, is_schedule: bool = False
+    ) -> AnyGrid:
+        """(4), within the bands. The schedule for the forecast need not be cheap."""
+        program, problem, stores = self.program, self.problem, self.stores
         burn = add_fuel(program, self.commitment, hours, under_ceiling=True)
         keep_in_band(program, self.commitment, self.bands, burn.output, hours)
+        store_mw = stores.output
+        if not is_schedule:
+            store_mw = add_output_in_band(program, problem.case, stores, hours)
+            program.at_most("worst_fuel", burn.cost, self.fuel[hours])
         unit_mw = self.total_mw(burn.output, hours)
-        grid = Grid(
-            program,
-            self.problem,
-            self.fleet,
-            hours,
-            wind_mw,
-            unit_mw,
-            store_mw,
-            elastic=self.elastic,
+        grid = kind(
+            program, problem, self.fleet, hours, wind_mw, unit_mw, store_mw, elastic=self.elastic
         )
         program.at_most("worst_violation", grid.violation, self._allowance[hours], self.elastic)
-        if store_mw is not self.stores.output:
-            program.at_most("worst_fuel", burn.cost, self.fuel[hours])
-        place = {int(hour): row for row, hour in enumerate(hours)}
-        grid.watch(
-            sorted(
-                {
-                    (place[hour], line, outage)
-                    for other in self._grids
-                    for row, line, outage in other.watched()
-                    if (hour := int(other.hours[row])) in place
-                }
-            )
-        )
         self._grids.append(grid)
+        return grid
 
     def refine(self, solution: Floats, whole: bool, cost_tolerance: float) -> bool:
         if sum(grid.refine(solution) for grid in self._grids):
             return True
-        held, allowance = Held.of(self, solution), self._allowance.value(solution)
-        hours, winds = self._search.missing(
-            held, allowance, self.fuel.value(solution), cost_tolerance
+        held = Held.of(self, solution)
+        return self.add_missing_winds(held, solution, cost_tolerance) or (
+            whole and self._refine_forecast(held, self._allowance.value(solution))
         )
-        if len(hours):
-            self._add_vertices(hours, winds)
-            return True
-        return whole and self._refine_forecast(held, allowance)
 
     def _refine_forecast(self, held: Held, allowance_mw: Floats) -> bool:
         """Bands that serve every vertex serve the forecast, but maybe not while stores refill."""
-        self._at_forecast.hold(held)
-        self._forecast_solution = self._at_forecast.serve(self.problem.day.wind_mw)
-        violation = self._at_forecast.grid.violation.value(self._forecast_solution)
-        if (violation <= allowance_mw + 10 * TOLERANCE_MW).all():
+        at_forecast, wind = self._at_forecast, self.problem.day.wind_mw
+        at_forecast.hold(held)
+        self._served = at_forecast.serve(wind)
+        if (at_forecast.grid.violation.value(self._served) <= allowance_mw + TOLERANCE_MW).all():
             return False
-        self._forecast_solution = self._at_forecast.run(
-            self.problem.day.wind_mw, allowance_mw
-        ).values
-        excess = self._at_forecast.excess.value(self._forecast_solution)
-        if self._forecast_added or excess.max() <= 10 * TOLERANCE_MW:
+        self._served = at_forecast.serve(wind, allowance_mw)
+        if self._forecast_added or at_forecast.excess.value(self._served).max() <= TOLERANCE_MW:
             return False
-        self._add_dispatches(self.hours, self.problem.day.wind_mw, self.stores.output)
+        self.add_dispatches(Grid, self.hours, wind, is_schedule=True)
         self._forecast_added = True
         return True
 
     def operation(self, solution: Floats) -> Operation:
-        served, at_forecast = self._forecast_solution, self._at_forecast
-        worst = self._search.worst(self._allowance.value(solution))
+        served, at_forecast, worst = self._served, self._at_forecast, self.worst(solution)
         violations = []
-        for at_worst, own in zip(
-            worst.violations, at_forecast.grid.violations(served), strict=True
-        ):
-            violations += max(at_worst, own, key=lambda found: sum(item.mw for item in found))
+        for both in zip(worst.violations, at_forecast.grid.violations(served), strict=True):
+            violations += max(both, key=lambda found: sum(item.mw for item in found))
         return Operation(
             at_forecast.output.value(served),
             at_forecast.store.value(served),

@@ -7,7 +7,7 @@ from ruc_core._arrays import Floats, Ints
 from ruc_core._lp.linear import Linear
 from ruc_core._lp.program import Program
 from ruc_core._model.fleet import Fleet
-from ruc_core._network import INTACT
+from ruc_core._network import INTACT, Limits
 from ruc_core._plan import Violation, ViolationKind
 from ruc_core._problem import Problem
 
@@ -131,23 +131,29 @@ class Grid:
         program, limits = self._program, self._problem.network.limits(lines, outages)
         drawn = (limits.factors * self._load_mw[dispatch]).sum(axis=1)
         flow = (self._supply[dispatch] * limits.factors[:, self._bus]).sum(axis=1) - drawn
+        over = program.variables("overload", len(fresh), where=self._elastic)
         if self._elastic:
-            over, under = (program.variables("overload", len(fresh)) for _ in range(2))
-            flow = flow - over + under
-            self._overloads = Linear.join([self._overloads, over + under])
+            self._overloads = Linear.join([self._overloads, over])
             owner = np.array(list(self._watched))[:, 0]
             touched = np.unique(dispatch)
             total = (self._overloads[None] * (touched[:, None] == owner)).sum(axis=1)
             program.at_least("overload_total", self._overload[touched], total)
-        program.between("line_limit", flow, limits.low_mw, limits.high_mw)
+        self._limit_flows(dispatch, flow, limits, over)
         return True
+
+    def _limit_flows(self, dispatch: Ints, flow: Linear, limits: Limits, over: Linear) -> None:
+        program = self._program
+        relief = program.variables("relief", len(dispatch), low=-np.inf, where=self._elastic)
+        program.at_most("overload", relief, over, where=self._elastic)
+        program.at_most("overload", -relief, over, where=self._elastic)
+        program.between("line_limit", flow - relief, limits.low_mw, limits.high_mw)
 
     def watched(self) -> list[tuple[int, int, int]]:
         return list(self._watched)
 
     def violations(self, solution: Floats) -> list[list[Violation]]:
-        """What gives way in each dispatch."""
-        case, network = self._problem.case, self._problem.network
+        """What gives way in each hour, for a grid that has one dispatch an hour."""
+        case = self._problem.case
         buses, farms = [bus.id for bus in case.buses], [farm.id for farm in case.farms]
         found: list[list[Violation]] = [[] for _ in self.hours]
         for kind, amounts, names in (
@@ -157,14 +163,18 @@ class Grid:
         ):
             for row, at in np.argwhere(amounts > TOLERANCE_MW):
                 name = names[at] if self.lines else ""  # without lines, the place means nothing
-                found[row].append(
-                    Violation(kind, int(self.hours[row]) + 1, float(amounts[row, at]), name)
-                )
-        if self.lines:
-            for row, flows in enumerate(network.flows(self._injection_mw(solution))):
-                for line, outage, mw in zip(*network.overloads(flows), strict=True):
-                    found[row].append(overload(self._problem, self.hours[row], line, outage, mw))
+                found[row].append(Violation(kind, int(row) + 1, float(amounts[row, at]), name))
+        for violation in self._overloads_in(solution) if self.lines else ():
+            found[violation.hour - 1].append(violation)
         return found
+
+    def _overloads_in(self, solution: Floats) -> list[Violation]:
+        network = self._problem.network
+        return [
+            overload(self._problem, hour, line, outage, mw)
+            for hour, flows in enumerate(network.flows(self._injection_mw(solution)))
+            for line, outage, mw in zip(*network.overloads(flows), strict=True)
+        ]
 
 
 def overload(problem: Problem, hour: int, line: int, outage: int, mw: float) -> Violation:

@@ -11,7 +11,7 @@ from ruc_core._model.closed_forms import worst_fuel
 from ruc_core._model.fuel import add_fuel
 from ruc_core._model.line_cuts import LineCuts
 from ruc_core._model.redispatch import Held, Redispatch
-from ruc_core._model.storage import add_net_output
+from ruc_core._model.storage import add_output_in_band
 from ruc_core._plan import ViolationKind
 
 
@@ -57,9 +57,7 @@ class Paper(Model):
         for wind in self.priced_winds():
             burn = add_fuel(program, self.commitment, self.hours, under_ceiling=False)
             keep_in_band(program, self.commitment, self.bands, burn.output, self.hours)
-            store = add_net_output(program, self.problem.case, "store", len(self.hours))
-            program.at_least("store_band_low", store, self.stores.low)
-            program.at_most("store_band_high", store, self.stores.high)
+            store = add_output_in_band(program, self.problem.case, self.stores, self.hours)
             self.balance(burn.output, burn.output, store, wind, self._short, self._surplus)
             program.at_most("worst_fuel", burn.cost, self.fuel)
 

@@ -66,10 +66,7 @@ class Redispatch:
         burn = (self._segments * fleet.slope).sum(axis=2) + self._on * fleet.min_fuel_cost
         self.fuel = burn.sum(axis=1)
         self.excess_price = _EXCESS_MULTIPLE * max(float(np.abs(fleet.slope).max(initial=0)), 1.0)
-        self._price(fuel=True)
-
-    def _price(self, fuel: bool) -> None:
-        self._program.minimise(self.fuel * fuel + self.excess * (self.excess_price if fuel else 1))
+        program.minimise(self.fuel + self.excess * self.excess_price)
 
     def hold(self, held: Held) -> None:
         self._program.bound(self._on, held.on, held.on)
@@ -86,19 +83,18 @@ class Redispatch:
             if not self.grid.refine(found.values):
                 return found
 
-    def least_violation(self, wind_mw: Floats) -> LpSolution:
-        self._price(fuel=False)
-        found = self.run(wind_mw)
-        self._price(fuel=True)
-        return found
+    def least_violation(self, wind_mw: Floats, allowance_mw: Floats | float = 0.0) -> Floats:
+        """Each hour's least excess."""
+        with self._program.trial():
+            self._program.minimise(self.excess)
+            return self.excess.value(self.run(wind_mw, allowance_mw).values)
 
-    def serve(self, wind_mw: Floats) -> Floats:
-        """The cheapest of the dispatches that violate least."""
-        solution = self.run(wind_mw).values
+    def serve(self, wind_mw: Floats, allowance_mw: Floats | float = 0.0) -> Floats:
+        """The cheapest of the dispatches with the least excess."""
+        solution = self.run(wind_mw, allowance_mw).values
         if self.excess.value(solution).max() <= TOLERANCE_MW:
             return solution
-        least = self.excess.value(self.least_violation(wind_mw).values)
-        self._program.bound(self.excess, 0.0, TOLERANCE_MW / 2)
-        solution = self.run(wind_mw, least).values
-        self._program.bound(self.excess, 0.0, np.inf)
-        return solution
+        least = self.least_violation(wind_mw, allowance_mw)
+        with self._program.trial():
+            self._program.bound(self.excess, 0.0, least + TOLERANCE_MW / 2)
+            return self.run(wind_mw, allowance_mw).values

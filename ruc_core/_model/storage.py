@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ruc_core._arrays import Floats
+from ruc_core._arrays import Floats, Ints
 from ruc_core._case.case import Case
 from ruc_core._lp.linear import Linear
 from ruc_core._lp.program import Program
@@ -72,6 +72,13 @@ def add_store_bands(program: Program, case: Case, hours: int, wide: bool) -> Sto
     program.at_most("store_not_empty", _running(_drain(program, case, high)), initial)
     add_final_energy(program, case, output)
     return StoreBands(given, taken, output, high, discharging)
+
+
+def add_output_in_band(program: Program, case: Case, bands: StoreBands, hours: Ints) -> Linear:
+    output = add_net_output(program, case, "store", len(hours))
+    program.at_least("store_band_low", output, bands.low[hours])
+    program.at_most("store_band_high", output, bands.high[hours])
+    return output
 
 
 def add_final_energy(program: Program, case: Case, output: Linear) -> None:

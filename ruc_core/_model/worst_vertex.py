@@ -6,11 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ruc_core._arrays import Floats, Ints
+from ruc_core._lp.kept import LpSolution
 from ruc_core._model.base import Model
 from ruc_core._model.grid import TOLERANCE_MW
 from ruc_core._model.redispatch import Held, Redispatch
 from ruc_core._plan import Violation
-from ruc_core._wind.vertices import vertices
+from ruc_core._wind.vertices import can_list, extreme, vertices
+
+_CLIMBS = 3
 
 
 @dataclass(frozen=True)
@@ -23,13 +26,16 @@ class Worst:
 
 
 class VertexSearch:
-    """Tries every vertex, one from each hour at a time."""
+    """Tries every vertex, one from each hour at a time; or, among too many, climbs uphill."""
 
     def __init__(self, model: Model) -> None:
         problem = model.problem
         self._hours, self._redispatch = model.hours, Redispatch(model)
         free_spill = not problem.case.settings.must_take_wind
-        self._vertices = [vertices(problem.wind_set, hour, free_spill) for hour in self._hours]
+        self._set, self._vertices = problem.wind_set, None
+        if can_list(self._set):
+            self._vertices = [vertices(self._set, hour, free_spill) for hour in self._hours]
+        self._starts = [model.calm_mw] if free_spill else [model.calm_mw, model.gale_mw]
         self._known: list[list[Floats]] = [[] for _ in self._hours]
 
     def remember(self, hours: Ints, wind_mw: Floats) -> None:
@@ -40,9 +46,19 @@ class VertexSearch:
     def _is_new(self, hour: int, wind_mw: Floats) -> bool:
         return all(np.abs(wind_mw - known).max(initial=0) > 1e-7 for known in self._known[hour])
 
-    def _trajectories(self) -> Iterator[Floats]:
-        for rank in range(max(map(len, self._vertices))):
-            yield np.array([listed[min(rank, len(listed) - 1)] for listed in self._vertices])
+    def _dispatches(self, allowance_mw: Floats) -> Iterator[tuple[Floats, LpSolution]]:
+        """Each wind tried, with its dispatch."""
+        run = self._redispatch.run
+        if self._vertices is not None:
+            for rank in range(max(map(len, self._vertices))):
+                wind = np.array([listed[min(rank, len(listed) - 1)] for listed in self._vertices])
+                yield wind, run(wind, allowance_mw)
+            return
+        for wind in self._starts:
+            for _ in range(_CLIMBS):
+                yield wind, (found := run(wind, allowance_mw))
+                slopes = self._redispatch.grid.wind_slopes(found.reduced_costs)
+                wind = np.array([extreme(self._set, hour, slopes[hour]) for hour in self._hours])
 
     def missing(
         self, held: Held, allowance_mw: Floats, fuel_cost: Floats, cost_tolerance: float
@@ -51,8 +67,8 @@ class VertexSearch:
         redispatch = self._redispatch
         redispatch.hold(held)
         winds, fuels, excesses = [], [], []
-        for wind in self._trajectories():
-            solution = redispatch.run(wind, allowance_mw).values
+        for wind, found in self._dispatches(allowance_mw):
+            solution = found.values
             winds.append(wind)
             fuels.append(redispatch.fuel.value(solution))
             excesses.append(redispatch.excess.value(solution))
@@ -72,9 +88,7 @@ class VertexSearch:
         fuel, wind = self._fuels[rank, self._hours], self._winds[rank, self._hours]
         if allowance_mw.max() <= TOLERANCE_MW:
             return Worst(wind, fuel, [[] for _ in self._hours])
-        least = np.array(
-            [redispatch.excess.value(redispatch.least_violation(w).values) for w in self._winds]
-        )
+        least = np.array([redispatch.least_violation(wind) for wind in self._winds])
         violated = least.max(axis=0) > TOLERANCE_MW
         wind[violated] = self._winds[least.argmax(axis=0), self._hours][violated]
         return Worst(wind, fuel, redispatch.grid.violations(redispatch.serve(wind)))

@@ -28,15 +28,21 @@ def dive(
     """
     found: LpSolution | None = root
     while found is not None and found.objective < ceiling:
-        part = split(found.values[columns])
-        if not part.any():
+        if not (picks := _next_picks(found, columns, favour)):
             return found
-        nearest = part.max(axis=0)
-        batch = 1 + np.count_nonzero(nearest) // _GROUPS_PER_BATCH
-        groups = np.argsort(-nearest * favour, kind="stable")[:batch]
-        picks = [columns[part[:, group] >= nearest[group] - WHOLE, group] for group in groups]
         found = _step(lp, found, picks, doubt)
     return None
+
+
+def _next_picks(at: LpSolution, columns: Ints, favour: Floats) -> list[Ints]:
+    """For each group to round next, the columns of its hours that are nearest to the next count."""
+    part = split(at.values[columns])
+    nearest = part.max(axis=0)
+    batch = math.ceil(np.count_nonzero(nearest) / _GROUPS_PER_BATCH)
+    groups = np.argsort(-nearest * favour, kind="stable")[:batch]
+    return [
+        columns[part[:, group] >= max(nearest[group] - WHOLE, WHOLE), group] for group in groups
+    ]
 
 
 def _step(lp: KeptLp, at: LpSolution, picks: list[Ints], doubt: float) -> LpSolution | None:
@@ -54,5 +60,8 @@ def _step(lp: KeptLp, at: LpSolution, picks: list[Ints], doubt: float) -> LpSolu
     down = lp.solve()
     if down is not None and down.objective - at.objective < rise:
         return down
-    program.low[picked], program.high[picked] = below + 1, high
+    program.high[picked] = high
+    if up is None and len(picked) > 1:  # these hours cannot all go the same way
+        return _step(lp, at, [picked[len(picked) // 2 :]], doubt)
+    program.low[picked] = below + 1
     return up

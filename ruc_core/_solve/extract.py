@@ -56,7 +56,7 @@ def extract_plan(method: Method, model: Model, solution: Floats) -> Plan:
         fuel_cost=operation.fuel_cost,
         worst_wind_mw=operation.worst_wind_mw,
         violations=tuple(sorted(violations, key=lambda violation: violation.hour)),
-        notes=operation.notes,
+        notes=model.notes,
     )
 
 

@@ -10,6 +10,7 @@ from ruc_core._errors import InputError, NoPlanError, SolverError
 from ruc_core._judge.validate import validate
 from ruc_core._lp.kept import Interrupted
 from ruc_core._lp.milp import cbc_runs
+from ruc_core._model.affine_rule import CertifiedByRule
 from ruc_core._model.base import Model
 from ruc_core._model.certified import Certified
 from ruc_core._model.conventional import Conventional
@@ -23,6 +24,7 @@ from ruc_core._problem import Problem
 from ruc_core._progress import Watcher
 from ruc_core._solve.clock import Clock
 from ruc_core._solve.search import PRECISION, Search
+from ruc_core._wind.vertices import can_list
 
 MODELS: dict[Method, type[Model]] = {
     Method.CONVENTIONAL: Conventional,
@@ -70,6 +72,8 @@ class Route:
             self._solver = Solver.HIGHS
             self._notes.append("CBC cannot start on this machine, so HiGHS was used.")
         self._searches: list[Search] = []
+        self._by_rule = method is Method.CERTIFIED and not can_list(problem.wind_set)
+        self._bounding: Search | None = None
 
     @property
     def model(self) -> Model:
@@ -78,7 +82,8 @@ class Route:
 
     def solve(self) -> Plan:
         try:
-            status = Status.OPTIMAL if self._run() else Status.APPROXIMATE
+            closed = self._run_by_rule() if self._by_rule else self._run()
+            status = Status.OPTIMAL if closed else Status.APPROXIMATE
         except Interrupted:
             status = self._clock.why_stopped
         solved = [search for search in self._searches if search.best is not None]
@@ -91,9 +96,10 @@ class Route:
             )
         return self._finished(solved[-1], status)
 
-    def _run(self) -> bool:
+    def _run(self, gap_share: float = 1.0) -> bool:
         """Whether every gap was closed."""
         strict = self._search(self._build(elastic=False))
+        strict.gap *= gap_share
         if strict.guess(self._hint) and strict.best is not None:
             strict.prove()
             return strict.closed
@@ -115,6 +121,26 @@ class Route:
             cheapest.prove()
         return least.closed and cheapest.closed
 
+    def _run_by_rule(self) -> bool:
+        """The plan comes from a safe restriction of the problem, the bound from a relaxation."""
+        model = self._fix(Certified(self._problem, self._fleet, elastic=False))
+        self._bounding = Search(self._method, model, self._solver, self._clock, self._improved)
+        self._bounding.relax()
+        self._run(gap_share=0.5)  # the rule itself takes up some of the gap
+        last = self._searches[-1]
+        asked = max(self._problem.options.gap, 100 * PRECISION)
+        return last.best is not None and gap_percent(last.best.value, self._bound(last)) <= asked
+
+    def _bound(self, search: Search) -> float:
+        source: Search | None = search
+        if self._by_rule:
+            source = None if search.model.elastic else self._bounding
+        if source is not None and source.priced and math.isfinite(source.bound):
+            return source.bound
+        # Each unit does whatever pays best, every hour.
+        best = [unit.no_load_cost + unit.fuel_points[1].min() for unit in self._problem.case.units]
+        return self._problem.day.hours * float(np.minimum(best, 0.0).sum())
+
     def _impossible(self) -> str:
         if self._fixed_on is not None:
             return (
@@ -123,11 +149,14 @@ class Route:
             )
         return (
             "No schedule obeys the units' and stores' own rules. Check must-run units against "
-            "their energy limits and initial states, and that each store can reach its final energy."
+            "their energy limits and initial states, and that stores can reach their final energy."
         )
 
     def _build(self, elastic: bool) -> Model:
-        model = MODELS[self._method](self._problem, self._fleet, elastic)
+        kind = CertifiedByRule if self._by_rule else MODELS[self._method]
+        return self._fix(kind(self._problem, self._fleet, elastic))
+
+    def _fix(self, model: Model) -> Model:
         if (fixed := self._fixed_on) is not None:
             on, program = model.commitment.on, model.program
             if (fixed < on.value(program.low)).any() or (fixed > on.value(program.high)).any():
@@ -142,14 +171,14 @@ class Route:
 
     def _improved(self, search: Search) -> None:
         if search.priced and search.best is not None:
-            self._clock.gap_percent = gap_percent(search.best.value, search.bound)
+            self._clock.gap_percent = gap_percent(search.best.value, self._bound(search))
             if self._watcher.on_plan is not None:
                 self._watcher.on_plan(self._finished(search, Status.RUNNING))
 
     def _finished(self, search: Search, status: Status) -> Plan:
         assert search.best is not None
         plan = search.best.plan
-        bound = search.bound if search.priced and math.isfinite(search.bound) else self._floor()
+        bound = self._bound(search)
         if bound >= plan.objective - PRECISION * max(abs(plan.objective), 1.0):
             bound = plan.objective
         plan = replace(
@@ -162,8 +191,3 @@ class Route:
         if breaches := validate(self._problem, plan):
             raise SolverError(f"The {self._method} plan failed validation: {breaches[0]}")
         return replace(plan, seconds=self._clock.seconds)
-
-    def _floor(self) -> float:
-        """A bound that needs no solving: each unit does whatever pays best, every hour."""
-        best = [unit.no_load_cost + unit.fuel_points[1].min() for unit in self._problem.case.units]
-        return self._problem.day.hours * float(np.minimum(best, 0.0).sum())

@@ -10,19 +10,21 @@ from ruc_core._arrays import Flags, Floats
 from ruc_core._lp.kept import Interrupted, KeptLp, LpSolution
 from ruc_core._lp.linear import Linear
 from ruc_core._lp.milp import Effort, Found, SolverCrash, solve_milp
-from ruc_core._lp.reduce import reduce
+from ruc_core._lp.reduce import holding, reduce
 from ruc_core._model.base import Model
 from ruc_core._model.capacity_cuts import add_capacity_cuts
 from ruc_core._options import Method, Solver
 from ruc_core._plan import Plan
 from ruc_core._solve.clock import Clock
-from ruc_core._solve.dive import dive, split
+from ruc_core._solve.dive import dive
 from ruc_core._solve.extract import extract_plan
 
 LP_SOLVER = "highs (LP)"
 PRECISION = 1e-7  # two objectives closer than this share are equal, to the solvers
 _TINY_MODEL = 60  # on/off choices; so few are solved exactly, whatever gap was asked for
-_LARGE_FLEET = 100  # groups; among so many, rounding one unit would only unsettle the next
+# Among so many groups, rounding one up would only unsettle the next, so the first dive keeps on
+# whatever the relaxation runs all day.
+_LARGE_FLEET = 100
 _DIVES = 4
 _COMPLETING_S = 3.0
 _NEARBY_NODES = 100
@@ -65,8 +67,8 @@ class Search:
         self._on = model.commitment.on.column[..., 0]  # [hour, group]
         self._relaxed = KeptLp(model.program, clock.should_stop)
         self._fixed = KeptLp(model.program, clock.should_stop)
-        self._gap = model.problem.options.gap / 100 * (self._on.size > _TINY_MODEL)
-        self._cost_tolerance = max(self._gap, PRECISION) * _UNDERSTATED_FUEL if priced else math.inf
+        self.gap = model.problem.options.gap / 100 * (self._on.size > _TINY_MODEL)
+        self._cost_tolerance = max(self.gap, PRECISION) * _UNDERSTATED_FUEL if priced else math.inf
         self._stores_exact = False  # their integers matter so rarely that they start relaxed
         self._tried: set[bytes] = set()
         self.best: Incumbent | None = None
@@ -83,7 +85,7 @@ class Search:
     @property
     def _allowed_gap(self) -> float:
         scale = self.bound if self.best is None else self.best.value
-        return max(self._gap * abs(scale), PRECISION * max(abs(scale), 1.0))
+        return max(self.gap * abs(scale), PRECISION * max(abs(scale), 1.0))
 
     @property
     def closed(self) -> bool:
@@ -91,14 +93,12 @@ class Search:
 
     def guess(self, hint: Floats | None = None) -> bool:
         """The quick part. False if even the relaxation has no solution."""
-        root = self._relax()
+        root = self.relax()
         if root is None:
             return False
         if hint is not None:
             self._consider(hint, root.values)
         relaxed = root.values[self._on]
-        if len(self.model.fleet) > _LARGE_FLEET:
-            self._dive(root, 0, held=~split(relaxed).any(axis=0))
         for seed in range(_DIVES):
             self._dive(root, seed)
             if self.best is not None:
@@ -123,7 +123,7 @@ class Search:
                     return
                 self._stores_exact = True
 
-    def _relax(self) -> LpSolution | None:
+    def relax(self) -> LpSolution | None:
         with self._clock.step("Finding a lower bound", LP_SOLVER):
             self._program.minimise(self._objective)
             last = -math.inf
@@ -138,15 +138,16 @@ class Search:
                 last = root.objective
         return root
 
-    def _dive(self, root: LpSolution, seed: int, held: Flags | None = None) -> None:
+    def _dive(self, root: LpSolution, seed: int) -> None:
+        """Each seed favours other units."""
         if self.closed:
             return
-        spread, doubt = 0.5 * (seed > 0), self._allowed_gap * _DOUBTFUL_STEP
-        favour = np.random.default_rng(seed).lognormal(0.0, spread, self._on.shape[1])
+        doubt, counts = self._allowed_gap * _DOUBTFUL_STEP, root.values[self._on]
+        favour = np.random.default_rng(seed).lognormal(0.0, 0.5 * (seed > 0), counts.shape[1])
         with self._clock.step("Rounding to whole units", LP_SOLVER), self._program.trial():
-            if held is not None:
-                counts = np.rint(root.values[self._on[:, held]])
-                self._program.bound(self.model.commitment.on[:, held], counts, counts)
+            if seed == 0 and len(self.model.fleet) > _LARGE_FLEET:
+                steady = self._on[:, (counts > self.model.fleet.count - 1e-6).all(axis=0)]
+                self._program.low[steady] = self._program.high[steady]
             found = dive(self._relaxed, root, self._on, doubt, self._to_beat, favour)
         if found is not None:
             self._consider(found.values[self._on], found.values)
@@ -155,10 +156,14 @@ class Search:
         """Solve for the `free` on/off choices, holding the others at `counts`."""
         if self.closed or not free.any():
             return
-        low, high = self._program.low.copy(), self._program.high.copy()
-        low[self._on[~free]] = high[self._on[~free]] = counts[~free]
         effort = self._effort(self._allowed_gap * _NEARBY_GAP, self._to_beat, _NEARBY_NODES)
-        self._adopt(self._milp("Improving the plan", low, high, effort))
+        self._adopt(
+            self._milp(
+                "Improving the plan",
+                *holding(self._program, self._on[~free], counts[~free]),
+                effort,
+            )
+        )
 
     def _effort(self, gap: float, cutoff: float, nodes: int | None = None) -> Effort:
         if self._clock.should_stop():
