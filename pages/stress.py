@@ -1,0 +1,156 @@
+"""Stress test: what if the wind does this? Where does each plan break?"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import (
+    ALL,
+    ClientsideFunction,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    dcc,
+    no_update,
+    set_props,
+)
+
+from ruc_ui.explore import frame, ids, stress_figures, stress_view, stress_words
+from ruc_ui.explore.checks import comparison_of, hour_in
+from ruc_ui.explore.trial import Trial, positions, run_trial, trips_after_click
+from ruc_ui.figures.network import clicked
+from ruc_ui.settings import Settings
+from ruc_ui.shell.controls import controls
+from ruc_ui.shell.page import View, register_page
+
+_OWN_PARAMETERS = ("wind", "shift", "lines", "units")
+
+
+@register_page(__name__, "/stress")
+def layout(settings: Settings, query: Mapping[str, str]) -> View:
+    run = settings.saved_run()
+    if run is None:
+        return frame.unsolved(settings)
+    comparison = comparison_of(run.id)
+    asked = {name: query.get(name) for name in _OWN_PARAMETERS}
+    trial, hour = Trial.parse(comparison, asked), comparison.widest_difference()[1]
+    stores = [
+        dcc.Store(ids.STRESS_RUN, data=run.id),
+        dcc.Store(ids.ASKED, data={"trial": asked, "hour": hour, "seek": True}),
+        dcc.Store(ids.ANSWERED),
+        dcc.Store(ids.TRIPS, data={name: asked[name] for name in ("lines", "units")}),
+    ]
+    sidebar = [
+        *controls(settings, "case"),
+        *stress_view.sidebar(comparison, trial),
+        frame.about(settings, run.id),
+    ]
+    return View([*stores, *stress_view.main(comparison, trial, hour)], sidebar)
+
+
+@callback(
+    Output(ids.ANSWERED, "data"),
+    Output(ids.ANSWER, "children"),
+    Output(ids.SCORES, "children"),
+    Output(ids.CAPTION, "children"),
+    Output(ids.farm_note(ALL), "children"),
+    Output(ids.MAPS, "figure"),
+    Output(ids.WIND_CHART, "figure"),
+    Output(ids.VIOLATION_CHART, "figure"),
+    Output(ids.VIOLATIONS, "children"),
+    Output(ids.HOUR, "value"),
+    Input(ids.ASKED, "data"),
+    State(ids.STRESS_RUN, "data"),
+)
+def _redispatch(stored: object, run: object) -> tuple[Any, ...]:
+    comparison, asked = comparison_of(run), stored if isinstance(stored, dict) else {}
+    result = run_trial(comparison, Trial.parse(comparison, asked.get("trial")))
+    wanted = hour_in(comparison, asked.get("hour"))
+    hour = result.telling_hour(wanted) if asked.get("seek") else wanted
+    return (
+        {"trial": asked.get("trial"), "hour": hour},
+        stress_view.answer(result),
+        stress_view.scores(result),
+        stress_words.hour_caption(result, hour),
+        stress_view.farm_notes(result, hour),
+        stress_figures.stress_maps(result, hour),
+        stress_figures.wind_over_the_day(result, hour),
+        stress_figures.violation_by_hour(result, hour),
+        stress_view.violations(result),
+        no_update if hour == wanted else hour,
+    )
+
+
+@callback(
+    Output(ids.LIMITS, "children"),
+    Output(ids.SURVIVAL, "children"),
+    Input(ids.TRIPS, "data"),
+    State(ids.STRESS_RUN, "data"),
+)
+def _find_limits(trips: object, run: object) -> Any:
+    comparison = comparison_of(run)
+    return stress_view.survival(comparison, Trial.parse(comparison, trips).trips)
+
+
+@callback(
+    Output(ids.LINES, "value"),
+    Output(ids.UNITS, "value"),
+    Input(ids.MAPS, "clickData"),
+    State(ids.TRIPS, "data"),
+    State(ids.HOUR, "value"),
+    State(ids.STRESS_RUN, "data"),
+    prevent_initial_call=True,
+)
+def _trip(click: object, before: object, hour: object, run: object) -> tuple[Any, Any]:
+    comparison = comparison_of(run)
+    case = comparison.problem.case
+    if (target := clicked(case, click)) is None:
+        return no_update, no_update
+    set_props(ids.MAPS, {"clickData": None})  # or a second click on the same spot would be no news
+    trips = Trial.parse(comparison, before).trips
+    after = trips_after_click(comparison, trips, target, hour_in(comparison, hour))
+    return positions(case.lines, after.lines), positions(case.units, after.units)
+
+
+clientside_callback(
+    ClientsideFunction("stress", "ask"),
+    Input(ids.WIND, "data"),
+    Input(ids.farm(ALL), "value"),
+    Input(ids.LINES, "value"),
+    Input(ids.UNITS, "value"),
+    Input(ids.HOUR, "value"),
+    Input(ids.ANSWERED, "data"),
+    State(ids.PLAYER, "disabled"),
+    State(ids.TRIPS, "data"),
+    prevent_initial_call=True,
+)
+clientside_callback(
+    ClientsideFunction("stress", "moveAllFarms"),
+    Output(ids.farm(ALL), "value"),
+    Input(ids.ALL_FARMS, "value"),
+    prevent_initial_call=True,
+)
+clientside_callback(
+    ClientsideFunction("stress", "choose"),
+    Input(ids.preset(ALL), "n_clicks"),
+    Input(ids.RESET, "n_clicks"),
+    State(ids.farm(ALL), "id"),
+    State(ids.PLAY, "disabled"),
+    prevent_initial_call=True,
+)
+clientside_callback(
+    ClientsideFunction("stress", "markChosen"),
+    Output(ids.preset(ALL), "aria-pressed"),
+    Input(ids.WIND, "data"),
+)
+clientside_callback(
+    ClientsideFunction("stress", "play"),
+    Input(ids.PLAY, "n_clicks"),
+    Input(ids.PLAYER, "n_intervals"),
+    State(ids.HOUR, "value"),
+    State(ids.HOUR, "max"),
+    State(ids.PLAYER, "disabled"),
+    State(ids.ANSWERED, "data"),
+    prevent_initial_call=True,
+)

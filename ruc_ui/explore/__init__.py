@@ -1,0 +1,1 @@
+"""The Stress test and Schedule pages: questions put to a saved comparison."""
