@@ -157,8 +157,17 @@ class _Trial:
 
 def _on_both_cores(task: Callable[[int], Item], failed: threading.Event) -> tuple[Item, Item]:
     """Run `task(0)` and `task(1)` at once. HiGHS and CBC both work outside the interpreter lock."""
+    errors: list[BaseException] = []  # in the order they happened
+
+    def attempt(side: int) -> Item:
+        try:
+            return task(side)
+        except BaseException as error:
+            errors.append(error)
+            raise
+
     with ThreadPoolExecutor(2) as pool:
-        futures = [pool.submit(task, side) for side in (0, 1)]
+        futures = [pool.submit(attempt, side) for side in (0, 1)]
         try:
             # Short waits, because on Windows a long one cannot be interrupted.
             while wait(futures, _POLL_S, FIRST_EXCEPTION).not_done:
@@ -168,7 +177,6 @@ def _on_both_cores(task: Callable[[int], Item], failed: threading.Event) -> tupl
         except BaseException:
             failed.set()
             raise
-    errors = [error for future in futures if (error := future.exception())]
     if errors:  # a task that was only stopped because the other failed is not the cause
         raise min(errors, key=lambda error: isinstance(error, NoPlanError))
     return futures[0].result(), futures[1].result()

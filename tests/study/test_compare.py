@@ -123,16 +123,17 @@ def test_a_cancel_before_any_plan_says_so():
         compare_problem(corridors(), watcher=Watcher(cancelled=lambda: True))
 
 
-def test_one_methods_crash_stops_the_other_and_is_the_error_raised(monkeypatch):
+@pytest.mark.parametrize("cause", [SolverError("crashed"), NoPlanError("out of time")])
+def test_one_methods_failure_stops_the_other_and_is_the_error_raised(monkeypatch, cause):
     def solve(problem, method, watcher, start_on):
         if method is Method.CERTIFIED:
-            raise SolverError("crashed")
+            raise cause
         while not watcher.cancelled():
             threading.Event().wait(0.01)
         raise NoPlanError("cancelled")
 
     monkeypatch.setattr(route, "solve_problem", solve)
-    with pytest.raises(SolverError, match="crashed"):
+    with pytest.raises(type(cause), match=str(cause)):
         compare_problem(corridors())
 
 
