@@ -30,12 +30,16 @@ class StoreBands:
         paths = zip(case.stores, self.low.value(solution).T, strict=True)
         return any(store.level_mwh(low).max() > store.energy_mwh + 1e-6 for store, low in paths)
 
-    def fix_directions(self, program: Program, case: Case, solution: Floats) -> None:
+    def fix_directions(
+        self, program: Program, case: Case, solution: Floats, exact: bool = False
+    ) -> None:
         """Account each hour at the efficiency of its direction in `solution`.
 
         `low` may still change sign: that only overstates the stored energy, which is safe.
         """
-        out, power = self.low.value(solution) > 1e-6, _each(case, "power_mw")
+        # Unless wind must be taken, `low` has little reason to stay below the output.
+        guide = self.low if exact or case.settings.must_take_wind else self.output
+        out, power = guide.value(solution) > 1e-6, _each(case, "power_mw")
         program.bound(self.discharging, out, out)
         program.bound(self.given, -power * out, power * out)
         program.bound(self.taken, -power * ~out, power * ~out)
@@ -69,7 +73,8 @@ def add_store_bands(program: Program, case: Case, hours: int, wide: bool) -> Sto
     initial = _each(case, "initial_mwh")
     room = _each(case, "energy_mwh") - initial
     program.at_most("store_not_full", _running(taken * keeps - given * (1 / yields)), room)
-    program.at_most("store_not_empty", _running(_drain(program, case, high)), initial)
+    # The lower limit follows from the rule above, but only once the directions are whole.
+    program.between("store_not_empty", _running(_drain(program, case, high)), -room, initial)
     add_final_energy(program, case, output)
     return StoreBands(given, taken, output, high, discharging)
 
@@ -82,8 +87,9 @@ def add_output_in_band(program: Program, case: Case, bands: StoreBands, hours: I
 
 
 def add_final_energy(program: Program, case: Case, output: Linear) -> None:
-    spare = _each(case, "initial_mwh") - _each(case, "final_mwh")
-    program.at_most("store_final", _drain(program, case, output).sum(axis=0), spare)
+    initial, drained = _each(case, "initial_mwh"), _running(_drain(program, case, output))
+    program.at_most("store_final", drained[-1], initial - _each(case, "final_mwh"))
+    program.at_least("store_not_full", drained, initial - _each(case, "energy_mwh"))
 
 
 def _drain(program: Program, case: Case, net: Linear) -> Linear:

@@ -38,7 +38,7 @@ def _next_picks(at: LpSolution, columns: Ints, favour: Floats) -> list[Ints]:
     """For each group to round next, the columns of its hours that are nearest to the next count."""
     part = split(at.values[columns])
     nearest = part.max(axis=0)
-    batch = math.ceil(np.count_nonzero(nearest) / _GROUPS_PER_BATCH)
+    batch = nearest.any() + np.count_nonzero(nearest) // _GROUPS_PER_BATCH
     groups = np.argsort(-nearest * favour, kind="stable")[:batch]
     return [
         columns[part[:, group] >= max(nearest[group] - WHOLE, WHOLE), group] for group in groups

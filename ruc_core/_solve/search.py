@@ -22,10 +22,7 @@ from ruc_core._solve.extract import extract_plan
 LP_SOLVER = "highs (LP)"
 PRECISION = 1e-7  # two objectives closer than this share are equal, to the solvers
 _TINY_MODEL = 60  # on/off choices; so few are solved exactly, whatever gap was asked for
-# Among so many groups, rounding one up would only unsettle the next, so the first dive keeps on
-# whatever the relaxation runs all day.
-_LARGE_FLEET = 100
-_DIVES = 4
+_DIVES, _REPAIRS = 4, 3
 _COMPLETING_S = 3.0
 _NEARBY_NODES = 100
 # Shares of the gap asked for.
@@ -142,15 +139,23 @@ class Search:
         """Each seed favours other units."""
         if self.closed:
             return
-        doubt, counts = self._allowed_gap * _DOUBTFUL_STEP, root.values[self._on]
-        favour = np.random.default_rng(seed).lognormal(0.0, 0.5 * (seed > 0), counts.shape[1])
-        with self._clock.step("Rounding to whole units", LP_SOLVER), self._program.trial():
-            if seed == 0 and len(self.model.fleet) > _LARGE_FLEET:
-                steady = self._on[:, (counts > self.model.fleet.count - 1e-6).all(axis=0)]
-                self._program.low[steady] = self._program.high[steady]
+        program, doubt = self._program, self._allowed_gap * _DOUBTFUL_STEP
+        favour = np.random.default_rng(seed).lognormal(0.0, 0.5 * (seed > 0), self._on.shape[1])
+        with self._clock.step("Rounding to whole units", LP_SOLVER), program.trial():
             found = dive(self._relaxed, root, self._on, doubt, self._to_beat, favour)
-        if found is not None:
+        for _ in range(_REPAIRS):
+            if found is None:
+                return
             self._consider(found.values[self._on], found.values)
+            if self.best is not None:
+                return
+            # Completing it added constraints that it cannot meet: keep its units and add more.
+            with self._clock.step("Adding units", LP_SOLVER), program.trial():
+                program.low[self._on] = np.rint(found.values[self._on])
+                for stores in self.model.store_bands:
+                    stores.fix_directions(program, self.model.problem.case, found.values)
+                found = self._relaxed.solve()
+                found = found and dive(self._relaxed, found, self._on, doubt, math.inf, favour)
 
     def _improve_nearby(self, counts: Floats, free: Flags) -> None:
         """Solve for the `free` on/off choices, holding the others at `counts`."""
@@ -198,7 +203,7 @@ class Search:
         with program.trial():
             program.bound(model.commitment.on, counts, counts)
             for stores in model.store_bands if self._stores_exact else ():
-                stores.fix_directions(program, model.problem.case, guide)
+                stores.fix_directions(program, model.problem.case, guide, exact=True)
             key = program.low[program.integer].tobytes() + bytes(self._stores_exact)
             if key in self._tried:
                 return
