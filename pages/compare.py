@@ -51,7 +51,7 @@ def layout(settings: Settings, query: Mapping[str, str]) -> View:
     ]
     main = [
         dcc.Store(ids.SHOWN, data=shown),
-        html.Div(trouble),
+        html.Div(trouble, id=ids.TROUBLE),
         html.Div(id=ids.STALE),
         html.Div(results, id=ids.RESULTS, className="ruc-stack"),
     ]
@@ -96,12 +96,13 @@ def _map_card(settings: Settings) -> Any:
 @callback(
     Output(job_id(ids.PANEL), "data"),
     Output(ids.SHOWN, "data", allow_duplicate=True),
+    Output(ids.TROUBLE, "children"),
     Input(ids.SOLVE, "n_clicks"),
     State(SETTINGS, "data"),
     State(job_id(ids.PANEL), "data"),
     prevent_initial_call=True,
 )
-def _solve(_clicks: object, query: object, earlier: object) -> tuple[Any, Any]:
+def _solve(_clicks: object, query: object, earlier: object) -> tuple[Any, Any, None]:
     settings = Settings.parse(query)
     run = settings.saved_run()
     shown: Any
@@ -111,7 +112,7 @@ def _solve(_clicks: object, query: object, earlier: object) -> tuple[Any, Any]:
         job, shown = start_comparison(settings, browser_id()), no_update
     if earlier and earlier != job:  # the user has moved on, and its cores are needed
         queue.cancel(earlier, browser_id())
-    return job, shown
+    return job, shown, None
 
 
 @callback(

@@ -1,6 +1,6 @@
 """The headline numbers: a card for each measure, with both plans and their difference."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -80,7 +80,7 @@ def judged_scores(comparison: Comparison) -> html.Div:
     worst = [side.outcome(winds.WORST).totals() for side in both]
     for measure, (title, meaning) in _ENERGIES.items():
         first, second = (totals[measure] * (totals[measure] > _NOTHING_MWH) for totals in worst)
-        if measure not in _ONLY_IF_ANY or first or second:
+        if _is_worth_a_card(measure, worst):
             change = _change(second - first, _NOTHING_MWH, mwh(abs(second - first)))
             cards.append(
                 _Card(title, "at the worst wind", meaning, [mwh(first), mwh(second)], change)
@@ -91,6 +91,15 @@ def judged_scores(comparison: Comparison) -> html.Div:
     audits = [verdict_badge(side) for side in both]
     cards.append(_Card("Audit", "for the whole band", meaning, audits, _replays(comparison)))
     return _board([side.name for side in sides(comparison)], cards, "Difference")
+
+
+def _is_worth_a_card(measure: str, worst: Sequence[Mapping[str, float]]) -> bool:
+    def anywhere(name: str) -> bool:
+        return any(totals[name] > _NOTHING_MWH for totals in worst)
+
+    if measure == "spilled_mwh" and anywhere("surplus_mwh"):  # must-take spill is counted once
+        return any(abs(totals[measure] - totals["surplus_mwh"]) > _NOTHING_MWH for totals in worst)
+    return measure not in _ONLY_IF_ANY or anywhere(measure)
 
 
 def running_scores(shown: Shown) -> html.Div:

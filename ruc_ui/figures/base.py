@@ -14,6 +14,7 @@ _AXIS = {
     "linecolor": theme.GRID,
     "zerolinecolor": theme.GRID,
     "automargin": True,
+    "ticklabelstandoff": 3,
     "title": {"standoff": 8},
 }
 TEMPLATE = {

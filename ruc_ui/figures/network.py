@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from ruc_core._case.case import Case, Day
 from ruc_ui import theme
 from ruc_ui.figures.base import Trace, figure
-from ruc_ui.figures.network_buses import bus_traces
+from ruc_ui.figures.network_buses import MOST_NAMED, bus_traces
 from ruc_ui.figures.network_lines import line_traces
 from ruc_ui.figures.snapshot import Snapshot
 from ruc_ui.text import escape
@@ -49,7 +49,7 @@ def network_maps(day: Day, panels: Sequence[Panel], value_unit: str = "") -> go.
         traces += [each | {"xaxis": f"x{number}", "yaxis": f"y{number}"} for each in drawn]
         width = (1 + _GUTTER) / len(panels)
         left, right = index * width, min((index + 1) * width - _GUTTER, 1.0)
-        layout |= _axes(number, left, right)
+        layout |= _axes(number, left, right, len(case.buses) <= MOST_NAMED)
         if panel.title:
             layout["annotations"] += _heading(panel, left, right)
             layout["shapes"].append(_rule(panel.colour, left, right))
@@ -78,9 +78,9 @@ def clicked(case: Case, click_data: object) -> tuple[str, str] | None:
         return None
 
 
-def _axes(number: str, left: float, right: float) -> dict[str, Any]:
+def _axes(number: str, left: float, right: float, named: bool) -> dict[str, Any]:
     x: dict[str, Any] = {"domain": [left, right], "range": [-0.07, 1.07], "anchor": f"y{number}"}
-    y: dict[str, Any] = {"range": [-0.09, 1.1], "anchor": f"x{number}"}
+    y: dict[str, Any] = {"range": [-0.17 if named else -0.07, 1.1], "anchor": f"x{number}"}
     if number:
         x["matches"], y["matches"] = "x", "y"
     return {f"xaxis{number}": x | {"visible": False}, f"yaxis{number}": y | {"visible": False}}

@@ -9,13 +9,12 @@ from ruc_core._case.case import Case
 from ruc_core._text import number
 from ruc_ui import theme
 from ruc_ui.figures.base import Trace
-from ruc_ui.figures.positions import bus_positions
+from ruc_ui.figures.positions import bus_positions, with_room
 from ruc_ui.figures.snapshot import Snapshot
 from ruc_ui.text import escape
 
 _SEEN_MW = 0.01
-_MOST_NAMED = 14
-_LABELLED_SHORTFALLS = 3
+MOST_NAMED = 14
 
 
 def bus_traces(
@@ -54,9 +53,9 @@ def bus_traces(
     return [
         *layers,
         handles,
-        *([_names(case, places, widest)] if len(places) <= _MOST_NAMED else []),
-        shed | _labels(snapshot.unserved_mw, "short"),
-        surplus | _labels(snapshot.surplus_mw, "surplus"),
+        *([_names(case, places, widest)] if len(places) <= MOST_NAMED else []),
+        shed | _labels(places, snapshot.unserved_mw, "short"),
+        surplus | _labels(places, snapshot.surplus_mw, "surplus"),
     ]
 
 
@@ -75,11 +74,12 @@ def _names(case: Case, places: Floats, widest: float) -> Trace:
     }
 
 
-def _labels(mw: Floats, word: str) -> Trace:
+def _labels(places: Floats, mw: Floats, word: str) -> Trace:
     shown = mw[mw > _SEEN_MW]
-    largest = set(np.argsort(-shown)[:_LABELLED_SHORTFALLS].tolist())
+    largest = with_room(places[mw > _SEEN_MW], shown)
     texts = [f"<b>{number(at)} MW {word}</b>" * (k in largest) for k, at in enumerate(shown)]
-    return {"mode": "markers+text", "text": texts, "textposition": "top center"}
+    sides = ["top left" if x > 0.7 else "top right" for x in places[mw > _SEEN_MW, 0]]
+    return {"mode": "markers+text", "text": texts, "textposition": sides}
 
 
 def _describe(case: Case, snapshot: Snapshot) -> list[str]:

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ruc_core._arrays import Flags, Floats
+from ruc_core._arrays import Floats
 from ruc_core._case.case import Case
 from ruc_core._case.elements import Line, Link
 from ruc_core._plan import Violation
 from ruc_core._text import number
 from ruc_ui import theme
 from ruc_ui.figures.base import Trace
-from ruc_ui.figures.positions import bus_positions
+from ruc_ui.figures.positions import bus_positions, with_room
 from ruc_ui.figures.snapshot import Snapshot
 from ruc_ui.text import escape
 
@@ -21,7 +21,6 @@ _OVERLOAD_MW = 0.01
 _BOW = 0.018  # between parallel lines, as a share of the map
 # Width repeats what colour says.
 _CLASSES = (("Line under 60%", 1.2), ("60–90%", 2.2), ("90–100%", 3.6), ("Overloaded", 6.0))
-_LABELLED_OVERLOADS = 4
 
 
 def line_traces(case: Case, snapshot: Snapshot) -> list[Trace]:
@@ -40,7 +39,7 @@ def line_traces(case: Case, snapshot: Snapshot) -> list[Trace]:
         for index, (name, width) in enumerate(_CLASSES)
     ]
     if snapshot.flow_mw is None:
-        traces[0]["name"] = ""
+        traces[0]["name"] = ""  # no loading to explain
     texts = _describe(case.lines, snapshot.flow_mw, "Line")
     for index, line in enumerate(case.lines):
         if line.id in after:
@@ -53,7 +52,7 @@ def line_traces(case: Case, snapshot: Snapshot) -> list[Trace]:
         _strokes(lines[lost], "Tripped", theme.BAD, 2.5, 5, "dash"),
         _handles(lines, texts) | {"customdata": [["line", at] for at in range(len(lines))]},
         _handles(links, _describe(case.links, snapshot.link_mw, "DC link")),
-        _overload_labels(lines, over, (rank == 3) & ~lost),
+        _overload_labels(lines[(rank == 3) & ~lost, 1], over[(rank == 3) & ~lost]),
     ]
 
 
@@ -94,15 +93,17 @@ def _handles(paths: Floats, texts: list[str]) -> Trace:
     }
 
 
-def _overload_labels(paths: Floats, over_mw: Floats, overloaded: Flags) -> Trace:
-    worst = [at for at in np.argsort(-over_mw)[:_LABELLED_OVERLOADS] if overloaded[at]]
+def _overload_labels(middles: Floats, over_mw: Floats) -> Trace:
+    labelled = with_room(middles, over_mw)
     return {
-        "x": paths[worst, 1, 0].tolist(),
-        "y": paths[worst, 1, 1].tolist(),
+        "x": middles[:, 0].tolist(),
+        "y": middles[:, 1].tolist(),
         "mode": "markers+text",
         "marker": {"symbol": "diamond", "size": 11, "color": theme.BAD},
-        "text": [f"<b>{number(over_mw[at])} MW over</b>" for at in worst],
-        "textposition": ["middle left" if x > 0.7 else "middle right" for x in paths[worst, 1, 0]],
+        "text": [
+            f"<b>{number(mw)} MW over</b>" * (at in labelled) for at, mw in enumerate(over_mw)
+        ],
+        "textposition": ["middle left" if x > 0.7 else "middle right" for x in middles[:, 0]],
         "hoverinfo": "skip",
     }
 

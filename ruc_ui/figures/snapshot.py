@@ -44,12 +44,15 @@ class Snapshot:
     def of_dispatch(cls, day: Day, dispatch: Dispatch, hour: int) -> "Snapshot":
         """`hour` counts from 1."""
         at, case = hour - 1, day.case
+        spilled = (
+            dispatch.available_wind_mw[at] - dispatch.wind_mw[at]
+        ) * case.settings.must_take_wind
         return cls(
             _generation(case, dispatch.unit_mw[at], dispatch.plant_mw[at], dispatch.store_mw[at]),
             day.load_mw[at],
             _at_buses(case, case.farms, dispatch.wind_mw[at]),
             dispatch.unserved_mw[at],
-            dispatch.surplus_mw[at],
+            dispatch.surplus_mw[at] + _at_buses(case, case.farms, spilled),
             dispatch.flow_mw[at],
             dispatch.link_mw[at],
             tuple(each for each in dispatch.violations if each.hour == hour),

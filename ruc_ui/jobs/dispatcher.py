@@ -61,15 +61,14 @@ def true_state(row: sqlite3.Row) -> tuple[State, str]:
     state = State(row["state"])
     if state is State.QUEUED and not living(row["server"]):
         return State.FAILED, SERVER_STOPPED
-    if state is not State.RUNNING or living(row["worker"]):
+    # A process looks dead a moment before it can be reaped and its exit status read.
+    if state is not State.RUNNING or row["id"] in _workers or living(row["worker"]):
         return state, row["message"]
     if row["cancelled_at"] is not None:
         return State.CANCELLED, ""
     if not living(row["server"]):
         return State.FAILED, SERVER_STOPPED
-    worker = _workers.get(row["id"])
-    code = worker.process.poll() if worker else _exit_codes.get(row["id"])
-    return State.FAILED, _DISK_FULL if code == EXIT_STORAGE else _KILLED
+    return State.FAILED, _DISK_FULL if _exit_codes.get(row["id"]) == EXIT_STORAGE else _KILLED
 
 
 def settle() -> None:

@@ -14,7 +14,7 @@ from ruc_core._study.compare import compare_problem
 from ruc_ui.figures import costs
 from ruc_ui.figures.network import Panel, clicked, grid_map, network_maps
 from ruc_ui.figures.plans import commitment_differences, comparison_maps
-from ruc_ui.figures.positions import bus_positions
+from ruc_ui.figures.positions import bus_positions, with_room
 from ruc_ui.figures.snapshot import Snapshot
 from ruc_ui.figures.wind_band import wind_band
 from tests.ui.samples import MARKUP, awkward_case, corridors
@@ -116,6 +116,19 @@ def test_a_single_bus_and_a_very_large_grid_are_placed_too():
     assert bus_positions(grid_of(1, [])).tolist() == [[0.5, 0.5]]
     ring = bus_positions(grid_of(2000, [(at, (at + 1) % 2000) for at in range(2000)]))
     assert np.linalg.norm(ring - np.roll(ring, 1, axis=0), axis=1).max() < 0.05
+
+
+@pytest.mark.parametrize(("must_take", "surplus_mw"), [(True, 5), (False, 0)])
+def test_spilled_wind_shows_as_surplus_only_when_it_must_be_taken(must_take, surplus_mw):
+    case, calm = corridors().problem.case, corridors().robust.dispatches["forecast"]
+    day = replace(case, settings=replace(case.settings, must_take_wind=must_take)).day()
+    spilling = replace(calm, available_wind_mw=calm.wind_mw + 5 / len(case.farms))
+    assert Snapshot.of_dispatch(day, spilling, 1).surplus_mw.sum() == pytest.approx(surplus_mw)
+
+
+def test_a_label_gives_way_to_a_larger_one_beside_it():
+    places = np.array([[0.1, 0.1], [0.12, 0.11], [0.9, 0.9]])
+    assert with_room(places, np.array([5.0, 9.0, 1.0])) == [1, 2]
 
 
 def test_cost_bars_add_up_to_the_cost_worked_by_hand():

@@ -18,7 +18,8 @@ from ruc_core._errors import InputError
 from ruc_core._options import Method
 from ruc_ui.catalogue import delete_case, save_case
 from ruc_ui.files import StorageError
-from ruc_ui.jobs.comparing import nearest_run
+from ruc_ui.jobs.comparing import compare, nearest_run
+from ruc_ui.jobs.worker import Context
 from ruc_ui.settings import Settings
 from ruc_ui.store import codec
 from ruc_ui.store.codec import UnreadableError
@@ -186,6 +187,17 @@ def test_a_solve_starts_from_the_run_with_the_nearest_settings():
     ]
     assert [each.problem.options.uncertainty for each in near] == [10, 40]
     assert nearest_run(Settings.parse({"case": "wind-swing"})) is None
+
+
+def test_the_solve_job_hands_the_nearest_runs_commitments_to_the_solver(monkeypatch):
+    near, hints = corridors(uncertainty=40), []
+    save_run(near)
+    monkeypatch.setattr(
+        "ruc_core._study.compare.compare_problem", lambda *given: hints.append(given[3]) or near
+    )
+    compare({"case": "two-corridors"}, Context("job", "server"))
+    assert np.array_equal(hints[0][Method.CONVENTIONAL], near.conventional.plan.on)
+    assert np.array_equal(hints[0][Method.CERTIFIED], near.robust.plan.on)
 
 
 def test_the_store_and_the_jobs_import_no_dash_or_plotly():
