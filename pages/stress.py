@@ -97,18 +97,21 @@ def _find_limits(trips: object, run: object) -> Any:
     Output(ids.LINES, "value"),
     Output(ids.UNITS, "value"),
     Input(ids.MAPS, "clickData"),
-    State(ids.TRIPS, "data"),
+    State(ids.LINES, "value"),
+    State(ids.UNITS, "value"),
     State(ids.HOUR, "value"),
     State(ids.STRESS_RUN, "data"),
     prevent_initial_call=True,
 )
-def _trip(click: object, before: object, hour: object, run: object) -> tuple[Any, Any]:
+def _trip(
+    click: object, lines: object, units: object, hour: object, run: object
+) -> tuple[Any, Any]:
     comparison = comparison_of(run)
     case = comparison.problem.case
     if (target := clicked(case, click)) is None:
         return no_update, no_update
     set_props(ids.MAPS, {"clickData": None})  # or a second click on the same spot would be no news
-    trips = Trial.parse(comparison, before).trips
+    trips = Trial.parse(comparison, {"lines": lines, "units": units}).trips
     after = trips_after_click(comparison, trips, target, hour_in(comparison, hour))
     return positions(case.lines, after.lines), positions(case.units, after.units)
 

@@ -1,6 +1,7 @@
 """Both plans of a comparison, ready to be redispatched from any of the server's threads."""
 
 import functools
+import math
 import threading
 from dataclasses import dataclass, replace
 
@@ -8,15 +9,18 @@ import numpy as np
 
 from ruc_core._arrays import Flags, Floats
 from ruc_core._case.case import Day
-from ruc_core._judge.probe import ErrorCurve, UnitRole, error_curve, without_unit
+from ruc_core._judge.audit import FAILURE_MWH
+from ruc_core._judge.probe import ErrorCurve, UnitRole, error_curve, scaled_wind, without_unit
 from ruc_core._judge.results import Dispatch
 from ruc_core._judge.simulate import Simulator
 from ruc_core._judge.worst import worst_dispatch
 from ruc_core._network import Network
+from ruc_core._problem import Problem
 from ruc_core._study.comparison import Comparison, Judged
 
 _WARM_BENCHES = 6  # each holds two LPs of the whole day
 _KEPT_SEARCHES = 32
+BAND_TOLERANCE_MW = 1e-3
 
 
 @dataclass(frozen=True)
@@ -68,10 +72,40 @@ def worst_wind_mw(comparison: Comparison, trips: Trips, side: int) -> Floats:
 
 @functools.lru_cache(maxsize=_KEPT_SEARCHES)
 def error_curves(comparison: Comparison, trips: Trips) -> tuple[ErrorCurve, ...]:
-    mode = comparison.problem.options.mode
-    return tuple(
-        error_curve(_simulator(comparison, side, trips), mode) for side in _judged(comparison)
-    )
+    """Each plan's curve, with its limits as the last whole percentages that it survives."""
+    return tuple(_error_curve(_simulator(comparison, side, trips)) for side in _judged(comparison))
+
+
+def _error_curve(simulator: Simulator) -> ErrorCurve:
+    problem, mode = simulator.problem, simulator.problem.options.mode
+    curve = error_curve(simulator, mode)
+    if curve.survives_pct is None:
+        return curve
+
+    def whole(limit_pct: float) -> int:
+        # A robust plan often stops exactly at the band's edge, which rounding down would deny it.
+        further = int(math.copysign(math.ceil(abs(limit_pct)), limit_pct))
+        mwh = simulator.run(scaled_wind(problem, further), mode).outcome.violation_mwh.sum()
+        return further if mwh <= FAILURE_MWH else int(limit_pct)
+
+    below, above = curve.survives_pct
+    return replace(curve, survives_pct=(whole(below), whole(above)))
+
+
+def errors_in_band(problem: Problem) -> tuple[int, int]:
+    """The widest whole percentages, below and above, by which all farms can miss inside the set.
+
+    The total has a bound of its own, so this is less than one farm may miss by.
+    """
+
+    def reach(way: int) -> int:
+        for pct in range(1, 101):
+            wind_mw = scaled_wind(problem, way * pct)
+            if not problem.wind_set.contains(wind_mw, BAND_TOLERANCE_MW).all():
+                return pct - 1
+        return 100
+
+    return reach(-1), reach(1)
 
 
 @functools.lru_cache(maxsize=_KEPT_SEARCHES)

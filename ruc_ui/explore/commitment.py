@@ -25,7 +25,7 @@ def row_sets(comparison: Comparison) -> dict[str, list[int]]:
     """The units that the chart may show: those that differ first, then by fuel and size."""
     first, second = _on(comparison)
     units = comparison.problem.case.units
-    differs, runs = (first != second).any(axis=0), (first | second).any(axis=0)
+    differs, runs = (first != second).sum(axis=0) > 0, (first | second).sum(axis=0) > 0
     order = sorted(
         range(len(units)),
         key=lambda at: (not differs[at], not runs[at], units[at].fuel, -units[at].max_mw),
@@ -66,15 +66,15 @@ def finding(comparison: Comparison) -> str:
         running = f"{first.any(axis=0).sum():,} of {_text.count(len(units), 'unit')}"
         return f"Both plans run the same {running}, in the same hours."
     extra_mw = (second.astype(float) - first) @ column(units, "max_mw")
-    swings = [
-        f"up to {_text.mw(mw.max())} {way} (hour {mw.argmax() + 1})"
-        for mw, way in ((extra_mw, "more"), (-extra_mw, "less"))
-        if mw.max() > 1e-6
-    ]
+    swings: list[str] = []
+    for mw, way in ((extra_mw, "more"), (-extra_mw, "less")):
+        if mw.max() > 1e-6:
+            what = way if swings else f"{way} capacity running"
+            swings.append(f"up to {_text.mw(mw.max())} {what} (hour {mw.argmax() + 1})")
     opening = f"The plans commit {differing:,} of {_text.count(len(units), 'unit')} differently"
     if not swings:
         return f"{opening}, but keep the same capacity running in every hour."
-    return f"{opening}: the {names[1]} plan switches on {' and '.join(swings)}."
+    return f"{opening}: the {names[1]} plan has {' and '.join(swings)}."
 
 
 def commitment_chart(comparison: Comparison, rows: list[int]) -> go.Figure:

@@ -64,7 +64,8 @@ def line_loading(comparison: Comparison, wind: str) -> go.Figure:
     middle, heavy = theme.LOADING_COLOURS[1:3]
     scale = [[0, theme.faded(theme.NEUTRAL, 0.08)], [0.6, theme.faded(theme.NEUTRAL, 0.35)]]
     scale += [[0.6, middle], [0.9, middle], [0.9, heavy], [1, heavy]]  # the maps' classes
-    bar = {"thickness": 12, "outlinewidth": 0, "ticksuffix": "%", "tickvals": [0, 60, 90, 100]}
+    bar = {"thickness": 12, "outlinewidth": 0, "tickvals": [0, 60, 90]}
+    bar["ticktext"] = ["0%", "60%", "90%"]
     up = {"tickvals": list(range(len(rows))), "ticktext": names, "range": [len(rows) - 0.5, -0.5]}
     return two_panels(
         comparison,

@@ -74,9 +74,9 @@ def _by_fuel(case: Case, dispatch: Dispatch) -> dict[str, Floats]:
     """In stacking order: the cheapest fuel's units lowest, and what is free on top."""
     totals: dict[str, Floats] = defaultdict(lambda: np.zeros(len(dispatch.unit_mw)))
     for at in np.argsort([unit.dearest_marginal_cost for unit in case.units], kind="stable"):
-        totals[case.units[at].fuel or "Units"] += dispatch.unit_mw[:, at]
+        totals[_titled(case.units[at].fuel) or "Units"] += dispatch.unit_mw[:, at]
     for plant, mw in zip(case.plants, dispatch.plant_mw.T, strict=True):
-        totals[plant.fuel or "Other plants"] += mw
+        totals[_titled(plant.fuel) or "Other plants"] += mw
     totals["Wind"] += dispatch.wind_mw.sum(axis=1)
     totals["Storage"] += dispatch.store_mw.sum(axis=1)
     totals["Unserved"] += dispatch.unserved_mw.sum(axis=1)
@@ -84,9 +84,13 @@ def _by_fuel(case: Case, dispatch: Dispatch) -> dict[str, Floats]:
     return totals
 
 
+def _titled(fuel: str) -> str:
+    return fuel[:1].upper() + fuel[1:]
+
+
 def _fuel_looks(fuels: list[str]) -> dict[str, dict[str, Any]]:
     """Fuels that share a colour, such as two kinds of gas, are told apart by hatching."""
-    looks, colours = {}, []
+    looks, colours = {}, [theme.ROBUST]  # an unknown fuel may get it, and it is close to hydro's
     for fuel in fuels:
         broken = fuel in ("Unserved", "Surplus")
         colour = theme.BAD if broken else theme.fuel_colour(fuel)
@@ -106,7 +110,14 @@ def unit_band(comparison: Comparison, at: int) -> go.Figure:
         high, reserve = plan.high_mw[:, at], plan.reserve_mw[:, at]
         output = curve("Output at the forecast", plan.mw[:, at], side.colour, shape="hvh")
         limits = [
-            curve(name, plan.on[:, at] * mw, theme.NEUTRAL, width=1, dash="dot", shape="hvh")
+            curve(
+                name,
+                np.where(plan.on[:, at], mw, 0.0),
+                theme.NEUTRAL,
+                width=1,
+                dash="dot",
+                shape="hvh",
+            )
             for name, mw in (("Maximum", unit.max_mw), ("Minimum", unit.min_mw))
         ]
         return [

@@ -9,11 +9,12 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ruc_core import _text
+from ruc_core._arrays import Floats
 from ruc_core._case.case import Case
 from ruc_core._judge.probe import ErrorCurve
-from ruc_core._options import SetKind
 from ruc_core._study.comparison import Comparison
 from ruc_ui import theme
+from ruc_ui.explore.bench import errors_in_band
 from ruc_ui.explore.trial import Result
 from ruc_ui.figures.base import Trace, axis, figure, hour_axis
 from ruc_ui.figures.network import Panel, network_maps
@@ -49,7 +50,8 @@ def stress_maps(result: Result, hour: int) -> go.Figure:
 
 def _grips(case: Case) -> Trace:
     """Unseen points all along the long lines, so that a click need not find a line's middle."""
-    points, owners = [], []
+    points: list[Floats] = []
+    owners: list[int] = []
     for at, (start, middle, end) in enumerate(branch_paths(case, case.lines)):
         steps = int(np.linalg.norm(middle - start) / _GRIP_SPACING)
         for bus in (start, end):
@@ -109,7 +111,7 @@ def wind_over_the_day(result: Result, hour: int) -> go.Figure:
     beyond = {
         "x": sorted(outside),
         "y": result.wind_mw.sum(axis=1)[[at - 1 for at in sorted(outside)]].round(1).tolist(),
-        "name": "A farm or the total is outside",
+        "name": "Outside",
         "mode": "markers",
         "marker": {"symbol": "x", "size": 8, "color": theme.BAD},
         "hoverinfo": "skip",
@@ -164,38 +166,35 @@ def survival_chart(comparison: Comparison, curves: Sequence[ErrorCurve]) -> go.F
     errors = {"range": [-102, 102], "tickvals": ticks, "ticktext": labels}
     rows = {"type": "category", "categoryarray": [side.name for side in plans], "showgrid": False}
     most_mwh = max(1.0, *(float(curve.violation_mwh.max()) for curve in curves))
-    shapes = []
-    if problem.options.wind_set is SetKind.LEVEL and (level := problem.options.uncertainty):
-        name = f"Each farm's band (±{level:g}%)"
-        shapes = [_stripe(-level, level, theme.WIND) | {"name": name, "showlegend": True}]
+    below, above = errors_in_band(problem)
+    band = _stripe(-below, above, theme.WIND) | {"name": "Inside the band", "showlegend": True}
     return figure(
         traces,
         xaxis=axis("Forecast error at every farm", **errors),
         yaxis=axis("Violation (MWh)", domain=[0, 0.7], range=[-0.03 * most_mwh, 1.08 * most_mwh]),
         yaxis2=rows | {"domain": [0.76, 1], "range": [1.5, -0.5], "anchor": "x"},
-        shapes=shapes,
+        shapes=[band],
         barmode="overlay",
     )
 
 
 def _survived(side: Side, curve: ErrorCurve) -> Trace:
-    low, high = curve.survives_pct or (0.0, 0.0)
-    ends = (_text.percent(int(limit), signed=True) for limit in (low, high))
-    return {
+    row: Trace = {"y": [side.name], "yaxis": "y2", "hoverinfo": "skip", "showlegend": False}
+    if curve.survives_pct is None:
+        return row | {"x": [0], "mode": "text", "text": ["Breaks even if the forecast holds"]}
+    low, high = curve.survives_pct
+    ends = (_text.percent(limit, signed=True) for limit in (low, high))
+    return row | {
         "type": "bar",
         "orientation": "h",
-        "y": [side.name],
         "base": [low],
         "x": [high - low],
-        "yaxis": "y2",
         "marker": {"color": side.colour},
-        "text": ["Survives {} to {}".format(*ends) if curve.survives_pct else "Already broken"],
+        "text": ["Survives {} to {}".format(*ends)],
         "textposition": "auto",
         "constraintext": "none",
         "insidetextanchor": "middle",
         "insidetextfont": {"color": theme.DARK["page"], "weight": 600},
-        "hoverinfo": "skip",
-        "showlegend": False,
     }
 
 

@@ -18,7 +18,7 @@ from ruc_ui.figures.plans import sides
 from ruc_ui.shell import components as ui
 
 _HOUR_MS = 600
-_MOST_LISTED = 12
+_MOST_LISTED = 8
 _MEANINGS = {
     "unserved_mwh": "Load that the running units cannot reach or cover.",
     "overload_mwh": "Flow beyond a line's limit, summed over lines and hours.",

@@ -1,6 +1,5 @@
 """What a stress test found, in sentences."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,8 +10,8 @@ from ruc_core._judge.probe import ErrorCurve
 from ruc_core._judge.results import Outcome
 from ruc_core._options import Mode
 from ruc_core._study.comparison import FORECAST, Comparison
-from ruc_ui.explore.bench import Trips
-from ruc_ui.explore.trial import BAND_TOLERANCE_MW, SEARCHES, Result, presets
+from ruc_ui.explore.bench import BAND_TOLERANCE_MW, Trips, errors_in_band
+from ruc_ui.explore.trial import SEARCHES, Result, presets
 
 KINDS = {
     "unserved_mwh": "unserved load",
@@ -35,8 +34,10 @@ def finding(result: Result) -> str:
     names, outcomes = result.comparison.names, [each.outcome for each in result.dispatches]
     mwh = [float(outcome.violation_mwh.sum()) for outcome in outcomes]
     broken = [side for side in (0, 1) if mwh[side] > FAILURE_MWH]
+    kinds = {label for outcome in outcomes for label in _broken_mwh(outcome)}
+    what = kinds.pop() if len(kinds) == 1 else "violation"
     if not broken:
-        verdict = f"both plans hold, and the {names[1]} plan costs {_premium(result)}"
+        verdict = f"both plans hold, {_premium(result)}"
     elif len(broken) == 1:
         side = broken[0]
         verdict = (
@@ -44,13 +45,15 @@ def finding(result: Result) -> str:
             f"the {names[1 - side]} plan holds"
         )
     elif _text.mwh(mwh[0]) == _text.mwh(mwh[1]):
-        verdict = f"both plans break alike, with {_text.mwh(mwh[0])} of violation each"
+        verdict = f"both plans break alike, with {_text.mwh(mwh[0])} of {what} each"
     else:
         verdict = (
-            f"both plans break: {_text.mwh(mwh[0])} of violation for the {names[0]} plan, "
+            f"both plans break: {_text.mwh(mwh[0])} of {what} for the {names[0]} plan, "
             f"{_text.mwh(mwh[1])} for the {names[1]}"
         )
-    opening = _text.listing([part for part in (_wind(result), _out(result.trial.trips)) if part])
+    trips = result.trial.trips
+    joint = ", and " if trips.lines and trips.units else " and "
+    opening = joint.join(part for part in (_wind(result), _out(trips)) if part)
     return f"With {opening}, {verdict}." if opening else f"{verdict[0].upper()}{verdict[1:]}."
 
 
@@ -78,6 +81,8 @@ def describe_wind(result: Result) -> str:
     comparison, trial = result.comparison, result.trial
     if not comparison.problem.case.farms:
         return "This case has no wind farm."
+    if trial.wind == FORECAST and not any(trial.shift_pct):
+        return "" if trial.trips else "Drag a farm's wind, or pick a wind above the maps."
     if trial.wind in SEARCHES:
         name = comparison.names[SEARCHES.index(trial.wind)]
         said = f"The dearest wind that a search of the band found for the {name} plan."
@@ -113,9 +118,12 @@ def farm_note(result: Result, farm: int, hour: int) -> tuple[str, bool]:
 def survival(comparison: Comparison, curves: Sequence[ErrorCurve], trips: Trips) -> str:
     first, second = (_survives(curve) for curve in curves)
     names, opening = comparison.names, f"With {_out(trips)}, t" if trips else "T"
+    band = f"The band covers {errors_in_band(comparison.problem)[0]}% less at all farms at once."
+    if not any(curve.survives_pct for curve in curves):
+        return f"{opening}he plans both break even if the forecast holds."
     if first == second:
-        return f"{opening}he plans are alike: each {first}."
-    return f"{opening}he {names[0]} plan {first}; the {names[1]} plan {second}."
+        return f"{opening}he plans are alike: each {first}. {band}"
+    return f"{opening}he {names[0]} plan {first}; the {names[1]} plan {second}. {band}"
 
 
 def survival_method(comparison: Comparison) -> str:
@@ -130,14 +138,10 @@ def survival_method(comparison: Comparison) -> str:
 def _survives(curve: ErrorCurve) -> str:
     if curve.survives_pct is None:
         return "breaks even if the forecast holds"
-    below, above = (math.floor(abs(limit)) for limit in curve.survives_pct)  # never overstated
+    below, above = (int(abs(limit)) for limit in curve.survives_pct)
     if above < 100:
         return f"survives from {below}% below the forecast to {above}% above"
-    return (
-        "survives with no wind at all"
-        if below == 100
-        else f"survives {below}% less wind than forecast"
-    )
+    return "survives with no wind at all" if below == 100 else f"survives {below}% less wind"
 
 
 def _span(low_mw: float, high_mw: float) -> str:
@@ -177,15 +181,21 @@ def _out(trips: Trips) -> str:
     return f"{_text.listing(parts)} tripped" if parts else ""
 
 
+def _broken_mwh(outcome: Outcome) -> dict[str, float]:
+    totals, least = outcome.totals(), FAILURE_MWH / len(KINDS)
+    return {label: totals[name] for name, label in KINDS.items() if totals[name] > least}
+
+
 def _gives_way(outcome: Outcome) -> str:
-    totals = outcome.totals()
-    kinds = [name for name in KINDS if totals[name] > FAILURE_MWH / len(KINDS)]
-    return _text.listing([f"{_text.mwh(totals[name])} of {KINDS[name]}" for name in kinds])
+    return _text.listing(
+        [f"{_text.mwh(mwh)} of {kind}" for kind, mwh in _broken_mwh(outcome).items()]
+    )
 
 
 def _premium(result: Result) -> str:
     first, second = (float(each.outcome.total_cost.sum()) for each in result.dispatches)
     if abs(second - first) <= _SAME_SHARE * max(abs(first), 100):
-        return "the same"
+        return "at the same cost"
     amount = _text.money(abs(second - first), result.day.case.settings.currency)
-    return f"{amount} {'more' if second > first else 'less'}"
+    way = "more" if second > first else "less"
+    return f"and the {result.comparison.names[1]} plan costs {amount} {way}"

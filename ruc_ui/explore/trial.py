@@ -17,12 +17,11 @@ from ruc_core._judge.presets import Preset, stress_presets
 from ruc_core._judge.results import Dispatch
 from ruc_core._study import comparison as winds
 from ruc_core._study.comparison import FORECAST, Comparison
-from ruc_ui.explore.bench import Trips, warm_bench, worst_wind_mw
+from ruc_ui.explore.bench import BAND_TOLERANCE_MW, Trips, warm_bench, worst_wind_mw
 from ruc_ui.explore.checks import index_in
 
 SEARCHES = (winds.WORST_FOR_CONVENTIONAL, winds.WORST_FOR_ROBUST)
 MOST_SHIFT_PCT = 100
-BAND_TOLERANCE_MW = 1e-3
 
 
 @dataclass(frozen=True)
@@ -119,7 +118,7 @@ def positions(elements: Sequence[Line | Unit], ids: Sequence[str]) -> list[int]:
 
 
 def _ids(elements: Sequence[Line | Unit], raw: object, noun: str) -> tuple[str, ...]:
-    parts = set(str(raw).split(",")) if raw else set()
+    parts = raw if isinstance(raw, list) else str(raw).split(",") if raw else []
     return tuple(sorted({elements[index_in(elements, part, noun)].id for part in parts}))
 
 

@@ -1,4 +1,4 @@
-from selenium.webdriver import ActionChains
+from selenium.webdriver import ActionChains, Keys
 
 from ruc_core._judge.simulate import Simulator
 from ruc_core._text import money
@@ -33,18 +33,19 @@ def test_dragging_a_farm_redispatches_both_plans_and_survives_a_reload(site, sol
     settings = solved(case="six-bus", samples=2)
     site.open(settings.link("/stress"))
     assert "both plans hold" in site.text(ANSWER)
-    site.slide(selector(ids.farm("0")), -35)
-    site.wait_for_text("35% less wind at Ridge wind", ANSWER)
+    for _ in range(4):  # ten points each
+        site.wait_for_element(f"{selector(ids.farm('0'))} [role=slider]").send_keys(Keys.PAGE_DOWN)
+    site.wait_for_text("40% less wind at Ridge wind", ANSWER)
     comparison = settings.comparison()
-    wind_mw = settings.problem.day.wind_mw * [0.65, 1]
+    wind_mw = settings.problem.day.wind_mw * [0.6, 1]
     for side in (comparison.conventional, comparison.robust):
         cost = Simulator(settings.problem, side.plan).run(wind_mw).outcome.total_cost.sum()
         assert money(cost) in site.text(f"#{ids.SCORES}")
     assert "leaves the band" in site.text(ANSWER)
     site.assert_clean()
-    site.until(lambda: "shift=-35" in site.driver.current_url)
+    site.until(lambda: "shift=-40" in site.driver.current_url)
     site.driver.refresh()
-    site.wait_for_text("35% less wind at Ridge wind", ANSWER)
+    site.wait_for_text("40% less wind at Ridge wind", ANSWER)
 
 
 def test_the_worst_wind_breaks_one_plan_and_a_preset_plays_over_the_day(site, solved):
@@ -86,3 +87,13 @@ def test_an_unsolved_case_offers_to_solve_and_a_bad_link_is_explained(site):
     site.wait_for_text("both plans hold", ANSWER)
     site.open("/stress?case=opposed-farms&seed=41&lines=99")
     assert "The case has no line number '99'" in site.text()
+
+
+def test_a_line_can_be_tripped_by_keyboard(site, solved):
+    site.open(solved(case="six-bus", samples=2).link("/stress"))
+    site.wait_for_element(f"{selector(ids.farm('1'))} [role=slider]").send_keys(Keys.TAB)
+    assert site.script("return document.activeElement.id") == ids.LINES
+    site.driver.switch_to.active_element.send_keys(Keys.ENTER)
+    site.until(lambda: site.script("return document.activeElement.type") == "search")
+    ActionChains(site.driver).send_keys(Keys.ARROW_DOWN).pause(0.2).send_keys(Keys.SPACE).perform()
+    site.wait_for_text("line Ridge-Mine tripped", ANSWER)

@@ -71,7 +71,7 @@ def test_half_the_wind_breaks_only_the_plan_without_the_peaker(town):
 
 def test_outside_the_band_the_robust_plan_breaks_too_and_the_page_says_so(town):
     result = tried(town, shift="-100")
-    assert "40 MWh of violation for the conventional plan, 10 MWh for the robust" in (
+    assert "40 MWh of unserved load for the conventional plan, 10 MWh for the robust" in (
         stress_words.finding(result)
     )
     assert "leaves the band in hours 1–2" in stress_words.caveats(result)[0]
@@ -82,9 +82,20 @@ def test_the_survivable_error_is_the_spare_capacity_and_is_never_overstated(town
     # 10 MW spare of 40 MW of wind is 25%. The robust plan's tightest hour has 30 MW spare: 75%.
     said = stress_words.survival(town, bench.error_curves(town, Trips()), Trips())
     assert said == (
-        "The conventional plan survives 25% less wind than forecast; "
-        "the robust plan survives 75% less wind than forecast."
+        "The conventional plan survives 25% less wind; the robust plan survives 75% less wind. "
+        "The band covers 50% less at all farms at once."
     )
+
+
+def test_the_bound_on_the_total_narrows_the_error_that_all_farms_can_share():
+    assert bench.errors_in_band(pose(town_case(settings={"system_ratio": 0.8}))) == (40, 40)
+
+
+def test_a_plan_that_stops_at_a_whole_percentage_is_credited_with_it():
+    # 12 MW spare of 50 MW of wind: 24%, which halving from 20% and 30% never lands on.
+    case = make_case([Unit("only", "A", 0, 62, 10)], {"A": [100]}, wind={"A": [50]})
+    comparison = compare_problem(pose(case, uncertainty=30, samples=0))
+    assert bench.error_curves(comparison, Trips())[1].survives_pct == (-24, 100)
 
 
 def test_a_trip_that_splits_the_grid_leaves_each_part_to_itself(town):
@@ -162,7 +173,7 @@ def test_threads_that_share_a_bench_each_get_their_own_wind(town):
 def test_the_schedule_names_the_extra_unit_and_why_it_runs(town):
     assert commitment.finding(town) == (
         "The plans commit 1 of 2 units differently: "
-        "the robust plan switches on up to 30 MW more (hour 1)."
+        "the robust plan has up to 30 MW more capacity running (hour 1)."
     )
     assert commitment.opening_unit(town) == 1
     assert "10.0 MW of load unserved at Town" in schedule_view.role(town, 1).children[1].children
