@@ -82,7 +82,7 @@ def not_guaranteed(comparison: Comparison) -> Iterator[str]:
                 f"{subject}'s solve stopped early ({plan.status.replace('_', ' ')}): a plan up to "
                 f"{_gap(plan)} cheaper may exist."
             )
-        if plan.method is Method.PAPER:
+        if plan.method is Method.PAPER and side.audit.verdict is not Verdict.CERTIFIED:
             yield "The paper's method checks each line on its own, and ramps from one output."
     yield f"Nothing is promised for a wind outside the set.{_actual_wind(comparison)}"
     yield "The worst wind found is the dearest that a search met; a dearer one may exist."
