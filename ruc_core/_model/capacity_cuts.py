@@ -18,7 +18,7 @@ def add_capacity_cuts(model: Model, solution: Floats) -> bool:
     stores = sum(store.power_mw for store in model.problem.case.stores)
     for hour, need in enumerate(model.peak_demand_mw() + model.problem.reserve_mw - stores):
         low, high = program.low[columns[hour]], program.high[columns[hour]]
-        for weight, limit in _deepest(size, need, counts[hour], low, high):
+        for weight, limit in rounding_cuts(size, need, counts[hour], low, high):
             hours.append(hour)
             weights.append(weight)
             limits.append(limit)
@@ -27,7 +27,7 @@ def add_capacity_cuts(model: Model, solution: Floats) -> bool:
     return bool(hours)
 
 
-def _deepest(
+def rounding_cuts(
     size: Floats, need: float, count: Floats, low: Floats, high: Floats
 ) -> list[tuple[Floats, float]]:
     """Each count is measured from one of its bounds, and the row divided by one unit's size."""

@@ -1,0 +1,83 @@
+import math
+import tempfile
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+from scipy.optimize import linprog
+
+from ruc_core._lp.kept import KeptLp
+from ruc_core._lp.milp import Effort, solve_milp
+from ruc_core._lp.program import Program
+from ruc_core._lp.reduce import reduce, unreduced
+from ruc_core._options import Solver
+
+
+def cover(need=10):
+    """Sizes 6, 5 and 4 at costs 7, 6 and 4, plus a constant: the best cover of 10 costs 111."""
+    program = Program()
+    x = program.variables("x", 3, high=1, integer=True)
+    program.at_least("cover", (x * [6, 5, 4]).sum(), need)
+    program.minimise((x * [7, 6, 4]).sum() + 100)
+    return unreduced(program)
+
+
+def market_split():
+    """Equalities over binaries, which no branch and bound settles in seconds."""
+    program, weights = Program(), np.random.default_rng(0).integers(0, 100, (6, 50))
+    x = program.variables("x", 50, high=1, integer=True)
+    miss = program.variables("miss", (2, 6))
+    program.equal("split", (x * weights).sum(1) + miss[0] - miss[1], weights.sum(1) // 2)
+    program.minimise(miss)
+    return unreduced(program)
+
+
+@pytest.mark.parametrize("solver", Solver)
+class TestEachSolver:
+    def test_the_bound_includes_the_constant(self, solver):
+        found = solve_milp(cover(), solver, Effort(0, 60))
+        assert found.values.tolist() == approx([1, 0, 1])
+        assert found.bound == approx(111)
+
+    def test_finding_nothing_below_a_cutoff_proves_only_the_cutoff(self, solver):
+        found = solve_milp(cover(9.5), solver, Effort(0, 60, cutoff=110.8))
+        assert found.values is None
+        assert found.bound == approx(110.8)
+
+    def test_an_infeasible_model_has_an_infinite_bound(self, solver):
+        found = solve_milp(cover(16), solver, Effort(0, 60))
+        assert (found.values, found.bound, found.finished) == (None, math.inf, True)
+
+    @pytest.mark.parametrize("effort", [Effort(0, 0.3), Effort(0, 60, should_stop=lambda: True)])
+    def test_a_stopped_solve_is_not_finished_and_claims_no_false_bound(self, solver, effort):
+        found = solve_milp(market_split(), solver, effort)
+        assert not found.finished
+        assert found.bound < 1
+
+
+def test_cbc_works_in_a_folder_with_a_space(tmp_path, monkeypatch):
+    (tmp_path / "my files").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "my files"))
+    assert solve_milp(cover(), Solver.CBC, Effort(0, 60)).bound == approx(111)
+
+
+@given(st.integers(0, 10**6))
+def test_reducing_and_keeping_a_program_leave_its_optimum(seed):
+    rng = np.random.default_rng(seed)
+    matrix = rng.integers(-2, 3, (6, 5)) * (rng.random((6, 5)) < 0.4)
+    limit, cost, high = rng.integers(-1, 4, 6), rng.normal(size=5), rng.integers(0, 3, 5)
+    expected = linprog(cost, matrix, limit, bounds=[(0, end) for end in high]).fun
+    program = Program()
+    x = program.variables("x", 5, high=9)
+    kept = KeptLp(program)
+    kept.solve()
+    program.at_most("rows", (x * matrix).sum(1), limit)
+    program.bound(x, 0, high)
+    program.minimise(x * cost)
+    small = reduce(program, program.low, program.high, program.integer)
+    answers = [kept.solve(), small and solve_milp(small, Solver.HIGHS, Effort(0, 60))]
+    for answer in answers:
+        values = answer and answer.values
+        assert (None if values is None else cost @ values) == approx(expected, abs=1e-6)
