@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import highspy
 import numpy as np
@@ -37,7 +38,7 @@ class KeptLp:
     def __init__(self, program: Program, should_stop: Callable[[], bool] | None = None) -> None:
         self.program = program
         self.should_stop, self._listening = should_stop, False
-        self._highs = highspy.Highs()
+        self._highs: Any = highspy.Highs()  # its type stubs lag behind it
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("threads", 1)
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
@@ -65,7 +66,7 @@ class KeptLp:
             raise Interrupted
         if stop is not None and not self._listening and len(self.program.row_low) > _LONG_ROWS:
             self._listening = True
-            highs.cbSimplexInterrupt.subscribe(lambda event: stop() and event.interrupt())
+            highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(stop()))
         highs.run()
         if highs.getModelStatus() == _State.kInterrupt:
             raise Interrupted

@@ -37,7 +37,7 @@ class Linear:
         )
         at = 0
         for item in items:
-            place = (*[slice(None)] * axis, slice(at, at + item.shape[axis]), ...)
+            place: Any = (*[slice(None)] * axis, slice(at, at + item.shape[axis]), ...)
             joined.column[place][..., : item.coef.shape[-1]] = item.column
             joined.coef[place][..., : item.coef.shape[-1]] = item.coef
             joined.constant[place] = item.constant

@@ -216,7 +216,7 @@ def _run_highs(
     solver.buildSolverModel(problem)
     highs = problem.solverModel
     highs.setOptionValue("time_limit", max(deadline - time.monotonic(), 0.01))
-    highs.cbMipInterrupt.subscribe(lambda event: effort.should_stop() and event.interrupt())
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(effort.should_stop()))
     solver.callSolver(problem)
     if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible and math.isinf(cutoff):
         highs.setOptionValue("presolve", "off")  # it has called feasible models infeasible

@@ -59,8 +59,8 @@ class Program:
         rows[present] = len(self.row_low) + np.arange(len(coef))
         row, term = np.nonzero(coef)
         self._pending.append((row + len(self.row_low), column[row, term], coef[row, term]))
-        self.row_low = np.append(self.row_low, np.asarray(low - body.constant)[present])
-        self.row_high = np.append(self.row_high, np.asarray(high - body.constant)[present])
+        self.row_low = np.append(self.row_low, np.subtract(low, body.constant)[present])
+        self.row_high = np.append(self.row_high, np.subtract(high, body.constant)[present])
         self.row_blocks.append((name, len(coef)))
         return rows
 

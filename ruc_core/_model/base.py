@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ruc_core._arrays import Floats
+from ruc_core._arrays import Floats, Ints
 from ruc_core._lp.linear import Linear
 from ruc_core._lp.program import Program
 from ruc_core._model.bands import Bands
@@ -48,7 +48,7 @@ class Model(ABC):
 
     def __init__(self, problem: Problem, fleet: Fleet, elastic: bool) -> None:
         self.problem, self.fleet, self.elastic = problem, fleet, elastic
-        self.hours = np.arange(problem.day.hours)
+        self.hours: Ints = np.arange(problem.day.hours)
         self.program = Program()
         self.commitment = add_commitment(self.program, fleet, len(self.hours))
         self.violation = Linear.of(0.0)
@@ -87,7 +87,9 @@ class Model(ABC):
 
     def _extreme_wind(self, sign: float) -> Floats:
         weights = np.full(len(self.problem.case.farms), sign)
-        return np.array([extreme(self.problem.wind_set, hour, weights) for hour in self.hours])
+        return np.array(
+            [extreme(self.problem.wind_set, hour, weights) for hour in self.hours.tolist()]
+        )
 
     def net_load_mw(self, wind_mw: Floats) -> tuple[Floats, Floats]:
         """The least and most that units and stores can be left with, after spilling."""

@@ -47,7 +47,8 @@ class LineCuts:
         forward = np.array([link.limit_mw for link in case.links])
         backward = np.array([link.reverse_limit_mw for link in case.links])
         lines, outages = network.every_limit()
-        factors, room, limit = [np.zeros((0, len(bus)))], [np.zeros((problem.day.hours, 0))], []
+        factors, room = [np.zeros((0, len(bus)))], [np.zeros((problem.day.hours, 0))]
+        limit: list[int] = []
         for at in range(0, len(lines), _CHUNK):
             limits = network.limits(lines[at : at + _CHUNK], outages[at : at + _CHUNK])
             for psi, most in ((limits.factors, limits.high_mw), (-limits.factors, -limits.low_mw)):

@@ -21,7 +21,7 @@ class WholePaper(Paper):
                 f"{MAX_COEFFICIENTS:,}. Export the final model instead."
             )
         super().build()
-        for hour in self.hours:
+        for hour in self.hours.tolist():
             sides_here = self.cuts.finite_sides()
             for side, winds in zip(sides_here, self.cuts.winds(hour, sides_here), strict=True):
                 for wind in np.unique(winds, axis=0):

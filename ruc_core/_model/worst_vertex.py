@@ -30,7 +30,7 @@ class VertexSearch:
 
     def __init__(self, model: Model) -> None:
         problem = model.problem
-        self._hours, self._redispatch = model.hours, Redispatch(model)
+        self._hours, self._redispatch = model.hours.tolist(), Redispatch(model)
         free_spill = not problem.case.settings.must_take_wind
         self._set, self._vertices = problem.wind_set, None
         if can_list(self._set):

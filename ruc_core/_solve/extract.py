@@ -26,7 +26,7 @@ def extract_plan(method: Method, model: Model, solution: Floats) -> Plan:
         return on * np.maximum(by_group / np.maximum(counts, 1), 0.0)[:, fleet.group_of]
 
     def level(above_minimum: Floats) -> Floats:
-        return on * np.minimum(least + share(above_minimum), most)
+        return np.where(on, np.minimum(least + share(above_minimum), most), 0.0)
 
     low, high = level(held.low), level(held.high)
     grid, served = operation.forecast, operation.forecast_solution

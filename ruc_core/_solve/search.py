@@ -140,7 +140,7 @@ class Search:
         if self.closed:
             return
         program, doubt = self._program, self._allowed_gap * _DOUBTFUL_STEP
-        favour = np.random.default_rng(seed).lognormal(0.0, 0.5 * (seed > 0), self._on.shape[1])
+        favour = np.random.default_rng(seed).lognormal(0.0, 0.5 * (seed > 0), (len(self._on.T),))
         with self._clock.step("Rounding to whole units", LP_SOLVER), program.trial():
             found = dive(self._relaxed, root, self._on, doubt, self._to_beat, favour)
         for _ in range(_REPAIRS):
