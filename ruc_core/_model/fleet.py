@@ -65,6 +65,15 @@ class Fleet:
         np.add.at(counts.T, self.group_of, on.T)
         return counts
 
+    def rounded_up(self, counts: Floats) -> Floats:
+        """Whole counts no lower than these, with no rest shorter than the minimum down time."""
+        whole = np.vstack([(self.initial_h > 0) * self.count, np.ceil(counts - 1e-6)])
+        for apart in range(2, min(int(self.min_down_h.max(initial=1)) + 1, len(whole))):
+            held = np.minimum(whole[:-apart], whole[apart:]) * (apart <= self.min_down_h)
+            for step in range(1, apart):
+                whole[step : step - apart] = np.maximum(whole[step : step - apart], held)
+        return whole[1:]
+
     def states(self, counts: Floats) -> Flags:
         """[hour, unit] states. The twin that has waited longest switches first."""
         on = np.zeros((len(counts), len(self.group_of)), dtype=bool)

@@ -100,7 +100,8 @@ class Route:
         """Whether every gap was closed."""
         strict = self._search(self._build(elastic=False))
         strict.gap *= gap_share
-        if strict.guess(self._hint) and strict.best is not None:
+        strict.guess(self._hint)
+        if strict.best is not None:
             strict.prove()
             return strict.closed
 

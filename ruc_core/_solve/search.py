@@ -67,7 +67,7 @@ class Search:
         self.gap = model.problem.options.gap / 100 * (self._on.size > _TINY_MODEL)
         self._cost_tolerance = max(self.gap, PRECISION) * _UNDERSTATED_FUEL if priced else math.inf
         self._stores_exact = False  # their integers matter so rarely that they start relaxed
-        self._tried: set[bytes] = set()
+        self._tried: dict[bytes, bool] = {}
         self.best: Incumbent | None = None
         self.bound = -math.inf if priced else 0.0
 
@@ -90,14 +90,16 @@ class Search:
 
     def guess(self, hint: Floats | None = None) -> bool:
         """The quick part. False if even the relaxation has no solution."""
-        root = self.relax()
+        root = self.relax(rough_plan=hint is None)
         if root is None:
             return False
         if hint is not None:
             self._consider(hint, root.values)
         relaxed = root.values[self._on]
         for seed in range(_DIVES):
-            self._dive(root, seed)
+            # The rough plan is only a stopgap, even where a loose gap would allow it.
+            if not self.closed or (seed == 0 and hint is None):
+                self._dive(root, seed)
             if self.best is not None:
                 self._improve_nearby(self.best.counts, np.abs(self.best.counts - relaxed) > 1e-6)
         return True
@@ -120,11 +122,17 @@ class Search:
                     return
                 self._stores_exact = True
 
-    def relax(self) -> LpSolution | None:
+    def relax(self, rough_plan: bool = False) -> LpSolution | None:
+        """The tightened relaxation. A `rough_plan` is rounded up from its very first solution."""
+        self._program.minimise(self._objective)
         with self._clock.step("Finding a lower bound", LP_SOLVER):
-            self._program.minimise(self._objective)
-            last = -math.inf
-            while (root := self._relaxed.solve()) is not None:
+            root = self._relaxed.solve()
+        if root is not None and rough_plan:
+            self.bound = max(self.bound, root.objective)
+            self._consider(self.model.fleet.rounded_up(root.values[self._on]), root.values)
+        last = -math.inf
+        with self._clock.step("Tightening the bound", LP_SOLVER):
+            while root is not None and (root := self._relaxed.solve()) is not None:
                 self.bound = max(self.bound, root.objective)
                 rising = root.objective - last > self._allowed_gap * _TAILING_OFF
                 cut = (
@@ -137,8 +145,6 @@ class Search:
 
     def _dive(self, root: LpSolution, seed: int) -> None:
         """Each seed favours other units."""
-        if self.closed:
-            return
         program, doubt = self._program, self._allowed_gap * _DOUBTFUL_STEP
         favour = np.random.default_rng(seed).lognormal(0.0, 0.5 * (seed > 0), (len(self._on.T),))
         with self._clock.step("Rounding to whole units", LP_SOLVER), program.trial():
@@ -146,8 +152,7 @@ class Search:
         for _ in range(_REPAIRS):
             if found is None:
                 return
-            self._consider(found.values[self._on], found.values)
-            if self.best is not None:
+            if self._consider(found.values[self._on], found.values):
                 return
             # Completing it added constraints that it cannot meet: keep its units and add more.
             with self._clock.step("Adding units", LP_SOLVER), program.trial():
@@ -155,7 +160,7 @@ class Search:
                 for stores in self.model.store_bands:
                     stores.fix_directions(program, self.model.problem.case, found.values)
                 found = self._relaxed.solve()
-                found = found and dive(self._relaxed, found, self._on, doubt, math.inf, favour)
+                found = found and dive(self._relaxed, found, self._on, doubt, self._to_beat, favour)
 
     def _improve_nearby(self, counts: Floats, free: Flags) -> None:
         """Solve for the `free` on/off choices, holding the others at `counts`."""
@@ -196,8 +201,8 @@ class Search:
         if found.values is not None:
             self._consider(found.values[self._on], found.values)
 
-    def _consider(self, counts: Floats, guide: Floats) -> None:
-        """Complete a commitment into a plan, and keep it if it is the best."""
+    def _consider(self, counts: Floats, guide: Floats) -> bool:
+        """Complete a commitment into a plan and keep the best. False if it cannot be completed."""
         model, program = self.model, self._program
         counts = np.clip(np.rint(counts), program.low[self._on], program.high[self._on]) + 0.0
         with program.trial():
@@ -205,30 +210,30 @@ class Search:
             for stores in model.store_bands if self._stores_exact else ():
                 stores.fix_directions(program, model.problem.case, guide, exact=True)
             key = program.low[program.integer].tobytes() + bytes(self._stores_exact)
-            if key in self._tried:
-                return
-            self._tried.add(key)
-            with self._clock.step("Completing a plan", LP_SOLVER):
-                solution = self._complete()
-                if solution is None:
-                    return
-                plan = extract_plan(self._method, model, solution)
-        value = plan.objective if self.priced else float(model.violation.value(solution))
+            if key not in self._tried:
+                with self._clock.step("Completing a plan", LP_SOLVER):
+                    self._tried[key] = self._complete(counts)
+        return self._tried[key]
+
+    def _keep(self, counts: Floats, solution: Floats) -> None:
+        plan = extract_plan(self._method, self.model, solution)
+        value = plan.objective if self.priced else float(self.model.violation.value(solution))
         if value < self._to_beat:
             self.best = Incumbent(value, counts, plan)
             self._on_better(self)
 
-    def _complete(self) -> Floats | None:
+    def _complete(self, counts: Floats) -> bool:
         """With the commitment held, refine until the solution is valid or cannot be the best."""
         model, case, undirected = self.model, self.model.problem.case, self.model.store_bands
         self._program.minimise(self._objective + model.tie_break * self.priced)
         while (found := self._fixed.solve()) is not None:
             if self._objective.value(found.values) >= self._to_beat:
-                break
+                return True
             burning = [stores for stores in undirected if stores.overfilled(case, found.values)]
             for stores in burning:
                 stores.fix_directions(self._program, case, found.values)
             undirected = [stores for stores in undirected if stores not in burning]
             if not burning and not model.refine(found.values, True, self._cost_tolerance):
-                return found.values
-        return None
+                self._keep(counts, found.values)
+                return True
+        return False

@@ -51,3 +51,9 @@ def test_twins_take_turns_so_that_each_keeps_its_minimum_times():
         [1, 1, 1, 0, 0, 0, 1],
         [0, 0, 1, 1, 1, 0, 0],
     ]
+
+
+def test_rounding_up_leaves_no_rest_shorter_than_the_minimum_down_time():
+    counts = np.array([[0], [0.2], [0], [1], [0], [0], [0.5]])
+    rounded = fleet(replace(TWIN, initial_h=5)).rounded_up(counts)
+    assert rounded.ravel().tolist() == [1, 1, 1, 1, 0, 0, 1]
