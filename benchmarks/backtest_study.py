@@ -28,10 +28,10 @@ WIND_RESERVES = range(0, 26, 5)
 LEARNED = "certified:learned"
 FIRST_DAY = {"choose": 1, "report": 8}
 POLICIES = {
-    "choose": [f"{LEARNED}{coverage}" for coverage in (50, 60, 70, 80)],
+    "choose": [f"{LEARNED}{coverage}" for coverage in (50, 65, 80, 90, 95, 98)],
     "report": [
         *(f"conventional:{reserve}" for reserve in WIND_RESERVES),
-        *(LEARNED, "certified:30", "stochastic:10", "foresight"),
+        *(LEARNED, "certified:30", "stochastic:5", "foresight"),
     ],
 }
 

@@ -1,5 +1,6 @@
 """A program's LP relaxation, kept in HiGHS so that each solve starts from the last basis."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,8 @@ from ruc_core._errors import SolverError
 from ruc_core._lp.program import Program
 
 _State = highspy.HighsModelStatus
+_SOLVED = (_State.kOptimal, _State.kModelEmpty)
+_NOTHING = (_State.kInfeasible, _State.kUnboundedOrInfeasible, _State.kObjectiveBound)
 # Asking whether to stop costs a Python call at every pivot, so a program that solves in about a
 # second is asked only between solves.
 _LONG_ROWS = 20_000
@@ -30,6 +33,7 @@ class LpSolution:
     values: Floats
     duals: Floats
     reduced_costs: Floats
+    basis: Any
 
 
 class KeptLp:
@@ -42,23 +46,37 @@ class KeptLp:
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("threads", 1)
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+        self._last: LpSolution | None = None
         self._sent = dict.fromkeys(("low", "high", "cost", "row_low", "row_high"), np.zeros(0))
 
-    def solve(self) -> LpSolution | None:
-        """The optimum, or None if there is no feasible point."""
+    def solve(
+        self, start: LpSolution | None = None, ceiling: float = math.inf
+    ) -> LpSolution | None:
+        """The optimum, or None if no feasible point is below `ceiling`.
+
+        It sets out from `start`, an earlier solution, unless the program has grown since.
+        """
+        program, highs = self.program, self._highs
         self._send()
-        state = self._run()
-        if state not in (_State.kOptimal, _State.kInfeasible, _State.kModelEmpty):
-            self._highs.clearSolver()  # a stale basis is the usual cause
+        size = len(program.low), len(program.row_low)
+        if start and start is not self._last and (len(start.values), len(start.duals)) == size:
+            highs.setBasis(start.basis)
+        self._last = None
+        highs.setOptionValue("objective_bound", ceiling - program.offset)
+        if (state := self._run()) not in (*_SOLVED, *_NOTHING):
+            highs.clearSolver()  # a stale basis is the usual cause
             state = self._run()
-        if state in (_State.kInfeasible, _State.kUnboundedOrInfeasible):
+        if state in _NOTHING:
             return None
-        if state not in (_State.kOptimal, _State.kModelEmpty):
-            raise SolverError(f"HiGHS failed on an LP: {self._highs.modelStatusToString(state)}")
-        found = self._highs.getSolution()
-        values = np.array(found.col_value)
-        objective = float(self.program.cost @ values) + self.program.offset
-        return LpSolution(objective, values, np.array(found.row_dual), np.array(found.col_dual))
+        if state not in _SOLVED:
+            raise SolverError(f"HiGHS failed on an LP: {highs.modelStatusToString(state)}")
+        found = highs.getSolution()
+        values, duals = np.array(found.col_value), np.array(found.row_dual)
+        objective = float(program.cost @ values) + program.offset
+        self._last = LpSolution(
+            objective, values, duals, np.array(found.col_dual), highs.getBasis()
+        )
+        return self._last if objective <= ceiling else None
 
     def _run(self) -> highspy.HighsModelStatus:
         stop, highs = self.should_stop, self._highs

@@ -16,13 +16,13 @@ from ruc_core._model.capacity_cuts import add_capacity_cuts
 from ruc_core._options import Method, Solver
 from ruc_core._plan import Plan
 from ruc_core._solve.clock import Clock
-from ruc_core._solve.dive import dive
+from ruc_core._solve.dive import LARGE_FLEET, Style, dive, styles
 from ruc_core._solve.extract import extract_plan
 
 LP_SOLVER = "highs (LP)"
 PRECISION = 1e-7  # two objectives closer than this share are equal, to the solvers
 _TINY_MODEL = 60  # on/off choices; so few are solved exactly, whatever gap was asked for
-_DIVES, _REPAIRS = 4, 3
+_REPAIRS = 3
 _COMPLETING_S = 3.0
 _NEARBY_NODES = 100
 # Shares of the gap asked for.
@@ -96,11 +96,12 @@ class Search:
         if hint is not None:
             self._consider(hint, root.values)
         relaxed = root.values[self._on]
-        for seed in range(_DIVES):
+        dives = styles(len(self.model.fleet), self._allowed_gap * _DOUBTFUL_STEP)
+        for style in dives:
             # The rough plan is only a stopgap, even where a loose gap would allow it.
-            if not self.closed or (seed == 0 and hint is None):
-                self._dive(root, seed)
-            if self.best is not None:
+            if not self.closed or (style is dives[0] and hint is None):
+                self._dive(root, style)
+            if self.best and (len(self.model.fleet) <= LARGE_FLEET or style is dives[-1]):
                 self._improve_nearby(self.best.counts, np.abs(self.best.counts - relaxed) > 1e-6)
         return True
 
@@ -143,12 +144,10 @@ class Search:
                 last = root.objective
         return root
 
-    def _dive(self, root: LpSolution, seed: int) -> None:
-        """Each seed favours other units."""
-        program, doubt = self._program, self._allowed_gap * _DOUBTFUL_STEP
-        favour = np.random.default_rng(seed).lognormal(0.0, 0.5 * (seed > 0), (len(self._on.T),))
+    def _dive(self, root: LpSolution, style: Style) -> None:
+        program = self._program
         with self._clock.step("Rounding to whole units", LP_SOLVER), program.trial():
-            found = dive(self._relaxed, root, self._on, doubt, self._to_beat, favour)
+            found = dive(self._relaxed, root, self._on, self._to_beat, style)
         for _ in range(_REPAIRS):
             if found is None:
                 return
@@ -160,7 +159,7 @@ class Search:
                 for stores in self.model.store_bands:
                     stores.fix_directions(program, self.model.problem.case, found.values)
                 found = self._relaxed.solve()
-                found = found and dive(self._relaxed, found, self._on, doubt, self._to_beat, favour)
+                found = found and dive(self._relaxed, found, self._on, self._to_beat, style)
 
     def _improve_nearby(self, counts: Floats, free: Flags) -> None:
         """Solve for the `free` on/off choices, holding the others at `counts`."""
