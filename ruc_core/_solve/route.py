@@ -62,11 +62,9 @@ class Route:
         self._clock = Clock(str(method), problem.options.time_limit, watcher)
         self._fleet = Fleet(problem.case, merge_twins=fixed_on is None)
         self._fixed_on = fixed_on
-        fits = start_on is not None and start_on.shape == (
-            problem.day.hours,
-            len(problem.case.units),
-        )
-        self._hint = self._fleet.counts(start_on) if fits and start_on is not None else None
+        self._hint = None
+        if start_on is not None and start_on.shape == (problem.day.hours, len(problem.case.units)):
+            self._hint = self._fleet.counts(start_on)
         self._solver, self._notes = problem.options.solver, []
         if self._solver is Solver.CBC and not cbc_runs():
             self._solver = Solver.HIGHS

@@ -22,17 +22,16 @@ from ruc_core._solve.extract import extract_plan
 LP_SOLVER = "highs (LP)"
 PRECISION = 1e-7  # two objectives closer than this share are equal, to the solvers
 _TINY_MODEL = 60  # on/off choices; so few are solved exactly, whatever gap was asked for
-_REPAIRS = 3
+_REPAIRS = 3  # tries at adding units to a dive's commitment
 _COMPLETING_S = 3.0
 _NEARBY_NODES = 100
+
 # Shares of the gap asked for.
-_UNDERSTATED_FUEL, _TAILING_OFF, _DOUBTFUL_STEP, _NEARBY_GAP, _PROVING_GAP = (
-    0.02,
-    0.01,
-    0.05,
-    0.2,
-    0.9,
-)
+_UNDERSTATED_FUEL = 0.02  # a vertex that adds less to an hour's fuel is left out of the model
+_TAILING_OFF = 0.01  # cuts stop once a round gains less
+_DOUBTFUL_STEP = 0.05
+_NEARBY_GAP = 0.2
+_PROVING_GAP = 0.9
 
 
 @dataclass(frozen=True)
@@ -166,13 +165,8 @@ class Search:
         if self.closed or not free.any():
             return
         effort = self._effort(self._allowed_gap * _NEARBY_GAP, self._to_beat, _NEARBY_NODES)
-        self._adopt(
-            self._milp(
-                "Improving the plan",
-                *holding(self._program, self._on[~free], counts[~free]),
-                effort,
-            )
-        )
+        low, high = holding(self._program, self._on[~free], counts[~free])
+        self._adopt(self._milp("Improving the plan", low, high, effort))
 
     def _effort(self, gap: float, cutoff: float, nodes: int | None = None) -> Effort:
         if self._clock.should_stop():
