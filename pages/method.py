@@ -74,6 +74,8 @@ _LIMITS = (
     "Flows are DC: voltage, losses and stability are not modelled.",
     "Load and solar are taken as known. Only the reserve stands against a plant's failure.",
     "Line outages count only with the N-1 switch on.",
+    "Past ten farms (six with PCA) the certificate is still safe, but may overstate the worst "
+    "cost and any violation.",
     "Where no plan can serve the day, you get the one that violates least, and are told where.",
     "The robust plan is not always the cheaper one. Backtest tries both on real wind.",
 )

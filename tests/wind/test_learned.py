@@ -9,7 +9,7 @@ from ruc_core._errors import InputError
 from ruc_core._options import Options, SetKind
 from ruc_core._problem import Problem
 from ruc_core._wind.coverage import checkable_dates, coverage_records
-from ruc_core._wind.learned import LearnedWind, learned_set
+from ruc_core._wind.learned import DEFAULT_COVERAGE, LearnedWind, learned_set
 from ruc_core._wind.pca import principal_axes
 from ruc_core._wind.sample import sample_winds
 from tests.wind.farms import day_number, farm_case, noisy_case, with_actuals, with_history_apart
@@ -22,7 +22,8 @@ def numbers(wind_set):
 
 
 def test_coverage_is_met_within_5_points_on_later_days_of_rts_gmlc():
-    case, asked = load_case("rts-gmlc"), [(pct, pca) for pct in (50, 80, 95) for pca in (0, 1)]
+    case = load_case("rts-gmlc")
+    asked = [(pct, pca) for pct in (50, 80, 95, DEFAULT_COVERAGE) for pca in (0, 1)]
     inside = []
     for day in map(case.day, [date for date in case.dates if date.month > 1][::4]):
         learned = LearnedWind(day)
