@@ -74,6 +74,11 @@ def add_ramps(
         stays_on * fleet.ramp_down_mw + stop * fleet.shutdown_mw,
         where=linked & ((fleet.ramp_down_mw < fleet.span_mw) | (first & ~fleet.nimble)),
     )
+    least_first, least_last = fleet.least_first_mw, fleet.least_last_mw
+    program.at_least("ramp_down", bands.low, start * least_first, where=least_first > 0)
+    program.at_least(
+        "ramp_up", floor.shift(1) + initial, stop * least_last, where=linked & (least_last > 0)
+    )
 
     # The start-up and shut-down limits, carried over the hours it takes to ramp to or from them.
     # A minimum up time keeps these starts and stops from coinciding, so their terms add up.

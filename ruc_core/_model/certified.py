@@ -95,13 +95,18 @@ class Certified(Model):
         """Bands that serve every vertex serve the forecast, but maybe not while stores refill."""
         at_forecast, wind = self._at_forecast, self.problem.day.wind_mw
         at_forecast.hold(held)
+        if self.elastic and not self._forecast_added and not at_forecast.can_balance(wind):
+            return self._add_forecast()
         self._served = at_forecast.serve(wind)
         if (at_forecast.grid.violation.value(self._served) <= allowance_mw + TOLERANCE_MW).all():
             return False
         self._served = at_forecast.serve(wind, allowance_mw)
         if self._forecast_added or at_forecast.excess.value(self._served).max() <= TOLERANCE_MW:
             return False
-        self.add_dispatches(Grid, self.hours, wind, is_schedule=True)
+        return self._add_forecast()
+
+    def _add_forecast(self) -> bool:
+        self.add_dispatches(Grid, self.hours, self.problem.day.wind_mw, is_schedule=True)
         self._forecast_added = True
         return True
 

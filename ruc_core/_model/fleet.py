@@ -37,12 +37,15 @@ class Fleet:
         self.ramp_down_mw = self._within_span(lambda unit: unit.ramp_down_mw_per_h)
         self.startup_mw = self._within_span(lambda unit: unit.startup_mw - unit.min_mw)
         self.shutdown_mw = self._within_span(lambda unit: unit.shutdown_mw - unit.min_mw)
+        # Below zero, a start is a ramp down and a stop a ramp up, so each has a least output.
+        self.least_first_mw = self.each(lambda unit: max(-unit.min_mw - unit.ramp_down_mw_per_h, 0))
+        self.least_last_mw = self.each(lambda unit: max(-unit.min_mw - unit.ramp_up_mw_per_h, 0))
         self.reserve_mw = self._within_span(lambda unit: unit.reserve_max_mw)
         self.min_up_h = self.each(lambda unit: max(unit.min_up_h, 1))
         self.min_down_h = self.each(lambda unit: max(unit.min_down_h, 1))
         self.energy_mwh = self.each(lambda unit: unit.energy_max_mwh)
         self.nimble: Flags = self.each(_is_nimble) > 0
-        self.slow: Flags = np.minimum(self.ramp_up_mw, self.ramp_down_mw) < self.span_mw
+        self.slow: Flags = self.each(_is_slow) > 0
         self.known_state: Flags = self.each(lambda unit: unit.initial_h is not None) > 0
         self.initial_h = self.each(lambda unit: unit.initial_h or 0)
         self.initial_mw = self.each(_initial_above_minimum)
@@ -87,10 +90,16 @@ class Fleet:
         return on
 
 
+def _is_slow(unit: Unit) -> bool:
+    """Whether a ramp can bind, counting the step between zero and a negative output."""
+    widest = max(unit.max_mw, 0.0) - unit.min_mw
+    return min(unit.ramp_up_mw_per_h, unit.ramp_down_mw_per_h) < widest
+
+
 def _is_nimble(unit: Unit) -> bool:
     """Whether it may be anywhere in its range in any hour that it is on."""
     return (
-        min(unit.ramp_up_mw_per_h, unit.ramp_down_mw_per_h) >= unit.max_mw - unit.min_mw
+        not _is_slow(unit)
         and min(unit.startup_mw, unit.shutdown_mw) >= unit.max_mw
         and math.isinf(unit.energy_max_mwh)
     )
@@ -98,7 +107,8 @@ def _is_nimble(unit: Unit) -> bool:
 
 def _likeness(unit: Unit) -> Unit:
     """The unit without whatever makes no difference to a nimble one."""
-    hours = unit.initial_h and min(max(unit.initial_h, -unit.min_down_h), unit.min_up_h)
+    up_h, down_h = max(unit.min_up_h, 1), max(unit.min_down_h, 1)
+    hours = unit.initial_h and min(max(unit.initial_h, -down_h), up_h)
     return replace(unit, id="", fuel="", initial_mw=None, initial_h=hours)
 
 

@@ -41,6 +41,10 @@ class Paper(Model):
         self.balance(
             self.output, reach, self.stores.output, day.wind_mw, self._short, self._surplus
         )
+        if self.elastic:  # shedding load cannot feed a store or a unit that draws power
+            sheddable = np.maximum(day.load_mw, 0.0).sum(axis=1)
+            needed = self.net_load_mw(day.wind_mw)[0] - sheddable
+            program.at_least("balance", self.supply(reach, self.stores.output), needed)
         self.add_worst_fuel()
         self.cuts = LineCuts(self)
         self._at_forecast = Redispatch(self, lines=False, final_energy=True)
@@ -90,6 +94,7 @@ class Paper(Model):
         reserve = reserve_mw * self.problem.case.settings.reserve_uses_ramp
         low, high = held.low.copy(), held.high.copy()
         low[:-1] = np.maximum(low[:-1], stays * (held.high[1:] + reserve[1:] - fleet.ramp_up_mw))
+        low[:-1] = np.maximum(low[:-1], stops * fleet.least_last_mw)
         high[:-1] = np.minimum(
             high[:-1], np.where(stays, held.low[1:] + fleet.ramp_down_mw, np.inf)
         )

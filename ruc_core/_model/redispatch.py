@@ -73,6 +73,11 @@ class Redispatch:
         self._program.bound(self._segments, *held.segments(self._fleet))
         self._program.bound(self.store, held.store_low, held.store_high)
 
+    def can_balance(self, wind_mw: Floats) -> bool:
+        """Not if, say, a store must refill with more than shedding all the load would free."""
+        self.grid.offer(wind_mw)
+        return self._lp.solve() is not None
+
     def run(self, wind_mw: Floats, allowance_mw: Floats | float = 0.0) -> LpSolution:
         self.grid.offer(wind_mw)
         self._program.bound(self._allowance, allowance_mw, allowance_mw)

@@ -25,6 +25,7 @@ _TINY_MODEL = 60  # on/off choices; so few are solved exactly, whatever gap was 
 _REPAIRS = 3  # tries at adding units to a dive's commitment
 _COMPLETING_S = 3.0
 _NEARBY_NODES = 100
+_WIDEST_VIOLATION_GAP = 0.99
 
 # Shares of the gap asked for.
 _UNDERSTATED_FUEL = 0.02  # a vertex that adds less to an hour's fuel is left out of the model
@@ -64,6 +65,8 @@ class Search:
         self._relaxed = KeptLp(model.program, clock.should_stop)
         self._fixed = KeptLp(model.program, clock.should_stop)
         self.gap = model.problem.options.gap / 100 * (self._on.size > _TINY_MODEL)
+        if not priced:  # a gap of 100% would accept a violation with no proof that any is needed
+            self.gap = min(self.gap, _WIDEST_VIOLATION_GAP)
         self._cost_tolerance = max(self.gap, PRECISION) * _UNDERSTATED_FUEL if priced else math.inf
         self._stores_exact = False  # their integers matter so rarely that they start relaxed
         self._tried: dict[bytes, bool] = {}
@@ -106,12 +109,12 @@ class Search:
 
     def prove(self) -> None:
         """The whole model, until the gap closes or it is shown to have no solution."""
-        program = self._program
+        program, gap_share = self._program, _PROVING_GAP
         while not self.closed and self.bound < math.inf:
             rows, best = len(program.row_low), self.best
             # Only a solution below the cutoff could show that the best is not within the gap.
             cutoff = self._to_beat - self._allowed_gap * (1 - 1e-6)
-            effort = self._effort(self._allowed_gap * _PROVING_GAP, cutoff)
+            effort = self._effort(self._allowed_gap * gap_share, cutoff)
             found = self._milp("Proving the gap", program.low, program.high, effort)
             self.bound = max(self.bound, found.bound)
             self._adopt(found)
@@ -119,7 +122,9 @@ class Search:
                 raise Interrupted
             if rows == len(program.row_low) and best is self.best:
                 if self._stores_exact:
-                    return
+                    if not self.gap * gap_share:
+                        return
+                    gap_share = 0.0  # HiGHS may stop within its gap of a solution above the cutoff
                 self._stores_exact = True
 
     def relax(self, rough_plan: bool = False) -> LpSolution | None:
