@@ -35,14 +35,16 @@ class Style:
     swaps: int = 0
 
 
-def styles(groups: int, doubt: float) -> list[Style]:
-    """The dives to try, in order."""
+def styles(size_mw: Floats, doubt: float) -> list[Style]:
+    """The dives to try, in order. Large units go first, so that small ones can fill in."""
+    groups = len(size_mw)
 
     def favour(seed: int) -> Floats:
         return np.random.default_rng(seed).lognormal(0.0, 0.5 * (seed > 0), (groups,))
 
     if groups <= LARGE_FLEET:
-        return [Style(doubt, favour(seed), free_steps=100, swaps=seed) for seed in range(4)]
+        by_size = [Style(doubt, size_mw * favour(seed), 100, swaps=seed) for seed in range(3)]
+        return [by_size[0], Style(doubt, favour(0), free_steps=0), *by_size[1:]]
     held = [Style(doubt, favour(seed), free_steps=0, swaps=seed) for seed in range(9)]
     return [*held[:2], Style(doubt, favour(0), free_steps=60), *held[2:]]
 

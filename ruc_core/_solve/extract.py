@@ -23,7 +23,8 @@ def extract_plan(method: Method, model: Model, solution: Floats) -> Plan:
     )
 
     def share(by_group: Floats) -> Floats:
-        return on * np.maximum(by_group / np.maximum(counts, 1), 0.0)[:, fleet.group_of]
+        each = np.maximum(by_group / np.maximum(counts, 1), 0.0)
+        return np.where(on, each[:, fleet.group_of], 0.0)
 
     def level(above_minimum: Floats) -> Floats:
         return np.where(on, np.minimum(least + share(above_minimum), most), 0.0)

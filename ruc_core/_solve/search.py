@@ -98,12 +98,15 @@ class Search:
         if hint is not None:
             self._consider(hint, root.values)
         relaxed = root.values[self._on]
-        dives = styles(len(self.model.fleet), self._allowed_gap * _DOUBTFUL_STEP)
+        fleet = self.model.fleet
+        dives = styles(
+            np.maximum(fleet.min_mw + fleet.span_mw, 1.0), self._allowed_gap * _DOUBTFUL_STEP
+        )
         for style in dives:
             # The rough plan is only a stopgap, even where a loose gap would allow it.
             if not self.closed or (style is dives[0] and hint is None):
                 self._dive(root, style)
-            if self.best and (len(self.model.fleet) <= LARGE_FLEET or style is dives[-1]):
+            if self.best and (len(fleet) <= LARGE_FLEET or style is dives[-1]):
                 self._improve_nearby(self.best.counts, np.abs(self.best.counts - relaxed) > 1e-6)
         return True
 
