@@ -30,6 +30,7 @@ def main() -> None:
             "compare": ("/", "Worst cost"),
             "replay": ("/?case=six-bus", "Worst cost"),
             "runs": (f"/runs?a={usual}&b={careful}", "Inputs that differ"),
+            "schedule": ("/schedule", "Reserve"),
         }
         with LiveServer(home) as server, Site(server.url, home) as site:
             for name, (link, words) in pages.items():
