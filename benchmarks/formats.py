@@ -30,7 +30,7 @@ SOLVES = (
     ("rts_gmlc/2020-07-06", 0.1, (3_726_275, 3_729_981)),
     ("rts_gmlc/2020-06-09", 0.1, (3_720_967, 3_723_101)),
     ("ca/2015-03-01_reserves_3", 1.0, None),
-    ("ferc/2015-07-01_lw", 1.0, None),
+    ("ferc/2015-01-01_lw", 1.0, None),
 )
 
 Check = Callable[[Path, Case], dict[str, bool]]
