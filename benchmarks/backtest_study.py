@@ -31,7 +31,7 @@ POLICIES = {
     "choose": [f"{LEARNED}{coverage}" for coverage in (50, 65, 80, 90, 95, 98)],
     "report": [
         *(f"conventional:{reserve}" for reserve in WIND_RESERVES),
-        *(LEARNED, "certified:30", "stochastic:5", "foresight"),
+        *(LEARNED, "foresight"),
     ],
 }
 
