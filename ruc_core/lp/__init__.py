@@ -1,7 +1,7 @@
 """Linear programs as arrays, and every call to a solver. Knows nothing about power."""
 
 from ruc_core.lp.as_pulp import to_pulp
-from ruc_core.lp.cbc import SolverCrash, cbc_runs
+from ruc_core.lp.cbc import cbc_runs
 from ruc_core.lp.first_order import FirstOrderLp
 from ruc_core.lp.kept import Interrupted, KeptLp, Lp, LpPoint, LpSolution
 from ruc_core.lp.linear import Linear
@@ -10,4 +10,4 @@ from ruc_core.lp.narrow import NarrowLp
 from ruc_core.lp.program import Program
 from ruc_core.lp.reduction import holding, reduce, unreduced
 from ruc_core.lp.solvers import Solver, installed_solvers
-from ruc_core.lp.task import Effort, Found
+from ruc_core.lp.task import Effort, Found, SolverCrash

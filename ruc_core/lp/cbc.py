@@ -12,19 +12,18 @@ import numpy as np
 import pulp
 from pulp.apis import coin_api
 
-from ruc_core.errors import SolverError
 from ruc_core.lp.child import NO_WINDOW, POLL_S, run_child
-from ruc_core.lp.task import Effort, Found
+from ruc_core.lp.task import Effort, Found, SolverCrash
 
 _CBC = pulp.COIN_CMD.executableExtension(coin_api.pulp_cbc_path)
 # CBC's preprocessing crashes on some infeasible models. Its cuts and heuristics cost more time than
 # they save in a short search, but a proof may need them.
 _CBC_OPTIONS = ("-preprocess", "off", "-increment", "1e-7")
 _CBC_SHORT_SEARCH = ("-cuts", "off", "-heuristics", "off")
-
-
-class SolverCrash(SolverError):
-    """CBC ended without an answer, and not because it was told to stop."""
+# The first line of a whole answer. Any other, such as "Stopped on difficulties", is a failure.
+_VERDICT = re.compile(
+    r"(Optimal|Infeasible|Integer infeasible|Stopped on (time|iterations|ctrl-c)).* value +\S+\n"
+)
 
 
 @functools.cache
@@ -60,14 +59,14 @@ def run_cbc(
         status, interrupted, text = run_child(  # relative names: CBC splits paths at spaces
             command, folder, lambda: time.monotonic() > deadline or effort.should_stop()
         )
-        if status or not (folder / "answer.txt").exists():
-            if interrupted or effort.should_stop():
+        stopped = interrupted or effort.should_stop()
+        if status or not (verdict := _verdict(folder / "answer.txt")):
+            if stopped:
                 return Found(None, -math.inf, False)
-            raise SolverCrash(f"CBC stopped unexpectedly (exit status {status})")
-        verdict = (folder / "answer.txt").read_text(encoding="ascii").partition("\n")[0]
+            raise SolverCrash(f"CBC crashed (exit status {status})")
         reader = pulp.COIN_CMD(path=_CBC)
         answer = reader.readsol_MPS(str(folder / "answer.txt"), problem, written, columns, rows)[1]
-    in_time = not interrupted and time.monotonic() < deadline - POLL_S
+    in_time = not stopped and time.monotonic() < deadline - POLL_S
     if verdict.startswith(("Infeasible", "Integer infeasible")):
         # CBC also says this when its clock stops it during preprocessing.
         return Found(None, math.inf if in_time else -math.inf, in_time)
@@ -75,6 +74,13 @@ def run_cbc(
     has_values = solved or ("objective value" in verdict and "no integer" not in verdict)
     values = np.array([answer[variable.name] for variable in variables]) if has_values else None
     return Found(values, _cbc_bound(text, verdict, effort.gap), solved)
+
+
+def _verdict(answer: Path) -> str:
+    """Empty unless CBC ended by itself or at a limit, and wrote so."""
+    text = answer.read_text(encoding="ascii", errors="replace") if answer.exists() else ""
+    found = _VERDICT.match(text)
+    return found[0].strip() if found else ""
 
 
 def _cbc_bound(log: str, verdict: str, allowed_gap: float) -> float:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 POLL_S = 0.02
+LOG = "log.txt"
 NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 _GRACE_S = 1.0  # for it to write its incumbent once interrupted
 
@@ -17,7 +18,7 @@ def run_child(
     command: Sequence[str], folder: Path, should_stop: Callable[[], bool]
 ) -> tuple[int, bool, str]:
     """Its exit status, whether it had to be interrupted, and its log. It never outlives this."""
-    with (folder / "log.txt").open("w") as log:
+    with (folder / LOG).open("w") as log:
         process = subprocess.Popen(
             command,
             cwd=folder,
@@ -39,7 +40,7 @@ def run_child(
         if process.poll() is None:
             _kill_family(process.pid)
         process.wait()
-    text = (folder / "log.txt").read_text(encoding="ascii", errors="replace")
+    text = (folder / LOG).read_text(encoding="ascii", errors="replace")
     return process.returncode, interrupted, text
 
 

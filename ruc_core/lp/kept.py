@@ -11,6 +11,7 @@ import numpy as np
 
 from ruc_core.arrays import Floats
 from ruc_core.errors import SolverError
+from ruc_core.lp.highs import run_highs
 from ruc_core.lp.program import Program
 
 REJECTED = "HiGHS rejected {}: a number in the case may be far too large"
@@ -97,7 +98,6 @@ class KeptLp:
         self.should_stop, self._listening = should_stop, False
         self._highs: Any = highspy.Highs()  # its type stubs lag behind it
         self._highs.setOptionValue("output_flag", False)
-        self._highs.setOptionValue("threads", 1)
         self._last: Basis | None = None
         self._sent = dict.fromkeys(("low", "high", "cost", "row_low", "row_high"), np.zeros(0))
 
@@ -146,8 +146,7 @@ class KeptLp:
             highs.setOptionValue(
                 "time_limit", highs.getRunTime() + _LOOK_S if has_basis else math.inf
             )
-            highs.run()
-            state = highs.getModelStatus()
+            state = run_highs(highs)
             if state == _State.kInterrupt or (state == _State.kTimeLimit and stop and stop()):
                 raise Interrupted
             if state != _State.kTimeLimit or highs.getInfo().simplex_iteration_count < _FEW_PIVOTS:

@@ -10,11 +10,16 @@ import pulp
 from ruc_core.errors import SolverError
 from ruc_core.lp.as_pulp import to_pulp
 from ruc_core.lp.cbc import run_cbc
+from ruc_core.lp.highs import run_highs
 from ruc_core.lp.kept import REJECTED
 from ruc_core.lp.other import run_other
 from ruc_core.lp.reduction import Reduced
 from ruc_core.lp.solvers import Solver
 from ruc_core.lp.task import Effort, Found
+
+_State = highspy.HighsModelStatus
+_NOTHING = (_State.kInfeasible, _State.kUnboundedOrInfeasible, _State.kObjectiveBound)
+_AT_A_LIMIT = (_State.kTimeLimit, _State.kInterrupt, _State.kSolutionLimit, _State.kIterationLimit)
 
 
 def solve_milp(model: Reduced, solver: Solver, effort: Effort) -> Found:
@@ -43,7 +48,7 @@ def _run_highs(
     options: dict[str, float] = {"objective_bound": cutoff}
     if effort.nodes is not None:
         options["mip_max_nodes"] = effort.nodes
-    solver = pulp.HiGHS(msg=False, gapRel=0.0, gapAbs=effort.gap, threads=1, **options)
+    solver = pulp.HiGHS(msg=False, gapRel=0.0, gapAbs=effort.gap, **options)
     solver.createAndConfigureSolver(problem)
     solver.buildSolverModel(problem)
     highs = problem.solverModel
@@ -52,18 +57,22 @@ def _run_highs(
         raise SolverError(REJECTED.format("a constraint or a variable"))
     highs.setOptionValue("time_limit", max(deadline - time.monotonic(), 0.01))
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(effort.should_stop()))
-    solver.callSolver(problem)
-    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible and math.isinf(cutoff):
-        highs.setOptionValue("presolve", "off")  # it has called feasible models infeasible
+    state = run_highs(highs)
+    # Its presolve has called feasible models infeasible, so a proof may not rest on that alone.
+    by_presolve = effort.nodes is None and highs.getInfo().simplex_iteration_count <= 0
+    if state in _NOTHING and (by_presolve or math.isinf(cutoff)):
+        highs.setOptionValue("presolve", "off")
         highs.setOptionValue("time_limit", max(deadline - time.monotonic(), 0.01))
-        solver.callSolver(problem)
-    state, info, states = highs.getModelStatus(), highs.getInfo(), highspy.HighsModelStatus
-    if state in (states.kInfeasible, states.kUnboundedOrInfeasible, states.kObjectiveBound):
+        state = run_highs(highs)
+    if state in _NOTHING:
         return Found(None, math.inf, True)
+    if state not in (_State.kOptimal, *_AT_A_LIMIT):
+        raise SolverError(f"HiGHS failed on a MILP: {highs.modelStatusToString(state)}")
+    info = highs.getInfo()
     values = None
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
         values = np.array(highs.getSolution().col_value)[[variable.index for variable in variables]]
-    solved = state == states.kOptimal
-    if not problem.isMIP():
+    solved = state == _State.kOptimal
+    if not (problem.isMIP() and info.valid):
         return Found(values, info.objective_function_value if solved else -math.inf, solved)
     return Found(values, info.mip_dual_bound, solved)

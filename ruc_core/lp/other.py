@@ -19,21 +19,17 @@ import pulp
 
 from ruc_core.errors import SolverError
 from ruc_core.lp.as_pulp import to_pulp
-from ruc_core.lp.child import run_child
+from ruc_core.lp.child import LOG, run_child
+from ruc_core.lp.proofs import LOG_LINES, Proof, proof_of, stated_bound
 from ruc_core.lp.reduction import Reduced
 from ruc_core.lp.solvers import Solver, interface
-from ruc_core.lp.task import Effort, Found
+from ruc_core.lp.task import Effort, Found, SolverCrash
 
 _CHILD = "import sys; sys.path[:0] = sys.argv[1:]; from ruc_core.lp.other import answer; answer()"
 _SHORT_SEARCH_S = 10.0  # where a limit on nodes is wanted; PuLP passes one to few solvers
 _USUAL_GAP = 1e-4  # assumed of a solver that PuLP cannot give a gap
 _WIDEST_GAP = 0.5
 _EARLY = 0.95  # share of the time given to the solver, which must still write its answer
-# PuLP reports no bound, but these interfaces keep the solver's own model.
-_BOUNDS = {
-    "SCIP_PY": lambda model: model.getDualbound(),
-    "GUROBI": lambda model: model.ObjBound if model.IsMIP else -math.inf,
-}
 
 
 @dataclass(frozen=True)
@@ -67,8 +63,10 @@ def run_other(model: Reduced, solver: Solver, effort: Effort, deadline: float) -
         status, interrupted, log = run_child(
             command, folder, lambda: time.monotonic() > deadline or effort.should_stop()
         )
-        if not status:
-            found: Found = pickle.loads((folder / "answer").read_bytes())
+        if not status and (folder / "answer").exists():
+            found: Found | None = pickle.loads((folder / "answer").read_bytes())
+            if found is None:
+                raise SolverCrash(f"{solver.label} ended with neither a solution nor a proof")
             return Found(found.values, found.bound - model.offset, found.finished)
     if interrupted or effort.should_stop():
         return Found(None, -math.inf, False)
@@ -82,7 +80,8 @@ def answer() -> None:
     Path("answer").write_bytes(pickle.dumps(_solve(question)))
 
 
-def _solve(question: _Question) -> Found:
+def _solve(question: _Question) -> Found | None:
+    """None if the solver ended before any limit, with nothing to show."""
     model = question.model
     problem, variables = to_pulp(model)
     # With its constant, so that the solver's relative gap is ours.
@@ -96,29 +95,28 @@ def _solve(question: _Question) -> Found:
     settings: dict[str, Any] = {
         name: value for name, value in wanted.items() if name in known and value is not None
     }
-    solver = kind(msg=False, **settings)
-    problem.solve(solver)
-    # Several interfaces say "Optimal" or "Infeasible" of a solve that a limit cut short.
-    complete = time.monotonic() - started < seconds and "maxNodes" not in settings
-    if problem.status == pulp.LpStatusInfeasible and complete:
+    problem.solve(kind(msg=question.interface in LOG_LINES, **settings))
+    log = Path(LOG).read_text(encoding="ascii", errors="replace")
+    proof = proof_of(question.interface, problem, log)
+    if proof is Proof.INFEASIBLE:
         return Found(None, math.inf, True)
 
+    bound = stated_bound(question.interface, problem)
+    at_a_limit = question.nodes is not None or time.monotonic() - started > seconds * _EARLY
     given = [variable.varValue for variable in variables]
     values = np.array([value or 0.0 for value in given])
     if all(value is None for value in given) or not _feasible(model, values):
-        return Found(None, _own_bound(question.interface, problem), False)
-    objective = float(model.cost @ values) + model.offset
-    bound, gap = _own_bound(question.interface, problem), settings.get("gapRel", _USUAL_GAP)
+        return Found(None, bound, False) if at_a_limit else None
+    objective, gap = float(model.cost @ values) + model.offset, settings.get("gapRel", _USUAL_GAP)
     # Solvers divide the gap by the objective or by the bound. This allows for either.
     within_gap = objective - abs(objective) * gap / (1 - gap)
-    if bound == -math.inf and complete and problem.sol_status == pulp.LpSolutionOptimal:
+    if bound == -math.inf and proof is Proof.OPTIMAL:
         bound = within_gap
-    return Found(values, bound, bound >= within_gap - 1e-6 * max(abs(objective), 1.0))
-
-
-def _own_bound(name: str, problem: pulp.LpProblem) -> float:
-    bound = float(_BOUNDS[name](problem.solverModel)) if name in _BOUNDS else -math.inf
-    return bound if abs(bound) < 1e19 else -math.inf
+    if bound >= within_gap - 1e-6 * max(abs(objective), 1.0):
+        return Found(values, bound, True)
+    # A solution with no proof is still a plan, and lowers the cutoff of the next step.
+    is_better = objective < question.cutoff - 1e-9 * abs(objective)
+    return Found(values, bound, not at_a_limit) if is_better or at_a_limit else None
 
 
 def _feasible(model: Reduced, values: np.ndarray) -> bool:

@@ -5,6 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ruc_core.arrays import Floats
+from ruc_core.errors import SolverError
+
+
+class SolverCrash(SolverError):
+    """A solver ended without an answer, and not because it was told to stop. HiGHS can step in."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +30,10 @@ class Effort:
 
 @dataclass(frozen=True)
 class Found:
-    """The best solution below the cutoff, if any, and a proven bound: inf if infeasible."""
+    """The best solution below the cutoff, if any, and a proven bound: inf if infeasible.
+
+    It is `finished` unless a limit stopped the solver. Only `bound` says what was proved.
+    """
 
     values: Floats | None
     bound: float

@@ -81,6 +81,11 @@ class Route:
         self._least: Search | None = None  # of the violation, where one may be needed
 
     @property
+    def _takeovers(self) -> list[str]:
+        crashes = dict.fromkeys(crash for search in self._searches for crash in search.crashes)
+        return [f"{crash}, so HiGHS took over that step." for crash in crashes]
+
+    @property
     def model(self) -> Model:
         """The model last searched, with everything that the search added to it."""
         return self._searches[-1].model
@@ -240,7 +245,7 @@ class Route:
             status=status,
             bound=bound,
             steps=tuple(self._clock.steps),
-            notes=(*self._notes, *plan.notes, *doubts(plan, would_waste)),
+            notes=(*self._notes, *self._takeovers, *plan.notes, *doubts(plan, would_waste)),
         )
         if breaches := self._method.validate(self._problem, plan):
             raise SolverError(f"The {self._method} plan failed validation: {breaches[0]}")

@@ -83,6 +83,7 @@ class Search(ABC):
         self._rounds_done, self._rounds_left = 0, True
         self.rough: Floats | None = None  # the relaxation's counts, rounded up
         self.best: Incumbent | None = None
+        self.crashes: list[str] = []  # why HiGHS had to take over a step
         self.bound = -math.inf if priced else 0.0
         self.good_enough = -math.inf  # a value that ends the search, whatever its own bound
 
@@ -209,8 +210,9 @@ class Search(ABC):
         try:
             with self._clock.step(what, str(self._solver)):
                 found = solve_milp(reduced, self._solver, effort)
-        except SolverCrash:
-            with self._clock.step(f"{what}, after CBC crashed", str(Solver.HIGHS)):
+        except SolverCrash as crash:
+            self.crashes.append(str(crash))
+            with self._clock.step(f"{what}, after {crash}", str(Solver.HIGHS)):
                 found = solve_milp(reduced, Solver.HIGHS, effort)
         return found
 

@@ -12,6 +12,7 @@ from scipy.optimize import linprog
 
 from ruc_core.errors import SolverError
 from ruc_core.lp import Effort, KeptLp, Program, Solver, other, reduce, solve_milp, unreduced
+from ruc_core.lp.child import LOG
 
 
 def cover(need=10):
@@ -60,8 +61,10 @@ def test_every_solver_that_pulp_knows_can_be_chosen():
     assert {name for solver in Solver for name in solver.pulp_names} == set(pulp.listSolvers())
 
 
-def test_a_solver_that_states_no_bound_is_believed_only_if_it_finished(monkeypatch):
-    monkeypatch.setattr(other, "_BOUNDS", {})
+def test_a_solver_that_states_no_bound_is_believed_only_if_it_finished(monkeypatch, tmp_path):
+    monkeypatch.setattr(other, "stated_bound", lambda *_: -math.inf)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / LOG).touch()
     done, cut_short = (
         other._solve(other._Question(model, "SCIP_PY", 0.0, math.inf, nodes, time.time() + 60))
         for model, nodes in ((cover(), None), (market_split(), 1))
