@@ -4,7 +4,6 @@ Only public surfaces are used here. Most observations are lists of facts, one a 
 release must show at least the recorded ones.
 """
 
-import base64
 import contextlib
 import csv
 import dataclasses
@@ -18,7 +17,6 @@ import re
 import shlex
 import zipfile
 from collections.abc import Mapping
-from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -26,16 +24,13 @@ import pandas as pd
 
 import ruc_core
 from ruc_ui.cli.main import main
+from tests.release.releases import FIRST, SECOND
 
-HERE = Path(__file__).parent
-STORED = HERE / "stored"
+STORED = FIRST.stored
 EVERYTHING, TOWN = STORED / "case", STORED / "home" / "cases" / "town.zip"
 DAYS = ("2021-03-01", "2021-03-02")
-METHODS = ("conventional", "paper", "certified", "stochastic")
-
-
-def expected(name):
-    return json.loads((HERE / "expected" / f"{name}.json").read_text(encoding="utf-8"))
+# Not hedged: in e5497ca its optimum depended on the order of the farms.
+METHODS = ("conventional", "paper", "certified", "dynamic", "derated", "stochastic")
 
 
 def lost(recorded, facts):
@@ -156,6 +151,9 @@ def python_results():
     failed = ruc_core.audit(comparison.conventional.plan)
     policies = ["conventional:15", "certified:30", "foresight"]
     backtest = ruc_core.backtest(TOWN, *DAYS, policies, workers=1)
+    lineup = ruc_core.compare_methods(TOWN, ["dynamic", "certified"], samples=2)
+    daily = {"forecast": SECOND.stored / "forecast.csv", "state": SECOND.stored / "state.csv"}
+    standby = ruc_core.solve(SECOND.stored / "case", "hedged", load_uncertainty=5, **daily)
     try:
         ruc_core.solve(case, uncertainty=101)
     except ruc_core.InputError as error:
@@ -168,6 +166,7 @@ def python_results():
         "Comparison": comparison,
         "Sweep": ruc_core.sweep(TOWN, uncertainty=[10, 50], samples=3, workers=1),
         "Backtest": backtest,
+        "Lineup": lineup,
         "Watcher": watcher,
         "Progress": ruc_core.Progress("task", "stage", 1.0, 2.0, 3, 4),
     }
@@ -178,6 +177,9 @@ def python_results():
         "AuditResult.failure.violations[]": failed.failure.violations[0],
         "Comparison.conventional.plan": comparison.conventional.plan,
         "Comparison.robust.plan": comparison.robust.plan,
+        "Lineup.pair()": lineup.pair("dynamic", "certified"),
+        "Solution from a forecast": standby,
+        "Simulation with calls": ruc_core.simulate(standby, mode="live", sources="wind,load"),
         "on_plan": plans[0],
         "InputError.faults[]": fault,
         "Case.settings": case.settings,
@@ -223,9 +225,20 @@ OPTIONS = {
     "samples": [0, 10_000, "3"],
     "scenarios": [1, "3", 2.0],
     "seed": [0, 2**32 - 1, "7"],
-    "mode": ["foresight", "hourly"],
+    "mode": ["foresight", "hourly", "live"],
+    "route": ["guided", "whole"],
+    "quantile": [0.1, "20%"],
+    "paths": [1, "20"],
+    "solar_uncertainty": [0],
+    "load_uncertainty": [0, "5%"],
+    "sources": ["wind"],
 }
-_FELT_BY = {"wind_reserve": "conventional", "scenarios": "stochastic", "seed": "stochastic"}
+_FELT_BY = {
+    "wind_reserve": "conventional",
+    "scenarios": "stochastic",
+    "seed": "stochastic",
+    "quantile": "derated",
+}
 
 
 def option_objectives(name):
@@ -237,7 +250,7 @@ def option_objectives(name):
 
 
 def objectives(case):
-    methods = METHODS[:3] if case == "six-bus" else METHODS  # its stochastic plan takes too long
+    methods = METHODS[:-1] if case == "six-bus" else METHODS  # its stochastic plan takes too long
     plans = {method: ruc_core.solve(case, method, gap=0) for method in methods}
     return {
         method: {"objective": plan.objective, "violation_mwh": plan.violation_mwh}
@@ -258,14 +271,14 @@ def study_numbers(folder):
 
 # The command line
 
-COMMANDS = "serve cases check solve compare audit sweep backtest import report"
+COMMANDS = "serve cases check solve compare audit sweep backtest import report score"
 _PLANNING = (
     "--uncertainty 40% --wind-set level --reserve 5 --wind-reserve 10 --n-1 --solver highs "
     "--gap 0 --time-limit 60 --scenarios 2 --seed 1 --quiet"
 )
 _DAY, _JUDGING = "--date 2021-03-02", "--samples 2 --mode hourly"
 _SPAN = "--from 2021-03-01 --to 2021-03-02"
-LINES = [
+_FIRST_LINES = [
     "",
     "--version",
     "no-such-command",
@@ -301,6 +314,31 @@ LINES = [
     "report --run latest",
     "report --run 000000000000",
 ]
+_DAILY = "--forecast {stored}/forecast.csv --state {stored}/state.csv --hours 3"
+_SOURCES = "--solar-uncertainty 10 --load-uncertainty 5 --sources wind,solar,load"
+_SCORE = "score everything --plan {stored}/plan.json --actuals {stored}/actuals.csv"
+_SECOND_LINES = [
+    "check everything --strict --json",
+    "check {stored}/case.xlsx --json",
+    f"solve everything --method hedged --paths 2 {_DAILY} {_SOURCES} --json -o schedule.xlsx",
+    f"solve everything {_DAILY} --route whole -o schedule.csv",
+    "solve everything --forecast {stored}/next.csv --state {stored}/plan.json --json",
+    f"compare everything --robust hedged --rival derated {_DAILY} --samples 2 --mode live --json",
+    "compare town --scan-reserve --samples 2 --json",
+    "compare town --methods dynamic,derated,certified --quantile 20 --samples 2 --json",
+    "audit everything --plan {stored}/plan.json --mode live --json",
+    f"audit everything --plan {{stored}}/schedule.csv {_DAILY} --json",
+    f"{_SCORE} --json -o scored.zip",
+    f"{_SCORE} --plan {{stored}}/plan.json --mode live --reserve 5 -o scored.xlsx --force",
+    "sweep town --wind-capacity 50,100 --method certified --samples 2 --workers 1 --json",
+    "sweep town --load 90 --battery 10 --battery-bus City --battery-hours 2 --method certified "
+    "--samples 2 --workers 1 -o sweep.csv -o sweep.html",
+    f"backtest everything {_SPAN} --policy dynamic:20 --policy hedged:20 "
+    "--state {stored}/state.csv --workers 1 --json -o days.csv -o days.html",
+    "import {stored}/case -o mine.zip --history {stored}/case/wind_history.csv --strict --json",
+    f"report everything --robust hedged {_DAILY} --samples 2 -o a.xlsx -o a.zip",
+]
+LINES = {FIRST.commit: _FIRST_LINES, SECOND.commit: _SECOND_LINES}
 
 
 def ruc(*arguments):
@@ -328,10 +366,10 @@ def flags(command):
     yield f"usage names the command: {f'ruc {command}' in usage}"
 
 
-def command_line(line, folder):
-    """Run in the empty `folder`, with a copy of the stored data folder as RUC_HOME."""
+def command_line(line, release, folder):
+    """Run in the empty `folder`, with a copy of the release's data folder as RUC_HOME."""
     with contextlib.chdir(folder):
-        status, text = ruc(*(word.format(stored=STORED) for word in shlex.split(line)))
+        status, text = ruc(*(word.format(stored=release.stored) for word in shlex.split(line)))
     yield f"status {status}"
     if "--json" in line:
         printed = json.loads(text)
@@ -415,11 +453,17 @@ def run_tables(client, run):
     return found
 
 
-def study_table(client, name, key):
-    """The CSV that a study's page offered in the release, for `record.py`."""
-    values = {f"{name}-csv.n_clicks": 1, f"{name}-shown.data": key}
-    sent = call(client, f"{name}-download.data", values)
-    return tables("study.csv", base64.b64decode(sent["content"]))["table"]
+def study_table(client, link):
+    """The CSV that the page of a saved study offers."""
+    name, key = page_of(link), link.rpartition("study=")[2]
+    drawn = json.dumps(call(client, f"{name}-results.children", {f"{name}-shown.data": key}))
+    assert '"figure"' in drawn
+    download = re.search(r'"(/download/[^"]+\.csv)"', drawn)[1]
+    return tables("study.csv", client.get(download).data)["table"]
+
+
+def page_of(link):
+    return link.partition("?")[0].removeprefix("/")
 
 
 def replayed_day(client, key):

@@ -1,4 +1,4 @@
-"""A script written against the `ruc` of release 0.1.0 keeps working."""
+"""A script written against the `ruc` of a release keeps working."""
 
 import contextlib
 import io
@@ -9,9 +9,10 @@ import pytest
 
 from ruc_ui.cli.main import main
 from tests.release import observe
-from tests.release.observe import expected, lost
+from tests.release.observe import lost
+from tests.release.releases import HERE, promised, release_of
 
-RECORDED = expected("command_line")
+RECORDED = promised("command_line")
 
 
 @pytest.mark.parametrize("command", RECORDED["flags"])
@@ -20,13 +21,15 @@ def test_a_command_keeps_its_flags_choices_and_defaults(command):
 
 
 @pytest.mark.parametrize("line", RECORDED["lines"])
-def test_a_command_line_keeps_its_status_json_and_files(line, old_home, tmp_path):
-    assert lost(RECORDED["lines"][line], observe.command_line(line, tmp_path)) == []
+def test_a_command_line_keeps_its_status_json_and_files(line, ruc_home, tmp_path):
+    release = release_of(line)
+    release.restore_home(ruc_home)
+    assert lost(RECORDED["lines"][line], observe.command_line(line, release, tmp_path)) == []
 
 
 def test_the_module_runs_as_the_command():
     command = [sys.executable, "-m", "ruc_ui", "solve"]
-    done = subprocess.run(command, capture_output=True, text=True, cwd=observe.HERE.parents[1])
+    done = subprocess.run(command, capture_output=True, text=True, cwd=HERE.parents[1])
     assert (done.returncode, done.stdout) == (2, "")
     assert "ruc solve" in done.stderr
 

@@ -1,4 +1,4 @@
-"""A Python program written against release 0.1.0 keeps working, and gets the same numbers."""
+"""A Python program written against a release keeps working, and gets the same numbers."""
 
 import dataclasses
 
@@ -6,9 +6,10 @@ import pytest
 
 import ruc_core
 from tests.release import observe
-from tests.release.observe import DAYS, STORED, TOWN, differences, expected, lost
+from tests.release.observe import DAYS, STORED, TOWN, differences, lost
+from tests.release.releases import promised
 
-NUMBERS = expected("numbers")
+NUMBERS = promised("numbers")
 EVERY_OPTION = {
     "uncertainty": 40,
     "coverage": 80,
@@ -23,15 +24,20 @@ EVERY_OPTION = {
     "scenarios": 2,
     "seed": 1,
     "mode": "hourly",
+    "route": "guided",
+    "paths": 2,
+    "solar_uncertainty": 0,
+    "load_uncertainty": 0,
+    "sources": "wind",
 }
 
 
 def test_every_name_keeps_its_parameters_and_defaults():
-    assert lost(expected("python")["names"], observe.python_names()) == []
+    assert lost(promised("python")["names"], observe.python_names()) == []
 
 
 def test_results_keep_their_members_columns_and_keys():
-    assert lost(expected("python")["results"], observe.python_results()) == []
+    assert lost(promised("python")["results"], observe.python_results()) == []
 
 
 @pytest.mark.parametrize("case", NUMBERS["objectives"])

@@ -1,4 +1,4 @@
-"""Links to the dashboard of release 0.1.0, and the ways of deploying it, keep working."""
+"""Links to the dashboard of a release, and the ways of deploying it, keep working."""
 
 import json
 import os
@@ -8,13 +8,17 @@ import time
 
 import pytest
 
-from tests.release.observe import HERE, expected, page, tables
+from tests.release.observe import page, tables
+from tests.release.releases import FIRST, HERE, SECOND
 
-RUNS = {name: run["id"] for name, run in expected("runs").items()}
-PAGES = "/ /stress /schedule /trade-off /wind /backtest /cases /runs /method"
+RUNS = {name: run["id"] for name, run in FIRST.expected("runs").items()}
+PAGES = (
+    "/ /stress /schedule /trade-off /wind /backtest /cases /runs /method /side-by-side /tomorrow"
+)
 DEAD_END = "ruc-dead-end"
 SETTINGS = {
-    "robust": ["paper", "stochastic"],
+    "robust": ["paper", "stochastic", "dynamic", "derated", "hedged"],
+    "rival": ["dynamic", "derated", "paper"],
     "date": ["2021-03-02"],
     "uncertainty": ["12.5"],
     "coverage": ["80"],
@@ -28,11 +32,14 @@ SETTINGS = {
     "samples": ["3"],
     "scenarios": ["3"],
     "seed": ["3"],
-    "mode": ["hourly"],
+    "mode": ["hourly", "live"],
+    "route": ["whole"],
+    "paths": ["2"],
+    "load_uncertainty": ["5"],
 }
 DEFAULTS = (
     "robust=certified&n_1=false&solver=cbc&gap=1&time_limit=300&samples=30&scenarios=10&seed=0"
-    "&mode=foresight&wind_set=explicit"
+    "&mode=foresight&wind_set=explicit&rival=conventional&route=guided&paths=3&sources=wind"
 )
 
 
@@ -72,8 +79,10 @@ def test_settings_left_out_of_an_address_keep_their_defaults(client):
         ("/stress", "units=1"),
         ("/runs", f"a={RUNS['failing']}"),
         ("/runs", f"b={RUNS['failing']}"),
+        ("/stress", "operator=hourly"),
+        ("/side-by-side", "methods=paper,certified"),
     ],
-    ids=["wind", "shift", "lines", "units", "a", "b"],
+    ids=["wind", "shift", "lines", "units", "a", "b", "operator", "methods"],
 )
 def test_a_page_reads_its_own_parameters(client, path, query):
     link = f"{path}?run={RUNS['pca']}"
@@ -99,6 +108,25 @@ def test_files_are_served_at_the_same_addresses(client):
     assert "attachment" in client.get(f"{link}.zip").headers["Content-Disposition"]
     assert "Summary" in tables("run.xlsx", client.get(f"{link}.xlsx").data)
     assert client.get("/download/000000000000.zip").status_code == 404
+
+
+@pytest.mark.parametrize("release", [SECOND], ids=str)
+def test_schedules_and_studies_are_served_at_the_same_addresses(client, release):
+    run = release.expected("runs")["tomorrow"]["id"]
+    for file in ("conventional.csv", "robust.csv", "conventional.xlsx", "robust.xlsx"):
+        assert tables(file, client.get(f"/download/{run}/{file}").data)
+    link = f"/download/study/backtest-{release.expected('studies')['backtest']['key']}"
+    assert "<html" in client.get(f"{link}.html").text
+    assert "policy" in tables("study.csv", client.get(f"{link}.csv").data)["table"]
+
+
+@pytest.mark.parametrize("release", [SECOND], ids=str)
+@pytest.mark.parametrize(
+    "query", ["solar_uncertainty=10", "sources=wind,load", "robust=derated&quantile=20"]
+)
+def test_a_setting_that_needs_more_of_a_case_is_read_from_the_address(client, query):
+    link, _, setting = f"/trade-off?case=everything&{query}".rpartition("&")
+    assert opened(client, f"{link}&{setting}") != opened(client, link)
 
 
 @pytest.mark.parametrize(

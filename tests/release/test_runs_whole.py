@@ -1,4 +1,4 @@
-"""Every value in a run of release 0.1.0 is in the run once opened.
+"""Every value in a run of a release is in the run once opened.
 
 No public function returns a saved run, so this file alone imports private code. If that code
 moves, or holds a stored field under another name, follow it here; the files stay as they are.
@@ -11,13 +11,12 @@ import numpy as np
 import pytest
 
 from ruc_ui.store.runs import load_run, run_info
-from tests.release.observe import STORED, differences, expected
-
-RUNS = expected("runs")
+from tests.release.observe import differences
+from tests.release.releases import each_recorded
 
 
 def stored(path):
-    """A file of format version 1 as plain values, read without the product's help."""
+    """A stored file as plain values, read without the product's help."""
 
     def plain(value):
         if isinstance(value, list):
@@ -37,9 +36,9 @@ def stored(path):
     return plain(json.loads(file["header"].tobytes())["value"])
 
 
-@pytest.mark.parametrize("name", RUNS)
-def test_no_stored_value_is_dropped_or_changed(old_home, name):
-    folder, id = STORED / "home" / "runs", RUNS[name]["id"]
+@pytest.mark.parametrize(("release", "name"), each_recorded("runs"), ids=str)
+def test_no_stored_value_is_dropped_or_changed(old_home, release, name):
+    folder, id = release.stored / "home" / "runs", release.expected("runs")[name]["id"]
     record, run = stored(folder / f"{id}.npz"), load_run(id)
     record["case"] = stored(folder / "cases" / f"{record['info']['case_digest']}.npz")
     del record["info"]["key"]  # a later release may work keys out differently
