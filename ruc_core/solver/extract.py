@@ -10,6 +10,8 @@ from ruc_core.formulation import FixedRanges, Model
 from ruc_core.methods import Method
 from ruc_core.planning import MethodName, Plan, Status
 
+_ROUNDING_MW = 5e-5  # a smaller violation is only the room that a solver was given
+
 
 def extract_plan(method: Method, model: Model, solution: Floats) -> Plan:
     """Status, bound and timing are left for the search to fill in."""
@@ -30,6 +32,7 @@ def extract_plan(method: Method, model: Model, solution: Floats) -> Plan:
     low, high = level(fixed.low) * on, level(fixed.high)
     dispatches, served = operation.forecast, operation.forecast_solution
     violations = [*operation.violations, *model.shortfalls(solution)]
+    violations = [each for each in violations if each.mw > _ROUNDING_MW]
     return Plan(
         problem=model.problem,
         method=MethodName(method.name),

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ruc_core.arrays import Flags
+from ruc_core.arrays import Flags, Ints
 from ruc_core.case import cautions
 from ruc_core.errors import InputError, NoPlanError, SolverError
 from ruc_core.formulation import TOLERANCE_MW, Model
@@ -24,6 +24,9 @@ from ruc_core.solver.whole import WholeSearch
 from ruc_core.uncertainty import can_list, error_scenarios
 
 _OVERTIME = 0.5  # share of the time limit
+# Room above the least violation, which the cheapest plan will use up. HiGHS meets rows only to
+# about the first, and its presolve can then call the model infeasible, so the second is tried next.
+_VIOLATION_SLACKS_MWH = (1e-7, 1e-5)
 _MADE_DO = (
     "Time ran out before the search had a plan, so this is a rough commitment. "
     "More time may lower its cost, and remove any violation."
@@ -130,10 +133,17 @@ class Route:
             raise InputError(self._impossible())
         if least.best.value <= TOLERANCE_MW:
             cheapest = self._search(strict.model)
-        else:
-            cheapest = self._search(_violating_at_most(least.model, least.best.value))
-        if cheapest.guess(least.best.counts):
-            self._prove(cheapest)
+            if cheapest.guess(least.best.counts):
+                self._prove(cheapest)
+            return
+        model = least.model
+        row = _limit_violation(model, least.best.value)
+        for more_mwh in np.diff(_VIOLATION_SLACKS_MWH, prepend=_VIOLATION_SLACKS_MWH[0]):
+            model.program.row_high[row] += more_mwh
+            cheapest = self._search(model)
+            if cheapest.guess(least.best.counts):
+                self._prove(cheapest)
+                return
 
     def _prove(self, search: Search) -> None:
         """Where the plan is from a safe restriction of the problem, a relaxation bounds it."""
@@ -176,7 +186,8 @@ class Route:
                     least.consider(counts)
             if least.best is not None:
                 self._notes.append(_MADE_DO)
-                cheapest = self._search(_violating_at_most(least.model, least.best.value))
+                _limit_violation(least.model, least.best.value)
+                cheapest = self._search(least.model)
                 if least.best.value <= TOLERANCE_MW and not self._restricted:
                     cheapest.bound = self._searches[0].bound
                 cheapest.consider(least.best.counts)
@@ -268,6 +279,7 @@ def _whatever_pays_best(problem: Problem) -> float:
     return float(total)
 
 
-def _violating_at_most(model: Model, weighted_mwh: float) -> Model:
-    model.program.at_most("least_violation", model.violation, weighted_mwh + TOLERANCE_MW / 10)
-    return model
+def _limit_violation(model: Model, weighted_mwh: float) -> Ints:
+    """Returns the row that it adds."""
+    most_mwh = weighted_mwh + _VIOLATION_SLACKS_MWH[0]
+    return model.program.at_most("least_violation", model.violation, most_mwh)

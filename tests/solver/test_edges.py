@@ -1,16 +1,18 @@
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 from pytest import approx
 
 import ruc_core
-from ruc_core.case.elements import Store, Unit
+from ruc_core.case.elements import Farm, Line, Store, Unit
 from ruc_core.methods.certified.method import CERTIFIED
 from ruc_core.methods.conventional import CONVENTIONAL
 from ruc_core.methods.paper.method import PAPER
 from ruc_core.planning.plan import Status
 from ruc_core.solver.route import solve_problem
-from tests.evaluate.grids import make_case, pose
+from tests.evaluate.grids import by_hour, make_case, pose
 
 METHODS = [CONVENTIONAL, PAPER, CERTIFIED]
 
@@ -71,3 +73,43 @@ def test_a_store_does_not_move_a_paper_plans_shortage_into_an_hour_that_declares
         declared = [v.mw for v in plan.violations if v.hour == hour and v.kind == "unserved"]
         assert unserved_mw <= sum(declared) + 1e-4
     assert plan.unserved_mw.sum() > 1
+
+
+def test_the_cheapest_plan_is_found_among_those_that_must_violate():
+    units = [
+        Unit("G0", "B1", 23, 162, 37),
+        Unit("G1", "B2", 61, 163, 15),
+        Unit("G3", "B1", 0, 29, 98),
+        Unit("G4", "B0", 20, 60, 59),
+    ]
+    load = {
+        "B0": [42.4, 32.9, 41.3, 44.7],
+        "B1": [97.8, 75.9, 95.3, 103.1],
+        "B2": [119.6, 92.7, 116.5, 126.0],
+    }
+    case = make_case(units, load, lines=[Line("L1", "B0", "B1", 0.21)])
+    case = by_hour(case, unit_on=[[None, None, None, 0], None, None, None])
+    plan = solve_problem(pose(case, gap=1), CERTIFIED)
+    # G0 serves its island for three hours, G3 and G4 run flat out in the fourth, and G1 serves B2.
+    assert plan.objective == approx(385.6 * 37 + 29 * 98 + 60 * 59 + 454.8 * 15, abs=0.01)
+    assert plan.status == "optimal"
+
+
+def test_the_papers_worst_fuel_passes_validation_among_too_many_corners_to_try():
+    prices = [0, 0, 0, 0, 3, 0, 3, -5, 0, -25]
+    capacities = [35, 19, 26, 18, 40, 31, 40, 18, 25, 43]
+    forecast = [5.4, 10.8, 11.8, 14.8, 30.7, 14.4, 40, 8.5, 12.5, 30.3]
+    units = [Unit("G0", "B", 10, 198, 12), Unit("G5", "B", 16, 187, 22), Unit("G4", "B", 0, 81, 41)]
+    case = make_case(units, {"B": [595.6]})
+    farms = tuple(
+        Farm(f"W{at}", "B", mw, marginal_cost=price)
+        for at, (mw, price) in enumerate(zip(capacities, prices, strict=True))
+    )
+    case = replace(case, farms=farms, series=replace(case.series, wind_mw=np.array([forecast])))
+    plan = solve_problem(pose(case, uncertainty=10, load_uncertainty=5), PAPER)
+    # Gas at 41 is marginal. The total falls by 8% of 179.2 MW: first the subsidised farms by a
+    # tenth, then the free ones by a tenth, and the rest at the farms that cost 3.
+    wind = {-25: 27.27, -5: 7.65, 0: 62.73, 3: 164.864 - 27.27 - 7.65 - 62.73}
+    gas_mw = 595.6 * 1.05 - 164.864 - 198 - 187
+    fuel = 198 * 12 + 187 * 22 + gas_mw * 41 + sum(price * mw for price, mw in wind.items())
+    assert plan.objective == approx(fuel, abs=0.01)
