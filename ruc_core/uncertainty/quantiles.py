@@ -4,7 +4,6 @@ import numpy as np
 
 from ruc_core.arrays import Floats
 from ruc_core.case import WIND_ALONE, Day
-from ruc_core.uncertainty.geometry import extreme_trajectory
 from ruc_core.uncertainty.history import History
 from ruc_core.uncertainty.learned import FEWEST_DAYS, learned_wind
 from ruc_core.uncertainty.wind_set import WindSet, shared
@@ -15,14 +14,11 @@ def derated_wind(day: Day, wind_set: WindSet, quantile_pct: float | None) -> Flo
 
     A source that is given by its level is evenly spread between its bounds.
     """
-    core = wind_set.core
     if quantile_pct is not None:
         share = quantile_pct / 100
         learned = learned_wind(day, wind_set.tied_kinds or WIND_ALONE).quantile_mw(share)
         return wind_set.with_core(learned, _evenly_spread(wind_set, np.array([share]))[0])
-    drop = core.forecast_mw.sum(axis=1) - core.total_low_mw
-    lowest = core.forecast_mw - shared(drop[:, None], core.forecast_mw - core.low_mw)
-    return wind_set.with_core(lowest, wind_set.low_mw)
+    return _ends(wind_set)[0]
 
 
 def quantile_paths(day: Day, wind_set: WindSet, count: int) -> Floats:
@@ -43,5 +39,20 @@ def quantile_paths(day: Day, wind_set: WindSet, count: int) -> Floats:
 
 def _evenly_spread(wind_set: WindSet, levels: Floats) -> Floats:
     forecast, side = wind_set.forecast_mw, (2 * levels - 1)[:, None, None]
-    lowest, highest = (extreme_trajectory(wind_set, way) - forecast for way in (-1.0, 1.0))
+    lowest, highest = (end - forecast for end in _ends(wind_set))
     return np.asarray(forecast + np.abs(side) * np.where(side < 0, lowest, highest))
+
+
+def _ends(wind_set: WindSet) -> tuple[Floats, Floats]:
+    """The set's lowest and highest total, which the sources share in proportion to their room.
+
+    A vertex has the same total, but which vertex is found depends on the order of the sources.
+    """
+    core, forecast = wind_set.core, wind_set.core.forecast_mw
+    total = forecast.sum(axis=1)
+    fall = shared((total - core.total_low_mw)[:, None], forecast - core.low_mw)
+    rise = shared((core.total_high_mw - total)[:, None], core.high_mw - forecast)
+    return (
+        wind_set.with_core(forecast - fall, wind_set.low_mw),
+        wind_set.with_core(forecast + rise, wind_set.high_mw),
+    )

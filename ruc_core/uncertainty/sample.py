@@ -52,26 +52,33 @@ def _assumed(day: Day, kinds: Collection[str]) -> Dependence:
     return replace(wind, correlation=assumed)
 
 
-def sample_winds(day: Day, wind_set: WindSet, count: int, seed: int) -> Floats:
+def sample_winds(
+    day: Day, wind_set: WindSet, count: int, seed: int, by_name: bool = False
+) -> Floats:
     """[sample, hour, source], all inside the set. A larger count keeps the earlier samples.
 
     A source is as likely to be under its forecast as over it, and evenly spread on either side.
+    The sources take their random numbers in the case's order or, `by_name`, in their names'.
     """
     dependence = error_dependence(day, wind_set.kinds)
-    side = 2 * ndtr(_gaussian_errors(dependence, count, day.hours, seed)) - 1
+    draws = np.random.default_rng(seed).standard_normal((count, day.hours, len(wind_set.kinds)))
+    if by_name:
+        names = [source.name for source in sources_of(day.case, wind_set.kinds)]
+        draws = draws[..., np.argsort(np.argsort(names))]
+    side = 2 * ndtr(_gaussian_errors(dependence, draws)) - 1
     forecast = wind_set.forecast_mw
     error = side * np.where(side < 0, forecast - wind_set.low_mw, wind_set.high_mw - forecast)
     return forecast + error * np.where(wind_set.tied, _share_inside(wind_set, error)[..., None], 1)
 
 
-def _gaussian_errors(dependence: Dependence, count: int, hours: int, seed: int) -> Floats:
-    """A stationary first-order autoregression with unit variances."""
+def _gaussian_errors(dependence: Dependence, draws: Floats) -> Floats:
+    """A stationary first-order autoregression with unit variances, from independent draws."""
     values, vectors = np.linalg.eigh(dependence.correlation)
     # The symmetric root is unique, so the samples do not hang on LAPACK's choice of signs.
     root = vectors * np.sqrt(np.maximum(values, 0.0)) @ vectors.T
-    errors = np.random.default_rng(seed).standard_normal((count, hours, len(root))) @ root
+    errors = draws @ root
     kept = dependence.persistence
-    for hour in range(1, hours):
+    for hour in range(1, draws.shape[1]):
         errors[:, hour] = kept * errors[:, hour - 1] + np.sqrt(1 - kept**2) * errors[:, hour]
     return errors
 

@@ -26,7 +26,7 @@ def error_scenarios(day: Day, wind_set: WindSet, count: int, seed: int) -> Float
     history = History.before(day, wind_set.tied_kinds)
     starts = _known_stretches(history, day.hours)
     if len(starts) < max(FEWEST_STRETCHES, count) or not count:
-        return sample_winds(day, wind_set, count, seed)
+        return sample_winds(day, wind_set, count, seed, by_name=True)
     forecast = wind_set.core.forecast_mw
     pool = _most_alike(history, forecast, starts, max(POOL_PER_SCENARIO * count, SMALLEST_POOL))
     errors = history.error_mw[pool[:, None] + np.arange(day.hours)]
@@ -36,8 +36,9 @@ def error_scenarios(day: Day, wind_set: WindSet, count: int, seed: int) -> Float
     by_energy = np.argsort(winds.sum(axis=(1, 2)), kind="stable")
     place = (np.arange(count) + np.random.default_rng(seed).random()) / count
     chosen = winds[by_energy[(place * len(pool)).astype(int)]]
-    rest = sample_winds(day, wind_set, count, seed) if wind_set.loose else wind_set.forecast_mw
-    return wind_set.with_core(chosen, rest)
+    if not wind_set.loose:
+        return chosen
+    return wind_set.with_core(chosen, sample_winds(day, wind_set, count, seed, by_name=True))
 
 
 def _known_stretches(history: History, hours: int) -> Ints:
