@@ -11,3 +11,7 @@ Flags = NDArray[np.bool_]
 def no_flags() -> Flags:
     """The default of a table that files of an earlier format lack."""
     return np.zeros((0, 0), dtype=bool)
+
+
+def no_floats() -> Floats:
+    return np.zeros((0, 0))

@@ -14,7 +14,7 @@ from ruc_core.planning import Injections, Problem
 from ruc_core.validation import TOLERANCE_MW, Commitment, NodalBalance, by_bus, column, grouped
 
 RESERVE_SHARE = 0.5  # of the penalty price, for a dip into the spinning reserve
-_REFILL_SHARE = 0.45  # a store is refilled from any unit, but never out of the reserve
+REFILL_SHARE = 0.45  # a store is refilled from any unit, but never out of the reserve
 _STRAIN_SHARE = 100.0  # a unit's own limits give way last
 _TIE = 1e-5  # among free choices: spill wind before other plants, and leave stores idle
 SEVERE = 1e3  # times the penalty price: no saving is worth a violation
@@ -126,7 +126,7 @@ class DispatchLp:
     def count_cost(self, severity: float = 1.0) -> None:
         """Make the objective money, with violations at `severity` times their price."""
         price, stores = self.problem.case.penalty_price, self.problem.case.stores
-        refill = (self._unfilled * column(stores, "discharge_efficiency")).sum() * _REFILL_SHARE
+        refill = (self._unfilled * column(stores, "discharge_efficiency")).sum() * REFILL_SHARE
         broken = self.reserve_short.sum() * RESERVE_SHARE + self.strain.sum() * _STRAIN_SHARE
         ties = (self.balance.wind.sum() + self.charge.sum() + self.discharge.sum()) * _TIE
         # A store spills as late as it can: an hour that has been run is not run again.

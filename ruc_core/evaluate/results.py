@@ -1,12 +1,13 @@
 """What judging finds: a dispatch for one wind, and an audit's verdict."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from typing import Any
 
 import numpy as np
 
-from ruc_core.arrays import Flags, Floats, no_flags
+from ruc_core.arrays import Flags, Floats, no_flags, no_floats
 from ruc_core.case import Day
 from ruc_core.evaluate.calls import Call
 from ruc_core.planning import Violation, ViolationKind
@@ -19,7 +20,9 @@ _PENALISED = {
 }
 # The fields of an Outcome, each with its label.
 RUNNING_COSTS = {"startup_cost": "start-up", "no_load_cost": "no-load", "fuel_cost": "fuel"}
-PENALTY_COSTS = {cost: kind.label for kind, (_, cost) in _PENALISED.items()}
+PENALTY_COSTS = {cost: kind.label for kind, (_, cost) in _PENALISED.items()} | {
+    "store_short_cost": "stores left short"
+}
 VIOLATIONS = {mwh: kind.label for kind, (mwh, _) in _PENALISED.items()}
 ENERGIES = VIOLATIONS | {"spilled_mwh": "wind spilled"}
 
@@ -40,10 +43,17 @@ class Outcome:
     overload_mwh: Floats
     reserve_short_mwh: Floats
     spilled_mwh: Floats  # all wind spilled, whether or not that is a violation
+    # In the last hour, for what stores lack of their final energy. That is no violation.
+    store_short_cost: Floats = field(default_factory=no_floats)
+
+    def __post_init__(self) -> None:
+        for each in fields(self):
+            if not getattr(self, each.name).size:
+                object.__setattr__(self, each.name, np.zeros(len(self.fuel_cost)))
 
     @property
     def penalty_cost(self) -> Floats:
-        return self.unserved_cost + self.surplus_cost + self.overload_cost + self.reserve_cost
+        return self._sum_of(PENALTY_COSTS)
 
     @property
     def total_cost(self) -> Floats:
@@ -51,7 +61,10 @@ class Outcome:
 
     @property
     def violation_mwh(self) -> Floats:
-        return self.unserved_mwh + self.surplus_mwh + self.overload_mwh + self.reserve_short_mwh
+        return self._sum_of(VIOLATIONS)
+
+    def _sum_of(self, names: Iterable[str]) -> Floats:
+        return np.asarray(np.sum([getattr(self, name) for name in names], axis=0))
 
     def by_hour(self) -> dict[str, Floats]:
         """Every field, then the three sums."""
@@ -84,7 +97,7 @@ class Dispatch:
     on: Flags = field(default_factory=no_flags)  # as it was run
     calls: tuple[Call, ...] = ()
     # [hour, source after the farms]: the solar available, and the load, negated.
-    other_mw: Floats = field(default_factory=lambda: np.zeros((0, 0)))
+    other_mw: Floats = field(default_factory=no_floats)
     moved_load_mw: Floats | None = None  # [hour, bus], where the load is uncertain
 
     def load_mw(self, day: Day) -> Floats:

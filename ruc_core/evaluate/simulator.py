@@ -10,7 +10,7 @@ from ruc_core.arrays import Flags, Floats
 from ruc_core.case import INTACT, Line, Network, Unit
 from ruc_core.errors import InputError
 from ruc_core.evaluate.calls import calls_in
-from ruc_core.evaluate.dispatch_lp import RESERVE_SHARE, DispatchLp
+from ruc_core.evaluate.dispatch_lp import REFILL_SHARE, RESERVE_SHARE, DispatchLp
 from ruc_core.evaluate.operators import STORE_BRANCHES, foresight, hourly, live
 from ruc_core.evaluate.results import Dispatch, Outcome
 from ruc_core.lp import LpSolution
@@ -163,7 +163,7 @@ class Simulator:
             flow_mw=self._on_every_line(flows),
             price=np.minimum(price, case.penalty_price) + 0.0,  # more load can always be shed
             violations=tuple(sorted(violations, key=lambda item: item.hour)),
-            outcome=self._outcome(units, fuel, spilled, violations),
+            outcome=self._outcome(units, fuel, spilled, run["store_mw"], violations),
             on=units.on,
             calls=calls_in(units, self.plan.on, run["unit_mw"]),
             **run,
@@ -179,7 +179,12 @@ class Simulator:
                     yield Violation(ViolationKind.OVERLOAD, hour, float(mw), *names)
 
     def _outcome(
-        self, units: Commitment, fuel_cost: Floats, spilled_mw: Floats, found: list[Violation]
+        self,
+        units: Commitment,
+        fuel_cost: Floats,
+        spilled_mw: Floats,
+        store_mw: Floats,
+        found: list[Violation],
     ) -> Outcome:
         price = self.problem.case.penalty_price
         mwh = {kind: np.zeros(len(fuel_cost)) for kind in ViolationKind}
@@ -198,7 +203,17 @@ class Simulator:
             overload_mwh=mwh[ViolationKind.OVERLOAD],
             reserve_short_mwh=mwh[ViolationKind.RESERVE],
             spilled_mwh=spilled_mw.sum(axis=1),
+            store_short_cost=self._store_short_mwh(store_mw) * price * REFILL_SHARE,
         )
+
+    def _store_short_mwh(self, store_mw: Floats) -> Floats:
+        """In the last hour, what the stores' missing energy would have given to the grid."""
+        short_mwh, day = np.zeros(len(store_mw)), self.problem.day
+        for store, mw, inflow in zip(day.case.stores, store_mw.T, day.inflow_mw.T, strict=True):
+            lacking = store.final_mwh - store.level_mwh(mw, inflow)[-1]
+            if lacking > TOLERANCE_MW:
+                short_mwh[-1] += lacking * store.discharge_efficiency
+        return short_mwh
 
     def _on_every_line(self, values: Floats) -> Floats:
         spread = np.zeros((*values.shape[:-1], len(self._in_service)))

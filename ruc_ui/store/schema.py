@@ -112,7 +112,8 @@ RECORDS = {
     "Outcome": Stored(
         Outcome,
         "startup_cost no_load_cost fuel_cost unserved_cost surplus_cost overload_cost "
-        "reserve_cost unserved_mwh surplus_mwh overload_mwh reserve_short_mwh spilled_mwh",
+        "reserve_cost unserved_mwh surplus_mwh overload_mwh reserve_short_mwh spilled_mwh "
+        "store_short_cost",
     ),
     "Audit": Stored(Audit, "verdict reason failure"),
 }

@@ -209,3 +209,18 @@ def test_no_line_is_overloaded_to_keep_a_store_full(mode):
     dispatch = run(case, mode=mode)
     assert dispatch.store_mw[0] == approx([15])
     assert not dispatch.violations
+
+
+def test_a_store_left_short_is_charged_so_that_not_seeing_ahead_never_pays():
+    # The hourly operator empties the store in hour 1, counting on wind that then does not come.
+    store = Store("battery", "A", 20, 20, 20, discharge_efficiency=0.8)
+    case = make_case(
+        [Unit("G", "A", 0, 50, 100)], {"A": [50, 50]}, wind={"A": [0, 80]}, stores=[store]
+    )
+    simulator = Simulator(problem := pose(case), make_plan(problem))
+    calm = np.zeros((2, 1))
+    foreseen, blind = (simulator.run(calm, mode).outcome for mode in (Mode.FORESIGHT, Mode.HOURLY))
+    assert foreseen.total_cost.sum() == approx(100 * 100)
+    assert blind.violation_mwh.sum() == 0
+    assert blind.store_short_cost == approx([0, 16 * 450])
+    assert blind.total_cost.sum() == approx(84 * 100 + 16 * 450)

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -67,3 +68,9 @@ def test_a_backtest_with_no_finished_day_can_still_be_printed():
 def test_an_unknown_baseline_is_refused():
     with pytest.raises(InputError, match="'paper:1' is not one of"):
         THREE_WEEKS.differences("paper:1")
+
+
+def test_a_store_left_short_is_charged_only_where_no_day_follows_to_refill_it():
+    result = made_up({"conventional:0": [100] * 3})
+    result = replace(result, rows=[row | {"store_short_cost": 7.0} for row in result.rows])
+    assert result.daily()["total_cost"].tolist() == [100, 100, 107]

@@ -179,6 +179,10 @@ class Backtest:
     def _daily(self) -> pd.DataFrame:
         rows = sorted(self.rows, key=lambda row: (self.policies.index(row["policy"]), row["date"]))
         table = pd.DataFrame(rows, columns=_COLUMNS + self._calls).astype({"hours_in_set": float})
+        # The next day pays for a store left short, by refilling it. Only a last day is charged.
+        dates = pd.to_datetime(table["date"])
+        goes_on = (dates + pd.Timedelta(days=1)).isin(dates)
+        table["store_short_cost"] = table["store_short_cost"].astype(float).mask(goes_on).fillna(0)
         table["penalty_cost"] = table[list(PENALTY_COSTS)].sum(axis=1)
         table["total_cost"] = table[list(RUNNING_COSTS)].sum(axis=1) + table["penalty_cost"]
         table["violation_mwh"] = table[list(VIOLATIONS)].sum(axis=1)
