@@ -14,7 +14,7 @@ from ruc_ui.web.shell.controls import controls, folded, side_by_side, source_con
 from ruc_ui.web.shell.ids import SETTINGS
 from ruc_ui.web.shell.page import View, register_page
 from ruc_ui.web.studies import backtest_form, backtest_view
-from ruc_ui.web.studies.frame import StudyPage
+from ruc_ui.web.studies.frame import CASE_LOST, StudyPage
 from ruc_ui.web.studies.policy_picker import policy_picker
 
 PAGE = StudyPage(
@@ -32,17 +32,24 @@ SUGGESTED, LIVE_REASON = PAGE.id("suggested"), PAGE.id("live-reason")
 PICKERS = {PAGE.id("date"): "Day", PAGE.id("left"): "Left", PAGE.id("right"): "Right"}
 
 
-@register_page(__name__, "/backtest")
+@register_page(__name__, "/backtest", PAGE.mend)
 def layout(settings: Settings, query: Mapping[str, str]) -> View:
-    if not dates_with_actuals(settings.case):
+    has_actuals = bool(dates_with_actuals(settings.case))
+    if CASE_LOST in query or (not has_actuals and _result(query.get("study"))):
+        return PAGE.without_controls(query, *_one_day())
+    if not has_actuals:
         return View(_no_actuals(settings), controls(settings, "case"))
     form, panel, main = PAGE.opening(settings, query)
+    links = backtest_view.published_links()
+    stored = folded("The published study", *links) if links else None
+    return View([*main, *_one_day()], [*_controls(settings, form), stored, panel])
+
+
+def _one_day() -> list[Any]:
     pickers = [ui.field(label, dbc.Select(id=id, size="sm")) for id, label in PICKERS.items()]
     head = html.Div([html.H2("One day, side by side"), *pickers], className="ruc-day-head")
     day = ui.stack(head, html.Div(id=DAY_PLANS), id=DAY_SECTION, hidden=True)
-    links = backtest_view.published_links()
-    stored = folded("The published study", *links) if links else None
-    return View([*main, dcc.Store(SUGGESTED), day], [*_controls(settings, form), stored, panel])
+    return [dcc.Store(SUGGESTED), day]
 
 
 def _controls(settings: Settings, form: Form) -> list[Any]:

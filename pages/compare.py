@@ -14,7 +14,7 @@ from ruc_ui.web.compare import ids, sections, tour
 from ruc_ui.web.compare.shown import MAP_VIEWS, Shown, of_grid, of_job, of_run, on_arrival
 from ruc_ui.web.compare.widgets import page_link, turbine_switch
 from ruc_ui.web.jobs import queue
-from ruc_ui.web.jobs.comparing import start_comparison
+from ruc_ui.web.jobs.comparing import finished_run, start_comparison
 from ruc_ui.web.jobs.scanning import start_scan
 from ruc_ui.web.lessons import tour_stop
 from ruc_ui.web.lineup.request import PATH as SIDE_BY_SIDE
@@ -129,9 +129,8 @@ def _map_card(settings: Settings) -> Any:
 )
 def _solve(_clicks: object, query: object, earlier: object) -> tuple[Any, Any, None]:
     settings = Settings.parse(query)
-    run = settings.saved_run()
     shown: Any
-    if run and run.complete:
+    if run := finished_run(settings):
         job, shown = None, of_run(run.id)
     else:
         job, shown = start_comparison(settings, browser_id()), no_update

@@ -7,9 +7,15 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, State, callback, dcc, html, no_update
 
 from ruc_core.errors import RucError
-from ruc_core.text import count
-from ruc_ui.store.runs import LONGEST_NAME, delete_run, list_runs, rename_run
-from ruc_ui.store.studies import Saved, delete_study, list_studies, rename_study, study_by_id
+from ruc_ui.store.runs import LONGEST_NAME, STUDY_COPY, delete_run, list_runs, rename_run
+from ruc_ui.store.studies import (
+    Saved,
+    delete_study,
+    keep_missing_cases,
+    list_studies,
+    rename_study,
+    study_by_id,
+)
 from ruc_ui.web.jobs.queue import jobs_of
 from ruc_ui.web.runs import ids, listing
 from ruc_ui.web.runs.difference import difference
@@ -33,6 +39,7 @@ _GRID = {
 
 @register_page(__name__, "/runs")
 def layout(_settings: Settings, query: Mapping[str, str]) -> View:
+    keep_missing_cases()  # before anything can be deleted here
     rows = listing.rows()
     ticked = [row for row in rows if row["id"] in (query.get("a"), query.get("b"))]
     search = dbc.Input(
@@ -65,6 +72,7 @@ def layout(_settings: Settings, query: Mapping[str, str]) -> View:
         ui.card(None, tool_bar, grid, id=ids.CARD, style=_fitting(rows)),
         ui.stack(id=ids.DETAIL),
         dcc.ConfirmDialog(id=ids.CONFIRM),
+        dcc.Store(ids.TO_DELETE),
         dcc.Store(ids.QUERY),
         dcc.Store(ids.CHANGED),
         dcc.Interval(ids.POLL, interval=_POLL_MS, disabled=True),
@@ -77,9 +85,12 @@ def _fitting(rows: list[Any]) -> dict[str, int]:
     return {"--rows": len(rows)}
 
 
-def _ticked(rows: object) -> list[str]:
-    given = rows if isinstance(rows, list) else []
-    return [str(row.get("id")) for row in given if isinstance(row, dict)]
+def _ticked(selected: object, search: object) -> list[dict[str, str]]:
+    """The ticked rows that are on the list. The grid still reports one that a search has hidden."""
+    listed = {row["id"]: row for row in listing.rows(str(search or ""))}
+    given = selected if isinstance(selected, list) else []
+    ticked = [str(row.get("id")) for row in given if isinstance(row, dict)]
+    return [listed[id] for id in ticked if id in listed]
 
 
 @callback(
@@ -103,11 +114,12 @@ def _list(search: object, _changed: object) -> tuple[Any, ...]:
     Output(ids.DELETE, "disabled"),
     Output(ids.QUERY, "data"),
     Input(ids.LIST, "selectedRows"),
-    Input(ids.CHANGED, "data"),
+    Input(ids.LIST, "rowData"),
+    State(ids.SEARCH, "value"),
 )
-def _show(rows: object, _changed: object) -> tuple[Any, ...]:
+def _show(selected: object, _listed: object, search: object) -> tuple[Any, ...]:
     saved = {run.id: run.name for run in list_runs()} | {it.id: it.name for it in list_studies()}
-    ticked = [run_id for run_id in _ticked(rows) if run_id in saved]
+    ticked = [row["id"] for row in _ticked(selected, search) if row["id"] in saved]
     several = len(ticked) != 1
     name = "" if several else saved[ticked[0]]
     query = dict(zip("ab", [*ticked, None, None], strict=False))
@@ -135,46 +147,62 @@ def _detail(ticked: list[str]) -> Any:
     Input(ids.NAME, "n_submit"),
     State(ids.NAME, "value"),
     State(ids.LIST, "selectedRows"),
+    State(ids.SEARCH, "value"),
     prevent_initial_call=True,
 )
-def _rename(clicks: object, entered: object, name: object, rows: object) -> Any:
-    for run_id in _ticked(rows)[:1]:
-        if study := _own_study(run_id):
-            rename_study(study, name)
-        else:
-            rename_run(run_id, name)
+def _rename(clicks: object, entered: object, name: object, selected: object, search: object) -> Any:
+    ticked = _ticked(selected, search)
+    if len(ticked) != 1:
+        return no_update
+    if study := _own_study(ticked[0]["id"]):
+        rename_study(study, name)
+    else:
+        rename_run(ticked[0]["id"], name)
     return {"renamed": [clicks, entered]}
 
 
 @callback(
     Output(ids.CONFIRM, "displayed"),
     Output(ids.CONFIRM, "message"),
+    Output(ids.TO_DELETE, "data"),
     Input(ids.DELETE, "n_clicks"),
     State(ids.LIST, "selectedRows"),
+    State(ids.SEARCH, "value"),
     prevent_initial_call=True,
 )
-def _ask(_clicks: object, rows: object) -> tuple[bool, str]:
-    return True, f"Delete {count(len(_ticked(rows)), 'run')}? This cannot be undone."
+def _ask(_clicks: object, selected: object, search: object) -> tuple[bool, str, list[str]]:
+    ticked = _ticked(selected, search)
+    return bool(ticked), listing.deletion_question(ticked), [row["id"] for row in ticked]
 
 
 @callback(
     Output(ids.CHANGED, "data", allow_duplicate=True),
     Output(SETTINGS, "data", allow_duplicate=True),
     Input(ids.CONFIRM, "submit_n_clicks"),
-    State(ids.LIST, "selectedRows"),
+    State(ids.TO_DELETE, "data"),
     State(SETTINGS, "data"),
     prevent_initial_call=True,
 )
-def _delete(clicks: object, rows: object, query: object) -> tuple[Any, Any]:
-    # The other pages must not be left pointing at a run that is gone.
-    opened = isinstance(query, dict) and query.get("run") in _ticked(rows)
-    carried = Settings.parse(query).without_run().query() if opened else no_update
-    for run_id in _ticked(rows):
+def _delete(clicks: object, named: object, query: object) -> tuple[Any, Any]:
+    """Exactly what the dialog named."""
+    chosen = [str(id) for id in named] if isinstance(named, list) else []
+    carried = _carried_without(chosen, query)
+    for run_id in chosen:
         if study := _own_study(run_id):
             delete_study(study)
-        else:
+        elif any(run.id == run_id for run in list_runs()):  # or someone else has deleted it
             delete_run(run_id)
     return {"deleted": clicks}, carried
+
+
+def _carried_without(deleted: list[str], query: object) -> Any:
+    """The other pages must not be left pointing at a run, or a study's case, that is gone."""
+    given = query if isinstance(query, dict) else {}
+    if given.get("run") in deleted:
+        return Settings.parse(query).without_run().query()
+    if given.get("case") in [STUDY_COPY + id for id in deleted]:
+        return Settings.parse({}).query()
+    return no_update
 
 
 @callback(

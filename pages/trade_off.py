@@ -18,7 +18,7 @@ from ruc_ui.web.shell.controls import (
 )
 from ruc_ui.web.shell.page import View, register_page
 from ruc_ui.web.studies import sweep_form, sweep_view
-from ruc_ui.web.studies.frame import StudyPage
+from ruc_ui.web.studies.frame import CASE_LOST, StudyPage
 from ruc_ui.web.studies.paper import paper_tables
 from ruc_ui.web.studies.sweep_form import CAUTION, ENDS, RANGES, VARIED
 
@@ -36,8 +36,10 @@ _RIVAL = "rival"
 _PARTS = (*VARIED, _RIVAL)
 
 
-@register_page(__name__, "/trade-off")
+@register_page(__name__, "/trade-off", PAGE.mend)
 def layout(settings: Settings, query: Mapping[str, str]) -> View:
+    if CASE_LOST in query:
+        return PAGE.without_controls(query)
     form, panel, main = PAGE.opening(settings, query)
     form = sweep_form.upgraded(form)
     parts = {

@@ -23,6 +23,7 @@ from ruc_core.studies.compare.lineup import MOST_METHODS, Lineup, contested_unit
 from ruc_core.studies.compare.reserves import ReservePoint, ReserveScan, scan_reserves, why_no_scan
 from ruc_core.studies.compare.result import Comparison, Judged, plan_names
 from ruc_core.studies.compare.run import compare_problem, judge_plans, line_up
+from ruc_core.studies.compare.stages import Stage
 from ruc_core.studies.compare.why import why_costs_differ
 from ruc_core.studies.compare.winds import (
     ACTUAL,
@@ -68,7 +69,6 @@ from ruc_core.studies.sweep.wording import (
     by_method,
     objective_name,
     plan_table,
-    sweep_answer,
     sweep_caveats,
     with_statistics,
 )

@@ -6,7 +6,7 @@ import ruc_core
 from ruc_core.errors import InputError
 from ruc_core.evaluate import worst_hours
 from ruc_core.methods import rival_named
-from ruc_core.planning import Options, Problem, Status
+from ruc_core.planning import Options, Problem
 from ruc_core.studies import (
     MOST_METHODS,
     Comparison,
@@ -62,8 +62,7 @@ def scan_of(comparison: Comparison, args: argparse.Namespace) -> ReserveScan | N
     if not args.scan_reserve:
         return None
     _check_scan(comparison.conventional.plan.method, comparison.problem)
-    plans = comparison.conventional.plan, comparison.robust.plan
-    if any(plan.status is Status.CANCELLED for plan in plans):
+    if comparison.cut_short:
         return ReserveScan(comparison)
     with watching(args) as watcher:
         return scan_reserves(ReserveScan(comparison), watcher)

@@ -67,6 +67,8 @@ def guaranteed(comparison: Comparison) -> Iterator[str]:
 
 
 def not_guaranteed(comparison: Comparison) -> Iterator[str]:
+    if comparison.cut_short:
+        yield f"{comparison.cut_short_note} Figures that rest on those may change."
     for name, side in sides(comparison).items():
         plan, subject = side.plan, f"The {name.lower()} plan"
         if side.audit.verdict is Verdict.FAILS:

@@ -66,7 +66,7 @@ def sweep_rows(result: Sweep) -> list[Record]:
 def sweep_findings(result: Sweep, link: sweep_figures.Link = None) -> Findings:
     """Of at least one plan."""
     rows, currency = sweep_rows(result), result.currency
-    answer, *rest = studies.sweep_answer(result.rows, currency)
+    answer, *rest = result.sentences()
     caveats = [f"{capitalised(failure).rstrip('.')}." for failure in result.failures]
     caveats += studies.sweep_caveats(rows, result.points_asked, result.failures)
     charts = _sweep_charts(rows, currency, link)

@@ -11,7 +11,7 @@ from typing import Any
 import ruc_core
 from ruc_core.evaluate import total_cost
 from ruc_core.methods import CONVENTIONAL, METHODS
-from ruc_core.planning import Options, Status
+from ruc_core.planning import Options
 from ruc_core.studies import FORECAST, Comparison
 from ruc_ui.store.catalogue import digest_of
 
@@ -59,6 +59,7 @@ class RunInfo:
     problem: str = ""
     rival: str = CONVENTIONAL.name
     approximate: bool = False  # its case's import
+    cut_short: tuple[str, ...] = ()  # the stages that a stop left unfinished
 
     @classmethod
     def of(cls, comparison: Comparison, run_id: str, case_name: str, name: str) -> "RunInfo":
@@ -75,6 +76,7 @@ class RunInfo:
             case_digest=digest_of(case),
             synthetic=case.settings.synthetic,
             approximate=bool(comparison.approximations),
+            cut_short=comparison.cut_short,
             currency=case.settings.currency,
             rival=rival,
             robust=robust,
@@ -96,8 +98,8 @@ class RunInfo:
 
     @property
     def complete(self) -> bool:
-        """False for a run that was cancelled: it is kept, but does not stand in for a solve."""
-        return not self.problem and Status.CANCELLED not in self.statuses
+        """False for a run that was stopped: it is kept, but does not stand in for a solve."""
+        return not self.problem and not self.cut_short
 
     @property
     def methods(self) -> str:
@@ -111,5 +113,6 @@ class RunInfo:
     def matches(self, search: str) -> bool:
         shown = (self.id, self.name, self.case_name, self.case_title, self.methods, self.wind_set)
         options = (self.options.get(name, "") for name in ("date", "solver", "mode"))
-        text = " ".join((*shown, *options, *self.statuses)).casefold()
+        state = "unfinished" if self.cut_short else ""
+        text = " ".join((*shown, *options, *self.statuses, state)).casefold()
         return all(word in text for word in search.casefold().split())

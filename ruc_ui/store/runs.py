@@ -16,9 +16,9 @@ from typing import Any
 
 from ruc_core.case import Case, Day
 from ruc_core.errors import InputError
-from ruc_core.evaluate import Dispatch
-from ruc_core.planning import Problem
-from ruc_core.studies import Comparison, Judged
+from ruc_core.evaluate import Dispatch, Verdict
+from ruc_core.planning import Problem, Status
+from ruc_core.studies import Comparison, Judged, Stage
 from ruc_ui.store import codec
 from ruc_ui.store.codec import UnreadableError
 from ruc_ui.store.database import transaction
@@ -26,18 +26,26 @@ from ruc_ui.store.files import StorageError, home, write_stored
 from ruc_ui.store.info import RunInfo
 
 LONGEST_NAME = 120
+STUDY_COPY = "study:"  # and a study's id, in place of a case's name: that study's copy of its case
 _SCHEMA = """
 CREATE TABLE IF NOT EXISTS runs (
     id TEXT PRIMARY KEY, key TEXT, stamp TEXT, created TEXT, complete INTEGER, info TEXT);
 CREATE INDEX IF NOT EXISTS runs_by_key ON runs (key);
 """
 _ID = re.compile(r"[0-9a-f]{12}")
-_RESULTS = {field.name for field in dataclasses.fields(Comparison)} - {"problem"}
+_RESULTS = {field.name for field in dataclasses.fields(Comparison)} - {
+    "problem",
+    "judging_cut_short",
+}
+_INDEX_VERSION = 2  # rows of another version are worked out again from their files
+_AUDIT_STOPPED = "cancelled or ran out of time"  # as earlier releases worded it
 _reading = threading.RLock()
 
 
 def save_run(comparison: Comparison, case_name: str = "", name: str = "") -> RunInfo:
     """`case_name` is what the catalogue calls the case, if it is in there."""
+    if case_name.startswith(STUDY_COPY):
+        case_name = ""
     problem, day = comparison.problem, comparison.problem.day
     info = RunInfo.of(comparison, uuid.uuid4().hex[:12], case_name, checked_name(name))
     record = {
@@ -56,7 +64,7 @@ def save_run(comparison: Comparison, case_name: str = "", name: str = "") -> Run
 
 
 def results_of(comparison: Comparison) -> dict[str, Any]:
-    """What is stored of a comparison besides its problem."""
+    """What is stored of a comparison besides its problem, and what its `RunInfo` holds."""
     return {name: value for name, value in vars(comparison).items() if name in _RESULTS}
 
 
@@ -76,14 +84,17 @@ def run_info(run_id: object) -> RunInfo:
 
 
 def find_run(key: str) -> RunInfo | None:
-    """The latest run of this request that still opens; a cancelled one only as a last resort."""
+    """The latest run of this request that still opens; an unfinished one only as a last resort."""
     with _table() as index:
         query = "SELECT id FROM runs WHERE key = ? ORDER BY complete DESC, created DESC"
         rows = index.execute(query, [key]).fetchall()
+    unfinished = None
     for row in rows:
         with suppress(UnreadableError):
-            return run_info(row["id"])
-    return None
+            if (run := run_info(row["id"])).complete:  # an older release's index may be wrong
+                return run
+            unfinished = unfinished or run
+    return unfinished
 
 
 def list_runs(search: str = "") -> list[RunInfo]:
@@ -91,7 +102,7 @@ def list_runs(search: str = "") -> list[RunInfo]:
     with _table() as index:
         rows = index.execute("SELECT id, stamp, info FROM runs").fetchall()
     # A file that has changed since it was indexed is read again, so that damage shows.
-    known = {row["id"]: row["info"] for row in rows if row["stamp"] == _stamp(_run_path(row["id"]))}
+    known = {row["id"]: row["info"] for row in rows if row["stamp"] == _index_stamp(row["id"])}
     on_disk = [path.stem for path in _folder().glob("*.npz") if _ID.fullmatch(path.stem)]
     runs = [
         RunInfo.from_dict(json.loads(known[run_id])) if run_id in known else _recover(run_id)
@@ -106,7 +117,7 @@ def rename_run(run_id: object, name: object) -> None:
     record = codec.load(path, "This run")
     record["info"]["name"] = checked_name(name)
     write_stored(path, codec.dumps(record))
-    _index(RunInfo.from_dict(record["info"]))
+    _index(run_info(run_id))
 
 
 def delete_run(run_id: object) -> None:
@@ -135,7 +146,10 @@ def _read_run(path: Path, _changed: object) -> tuple[RunInfo, Comparison]:
         date, start, stop, own_hours = record["day"]
         day = Day(_load_case(info.case_digest), date, slice(start, stop), own_hours)
         problem = Problem(day, record["options"], record["wind_set"])
-        return info, comparison_of(problem, record["results"])
+        comparison = comparison_of(problem, record["results"])
+        stages = info.cut_short if "cut_short" in record["info"] else _signs_of_a_stop(comparison)
+        comparison = dataclasses.replace(comparison, judging_cut_short=stages)
+        return dataclasses.replace(info, cut_short=comparison.cut_short), comparison
     except (AttributeError, LookupError, TypeError, ValueError) as error:
         raise UnreadableError("This run is damaged and cannot be opened.") from error
 
@@ -153,6 +167,22 @@ def _completed(side: Judged, problem: Problem) -> Judged:
         dispatches={wind: as_run(dispatch) for wind, dispatch in side.dispatches.items()},
         audit=dataclasses.replace(side.audit, failure=failure and as_run(failure)),
     )
+
+
+def _signs_of_a_stop(comparison: Comparison) -> tuple[Stage, ...]:
+    """Earlier releases did not record what was cut short, so it is read from what they kept.
+
+    Any sign of a stop puts the search for the worst wind in doubt, since that leaves no sign.
+    """
+    sides, stages = (comparison.conventional, comparison.robust), []
+    if len(comparison.sampled_wind_mw) < comparison.problem.options.samples:
+        stages.append(Stage.SAMPLES)
+    unproven = [side.audit for side in sides if side.audit.verdict is Verdict.NOT_PROVEN]
+    if any(_AUDIT_STOPPED in audit.reason for audit in unproven):
+        stages.append(Stage.AUDIT)
+    if stages or any(side.plan.status is Status.CANCELLED for side in sides):
+        stages.append(Stage.WORST)
+    return tuple(stages)
 
 
 def _load_case(digest: str) -> Case:
@@ -185,7 +215,7 @@ def _recover(run_id: str) -> RunInfo:
 def _index(info: RunInfo) -> None:
     text = json.dumps(dataclasses.asdict(info))
     with _table(write=True) as index:
-        row = [info.id, info.key, _stamp(_run_path(info.id)), info.created, info.complete, text]
+        row = [info.id, info.key, _index_stamp(info.id), info.created, info.complete, text]
         index.execute("INSERT OR REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?)", row)
 
 
@@ -194,6 +224,10 @@ def checked_name(name: object) -> str:
     if len(text) > LONGEST_NAME:
         raise InputError(f"a run's name may have at most {LONGEST_NAME} characters")
     return "".join(filter(str.isprintable, text))
+
+
+def _index_stamp(run_id: str) -> str:
+    return f"{_INDEX_VERSION} {_stamp(_run_path(run_id))}"
 
 
 def _stamp(path: Path) -> str:

@@ -26,7 +26,9 @@ def tried_reserves(problem: Problem) -> tuple[ReservePoint, ...]:
 
 
 def load_scan(comparison: Comparison) -> ReserveScan | None:
-    """As far as it has got. None if this comparison has no reserve to vary."""
+    """As far as it has got. None if this comparison has no reserve to vary, or is unfinished."""
+    if comparison.cut_short:
+        return None
     if why_no_scan(comparison.conventional.plan.method, comparison.problem):
         return None
     return ReserveScan(comparison, tried_reserves(comparison.problem))

@@ -1,4 +1,7 @@
-"""The sweeps and backtests that the pages started, each a file beside the records of its solves."""
+"""The sweeps and backtests that the pages started, each a file beside the records of its solves.
+
+A study keeps a copy of its case in a second file, so that it needs no run and no saved case.
+"""
 
 import datetime as dt
 import functools
@@ -7,16 +10,21 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
-from ruc_core.errors import InputError
+from ruc_core.case import Case
+from ruc_core.errors import InputError, RucError
+from ruc_core.io import bundled_cases
 from ruc_core.runtime import read_versioned, write_versioned
 from ruc_core.studies import SIZE_NAMES, Backtest, Sweep, method_of, size_axis
-from ruc_ui.store.files import home
+from ruc_ui.store import codec
+from ruc_ui.store.catalogue import digest_of, get_case
+from ruc_ui.store.files import home, write_stored
 from ruc_ui.store.published import published
-from ruc_ui.store.runs import checked_name
+from ruc_ui.store.runs import STUDY_COPY, checked_name, load_run
 
 TRADE_OFF, BACKTEST = "trade-off", "backtest"
 PUBLISHED = "published-"  # and a world's name, in place of a key
 _RESULTS: dict[str, type[Sweep | Backtest]] = {TRADE_OFF: Sweep, BACKTEST: Backtest}
+_FINGERPRINT = "Case fingerprint"  # a label in a study's assumptions
 _KEY = re.compile(r"[0-9a-f]{32}")
 
 Form = dict[str, str]
@@ -38,6 +46,12 @@ class Saved:
     @property
     def id(self) -> str:
         return f"{self.page}-{self.key}"
+
+    @property
+    def own_query(self) -> dict[str, str]:
+        """`query`, on the study's own copy of its case if it has one, and never on a run's."""
+        query = {name: value for name, value in self.query.items() if name != "run"}
+        return query | {"case": STUDY_COPY + self.id} if _copy_path(self).exists() else query
 
     @property
     def title(self) -> str:
@@ -107,6 +121,67 @@ def rename_study(study: Saved, name: object) -> None:
 def delete_study(study: Saved) -> None:
     """The records of its solves stay, since other studies may share them."""
     _path(study.page, study.key).unlink(missing_ok=True)
+    _copy_path(study).unlink(missing_ok=True)
+
+
+def keep_case(study: Saved, case: Case) -> None:
+    """Give a study its copy of the case. A bundled case cannot be deleted, and needs none."""
+    name = study.query["case"]
+    if not _copy_path(study).exists() and not (
+        name in bundled_cases() and is_in_catalogue(name, case)
+    ):
+        write_stored(_copy_path(study), codec.dumps(case))
+
+
+def keep_missing_cases() -> None:
+    """Earlier releases kept no copy. Make one while the study's run or case is still there."""
+    for study in list_studies():
+        name, run = study.query["case"], study.query.get("run")
+        if _copy_path(study).exists() or (name in bundled_cases() and not run):
+            continue
+        fingerprints = [text for label, text in study.result.assumptions if label == _FINGERPRINT]
+        with suppress(RucError):
+            case = load_run(run).problem.case if run else get_case(name)
+            if run or digest_of(case) in fingerprints:  # or it has been edited since
+                keep_case(study, case)
+
+
+def named_case(name: str) -> tuple[str, Case]:
+    """A case of the catalogue or a study's copy, and its name.
+
+    A copy goes by the catalogue's name for as long as the two are the same.
+    """
+    if not name.startswith(STUDY_COPY):
+        return name, get_case(name)
+    study = study_by_id(name.removeprefix(STUDY_COPY))
+    try:
+        changed = _copy_path(study).stat().st_mtime_ns if study else None
+    except OSError:
+        changed = None
+    if study is None or changed is None:
+        raise InputError("this link is for the case of a study that has been deleted")
+    case, original = _read_copy(_copy_path(study), changed), study.query["case"]
+    return original if is_in_catalogue(original, case) else name, case
+
+
+def original_name(name: str) -> str:
+    """For a study's copy, what the case was called when it was copied."""
+    study = study_by_id(name.removeprefix(STUDY_COPY)) if name.startswith(STUDY_COPY) else None
+    return study.query["case"] if study else name
+
+
+def is_in_catalogue(name: str, case: Case) -> bool:
+    """Whether the catalogue has this very case under that name."""
+    try:
+        return digest_of(get_case(name)) == digest_of(case)
+    except RucError:
+        return False
+
+
+@functools.lru_cache(maxsize=8)
+def _read_copy(path: Path, _modified_ns: int) -> Case:
+    case: Case = codec.load(path, "This study's copy of its case")
+    return case
 
 
 @functools.lru_cache(maxsize=64)
@@ -125,6 +200,10 @@ def _published(key: str) -> Saved | None:
         return None
     origin = f"This is a stored result, made on {world.produced} by: {world.command}"
     return Saved(BACKTEST, key, {"case": world.case}, {}, world.result, origin=origin)
+
+
+def _copy_path(study: Saved) -> Path:
+    return records_folder() / "cases" / f"{study.id}.npz"
 
 
 def _path(page: str, key: str) -> Path:

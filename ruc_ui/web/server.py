@@ -13,6 +13,7 @@ from waitress.adjustments import Adjustments
 
 from ruc_core.errors import InputError, RucError
 from ruc_ui.store.runs import list_runs
+from ruc_ui.store.studies import keep_missing_cases
 from ruc_ui.web.settings import Settings
 from ruc_ui.web.shell.app import create_app
 from ruc_ui.web.shell.security import Access, is_loopback
@@ -77,4 +78,5 @@ def _warm_up() -> None:
     """While the browser is still loading. Listing the runs also mends their index."""
     with suppress(RucError):
         list_runs()
+        keep_missing_cases()
         Settings.parse({}).saved_run()

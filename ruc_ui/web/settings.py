@@ -10,9 +10,10 @@ from ruc_core.errors import InputError
 from ruc_core.methods import CERTIFIED, CONVENTIONAL, Method, challenger_named, rival_named
 from ruc_core.planning import OPTIONS, Mode, Options, Problem
 from ruc_core.studies import Comparison, fair_options, why_live
-from ruc_ui.store.catalogue import DEFAULT_CASE, digest_of, get_case
+from ruc_ui.store.catalogue import DEFAULT_CASE, digest_of
 from ruc_ui.store.info import RunInfo, options_text, run_key
 from ruc_ui.store.runs import find_run, load_run, run_info
+from ruc_ui.store.studies import named_case
 
 NAMES = ("case", "run", "rival", "robust", *OPTIONS)
 
@@ -22,7 +23,7 @@ class Settings:
     """`options` are filled in for the case, and are those that the two methods are solved with.
 
     `chosen_mode` is the operator that the user chose, which the methods may overrule. With a `run`,
-    the case is that run's own copy.
+    the case is that run's own copy. `case_name` may also name a study's copy.
     """
 
     case_name: str
@@ -44,8 +45,7 @@ class Settings:
             if given.pop("case", None) is None:  # a permanent link: the run's own settings
                 given = {"rival": info.rival, "robust": info.robust, **info.options, **given}
         else:
-            name = given.pop("case", DEFAULT_CASE)
-            case = get_case(name)
+            name, case = named_case(given.pop("case", DEFAULT_CASE))
         robust = challenger_named(given.pop("robust", CERTIFIED))
         rival = rival_named(given.pop("rival", CONVENTIONAL))
         if "quantile" not in (*rival.options, *robust.options):

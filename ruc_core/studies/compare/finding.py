@@ -23,6 +23,8 @@ Totals = Mapping[str, float]
 
 def finding(comparison: Comparison) -> str:
     """The result on the set, and a further sentence if the actuals set the plans apart."""
+    if comparison.cut_short:
+        return f"{comparison.cut_short_note} {_so_far(comparison)}"
     certain = comparison.problem.wind_set.is_point
     opening = (_with_nothing_uncertain if certain else _on_the_set)(comparison)
     sides = zip(comparison.names, (comparison.conventional, comparison.robust), strict=True)
@@ -56,6 +58,12 @@ def cost_difference(comparison: Comparison, wind: str) -> CostDifference:
 
 def _totals(comparison: Comparison, wind: str) -> tuple[Totals, Totals]:
     return comparison.conventional.outcome(wind).totals(), comparison.robust.outcome(wind).totals()
+
+
+def _so_far(comparison: Comparison) -> str:
+    """The forecast is always simulated in full, so only its cost is told, and no plan wins."""
+    costs = cost_difference(comparison, FORECAST).words(_currency(comparison))
+    return f"So far, the {comparison.names[1]} plan costs {costs} if the forecast holds."
 
 
 def _on_actuals(comparison: Comparison) -> str:

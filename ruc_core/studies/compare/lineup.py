@@ -24,6 +24,7 @@ from ruc_core.studies.compare.result import (
     headline,
     side_dict,
 )
+from ruc_core.studies.compare.stages import Stage, stages_cut_short, what_was_cut_short
 from ruc_core.studies.compare.winds import (
     ACTUAL,
     FORECAST,
@@ -46,6 +47,7 @@ class Lineup:
     judged: Mapping[str, Judged]  # by method, in the order asked for
     sampled_wind_mw: Floats
     seconds: float
+    judging_cut_short: tuple[str, ...] = ()  # each a Stage
 
     def __repr__(self) -> str:
         return f"<Lineup: {self.finding()}>"
@@ -55,8 +57,17 @@ class Lineup:
         """What the case's import changed or left out that can change this result."""
         return approximations_of(self.judged.values())
 
+    @property
+    def cut_short(self) -> tuple[Stage, ...]:
+        """What a cancel left unfinished, as in `Comparison.cut_short`."""
+        plans = (side.plan for side in self.judged.values())
+        return stages_cut_short(plans, self.judging_cut_short)
+
     def finding(self) -> str:
         """Which plans are proven safe, and which costs least, in plain words."""
+        if self.cut_short:
+            note = what_was_cut_short(self.cut_short, self.problem, len(self.sampled_wind_mw))
+            return f"{note} {self._cheapest(list(self.judged), 'Of the plans so far')}"
         return self._ranking() + accepted_violation(self.judged)
 
     def _ranking(self) -> str:
@@ -144,13 +155,13 @@ class Lineup:
             return replace(side, dispatches=own, worst=worst_for(role))
 
         a, b = (cast(role, self.judged[name]) for role, name in zip(ROLES, names, strict=True))
-        return Comparison(self.problem, a, b, self.sampled_wind_mw, self.seconds)
+        return Comparison(
+            self.problem, a, b, self.sampled_wind_mw, self.seconds, self.judging_cut_short
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """What `ruc compare --methods --json` prints."""
-        samples = len(self.sampled_wind_mw)
-        head = about(self.problem, samples, self.seconds, self.finding(), self.approximations)
-        return head | {"methods": {n: side_dict(side) for n, side in self.judged.items()}}
+        return about(self) | {"methods": {n: side_dict(side) for n, side in self.judged.items()}}
 
 
 def lineup_methods(names: str | Sequence[object]) -> list[Method]:

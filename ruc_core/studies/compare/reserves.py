@@ -52,7 +52,9 @@ class ReserveScan:
 
     @property
     def complete(self) -> bool:
-        return next_reserve(self.comparison.problem, self.tried) is None
+        """Never for an unfinished comparison: its own plan would count as not proven safe."""
+        searched = next_reserve(self.comparison.problem, self.tried) is None
+        return searched and not self.comparison.cut_short
 
     @property
     def chosen(self) -> ReservePoint:
@@ -62,7 +64,11 @@ class ReserveScan:
 
     @property
     def points(self) -> list[ReservePoint]:
-        by_reserve = {each.wind_reserve: each for each in (*self.tried, self.chosen)}
+        by_reserve, chosen = {each.wind_reserve: each for each in self.tried}, self.chosen
+        tried = by_reserve.get(chosen.wind_reserve)
+        # An audit that ran out of time does not undo a proof for the same reserve.
+        if not (tried and tried.safe and chosen.verdict is Verdict.NOT_PROVEN):
+            by_reserve[chosen.wind_reserve] = chosen
         return [by_reserve[reserve] for reserve in sorted(by_reserve)]
 
     @property

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,7 +16,11 @@ from ruc_core.frames import pd
 from ruc_core.methods import METHODS
 from ruc_core.planning import Plan, Problem
 from ruc_core.studies.compare.finding import finding
+from ruc_core.studies.compare.stages import Stage, stages_cut_short, what_was_cut_short
 from ruc_core.studies.compare.winds import ACTUAL, FORECAST, MEAN, WORST
+
+if TYPE_CHECKING:
+    from ruc_core.studies.compare.lineup import Lineup
 
 _SUMMARY_MWH = ("unserved_mwh", "overload_mwh", "surplus_mwh", "reserve_short_mwh", "spilled_mwh")
 
@@ -67,6 +71,7 @@ class Comparison:
     robust: Judged
     sampled_wind_mw: Floats  # [sample, hour, farm]
     seconds: float
+    judging_cut_short: tuple[str, ...] = ()  # each a Stage
 
     def __repr__(self) -> str:
         return f"<Comparison: {self.finding()}>"
@@ -79,6 +84,17 @@ class Comparison:
     def names(self) -> tuple[str, str]:
         """What to call the two plans: "conventional" and "robust", unless they are others."""
         return plan_names(self.conventional.plan.method, self.robust.plan.method)
+
+    @property
+    def cut_short(self) -> tuple[Stage, ...]:
+        """What a cancel left unfinished: any of "solve", "samples", "worst" and "audit"."""
+        plans = self.conventional.plan, self.robust.plan
+        return stages_cut_short(plans, self.judging_cut_short)
+
+    @property
+    def cut_short_note(self) -> str:
+        """`cut_short` as a sentence. Blank for a finished comparison."""
+        return what_was_cut_short(self.cut_short, self.problem, len(self.sampled_wind_mw))
 
     def finding(self) -> str:
         """The result in a plain sentence or two, whichever plan it favours."""
@@ -187,17 +203,15 @@ class Comparison:
 
     def to_dict(self) -> dict[str, Any]:
         """What `ruc compare --json` prints."""
-        samples = len(self.sampled_wind_mw)
-        return about(self.problem, samples, self.seconds, self.finding(), self.approximations) | {
+        return about(self) | {
             **{name: side_dict(side) for name, side in self._sides.items()},
             "differing_units": self._differing_units(),
         }
 
 
-def about(
-    problem: Problem, samples: int, seconds: float, said: str, approximations: Iterable[str]
-) -> dict[str, Any]:
+def about(result: Comparison | Lineup) -> dict[str, Any]:
     """What the JSON of any number of plans begins with."""
+    problem = result.problem
     return {
         "case": problem.case.name,
         "date": problem.day.date and problem.day.date.isoformat(),
@@ -205,12 +219,13 @@ def about(
         "synthetic": problem.case.settings.synthetic,
         "wind_set": problem.wind_set.label,
         "mode": str(problem.options.mode),
-        "samples": samples,
+        "samples": len(result.sampled_wind_mw),
         "seed": problem.options.seed,
         "penalty_price": problem.case.penalty_price,
-        "seconds": round(seconds, 3),
-        "finding": said,
-        "approximations": list(approximations),
+        "seconds": round(result.seconds, 3),
+        "finding": result.finding(),
+        "cut_short": [str(stage) for stage in result.cut_short],
+        "approximations": list(result.approximations),
     }
 
 

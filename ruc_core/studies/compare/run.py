@@ -12,13 +12,22 @@ import numpy as np
 
 from ruc_core.arrays import Flags, Floats
 from ruc_core.errors import InputError, NoPlanError
-from ruc_core.evaluate import Dispatch, Outcome, Simulator, audit_plan, total_cost, worst_dispatch
+from ruc_core.evaluate import (
+    Dispatch,
+    Outcome,
+    Simulator,
+    Verdict,
+    audit_plan,
+    total_cost,
+    worst_dispatch,
+)
 from ruc_core.methods import CERTIFIED, CONVENTIONAL, Method
 from ruc_core.planning import UNWATCHED, Plan, Problem, Progress, Watcher, or_after
 from ruc_core.solver import solve_problem
 from ruc_core.studies.compare.lineup import Lineup
 from ruc_core.studies.compare.preview import Preview
 from ruc_core.studies.compare.result import Comparison, Judged
+from ruc_core.studies.compare.stages import Stage
 from ruc_core.studies.compare.winds import (
     ACTUAL,
     FORECAST,
@@ -43,15 +52,17 @@ def compare_problem(
     watcher: Watcher = UNWATCHED,
     start_from: Comparison | None = None,
     rival: Method = CONVENTIONAL,
-    rival_plan: Plan | None = None,
+    solved: tuple[Plan | None, Plan | None] = (None, None),
 ) -> Comparison:
     """Solve and judge a rival's plan and a robust one, trying `start_from`'s plans first.
 
-    A `rival_plan` that was made for this very problem is not solved again.
+    `solved` holds the rival's plan, the robust one or both, if already made for this very problem.
+    They are only judged.
 
-    A cancel keeps each method's best plan and judges it on few winds. It raises NoPlanError if
-    either method has no plan yet. While a long search goes on, the watcher's `on_partial` gets the
-    best plans so far, judged on few winds. It is called from several threads, never two at once.
+    A cancel keeps each method's best plan and judges it on few winds, and `cut_short` says what is
+    missing. It raises NoPlanError if either method has no plan yet. While a long search goes on,
+    the watcher's `on_partial` gets the best plans so far, judged on few winds. It is called from
+    several threads, never two at once.
     """
     methods, hints = (rival, robust), list[Flags | None]([None, None])
     problem = replace(problem, options=fair_options(problem.case, methods, problem.options))
@@ -59,8 +70,8 @@ def compare_problem(
         hints = [start_from.conventional.plan.on, start_from.robust.plan.on]
 
     def solve(side: int, own: Problem, shared: Watcher) -> Plan:
-        if side == 0 and rival_plan is not None:
-            return replace(rival_plan, problem=own)
+        if (plan := solved[side]) is not None:
+            return replace(plan, problem=own)
         return solve_problem(own, methods[side], shared, start_on=hints[side])
 
     if watcher.on_partial is None:
@@ -111,7 +122,9 @@ def _compare(
 ) -> Comparison:
     both = _judge(problem, ROLES, plan_for, watcher, solved_here)
     first, second = both.judged.values()
-    return Comparison(problem, first, second, both.sampled_wind_mw, both.seconds)
+    return Comparison(
+        problem, first, second, both.sampled_wind_mw, both.seconds, both.judging_cut_short
+    )
 
 
 def _judge(
@@ -149,7 +162,8 @@ def _judge(
         return trials[names[side]].conclude(worst_for(names[side]), kept, count)
 
     judged = dict(zip(names, _on_both_cores(conclude, len(names), failed), strict=True))
-    return Lineup(problem, judged, sampled[:count], time.monotonic() - started)
+    cut_short = tuple(sorted({stage for trial in trials.values() for stage in trial.cut_short}))
+    return Lineup(problem, judged, sampled[:count], time.monotonic() - started, cut_short)
 
 
 class _Trial:
@@ -166,9 +180,17 @@ class _Trial:
         problem = simulator.problem
         self._simulator, self._mode = simulator, problem.options.mode
         self._kept: dict[bytes, Dispatch] = {}
+        self.cut_short: set[Stage] = set()
+
+        def stops(stage: Stage) -> bool:
+            """A stage asks only when it has more to do, so a yes leaves it unfinished."""
+            if stop := cancelled():
+                self.cut_short.add(stage)
+            return stop
+
         self.samples: list[Outcome] = []
         for at, wind in enumerate(sampled_mw):
-            if cancelled():
+            if stops(Stage.SAMPLES):
                 break
             report(f"Simulating sampled {problem.sources.scenario_noun}s", at)
             dispatch = self._simulator.run(wind, self._mode) if at else self._run(wind)
@@ -177,17 +199,21 @@ class _Trial:
         starts = [problem.sources.forecast_mw]
         if self.samples:
             starts.append(sampled_mw[np.argmax([one.total_cost.sum() for one in self.samples])])
-        self.worst = worst_dispatch(self._simulator, self._mode, starts, cancelled)
+        self.worst = worst_dispatch(
+            self._simulator, self._mode, starts, partial(stops, Stage.WORST)
+        )
         self._kept[self.worst.point_mw.tobytes()] = self.worst
         report("Auditing")
         self._audit = audit_plan(
             problem,
             simulator.plan,
-            or_after(AUDIT_S, cancelled),
+            or_after(AUDIT_S, partial(stops, Stage.AUDIT)),
             simulator=simulator,
             worst=self.worst,
             solved_here=solved_here,
         )
+        if self._audit.verdict is not Verdict.NOT_PROVEN:  # a proof or a failure stands
+            self.cut_short.discard(Stage.AUDIT)
         failure = self._audit.failure
         self.breaking_wind_mw = None if failure is None else failure.point_mw
         report("Judged")

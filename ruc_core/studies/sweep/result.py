@@ -37,7 +37,15 @@ class Sweep:
 
     def headline(self) -> str:
         """The answer in words, such as how much wind the grid takes."""
-        return " ".join(sweep_answer(self.rows, self.currency))
+        return " ".join(self.sentences())
+
+    def sentences(self) -> list[str]:
+        """The finding, and then the detail. Plans that are still to be made may overturn it."""
+        finding, *detail = sweep_answer(self.rows, self.currency)
+        if self.rows and len(self.rows) + len(self.failures) < self.points_asked:
+            done = f"{len(self.rows):,} of {self.points_asked:,} plans"
+            finding = f"Unfinished, with {done} so far. {finding}"
+        return [finding, *detail]
 
     def table(self) -> pd.DataFrame:
         """One row for each point. `_low` and `_high` are the ends of 95% intervals."""

@@ -1,7 +1,7 @@
 """The headline numbers: a card for each measure, with both plans and their difference."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from dash import html
@@ -16,6 +16,7 @@ from ruc_core.studies import (
     Comparison,
     CostDifference,
     Judged,
+    Stage,
     cost_difference,
 )
 from ruc_core.text import count, money, mw, mwh, percent
@@ -76,7 +77,8 @@ def judged_scores(comparison: Comparison) -> html.Div:
         costs = cost_difference(comparison, wind)
         values = [money(costs.before, currency), money(costs.after, currency)]
         title, when, meaning = (words.format(noun=noun) for words in _COSTS[wind])
-        cards.append(_Card(title, when, meaning, values, cost_change(costs, currency)))
+        card = _Card(title, when, meaning, values, cost_change(costs, currency))
+        cards.append(_unless_cut_short(card, wind, comparison))
     worst = [side.outcome(hardest).totals() for side in both]
     when = _COSTS[hardest][1].format(noun=noun)
     for measure, meaning in MEANINGS.items():
@@ -86,16 +88,26 @@ def judged_scores(comparison: Comparison) -> html.Div:
             extra, values = second - first, [mwh(first), mwh(second)]
             extra *= abs(extra) > _NOTHING_MWH
             words = f"{mwh(abs(extra))} {'more' if extra > 0 else 'less'}" if extra else "same"
-            change = _change(extra, words)
-            cards.append(_Card(title, when, meaning, values, change))
+            card = _Card(title, when, meaning, values, _change(extra, words))
+            cards.append(_unless_cut_short(card, hardest, comparison))
     meaning = f"Proven safe: it serves every {noun} in the set. Fails: one of them breaks the plan."
     if hardest == WORST:
         when = "for the whole set"
     else:
         meaning = "Nothing is uncertain, so a plan need only serve the forecast."
     audits = [verdict_badge(side) for side in both]
+    if Stage.AUDIT in comparison.cut_short:
+        when = "cut short"
     cards.append(_Card("Audit", when, meaning, audits, _replays(comparison)))
     return _board([side.name for side in sides(comparison)], cards, "Difference")
+
+
+def _unless_cut_short(card: _Card, wind: str, comparison: Comparison) -> _Card:
+    """Figures from an unfinished stage are shown, but neither plan is said to be ahead."""
+    stage = {MEAN: Stage.SAMPLES, WORST: Stage.WORST}.get(wind)
+    if stage not in comparison.cut_short:
+        return card
+    return replace(card, when=f"{card.when} so far", difference="unfinished")
 
 
 def _is_worth_a_card(measure: str, worst: Sequence[Mapping[str, float]], windy: bool) -> bool:

@@ -36,7 +36,8 @@ def answer(shown: Shown) -> Any:
     """Once other reserves have been tried, what holds for any of them comes first."""
     if comparison := shown.comparison:
         if shown.scan is None or not shown.scan.complete:
-            return ui.finding(comparison.finding())
+            advice = "Press Solve to finish it." if comparison.cut_short else None
+            return ui.finding(comparison.finding(), advice)
         chosen = html.B(f"With the {shown.scan.chosen.wind_reserve:g}% chosen here: ")
         below = html.P([chosen, comparison.finding()], className="compare-chosen")
         return [ui.finding(shown.scan.finding()), below]

@@ -24,6 +24,7 @@ from ruc_ui.web.jobs import queue
 from ruc_ui.web.jobs.comparing import (
     comparison_job,
     comparison_so_far,
+    finished_run,
     is_comparison,
     plans_so_far,
     start_comparison,
@@ -72,8 +73,7 @@ class Shown:
 
     @cached_property
     def scan(self) -> ReserveScan | None:
-        """Of a saved run that was not cut short by a cancel."""
-        return load_scan(load_run(self.run)) if self.run and run_info(self.run).complete else None
+        return load_scan(load_run(self.run)) if self.run else None
 
     @property
     def names(self) -> tuple[str, str]:
@@ -174,11 +174,13 @@ def on_arrival(settings: Settings, asked: bool, browser: str) -> tuple[Json, str
 
     The comparison that a case opens on starts by itself, unless it was just cancelled or failed.
     """
-    run, latest = settings.saved_run(), comparison_job(settings)
+    run = (finished_run(settings) if asked else None) or settings.saved_run()
     shown = of_run(run.id) if run else of_grid(settings)
-    if run and (run.complete or run.id == settings.run):
-        return shown, None
+    latest = comparison_job(settings)
     own = latest if latest and browser in latest.owners else None
+    finishing = asked or (own and own.active)
+    if run and (run.complete or (run.id == settings.run and not finishing)):
+        return shown, None
     if own and not own.active and own.state is not State.DONE and not asked:
         return shown, own.id
     mine = [job for job in queue.jobs_of(browser) if job.active and is_comparison(job)]

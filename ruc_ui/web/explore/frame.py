@@ -14,6 +14,7 @@ from ruc_ui.web.shell.approximations import approximation_notice
 from ruc_ui.web.shell.controls import controls
 from ruc_ui.web.shell.page import View
 from ruc_ui.web.shell.solve_prompt import solve_prompt
+from ruc_ui.web.shell.unfinished import unfinished_notice
 
 
 def unsolved(settings: Settings) -> View:
@@ -26,7 +27,8 @@ def solved(settings: Settings, run: str, main: list[Any], own_controls: list[Any
         [each for each in load_run(run).approximations if each not in known]
     )
     return View(
-        [doubts, *main], [*controls(settings, "case"), *own_controls, _about(settings, run)]
+        [unfinished_notice(run), doubts, *main],
+        [*controls(settings, "case"), *own_controls, _about(settings, run)],
     )
 
 

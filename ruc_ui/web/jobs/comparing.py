@@ -5,13 +5,13 @@ import math
 from contextlib import suppress
 
 from ruc_core.methods import CONVENTIONAL
-from ruc_core.planning import Plan
+from ruc_core.planning import Plan, Status
 from ruc_core.studies import Comparison, compare_problem
 from ruc_ui.store import codec
 from ruc_ui.store.catalogue import digest_of
 from ruc_ui.store.files import StorageError, write_stored
 from ruc_ui.store.info import RunInfo, methods_text, options_text
-from ruc_ui.store.runs import comparison_of, list_runs, load_run, results_of, save_run
+from ruc_ui.store.runs import comparison_of, find_run, list_runs, load_run, results_of, save_run
 from ruc_ui.store.scans import tried_reserves
 from ruc_ui.web.jobs.job import Job, Json, scratch_folder
 from ruc_ui.web.jobs.queue import find_job, kind_of, submit
@@ -28,6 +28,12 @@ def start_comparison(settings: Settings, owner: str) -> str:
     parts = (settings.case.name, settings.options.date, methods, problem.wind_set.label)
     title = ", ".join(str(part) for part in parts if part)
     return submit(compare, _payload(settings), owner, title=title, link=settings.link())
+
+
+def finished_run(settings: Settings) -> RunInfo | None:
+    """The run that makes a solve needless. A link may name an unfinished one, since finished."""
+    runs = settings.saved_run(), find_run(settings.key)
+    return next((run for run in runs if run and run.complete), None)
 
 
 def comparison_job(settings: Settings) -> Job | None:
@@ -81,11 +87,20 @@ def compare(payload: Json, context: Context) -> Json:
         on_plan=show,
         on_partial=lambda so_far: publish(_JUDGED, results_of(so_far)),
     )
-    problem, start, known = settings.problem, nearest_run(settings), _scanned_plan(settings)
-    if known:
-        show(known)
+    problem, start, known = settings.problem, nearest_run(settings), _solved_plans(settings)
+    for plan in filter(None, known):
+        show(plan)
     comparison = compare_problem(problem, settings.robust, watcher, start, settings.rival, known)
     return {"run": save_run(comparison, settings.case_name).id}
+
+
+def _solved_plans(settings: Settings) -> tuple[Plan | None, Plan | None]:
+    """The rival's and the robust one. A run that was stopped keeps those whose solves had ended."""
+    rival = robust = None
+    if (stopped := settings.comparison()) and stopped.cut_short:
+        plans = stopped.conventional.plan, stopped.robust.plan
+        rival, robust = (None if plan.status is Status.CANCELLED else plan for plan in plans)
+    return rival or _scanned_plan(settings), robust
 
 
 def _scanned_plan(settings: Settings) -> Plan | None:

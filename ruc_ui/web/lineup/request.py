@@ -71,7 +71,7 @@ class Request:
 def solve(payload: Json, context: Context) -> Json:
     request = Request.read(payload)
     lineup = line_up(request.problem, request.methods, context.watcher)
-    if context.cancelled():  # it would pass for a finished one
+    if lineup.cut_short:  # only finished ones are kept
         raise NoPlanError("cancelled")
     keep(request.key, (lineup.judged, lineup.sampled_wind_mw, lineup.seconds))
     return {"key": request.key}

@@ -15,6 +15,7 @@ from ruc_ui.store.catalogue import digest_of
 from ruc_ui.store.runs import load_run, run_info
 from ruc_ui.web.compare.scoreboard import cost_change, verdict_badge
 from ruc_ui.web.shell import components as ui
+from ruc_ui.web.shell.unfinished import unfinished_notice
 
 _WINDS = {
     FORECAST: "if the forecast holds",
@@ -38,6 +39,8 @@ def difference(one: str, other: str) -> list[Any]:
     asked = ui.table(["Input", "A", "B"], _settings(a, b), text_columns=3)
     return [
         ui.card(None, ui.finding(saving(a, b), [names, html.Br(), _caveat(a, b)])),
+        unfinished_notice(first, "Run A. "),
+        unfinished_notice(second, "Run B. "),
         ui.columns(ui.card("Results", _results(a, b)), ui.card("Inputs that differ", asked)),
         *_commitments(a, b),
     ]
@@ -47,6 +50,8 @@ def saving(a: Comparison, b: Comparison) -> str:
     """What going from run A to run B saves each plan."""
     if _currency(a) != _currency(b):
         return "These runs are in different currencies, so their costs cannot be compared."
+    if a.cut_short or b.cut_short:
+        return "These runs cannot be ranked until both are finished."
     if (changed := _other_methods(a, b)) and _same_question(a, b):
         return " ".join(_between_methods(*pair, _currency(a)) for pair in changed)
     subject = "The added storage" if _only_adds_storage(a, b) else "Against run A, run B"

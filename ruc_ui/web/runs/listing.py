@@ -1,7 +1,7 @@
 """The list of runs and studies, the record of one, and this browser's jobs."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 from urllib.parse import urlencode
 
@@ -10,13 +10,13 @@ from dash import dcc, html
 from ruc_core.errors import RucError
 from ruc_core.methods import METHODS
 from ruc_core.planning import Mode, Status
-from ruc_core.studies import Sweep
+from ruc_core.studies import Stage, Sweep
 from ruc_core.text import count, money
 from ruc_ui.report.assumptions import assumption_rows
 from ruc_ui.report.study import backtest_findings, sweep_findings
 from ruc_ui.store.info import RunInfo
 from ruc_ui.store.runs import list_runs, load_run, run_info
-from ruc_ui.store.studies import Saved, list_studies, study_by_id
+from ruc_ui.store.studies import BACKTEST, TRADE_OFF, Saved, list_studies, study_by_id
 from ruc_ui.web.jobs.job import Job, State
 from ruc_ui.web.runs.titles import distinct_titles
 from ruc_ui.web.shell import components as ui
@@ -59,7 +59,6 @@ COLUMNS = [
     },
 ]
 _STATUSES = {
-    Status.CANCELLED: "Cancelled",
     Status.TIME_LIMIT: "Out of time",
     Status.APPROXIMATE: "Gap open",
     Status.OPTIMAL: "Solved",
@@ -83,7 +82,8 @@ def _study_row(study: Saved, name: str) -> dict[str, str]:
         "id": study.id,
         "name": name,
         "saved": saved_at(study),
-        "case": study.query["case"] + " (synthetic)" * study.result.synthetic,
+        "case": (study.result.case_name if study.query["case"] == "-" else study.query["case"])
+        + " (synthetic)" * study.result.synthetic,
         "method": ", ".join(study.methods),
         "status": "Solved" if study.result.complete else "Unfinished",
         "open": f"[Open]({_study_link(study)})",
@@ -91,13 +91,16 @@ def _study_row(study: Saved, name: str) -> dict[str, str]:
 
 
 def _study_link(study: Saved) -> str:
-    return f"/{study.page}?{urlencode(study.query | {'study': study.key})}"
+    return f"/{study.page}?{urlencode(study.own_query | {'study': study.key})}"
 
 
 def row(run: RunInfo, name: str) -> dict[str, str]:
     if run.problem:
         return {"id": run.id, "name": f"{name}: {run.problem}", "status": "Unreadable", "open": ""}
     rival, robust = (money(cost, run.currency) for cost in run.worst_costs)
+    if Stage.WORST in run.cut_short:
+        rival = robust = ""
+    solved = next((word for status, word in _STATUSES.items() if status in run.statuses), "")
     held = ["reserve", *["wind_reserve"] * ("wind_reserve" in METHODS[run.rival].options)]
     live, n_1 = run.options.get("mode") == Mode.LIVE, run.options.get("n_1") == "true"
     return {
@@ -111,7 +114,7 @@ def row(run: RunInfo, name: str) -> dict[str, str]:
         "reserves": " / ".join(f"{run.options.get(name)}%" for name in held),
         "rival": rival,
         "robust": robust,
-        "status": next((word for status, word in _STATUSES.items() if status in run.statuses), ""),
+        "status": "Unfinished" if run.cut_short else solved,
         "open": f"[Open](/?run={run.id})",
     }
 
@@ -122,12 +125,9 @@ def saved_at(run: RunInfo | Saved) -> str:
 
 def summary(found: Sequence[dict[str, str]], search: str) -> Any:
     if found:
-        studies = sum(study_by_id(each["id"]) is not None for each in found)
-        parts = [count(len(found) - studies, "saved run")] * (len(found) > studies)
-        parts += [f"{studies:,} {'study' if studies == 1 else 'studies'}"] * bool(studies)
         matching = f" for “{search}”" if search.strip() else ""
         return ui.finding(
-            f"{' and '.join(parts)}{matching}.",
+            f"{_counted(found)}{matching}.",
             "Tick one to see its record, or two runs to compare them.",
         )
     if search.strip():
@@ -138,6 +138,22 @@ def summary(found: Sequence[dict[str, str]], search: str) -> Any:
         "Nothing is saved yet.",
         ["Every solve on ", dcc.Link("Compare", href="/"), " is kept here, as is every study."],
     )
+
+
+def deletion_question(chosen: Sequence[Mapping[str, str]]) -> str:
+    """Names every row that is about to be deleted."""
+    names = [f"• {each['name']}" for each in chosen]
+    return "\n".join([f"Delete {_counted(chosen)}? This cannot be undone.", "", *names])
+
+
+def _counted(found: Sequence[Mapping[str, str]]) -> str:
+    studies = sum(each["id"].startswith((TRADE_OFF, BACKTEST)) for each in found)
+    parts = []
+    if len(found) > studies:
+        parts.append(count(len(found) - studies, "saved run"))
+    if studies:
+        parts.append(f"{studies:,} {'study' if studies == 1 else 'studies'}")
+    return " and ".join(parts)
 
 
 def _study_record(study: Saved) -> Any:

@@ -27,7 +27,9 @@ from ruc_core.studies import why_live
 from ruc_core.text import listing
 from ruc_core.uncertainty import DEFAULT_COVERAGE, SetKind
 from ruc_ui.figures.wind_set import wind_set_chart
-from ruc_ui.store.catalogue import case_names, digest_of, get_case
+from ruc_ui.store.catalogue import case_names
+from ruc_ui.store.runs import STUDY_COPY
+from ruc_ui.store.studies import is_in_catalogue
 from ruc_ui.web.settings import Settings
 from ruc_ui.web.shell import components as ui
 from ruc_ui.web.shell import ids
@@ -138,20 +140,15 @@ def _select(name: str, choices: dict[str, str], value: str) -> dbc.Select:
 def _case(settings: Settings, name: str) -> dbc.Select:
     choices = {each: each for each in case_names()}
     if not settings.run:
+        if settings.case_name.startswith(STUDY_COPY):
+            choices = {settings.case_name: f"Study's copy of {settings.case.name}", **choices}
         return _select(name, choices, settings.case_name)
     # "run:" stands for the run's own copy of the case, and takes the place of an identical one.
     title = settings.case_name or settings.case.name
-    if settings.case_name in choices and _is_unchanged(settings):
+    if is_in_catalogue(settings.case_name, settings.case):
         del choices[settings.case_name]
         return _select(name, {"run:": title, **choices}, "run:")
     return _select(name, {"run:": f"Run's copy of {title}", **choices}, "run:")
-
-
-def _is_unchanged(settings: Settings) -> bool:
-    try:
-        return digest_of(get_case(settings.case_name)) == digest_of(settings.case)
-    except RucError:
-        return False
 
 
 def _date(settings: Settings, name: str) -> dbc.Input:

@@ -53,16 +53,23 @@ class View:
     tools: Any = None  # beside the page's question
 
 
+Query = dict[str, object]
 Layout = Callable[[Settings, Mapping[str, str]], View]
 
 
-def register_page(module: str, path: str) -> Callable[[Layout], Layout]:
-    """Decorates `layout(settings, query) -> View`. A RucError from it becomes a helpful page."""
+def register_page(
+    module: str, path: str, mend: Callable[[Query], Query] = dict
+) -> Callable[[Layout], Layout]:
+    """Decorates `layout(settings, query) -> View`. A RucError from it becomes a helpful page.
+
+    `mend` may put the address's query right before its settings are read.
+    """
     entry = PAGES[path]
 
     def register(layout: Layout) -> Layout:
         def render(**query: object) -> Any:
             try:
+                query = mend(query)
                 settings = Settings.parse(with_lesson(query))
                 view = layout(settings, {name: str(value) for name, value in query.items()})
             except RucError as error:

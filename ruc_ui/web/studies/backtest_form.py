@@ -63,8 +63,9 @@ def key(settings: Settings, form: Form) -> str:
 
 
 def job(payload: Json, context: Context) -> Json:
-    asked = _asked(Settings.parse(payload["query"]), payload["form"])
-    return Keeper(BACKTEST, payload, context).finish(partial(studies.run_backtest, **asked))
+    settings = Settings.parse(payload["query"])
+    run = partial(studies.run_backtest, **_asked(settings, payload["form"]))
+    return Keeper(BACKTEST, settings, payload, context).finish(run)
 
 
 def _asked(settings: Settings, form: Form) -> Json:

@@ -10,16 +10,18 @@ from dash import ALL, Input, Output, State, callback, ctx, dcc, html
 
 from ruc_core.errors import InputError, RucError
 from ruc_ui.store.published import published
-from ruc_ui.store.studies import PUBLISHED, Form, Saved, load_study
+from ruc_ui.store.studies import PUBLISHED, Form, Saved, load_study, original_name
 from ruc_ui.web.jobs import queue
 from ruc_ui.web.jobs.job import Job
 from ruc_ui.web.settings import Settings
 from ruc_ui.web.shell import components as ui
 from ruc_ui.web.shell import ids
 from ruc_ui.web.shell.job_panel import job_id, job_news, job_panel
+from ruc_ui.web.shell.page import Query, View
 from ruc_ui.web.shell.security import browser_id
 
 _LONGEST_FIELD = 1000
+CASE_LOST = "case_lost"  # in a query that `mend` could find no case for
 _LAST_SHOWN = "ruc-{}-shown"  # a cookie, which studies.js writes
 
 
@@ -45,6 +47,28 @@ class StudyPage:
     def changes(self) -> list[Input]:
         """For a callback that follows the study on show. The first value is its key."""
         return [Input(self.id("shown"), "data"), Input(job_news(self.name), "data")]
+
+    def mend(self, query: Query) -> Query:
+        """An address that names a saved study opens it, though its run or case has been deleted."""
+        saved = load_study(self.name, query.get("study"))
+        if saved is None:
+            return query
+        if (query.get("case") or query.get("run")) and _opens(query):
+            return query
+        if not _opens(saved.own_query):
+            return {"study": saved.key, CASE_LOST: True}
+        return saved.own_query | {name: query[name] for name in query.keys() - {"case", "run"}}
+
+    def without_controls(self, query: Mapping[str, str], *more: Any) -> View:
+        """For a study of an earlier release, whose case was gone before it could be copied."""
+        said = "This study cannot be run again: its case has since been deleted or replaced."
+        main = [
+            dcc.Store(self.id("shown"), data=query.get("study")),
+            dcc.Store(job_news(self.name)),
+            ui.notice(said, "info"),
+            ui.stack(id=self.id("results")),
+        ]
+        return View([*main, *more], about_case=False)
 
     def opening(self, settings: Settings, query: Mapping[str, str]) -> tuple[Form, Any, list[Any]]:
         """The form, job panel and results."""
@@ -136,7 +160,7 @@ class StudyPage:
         for key in [*keys, *(PUBLISHED + name for name in published())]:
             saved = load_study(self.name, key)
             query = saved.query if saved and saved.result.rows else running.get(key, {})
-            if query.get("case") == settings.query()["case"]:
+            if original_name(query.get("case", "")) == original_name(settings.query()["case"]):
                 return key
         return None
 
@@ -144,6 +168,14 @@ class StudyPage:
 def form_field(page: str, name: Any) -> dict[str, Any]:
     """The id of a control of the page's own form."""
     return {"study": page, "field": name}
+
+
+def _opens(query: Mapping[str, object]) -> bool:
+    try:
+        Settings.parse(query)
+    except RucError:
+        return False
+    return True
 
 
 def _text(value: object) -> str:

@@ -7,17 +7,28 @@ from dataclasses import replace
 from ruc_core.planning import Progress
 from ruc_core.runtime import Execution
 from ruc_core.studies import Backtest, Sweep
-from ruc_ui.store.studies import Saved, load_study, records_folder, save_study
+from ruc_ui.store.studies import (
+    Saved,
+    keep_case,
+    load_study,
+    original_name,
+    records_folder,
+    save_study,
+)
 from ruc_ui.web.jobs.job import Json
 from ruc_ui.web.jobs.worker import Context
+from ruc_ui.web.settings import Settings
 
 # A page that is told of results faster than it can draw them never finishes drawing one.
 _SAVE_EVERY_S = 2.0
 
 
 class Keeper:
-    def __init__(self, page: str, payload: Json, context: Context) -> None:
+    def __init__(self, page: str, settings: Settings, payload: Json, context: Context) -> None:
         self._page, self._payload, self._context = page, payload, context
+        self._case = settings.case
+        self._query = settings.query() | {"case": original_name(settings.query()["case"])}
+        self._query.pop("run", None)
         self._unsaved: Sweep | Backtest | None = None
         self._saved_at = -math.inf
 
@@ -36,9 +47,13 @@ class Keeper:
         return {"key": self._payload["key"]}
 
     def _save(self, result: Sweep | Backtest) -> Json:
-        key, query, form = (self._payload[name] for name in ("key", "query", "form"))
+        key, form = self._payload["key"], self._payload["form"]
         before = load_study(self._page, key)
-        save_study(Saved(self._page, key, query, form, result, before.name if before else ""))
+        study = Saved(self._page, key, self._query, form, result, before.name if before else "")
+        keep_case(study, self._case)
+        # Running a study again, and stopping it, must not cost what it already had.
+        if before is None or len(result.rows) >= len(before.result.rows):
+            save_study(study)
         return {"key": key}
 
     def _report(self, progress: Progress) -> None:

@@ -75,7 +75,7 @@ def key(settings: Settings, form: Form) -> str:
 def job(payload: Json, context: Context) -> Json:
     settings = Settings.parse(payload["query"])
     run = partial(studies.run_sweep, settings.case, _points(settings, payload["form"]))
-    return Keeper(TRADE_OFF, payload, context).finish(run)
+    return Keeper(TRADE_OFF, settings, payload, context).finish(run)
 
 
 def _points(settings: Settings, form: Form) -> list[Point]:

@@ -19,7 +19,7 @@ BY_LEVEL, FRONTIER = "trade-off-by-level", "trade-off-frontier"
 
 
 def draw(saved: Saved) -> list[Any] | None:
-    result, link = cast(Sweep, saved.result), partial(compare_link, saved.query)
+    result, link = cast(Sweep, saved.result), partial(compare_link, saved.own_query)
     if not result.rows:
         return [ui.notice(ui.sentence(failure), "bad") for failure in result.failures] or None
     found = sweep_findings(result, link)
