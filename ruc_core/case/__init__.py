@@ -5,7 +5,23 @@ from ruc_core.case.case import Case, Day, Series, Settings, WindHistory
 from ruc_core.case.checks.hourly import forbidden_states
 from ruc_core.case.checks.slips import cautions
 from ruc_core.case.checks.whole_case import check_case, checked
-from ruc_core.case.clock import DAY_S, EPOCH, HOUR_S, clocks_may_change, date_of, show_time
+from ruc_core.case.clock import (
+    ABSENT,
+    DAY_S,
+    EPOCH,
+    HOUR_S,
+    LARGEST_OFFSET_S,
+    SET_THE_ZONE,
+    STEP_S,
+    LocalClock,
+    Timeline,
+    clocks_may_change,
+    date_of,
+    repeat_counts,
+    show_offset,
+    show_time,
+    zone_of,
+)
 from ruc_core.case.digest import case_digest
 from ruc_core.case.edit import rename
 from ruc_core.case.elements import Bus, Farm, Line, Link, Plant, Store, Unit
@@ -46,7 +62,6 @@ from ruc_core.case.sources import (
 from ruc_core.case.tables import Layout, case_tables, lay_out, series_columns
 from ruc_core.case.unit_hours import UnitHours
 from ruc_core.case.window import (
-    ABSENT,
     at_rows,
     forecast_tables,
     series_ids,

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ruc_core.arrays import Floats, Ints
+from ruc_core.case.clock import LocalClock, Timeline
 from ruc_core.case.elements import Bus, Farm, Line, Link, Plant, Store, Unit
 from ruc_core.case.findings import approximations_in
 from ruc_core.case.unit_hours import UnitHours
@@ -36,6 +37,10 @@ class Settings:
     wind_reserve_pct: float = 0.0
     horizon_h: int | None = None  # of a plan from `date`, where that is not to end at midnight
     first_hour: int = 1  # what the forecast called hour 1, where hours are numbered
+    time_zone: str = ""  # of the local clock
+    # How the user's files are written: the case's own, and its daily ones.
+    decimal_mark: str = ""
+    date_order: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +53,7 @@ class WindHistory:
     # [row] totals of solar and load sources, by name. Both have the same names.
     other_forecast_mw: Mapping[str, Floats] = field(default_factory=dict)
     other_actual_mw: Mapping[str, Floats] = field(default_factory=dict)
+    utc_offset_s: Floats | None = None  # as in `Series`
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +84,8 @@ class Series:
     plant_actual_mw: Mapping[str, Floats] = field(default_factory=dict)
     bus_load_actual_mw: Mapping[str, Floats] = field(default_factory=dict)
     area_load_actual_mw: Mapping[str, Floats] = field(default_factory=dict)
+    # [row], where the files gave one that does not follow from the time zone; else NaN.
+    utc_offset_s: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.wind_mw)
@@ -165,6 +173,24 @@ class Case:
         if self.series.times is None:
             return ()
         return tuple(np.unique(self.series.times.astype("datetime64[D]")).tolist())
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        """The hours of the series."""
+        series = self.series
+        if series.times is None:
+            return Timeline.of(np.arange(len(series)) + int(self.settings.first_hour))
+        return LocalClock.of(self.settings.time_zone).timeline(series.times, series.utc_offset_s)
+
+    def timeline_of(self, history: WindHistory) -> Timeline:
+        return LocalClock.of(self.settings.time_zone).timeline(history.times, history.utc_offset_s)
+
+    @cached_property
+    def clock(self) -> LocalClock:
+        """The local clock, as far as the settings, the series and the history tell it."""
+        history = self.series.wind_history
+        past = None if history is None else self.timeline_of(history)
+        return LocalClock.of(self.settings.time_zone, self.timeline, past)
 
     def by_days(self) -> "Case":
         """The same case with every plan ending at midnight, for going through its dates."""

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,8 @@ def case_digest(case: Case) -> str:
     do not count, so a later release's new columns leave it alone.
     """
     digest = hashlib.sha256()
-    for name, table in sorted(lay_out(case).items()):
+    settings = replace(case.settings, decimal_mark="", date_order="")  # only how files are spelt
+    for name, table in sorted(lay_out(replace(case, settings=settings)).items()):
         if name != "notes":
             for at in sorted(range(len(table.header)), key=table.header.__getitem__):
                 digest.update(json.dumps([name, table.header[at], table.rows]).encode())

@@ -11,7 +11,7 @@ from functools import cached_property
 from ruc_core.case import limits
 from ruc_core.case.elements import Bus, Farm, Line, Link, Plant, Store, Unit
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 # No real power, cost or duration comes near this, and the solvers treat far more as infinite.
 LARGEST = 1e12
 LEAST_EFFICIENCY = 1e-3
@@ -80,6 +80,7 @@ class SeriesTable:
     columns: tuple[str, ...] = ()
     field: str = ""
     holds: str = "MW"
+    since: int = 1  # the version of the format that brought it
 
     @property
     def layout(self) -> str:
@@ -106,6 +107,12 @@ def _added(
     name: str, meaning: str, default: str, low: float = -LARGEST, high: float = LARGEST
 ) -> Column:
     return replace(_number(name, meaning, default, low, high), since=2)
+
+
+def _added_series(
+    name: str, meaning: str, per: str, field: str = "", holds: str = "MW"
+) -> SeriesTable:
+    return SeriesTable(name, meaning, per, (), field, holds, since=2)
 
 
 def _hours(name: str, meaning: str, default: str = "", low: float = 0) -> Column:
@@ -140,12 +147,24 @@ FILE_SETTINGS = (
     Column("format_version", Kind.WHOLE, "The version of this format.", "1", low=1),
     _flag("no_outages", "With no rows in `outages`, N-1 covers no line instead of all."),
 )
-DIALECT_SETTINGS = (
-    Column("encoding", Kind.TEXT, "The code page of files not in Unicode, as `cp1250`.", "guessed"),
+ENCODING = Column(
+    "encoding", Kind.TEXT, "The code page of files not in Unicode, as `cp1250`.", "guessed"
+)
+# The case keeps these, since they also apply to its forecasts, actuals, states and histories.
+SPELLING_SETTINGS = (
     _choice(
         "decimal_mark", "`point` or `comma`: settles a number such as 1,234.", "point", "comma"
     ),
     _choice("date_order", "`dmy` or `mdy`: settles a date such as 03/04/2020.", "dmy", "mdy"),
+)
+DIALECT_SETTINGS = (ENCODING, *SPELLING_SETTINGS)
+TIME_ZONE = Column(
+    "time_zone",
+    Kind.TEXT,
+    "The zone of the local clock, as `Europe/Berlin`, `UTC` or `UTC+1`.",
+    "unknown",
+    aliases=("tz",),
+    since=3,
 )
 CASE_SETTINGS = (
     Column("name", Kind.TEXT, "The name shown for the case.", "the file's name"),
@@ -179,8 +198,10 @@ CASE_SETTINGS = (
         high=limits.MAX_ROWS,
         since=2,
     ),
+    TIME_ZONE,
+    *SPELLING_SETTINGS,
 )
-SETTING_ROWS = (FILE_SETTINGS[0], *CASE_SETTINGS, *FILE_SETTINGS[1:], *DIALECT_SETTINGS)
+SETTING_ROWS = (FILE_SETTINGS[0], *CASE_SETTINGS, *FILE_SETTINGS[1:], ENCODING)
 
 SETTINGS = Table(
     "settings",
@@ -393,26 +414,24 @@ TABLES = {
     table.name: table for table in (SETTINGS, *ELEMENT_TABLES, *UNIT_PAIRS.values(), OUTAGES, NOTES)
 }
 HOURLY_TABLES = (
-    SeriesTable(
-        "unit_max", "Replaces `max_mw`. Below `min_mw` it is an outage.", "units", (), "unit_max_mw"
+    _added_series(
+        "unit_max", "Replaces `max_mw`. Below `min_mw` it is an outage.", "units", "unit_max_mw"
     ),
-    SeriesTable("unit_on", "Fixes a unit on (1) or off (0).", "units", (), "unit_on", "1 or 0"),
-    SeriesTable(
-        "unit_price", "Added to the cost of each MWh.", "units", (), "unit_price", "prices"
-    ),
-    SeriesTable(
+    _added_series("unit_on", "Fixes a unit on (1) or off (0).", "units", "unit_on", "1 or 0"),
+    _added_series("unit_price", "Added to the cost of each MWh.", "units", "unit_price", "prices"),
+    _added_series(
         "line_limit",
         "Replaces `limit_mw`. The line's other limits keep their ratio to it.",
         "lines",
         field="line_limit_mw",
     ),
-    SeriesTable(
+    _added_series(
         "line_emergency",
         "Replaces `emergency_mw`. The reverse one keeps its ratio to it.",
         "lines",
         field="line_emergency_mw",
     ),
-    SeriesTable(
+    _added_series(
         "store_inflow",
         "Energy that reaches a store without charging. It may be spilled for free.",
         "storage",
@@ -421,13 +440,13 @@ HOURLY_TABLES = (
 )
 # What solar and load really did, by their fields in `Series`.
 ACTUAL_TABLES = {
-    "plant_actual_mw": SeriesTable(
+    "plant_actual_mw": _added_series(
         "plant_actual", "What `uncertain` plants could really produce. Blank: unknown.", "plants"
     ),
-    "bus_load_actual_mw": SeriesTable(
+    "bus_load_actual_mw": _added_series(
         "load_actual", "What each column of `load` really was. Blank: unknown.", "buses"
     ),
-    "area_load_actual_mw": SeriesTable(
+    "area_load_actual_mw": _added_series(
         "area_load_actual", "What each column of `area_load` really was. Blank: unknown.", "areas"
     ),
 }

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ruc_core.arrays import Floats
 from ruc_core.case import schema
 from ruc_core.case.case import Case, WindHistory
+from ruc_core.case.clock import STEP_S, Timeline, show_offset, show_time
 from ruc_core.case.elements import Unit
 from ruc_core.frames import pd
 
@@ -40,15 +41,15 @@ def case_tables(case: Case) -> dict[str, pd.DataFrame]:
 
 
 def lay_out(case: Case, brief: bool = True) -> dict[str, Layout]:
-    """When `brief`, a value that its default would give is blank, and a blank column is dropped."""
+    """When `brief`, a value that its default would give is blank, and a blank column is dropped.
+
+    That is the form that is stored, so its times also carry any offsets that the case has kept.
+    """
     tables: dict[str, Layout] = {}
-    version = 1  # the oldest that can hold the case, so that older releases still read it
     for table in schema.ELEMENT_TABLES:
         elements = getattr(case, table.field)
         if elements or table.name in _ALWAYS_WRITTEN:
             tables[table.name] = _element_table(table, elements, brief)
-            used = [column for column in table.columns if column.name in tables[table.name].header]
-            version = max(version, *(column.since for column in used))
     for field, table in schema.UNIT_PAIRS.items():
         if rows := [(unit.id, *pair) for unit in case.units for pair in getattr(unit, field)]:
             tables[table.name] = _from_rows(table, rows)
@@ -56,14 +57,23 @@ def lay_out(case: Case, brief: bool = True) -> dict[str, Layout]:
         tables["outages"] = Layout(("line",), (case.outages,))
     if case.notes:
         tables["notes"] = Layout(("note",), (case.notes,))
-    stated = stated_values(case.settings)
-    version = max([version, *(row.since for row in schema.CASE_SETTINGS if row.name in stated)])
-    series = dict(_series_tables(case))
-    added, past = (*schema.HOURLY_TABLES, *schema.ACTUAL_TABLES.values()), case.series.wind_history
-    if any(table.name in series for table in added) or (past and past.other_forecast_mw):
-        version = max(version, 2)
-    settings = _from_rows(schema.SETTINGS, [("format_version", version), *_settings(case, brief)])
-    return {"settings": settings} | tables | series
+    tables |= _series_tables(case, brief)
+    rows = [("format_version", _format_version(case, tables)), *_settings(case, brief)]
+    return {"settings": _from_rows(schema.SETTINGS, rows)} | tables
+
+
+def _format_version(case: Case, tables: Mapping[str, Layout]) -> int:
+    """The oldest that can hold the case, so that older releases still read it."""
+    stated, past = stated_values(case.settings), case.series.wind_history
+    used = [row.since for row in schema.CASE_SETTINGS if row.name in stated]
+    for name, layout in tables.items():
+        if name in schema.SERIES_TABLES:
+            used.append(schema.SERIES_TABLES[name].since)
+        else:
+            used += [c.since for c in schema.TABLES[name].columns if c.name in layout.header]
+    if past is not None and past.other_forecast_mw:
+        used.append(2)
+    return max(used, default=1)
 
 
 def _all_values(element: Any) -> dict[str, Any]:
@@ -151,27 +161,32 @@ def series_columns(case: Case) -> dict[str, Mapping[str, Floats]]:
     return {name: table for name, table in tables.items() if table}
 
 
-def _series_tables(case: Case) -> Iterator[tuple[str, Layout]]:
+def _series_tables(case: Case, brief: bool) -> Iterator[tuple[str, Layout]]:
     series, farms = case.series, [farm.id for farm in case.farms]
-    numbered = series.times is None
-    clock = "hour" if numbered else "time"
-    hours = np.arange(1, len(series) + 1) if series.times is None else _steps(series.times, 1)
+    clock = "hour" if series.times is None else "time"
+    offset_s = series.utc_offset_s if brief else None
+
+    def in_steps(steps: int) -> Sequence[Any] | NDArray[Any]:
+        if series.times is None:
+            return np.repeat(np.arange(1, len(series) + 1), steps)
+        return _times(series.times, offset_s, steps)
+
+    hours = in_steps(1)
     for name, columns in series_columns(case).items():
         yield name, Layout((clock, *columns), (hours, *columns.values()))
     if farms and (actual := series.wind_actual_mw) is not None:
-        steps = actual.shape[1]
-        fine = np.repeat(hours, steps) if numbered else _steps(hours, steps)
+        fine = in_steps(actual.shape[1])
         yield "wind_actual", Layout((clock, *farms), (fine, *actual.reshape(-1, len(farms)).T))
     for field, table in schema.ACTUAL_TABLES.items():
         if columns := getattr(series, field):
             yield table.name, Layout((clock, *columns), (hours, *columns.values()))
     if (history := series.wind_history) is not None and (farms or history.other_forecast_mw):
-        yield "wind_history", _history_table(history, farms)
+        yield "wind_history", _history_table(history, farms, brief)
 
 
-def _history_table(history: WindHistory, farms: Sequence[str]) -> Layout:
+def _history_table(history: WindHistory, farms: Sequence[str], brief: bool) -> Layout:
     steps = history.actual_mw.shape[1]
-    columns = {"time": _steps(history.times, steps)}
+    columns = {"time": _times(history.times, history.utc_offset_s if brief else None, steps)}
     for at, farm in enumerate(farms):
         columns[f"{farm} forecast"] = np.repeat(history.forecast_mw[:, at], steps)
         columns[f"{farm} actual"] = history.actual_mw[..., at].ravel()
@@ -181,6 +196,13 @@ def _history_table(history: WindHistory, farms: Sequence[str]) -> Layout:
     return Layout(tuple(columns), tuple(columns.values()))
 
 
-def _steps(hours: NDArray[Any], steps: int) -> NDArray[Any]:
-    within = (np.arange(steps) * (3600 // steps)).astype("timedelta64[s]")
-    return np.ravel(hours.astype("datetime64[s]")[:, None] + within)
+def _times(hours: NDArray[Any], offset_s: Floats | None, steps: int) -> list[str] | NDArray[Any]:
+    """When each step of these hours begins: as text, if there are offsets to write."""
+    within = (np.arange(steps) * (STEP_S // steps)).astype("timedelta64[s]")
+    times = np.ravel(hours.astype("datetime64[s]")[:, None] + within)
+    if offset_s is None:
+        return times
+    offsets = np.repeat(Timeline.of(hours, offset_s).offset_s, steps)
+    endings = {offset: show_offset(offset) for offset in np.unique(offsets).tolist()}
+    pairs = zip(times.astype(np.int64).tolist(), offsets.tolist(), strict=True)
+    return [show_time(second) + endings.get(offset, "") for second, offset in pairs]

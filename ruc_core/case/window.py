@@ -12,9 +12,9 @@ import numpy as np
 from ruc_core.arrays import Floats, Ints
 from ruc_core.case import schema
 from ruc_core.case.case import Case, Series, WindHistory
+from ruc_core.case.clock import ABSENT
 
 Rows = TypeVar("Rows", Series, WindHistory)
-ABSENT = -1
 _FIELDS = {"load": "bus_load_mw", "plant_output": "plant_mw"}
 _IF_LEFT_OUT = {"plant_min": 0.0}
 

@@ -1,5 +1,6 @@
 """Whether the series fit the grid, and each other."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 from ruc_core.arrays import Floats, Ints
 from ruc_core.case import limits, schema
 from ruc_core.case.case import Case
-from ruc_core.case.clock import DAY_S, HOUR_S, clocks_may_change, show_time
+from ruc_core.case.clock import DAY_S, HOUR_S, STEP_S, clocks_may_change, show_time
 from ruc_core.case.findings import Flaw
 from ruc_core.case.names import Ids, quoted, some
 from ruc_core.case.tables import series_columns
@@ -40,7 +41,8 @@ def series_flaws(case: Case) -> Iterator[Flaw]:
 
 
 def series_notes(case: Case) -> Iterator[str]:
-    if changes := [show_time(at) for at in _seconds(case)[_jumps(case)]]:
+    changes = [show_time(at) for at in _seconds(case)[_jumps(case)]]
+    if changes and not case.settings.time_zone:
         yield f"An hour is skipped or repeated at {some(changes)}, taken as a change of the clocks."
 
 
@@ -53,7 +55,7 @@ def _seconds(case: Case) -> Ints:
 
 def _jumps(case: Case) -> Ints:
     """The rows that do not follow the one before by an hour."""
-    return np.flatnonzero(np.diff(_seconds(case)) != HOUR_S) + 1
+    return np.flatnonzero(np.diff(_seconds(case)) != STEP_S) + 1
 
 
 def when(case: Case, row: int) -> str:
@@ -108,20 +110,35 @@ def _steps(actual: Floats) -> int:
     return max(actual.shape[1], 1) if actual.ndim == 3 else 1
 
 
-def _clock_flaws(case: Case) -> Iterator[Flaw]:
-    seconds, date = _seconds(case), case.settings.date
-    table = "area_load" if case.series.area_load_mw and not case.series.bus_load_mw else "load"
-    last_change = None
-    for row in _jumps(case)[:MOST_CELLS]:
-        due, found = int(seconds[row - 1]) + HOUR_S, int(seconds[row])
-        changed = abs(found - due) == HOUR_S and clocks_may_change(min(due, found))
-        if changed and (
-            last_change is None or found - last_change > _LEAST_BETWEEN_CLOCK_CHANGES_S
-        ):
+def _gaps(case: Case) -> Iterator[tuple[int, str]]:
+    """The rows that do not follow the one before, and why."""
+    if case.series.times is None:
+        return
+    hours, zone = case.timeline, case.clock.zone
+    seconds, last_change = hours.seconds, None
+    if zone is not None and not hours.has_offset.all():
+        for row in np.flatnonzero(~hours.has_offset):
+            yield row, f"there is no {hours.show(row)} in {zone}: the clocks skip it"
+        return
+    elapsed, jumps = np.diff(hours.utc_s), np.diff(seconds) != STEP_S
+    for row in np.flatnonzero(np.where(np.isnan(elapsed), jumps, elapsed != STEP_S)) + 1:
+        due, found = int(seconds[row - 1]) + STEP_S, int(seconds[row])
+        may_change = abs(found - due) == HOUR_S and clocks_may_change(min(due, found))
+        is_soon = last_change is not None and found - last_change <= _LEAST_BETWEEN_CLOCK_CHANGES_S
+        if np.isnan(elapsed[row - 1]) and may_change and not is_soon:
             last_change = found
+        elif found == due:
+            yield row, f"the clocks go back before {show_time(found)}, so an hour needs two rows"
         else:
-            cause = f"{show_time(found)} follows {show_time(due - HOUR_S)}; every hour needs a row"
-            yield Flaw(cause, table, int(row), "time")
+            before = show_time(due - STEP_S)
+            yield row, f"{show_time(found)} follows {before}; every hour needs a row"
+
+
+def _clock_flaws(case: Case) -> Iterator[Flaw]:
+    date = case.settings.date
+    table = "area_load" if case.series.area_load_mw and not case.series.bus_load_mw else "load"
+    for row, cause in itertools.islice(_gaps(case), MOST_CELLS):
+        yield Flaw(cause, table, int(row), "time")
     if date is not None and date not in case.dates:
         dates = case.dates
         span = f"run from {dates[0]} to {dates[-1]}" if dates else "have numbered hours"

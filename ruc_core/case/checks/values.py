@@ -5,8 +5,9 @@ import re
 from numbers import Real
 
 from ruc_core.case import limits
+from ruc_core.case.clock import zone_of
 from ruc_core.case.names import clean, quoted
-from ruc_core.case.schema import LARGEST, Column, Kind
+from ruc_core.case.schema import LARGEST, TIME_ZONE, Column, Kind
 
 # What a workbook cannot hold, and a terminal would obey.
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
@@ -55,4 +56,11 @@ def _text_problem(column: Column, value: object) -> str | None:
         return "is blank, and needs a value"
     if column.kind is Kind.ID and value != clean(value):
         return f"{quoted(value)} starts or ends with a space"
+    if value and column.choices and value not in column.choices:
+        return f"must be {' or '.join(column.choices)}, not {quoted(value)}"
+    if value and column is TIME_ZONE:
+        try:
+            zone_of(value)
+        except ValueError as error:
+            return str(error)
     return None

@@ -85,8 +85,10 @@ def read_settings(source: Source) -> Record:
     """All but the date, which waits for the series to show whether day or month comes first."""
     findings = source.findings
     rows = _setting_rows(source, findings)
-    columns = tuple(c for c in (*schema.FILE_SETTINGS, *schema.CASE_SETTINGS) if c not in _DATES)
+    apart = (*_DATES, *schema.SPELLING_SETTINGS)
+    columns = tuple(c for c in (*schema.FILE_SETTINGS, *schema.CASE_SETTINGS) if c not in apart)
     values = _setting_values(source, rows, columns)
+    values |= {c.name: getattr(source.dialect, c.name) for c in schema.SPELLING_SETTINGS}
     lines = [rows.get(column.name, (0, ""))[0] for column in schema.CASE_SETTINGS]
     findings.places["settings"] = Place(source.files["settings"], lines)
     return values

@@ -133,7 +133,8 @@ class Source:
 
     def set_dialect(self, **given: str) -> None:
         self.dialect = replace(self.dialect, **given)
-        self._sheets.clear()
+        if not self.laid_out:  # files are decoded again
+            self._sheets.clear()
 
     def note_guessed_encoding(self) -> None:
         if self._guess and not self.dialect.encoding:

@@ -15,7 +15,7 @@ from ruc_core.case import Case, Layout, lay_out
 from ruc_core.errors import Fault, InputError
 from ruc_core.files import draft_of, move_over
 from ruc_core.io.native.source import table_of_file
-from ruc_core.io.tables.cells import text_of
+from ruc_core.io.tables.cells import number_text, text_of
 from ruc_core.io.tables.sheet import FORMULA_START
 
 _GZIP_FROM_BYTES = 100_000
@@ -78,7 +78,7 @@ def _move_case(staged: Path, folder: Path) -> None:
 def _write_folder(tables: Mapping[str, Layout], folder: Path, compress: bool) -> None:
     folder.mkdir()
     for name, table in tables.items():
-        data = _csv_bytes(table)
+        data = _csv_bytes(table, _decimal_mark(tables))
         if compress and len(data) > _GZIP_FROM_BYTES:
             (folder / f"{name}.csv.gz").write_bytes(gzip.compress(data, mtime=0))
         else:
@@ -88,31 +88,39 @@ def _write_folder(tables: Mapping[str, Layout], folder: Path, compress: bool) ->
 def _write_zip(tables: Mapping[str, Layout], path: Path) -> None:
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, table in tables.items():
-            archive.writestr(f"{name}.csv", _csv_bytes(table))
+            archive.writestr(f"{name}.csv", _csv_bytes(table, _decimal_mark(tables)))
 
 
-def _csv_bytes(table: Layout) -> bytes:
+def _decimal_mark(tables: Mapping[str, Layout]) -> str:
+    """The one under which these tables will be read again."""
+    return dict(zip(*tables["settings"].columns, strict=True)).get("decimal_mark") or ""
+
+
+def _csv_bytes(table: Layout, decimal_mark: str) -> bytes:
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(map(_text, table.header))
+    writer.writerow(_texts(table.header, decimal_mark))
     for start in range(0, table.rows, _ROWS_AT_ONCE):
-        columns = [_texts(column[start : start + _ROWS_AT_ONCE]) for column in table.columns]
+        rows = slice(start, start + _ROWS_AT_ONCE)
+        columns = [_texts(column[rows], decimal_mark) for column in table.columns]
         writer.writerows(zip(*columns, strict=True))
     text = out.getvalue()
     # Without the mark, Excel takes UTF-8 for the local code page.
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
-def _texts(column: Any) -> list[str]:
+def _texts(column: Any, decimal_mark: str) -> list[str]:
     if not isinstance(column, np.ndarray):
-        return [_text(value) for value in column]
+        return [_text(value, decimal_mark) for value in column]
     if column.dtype.kind == "M":
         stamps = np.datetime_as_string(column, "s").tolist()
         return [stamp.replace("T", " ").removesuffix(":00") for stamp in stamps]
-    return ["" if mw != mw else repr(mw).removesuffix(".0") for mw in column.tolist()]
+    return ["" if mw != mw else number_text(mw, decimal_mark) for mw in column.tolist()]
 
 
-def _text(value: Any) -> str:
+def _text(value: Any, decimal_mark: str) -> str:
+    if isinstance(value, float):
+        return number_text(value, decimal_mark)
     if isinstance(value, str):
         return f"'{value}" if FORMULA_START.match(value) else value
     if isinstance(value, bool):

@@ -40,6 +40,12 @@ def text_of(cell: Cell) -> str:
     return cell if isinstance(cell, str) else str(cell)
 
 
+def number_text(number: float, decimal_mark: str) -> str:
+    """With a point. Where commas are the decimal mark, 1.234 would be thousands, so gains a 0."""
+    text = repr(number).removesuffix(".0")
+    return f"{text}0" if decimal_mark == "comma" and _AMBIGUOUS.fullmatch(text) else text
+
+
 def parse_flag(cell: Cell) -> bool:
     refuse_uncalculated(cell)
     word = unicodedata.normalize("NFKC", text_of(cell)).casefold()

@@ -118,3 +118,25 @@ def test_the_bulk_parser_gives_exactly_what_float_does(cells):
 @pytest.mark.parametrize("row", ["1,1.2.3", "1.5,2", "1,.-5", "1,", "1,nan", "1,2,3", "1,.", "."])
 def test_the_bulk_parser_leaves_anything_odd_alone(row):
     assert parse_clean(f"1,2\n{row}\n", 1, False, False) is None
+
+
+@pytest.mark.parametrize("saved_as", ["again", "again.zip", "again.xlsx"])
+def test_a_saved_case_keeps_how_its_files_are_spelt_and_still_reads_the_same(tmp_path, saved_as):
+    folder = copy_of(tmp_path, load="hour;City\n1;1,234\n2;1.234\n", wind=None, farms=None)
+    swap(folder, "settings", "name,", "decimal_mark,comma\ndate_order,mdy\nname,")
+    case = load_case(write_case(load_case(folder), tmp_path / saved_as))
+    assert (case.settings.decimal_mark, case.settings.date_order) == ("comma", "mdy")
+    assert case.series.bus_load_mw["City"].tolist() == [1.234, 1234]
+
+
+def test_only_a_case_with_a_time_zone_needs_version_3(tmp_path):
+    folder = timed(tmp_path, on("2021-06-01", range(2)))
+
+    def saved_settings():
+        return (write_case(load_case(folder), tmp_path / "again") / "settings.csv").read_text()
+
+    assert "format_version,1" in saved_settings()
+    swap(folder, "settings", "name,", "time_zone,Europe/Berlin\nname,")
+    assert {"format_version,3", "time_zone,Europe/Berlin"} <= set(saved_settings().split())
+    swap(folder, "settings", "Europe/Berlin", "Berlin")
+    assert "did you mean 'Europe/Berlin'" in only_fault(folder).cause

@@ -18,6 +18,8 @@ EXPECTED = Case(
     Settings(
         "Everything 玉门", "Uses every table, column and setting of version 1. Never edit it.",
         "=1+1", "€", True, True, True, 0.7, 1500, dt.date(2021, 3, 14), 20, 2.5, 12,
+        decimal_mark="point",
+        date_order="dmy",
     ),
     buses=(
         Bus("007", "Zürich", 47.37, 8.54, "West", 3),
@@ -93,5 +95,5 @@ def test_every_field_of_an_element_or_the_settings_has_a_column():
 
 def test_a_newer_format_is_refused_before_anything_else_is_judged(tmp_path):
     folder = copy_of(tmp_path, units="something,new\n1,2\n")
-    fault = only_fault(swap(folder, "settings", "format_version,1", "format_version,3"))
+    fault = only_fault(swap(folder, "settings", "format_version,1", "format_version,4"))
     assert "upgrade" in fault.cause
