@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, fields
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -18,9 +18,6 @@ from ruc_core.planning import Plan, Problem
 from ruc_core.studies.compare.finding import finding
 from ruc_core.studies.compare.stages import Stage, stages_cut_short, what_was_cut_short
 from ruc_core.studies.compare.winds import ACTUAL, FORECAST, MEAN, WORST
-
-if TYPE_CHECKING:
-    from ruc_core.studies.compare.lineup import Lineup
 
 _SUMMARY_MWH = ("unserved_mwh", "overload_mwh", "surplus_mwh", "reserve_short_mwh", "spilled_mwh")
 
@@ -209,7 +206,23 @@ class Comparison:
         }
 
 
-def about(result: Comparison | Lineup) -> dict[str, Any]:
+class _Result(Protocol):
+    """A comparison or a lineup."""
+
+    @property
+    def problem(self) -> Problem: ...
+    @property
+    def sampled_wind_mw(self) -> Floats: ...
+    @property
+    def seconds(self) -> float: ...
+    @property
+    def cut_short(self) -> tuple[Stage, ...]: ...
+    @property
+    def approximations(self) -> tuple[str, ...]: ...
+    def finding(self) -> str: ...
+
+
+def about(result: _Result) -> dict[str, Any]:
     """What the JSON of any number of plans begins with."""
     problem = result.problem
     return {
