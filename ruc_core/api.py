@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 from numpy.typing import ArrayLike
 
 from ruc_core import io
-from ruc_core.case import Case
+from ruc_core.case import Case, check_case
 from ruc_core.errors import InputError
 from ruc_core.evaluate import (
     AuditResult,
@@ -295,7 +295,8 @@ def backtest(
 
 
 def _case(case: CaseLike) -> Case:
-    return case if isinstance(case, Case) else load_case(case)
+    """Checked once in each call, since its arrays may have been changed since the last."""
+    return check_case(case) if isinstance(case, Case) else load_case(case)
 
 
 def _to_plan(case: CaseLike, depth: int = 1) -> Case:

@@ -12,6 +12,7 @@ from ruc_core.case.checks.grid import grid_flaws
 from ruc_core.case.checks.hourly import forbidden_states, hourly_flaws, uprated
 from ruc_core.case.checks.series import series_flaws, series_notes, shape_flaws
 from ruc_core.case.checks.sources import source_flaws
+from ruc_core.case.checks.types import well_typed
 from ruc_core.case.checks.units import straightened, unit_flaws, unit_notes
 from ruc_core.case.checks.values import value_problem
 from ruc_core.case.findings import Findings, Flaw
@@ -27,7 +28,7 @@ def check_case(case: Case) -> Case:
 
     Raises InputError with every fault, each naming its table, element and column.
     """
-    return checked(case, Findings())
+    return checked(well_typed(case), Findings())
 
 
 def checked(case: Case, findings: Findings) -> Case:
