@@ -43,6 +43,13 @@ def stamps(*times, weight):
     return "snapshot,weightings\n" + "\n".join(f"2030-01-{time},{weight}" for time in times)
 
 
+def scheduled(p_set, cost=0, initial=50, cyclic=False):
+    """A storage unit of 50 MW and 200 MWh."""
+    columns = "p_set,marginal_cost,state_of_charge_initial,cyclic_state_of_charge"
+    row = f"s,A,50,4,{p_set},{cost},{initial},{cyclic}"
+    return {"storage_units": f"name,bus,p_nom,max_hours,{columns}\n{row}"}
+
+
 @pytest.fixture
 def exact_cost(read_folder):
     def cost(files):
@@ -157,6 +164,21 @@ CASES = {
         ),
         150 * 10 + 50 * 70,
     ),
+    "storage held idle by a p_set of 0": (network(**scheduled("0"), **PRICES), 8_000),
+    "a store held idle": (
+        network(stores="name,bus,e_nom,e_initial,p_set\ns,A,200,50,0", **PRICES),
+        8_000,
+    ),
+    "a static p_set with a cost": (network(**scheduled("10", 3), **PRICES), 90 * 80 + 20 * 3),
+    "charging by p_set, which is free": (network(**scheduled("-10", 3), **PRICES), 110 * 80),
+    "a p_set both ways": (
+        network(**scheduled("", 3), storage_units__p_set=",s\n0,-10\n1,10", **PRICES),
+        110 * 10 + 90 * 70 + 10 * 3,
+    ),
+    "a store that is paid for charging": (
+        network(stores="name,bus,e_nom,p_set,marginal_cost\ns,A,200,-10,3", **PRICES),
+        110 * 80 - 20 * 3,
+    ),
     "a link that burns gas": (
         network(links="name,bus0,bus1,p_nom,efficiency,marginal_cost\ngas,G,A,150,.4,2", **GAS_BUS),
         10_000,
@@ -236,6 +258,28 @@ def test_a_surplus_that_only_a_congested_loop_causes_marks_the_plan(
     plan = conventional(case)
     assert (case.approximations, plan.objective) == ((), pytest.approx(ours))
     assert [cause in each for each in plan.approximations] == [True]
+
+
+@pytest.mark.parametrize(
+    "storage",
+    [
+        scheduled(40),
+        scheduled(-40, initial=150),
+        scheduled(60, initial=200),
+        scheduled(10, cyclic=True),
+        scheduled(-10, cyclic=True),
+    ],
+    ids=["runs empty", "overflows", "above its power", "never refills", "never empties"],
+)
+def test_a_p_set_that_the_storage_cannot_follow_is_approximate(read_folder, storage):
+    assert noted(read_folder(network(**storage)), "Approximate", "beyond the storage's")
+
+
+def test_a_series_without_snapshots_names_the_missing_file(read_folder):
+    files = network(loads__p_set="name,L\n0,50\n1,60")
+    del files["snapshots.csv"]
+    with pytest.raises(InputError, match=r"snapshots\.csv: this file is missing, and loads-p_set"):
+        read_folder(files)
 
 
 def test_a_unit_of_no_capacity_is_approximate_if_switching_it_costs(read_folder):

@@ -67,6 +67,7 @@ class Folder:
             raise InputError(Fault("investment periods are not read", periods.file))
         facts = self._network()
         self.name = facts.get("name", "").removesuffix("Unnamed Network")
+        self._has_snapshots_file = "snapshots" in self._members
         self.snapshots = read_snapshots(self.table("snapshots"), self._dialect.date_order, report)
         solved = facts.get("objective", "").lower() not in ("", "nan")
         solved |= "buses-marginal_price" in self._members
@@ -157,6 +158,12 @@ class Folder:
         distinct = len(rows) == len(table.labels) and len(set(labels)) == len(labels)
         if distinct and rows.keys() >= set(labels):
             return [rows[label] for label in labels]
+        if len(table.sheet.rows) > 1 and not self._has_snapshots_file:
+            cause = (
+                f"this file is missing, and {table.file} has {len(table.sheet.rows):,} rows. Add "
+                "it, with the heading snapshot and then a time or a number for each row"
+            )
+            raise InputError(Fault(cause, "snapshots.csv"))
         if len(table.sheet.rows) != len(labels):
             cause = f"has {len(table.sheet.rows):,} rows for {len(labels):,} snapshots"
             raise InputError(Fault(cause, table.file))

@@ -10,7 +10,7 @@ from ruc_core.case import Store, schema
 from ruc_core.io.foreign.profiles import Equipment, HourlyStore
 from ruc_core.io.foreign.stores import above_floor, sparing_hour_1, with_standing_loss
 from ruc_core.io.pypsa.component import NO_CAPACITY, NOISE, UNLIMITED, Component, denoised
-from ruc_core.io.pypsa.generators import forced
+from ruc_core.io.pypsa.scheduled import is_scheduled, read_scheduled
 
 
 @dataclass(frozen=True)
@@ -26,8 +26,8 @@ def read_storage_unit(row: Component) -> list[Equipment]:
     if not (size := min(row.capacity("p_nom"), UNLIMITED)):
         return _of_no_size(row, "state_of_charge_initial")
     row.ignore("p_nom_mod")  # storage is never committed
-    if made := _scheduled(row):
-        return made
+    if is_scheduled(row):
+        return read_scheduled(row, size)
     out = Port(
         size * max(row.constant("p_max_pu", "lowest"), 0.0),
         row.constant("efficiency_dispatch", "mean"),
@@ -56,8 +56,8 @@ def read_store(
     """Without `ports` to a `bus` it has no rating, which is the same as filling in one hour."""
     if not (size := min(row.capacity("e_nom"), UNLIMITED)):
         return _of_no_size(row, "e_initial")
-    if ports is None and (made := _scheduled(row)):
-        return made
+    if ports is None and is_scheduled(row):
+        return read_scheduled(row, size)
     least, most = (denoised(size * row.series(key)) for key in ("e_min_pu", "e_max_pu"))
     own_bus = row.text("bus")
     store = _reservoir(row, bus or own_bus, "e", "e_cyclic", least, most)
@@ -71,21 +71,6 @@ def _of_no_size(row: Component, initial: str) -> list[Equipment]:
     else:
         row.note(NO_CAPACITY)
     return []
-
-
-def _scheduled(row: Component) -> list[Equipment]:
-    """With a set-point in every snapshot, nothing is left to decide."""
-    if row.is_default("p_set"):
-        return []
-    if np.isnan(mw := row.set_points()).any() or not mw.any():
-        row.left_out("p_set")
-        return []
-    row.note("Storage with a p_set in every snapshot is a plant that follows it")
-    row.ignore("p_min_pu", "p_max_pu", "max_hours", "inflow", "standing_loss", "e_min_pu")
-    row.ignore("efficiency_store", "efficiency_dispatch", "e_max_pu", "e_initial", "e_cyclic")
-    row.ignore("state_of_charge_initial", "cyclic_state_of_charge")
-    mw = row.hourly(mw * row.number("sign"))
-    return forced(row, row.name, row.text("bus"), mw, np.zeros(len(mw)), row.text("carrier", ""))
 
 
 def _reservoir(

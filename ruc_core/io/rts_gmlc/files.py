@@ -25,9 +25,11 @@ from ruc_core.io.tables.encoding import decode, guess_code_page
 from ruc_core.io.tables.sheet import Sheet, check_text_size, csv_sheet
 
 _SERIES_FOLDER = "timeseries_data_files"
-_CLOCK = ["year", "month", "day", "period"]
+_DATE = ["year", "month", "day"]
+_CLOCK = [*_DATE, "period"]
 _HEADERS = {"bus_id", "uid", "from_bus", "gen_uid", "simulation", "parameter", *_CLOCK}
 _HEADERS |= {"simulation_parameters"}
+UNNAMED = ""
 _BLANKS = ("", "NA", "NaN", "nan")
 
 
@@ -73,7 +75,7 @@ class Profiles:
     file: str
     minutes: float
     times: NDArray[np.datetime64]  # each hour
-    columns: Mapping[str, Floats]  # [hour, step]
+    columns: Mapping[str, Floats]  # [hour, step]. A file with a row for each day has only UNNAMED.
 
 
 class SourceFolder:
@@ -225,8 +227,16 @@ def _rows(sheet: Sheet) -> Iterator[Row]:
 
 def _profiles(text: str, file: str, step_s: float) -> Profiles:
     header, values = _numbers(text, file)
+    per_row = 1
+    if _has_a_row_per_day(header):
+        per_row = len(header) - len(_DATE)
+        header, values = [*_CLOCK, UNNAMED], _by_period(header, values)
     if header[:4] != _CLOCK or not len(values):
-        raise InputError(Fault("needs rows under the columns Year, Month, Day, Period", file))
+        cause = (
+            "needs rows under the columns Year, Month, Day and Period, or else under Year, Month, "
+            "Day and every period's number from 1"
+        )
+        raise InputError(Fault(cause, file))
     year, month, day, period = np.clip(values[:, :4], 0, 9999).astype(np.int64).T
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     dates, periods = months.astype("datetime64[D]") + (day - 1), max(int(period.max()), 1)
@@ -244,7 +254,9 @@ def _profiles(text: str, file: str, step_s: float) -> Profiles:
     wrong |= (year < 1902) | (year > 2199)
     if wrong.any() or len(values) * 24 % periods:
         cause = "needs days in order, each with its periods from 1, and must end on the hour"
-        raise InputError(Fault(cause, file, int(wrong.argmax()) + 2 if wrong.any() else None))
+        raise InputError(
+            Fault(cause, file, int(wrong.argmax()) // per_row + 2 if wrong.any() else None)
+        )
     hours = len(values) * 24 // periods
     limits.check(hours, limits.MAX_HOURS, "hours", file)
     repeats = 24 // math.gcd(periods, 24)
@@ -255,12 +267,28 @@ def _profiles(text: str, file: str, step_s: float) -> Profiles:
     return Profiles(file, 1440 / periods, times, {name: named[name] for name in header[4:]})
 
 
+def _has_a_row_per_day(header: list[str]) -> bool:
+    """Prescient's "2D" layout, which holds one series."""
+    periods = header[len(_DATE) :]
+    numbers = {str(at + 1) for at in range(len(periods))}
+    return header[: len(_DATE)] == _DATE and bool(periods) and set(periods) == numbers
+
+
+def _by_period(header: list[str], days: Floats) -> Floats:
+    """The same values with a row for each period: year, month, day, period and MW."""
+    periods = np.arange(1, len(header) - len(_DATE) + 1)
+    column_of = {name: at for at, name in enumerate(header)}
+    mw = days[:, [column_of[str(period)] for period in periods]]
+    dates = np.repeat(days[:, : len(_DATE)], len(periods), axis=0)
+    return np.column_stack([dates, np.tile(periods, len(days)), mw.ravel()])
+
+
 def _numbers(text: str, file: str) -> tuple[list[str], Floats]:
     check_text_size(text, file, "")
     head, _, body = text.partition("\n")
     header = [spelling(name) for name in head.split(",")]
     if (
-        header[:4] == _CLOCK
+        (header[:4] == _CLOCK or _has_a_row_per_day(header))
         and len(set(header)) == len(header)
         and body
         and (clean := parse_clean(body, len(header) - 1, False, False))

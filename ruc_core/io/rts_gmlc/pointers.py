@@ -7,7 +7,7 @@ from ruc_core.case import plain, quoted
 from ruc_core.errors import Fault, InputError
 from ruc_core.io.foreign.report import Refusal, Report
 from ruc_core.io.rts_gmlc.columns import POINTERS, spelling
-from ruc_core.io.rts_gmlc.files import Row, SourceFolder
+from ruc_core.io.rts_gmlc.files import UNNAMED, Row, SourceFolder
 
 AHEAD, REAL = "DAY_AHEAD", "REAL_TIME"
 # Early releases point to one file for the load of all areas.
@@ -53,9 +53,12 @@ class Pointers:
         profiles = self._folder.profiles(self._rows[key].text("Data File"), simulation)
         if not np.array_equal(profiles.times, self.times):
             raise InputError(Fault(f"covers other days than {self._first.file}", profiles.file))
-        if spelling(column or name) not in profiles.columns:
+        heading = spelling(column or name)
+        if UNNAMED in profiles.columns and column in ("", name):
+            heading = UNNAMED
+        if heading not in profiles.columns:
             raise Refusal(f"{profiles.file} has no numbers under {quoted(column or name)}")
-        values = profiles.columns[spelling(column or name)]
+        values = profiles.columns[heading]
         if 0 < values.max() <= 1 < self._rows[key].number("Scaling Factor", 1):
             what = "Series that never pass 1 are taken as MW, without their Scaling Factor"
             self._report.approximate(what, column or name)

@@ -183,8 +183,15 @@ class _Fleet:
             report.note("Hydro follows its profile; its reservoirs are left out")
         else:
             self.actual_mw |= (actual := pointers.actual(name, "PMax MW"))
-            peaks = [mw.mean(axis=1).max() for mw in actual.values() if kind is SourceKind.SOLAR]
-            capacity_mw = float(max([row.number("PMax MW", 0), *peaks]))
+            # A farm's actuals keep their steps, and a plant's become hourly means.
+            kept = [mw if kind is SourceKind.WIND else mw.mean(axis=1) for mw in actual.values()]
+            capacity_mw = row.number("PMax MW", 0)
+            if (peak_mw := float(max(mw.max() for mw in (most, *kept)))) > capacity_mw:
+                what = (
+                    "Where PMax MW is blank or lower, a capacity is the highest forecast or actual"
+                )
+                report.note(what, name)
+                capacity_mw = peak_mw
         fuel = fuel_of(row) if fuel_of(row) and kind_of(fuel_of(row)) is kind else usual_fuel
         profile = Profile(name, row.id("Bus ID"), least, most, fuel, capacity_mw)
         return priced(profile, pointers.of(row, name, "VOM", 0), report)
