@@ -41,6 +41,7 @@ class Settings:
     # How the user's files are written: the case's own, and its daily ones.
     decimal_mark: str = ""
     date_order: str = ""
+    cost_weighting: float = 1.0  # what the running costs have been multiplied by
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +87,7 @@ class Series:
     area_load_actual_mw: Mapping[str, Floats] = field(default_factory=dict)
     # [row], where the files gave one that does not follow from the time zone; else NaN.
     utc_offset_s: Floats | None = None
+    cost_weighting: Floats | None = None  # [row], where it differs from the setting; else NaN
 
     def __len__(self) -> int:
         return len(self.wind_mw)
@@ -293,6 +295,12 @@ class Day:
     def inflow_mw(self) -> Floats:
         """[hour, store]"""
         return self._filled(self.case.series.store_inflow_mw, [0.0] * len(self.case.stores))
+
+    @cached_property
+    def cost_weighting(self) -> Floats:
+        """[hour, 1]. A price is the slope of the cost, divided by this."""
+        own, usual = self.case.series.cost_weighting, self.case.settings.cost_weighting
+        return self._filled(None if own is None else own[:, None], [usual])
 
     @cached_property
     def line_ratings_mw(self) -> Floats:

@@ -15,6 +15,7 @@ FORMAT_VERSION = 3
 # No real power, cost or duration comes near this, and the solvers treat far more as infinite.
 LARGEST = 1e12
 LEAST_EFFICIENCY = 1e-3
+LEAST_WEIGHTING = 1e-9
 MOST_STANDING_LOSS = 0.5  # a larger one is surely a percentage
 
 
@@ -197,6 +198,15 @@ CASE_SETTINGS = (
         low=1,
         high=limits.MAX_ROWS,
         since=2,
+    ),
+    Column(
+        "cost_weighting",
+        Kind.NUMBER,
+        "What the running costs have already been multiplied by, as 365 for a day that stands for "
+        "a year. Prices at the buses are divided by it.",
+        "1",
+        low=LEAST_WEIGHTING,
+        since=3,
     ),
     TIME_ZONE,
     *SPELLING_SETTINGS,
@@ -466,6 +476,14 @@ SERIES_TABLES = {
         SeriesTable("reserve", "A floor under the spinning reserve.", "", ("reserve_mw",)),
         *ACTUAL_TABLES.values(),
         *HOURLY_TABLES,
+        SeriesTable(
+            "cost_weighting",
+            "Replaces the setting `cost_weighting` in the hours that are given.",
+            columns=("cost_weighting",),
+            field="cost_weighting",
+            holds="factors",
+            since=3,
+        ),
     )
 }
 # The headers of a clock column, and what each is.

@@ -149,7 +149,11 @@ def series_columns(case: Case) -> dict[str, Mapping[str, Floats]]:
     ):
         tables[name] = {} if mw is None else dict(zip(ids, mw.T, strict=True))
     total = {"low_mw": series.wind_total_low_mw, "high_mw": series.wind_total_high_mw}
-    for name, named in (("wind_total", total), ("reserve", {"reserve_mw": series.reserve_mw})):
+    for name, named in (
+        ("wind_total", total),
+        ("reserve", {"reserve_mw": series.reserve_mw}),
+        ("cost_weighting", {"cost_weighting": series.cost_weighting}),
+    ):
         tables[name] = {column: mw for column, mw in named.items() if mw is not None}
     for table in schema.HOURLY_TABLES:
         if (values := getattr(series, table.field)) is not None:

@@ -111,7 +111,7 @@ def _full_line(problem: Problem, failure: Dispatch) -> str:
     """The line at its limit with the widest price gap across it, in the leading hour."""
     case, hour = problem.case, leading_violation(failure).hour - 1
     lines, outages, excess = problem.network.overloads(failure.flow_mw[hour], hour, -FAILURE_MWH)
-    price = failure.price[hour]
+    price = failure.price[hour] * problem.day.cost_weighting[hour]
     gap = price[case.buses_of(case.lines, "to_bus")] - price[case.buses_of(case.lines, "from_bus")]
     # A full line that costs little to work around is not what is at fault.
     if not len(lines) or np.abs(gap[lines]).max() < 0.1 * case.penalty_price:

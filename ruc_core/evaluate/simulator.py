@@ -154,6 +154,7 @@ class Simulator:
         price = np.array(
             [found.duals[balance.balance_rows[at]] for at, found in enumerate(solutions)]
         )
+        price = np.minimum(price, case.penalty_price)  # more load can always be shed
         fuel = units.fuel_cost(run["unit_mw"]).sum(axis=1)
         fuel += other_cost(case, run["wind_mw"], run["plant_mw"], run["link_mw"], run["store_mw"])
         return Dispatch(
@@ -161,7 +162,7 @@ class Simulator:
             other_mw=other_mw,
             moved_load_mw=load_mw,
             flow_mw=self._on_every_line(flows),
-            price=np.minimum(price, case.penalty_price) + 0.0,  # more load can always be shed
+            price=price / self.problem.day.cost_weighting + 0.0,
             violations=tuple(sorted(violations, key=lambda item: item.hour)),
             outcome=self._outcome(units, fuel, spilled, run["store_mw"], violations),
             on=units.on,

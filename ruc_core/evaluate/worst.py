@@ -74,7 +74,8 @@ def _climb(simulator: Simulator, best: Dispatch, cancelled: Callable[[], bool]) 
     problem, case = simulator.problem, simulator.problem.case
     parts, farms = problem.sources.parts, len(case.farms)
     for _ in range(_CLIMBS):
-        slopes = parts.slopes(parts.price - best.price[:, parts.bus])
+        bus_cost = best.price * problem.day.cost_weighting
+        slopes = parts.slopes(parts.price - bus_cost[:, parts.bus])
         slopes[:, :farms] = np.minimum(slopes[:, :farms], case.penalty_price)  # or it is spilled
         wind = extreme_trajectory(problem.wind_set, slopes)
         if cancelled() or (slopes * (wind - best.point_mw)).sum() < 0.01:

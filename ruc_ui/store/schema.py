@@ -47,14 +47,14 @@ RECORDS = {
         case.Settings,
         "name description source currency synthetic must_take_wind reserve_uses_ramp system_ratio "
         "penalty_price date uncertainty_pct reserve_pct wind_reserve_pct horizon_h first_hour "
-        "time_zone decimal_mark date_order",
+        "time_zone decimal_mark date_order cost_weighting",
     ),
     "Series": Stored(
         case.Series,
         "wind_mw plant_mw bus_load_mw area_load_mw times plant_min_mw reserve_mw wind_actual_mw "
         "wind_low_mw wind_high_mw wind_total_low_mw wind_total_high_mw wind_history "
         "unit_max_mw unit_on unit_price line_limit_mw line_emergency_mw store_inflow_mw "
-        "plant_actual_mw bus_load_actual_mw area_load_actual_mw utc_offset_s",
+        "plant_actual_mw bus_load_actual_mw area_load_actual_mw utc_offset_s cost_weighting",
     ),
     "WindHistory": Stored(
         case.WindHistory,

@@ -275,6 +275,23 @@ def test_a_p_set_that_the_storage_cannot_follow_is_approximate(read_folder, stor
     assert noted(read_folder(network(**storage)), "Approximate", "beyond the storage's")
 
 
+@pytest.mark.parametrize("weights", [(365, 365), (300, 65), (0.5, 1)])
+def test_prices_are_for_one_mwh_whatever_the_weighting(read_folder, tmp_path, weights):
+    files = network(
+        snapshots="snapshot,objective\n2031-05-04 00:00,{}\n2031-05-04 01:00,{}".format(*weights),
+        generators="name,bus,p_nom,marginal_cost\nG1,A,100,20\nG2,A,100,70",
+        loads__p_set=",L\n0,50\n1,150",
+    )
+    ruc_core.save_case(read_folder(files), tmp_path / "saved")
+    case = ruc_core.load_case(tmp_path / "saved", strict=True)
+    plan = conventional(case)
+    assert plan.objective == pytest.approx(weights[0] * 1_000 + weights[1] * 5_500)
+    assert ruc_core.simulate(plan).prices()["A"].tolist() == pytest.approx([20, 70])
+    (tmp_path / "later.csv").write_text("time,A\n2031-06-01 00:00,150\n", encoding="utf-8")
+    later = ruc_core.solve(case, "conventional", forecast=tmp_path / "later.csv")
+    assert ruc_core.simulate(later).prices()["A"].tolist() == pytest.approx([70])
+
+
 def test_a_series_without_snapshots_names_the_missing_file(read_folder):
     files = network(loads__p_set="name,L\n0,50\n1,60")
     del files["snapshots.csv"]

@@ -26,6 +26,7 @@ def hourly_flaws(case: Case) -> Iterator[Flaw]:
         ("line_limit", lambda mw: mw <= 0, no_flow),
         ("line_emergency", lambda mw: mw <= 0, no_flow),
         ("store_inflow", lambda mw: mw < 0, "is below 0"),
+        ("cost_weighting", lambda factor: factor <= 0, "is not above 0"),
     ):
         for name, values in tables.get(table, {}).items():
             for row in np.flatnonzero(wrong(values) & np.isfinite(values))[:MOST_CELLS]:

@@ -82,6 +82,7 @@ def shape_flaws(case: Case) -> Iterator[Flaw]:
         ("plant_output", series.plant_mw, (hours, plants)),
         ("plant_min", series.plant_min_mw, (hours, plants)),
         ("reserve", series.reserve_mw, (hours,)),
+        ("cost_weighting", series.cost_weighting, (hours,)),
         ("load", series.times, (hours,)),
         *(("load", mw, (hours,)) for mw in series.bus_load_mw.values()),
         *(("area_load", mw, (hours,)) for mw in series.area_load_mw.values()),

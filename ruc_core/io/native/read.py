@@ -25,6 +25,8 @@ from ruc_core.io.native.read_series import read_series
 from ruc_core.io.native.read_tables import Record
 from ruc_core.io.native.source import Source
 
+_ONE_BUS = " (without a network, it needs only the heading id, and one name under it)"
+
 
 def read_case(path: str | Path) -> Case:
     """Raises InputError with every fault that the files have."""
@@ -92,9 +94,9 @@ def _records(source: Source) -> tuple[dict[str, list[Record]], dict[str, Ids]]:
         if table.element:
             ids[table.name] = Ids([record["id"] for record in records[table.name]])
     ids["areas"] = Ids([bus["area"] for bus in records["buses"] if "area" in bus])
-    for name in ("buses", "units"):
+    for name, why in (("buses", _ONE_BUS), ("units", "")):
         if name not in source.files:
-            source.report_missing(name)
+            source.report_missing(name, why)
     if len(records["buses"]) > 1 and source.files.keys().isdisjoint(("lines", "links")):
         source.report_missing(
             "lines", " (add it, or one with only its header if each bus is alone)"

@@ -74,6 +74,7 @@ def read_series(source: Source, ids: Mapping[str, Ids], grid: Case) -> Series | 
         wind_high_mw=optional("wind_high", farm_ids),
         wind_total_low_mw=tables.get("wind_total", {}).get("low_mw"),
         wind_total_high_mw=tables.get("wind_total", {}).get("high_mw"),
+        cost_weighting=tables.get("cost_weighting", {}).get("cost_weighting"),
         **changes,
     )
     history = read_history(source, sources_of(replace(grid, series=series)), base.block.times)
@@ -152,7 +153,7 @@ def _report_absent(
     findings = source.findings
     by_area = "area_load" in tables or "area_load" in findings.unread
     for name, needed, why in (
-        ("load", not by_area, ""),
+        ("load", not by_area, " (it has a column of MW for each bus with load, headed by its id)"),
         ("wind", farms, ", and the farms need a forecast"),
         ("plant_output", plants, ", and the plants need a profile"),
     ):

@@ -23,6 +23,7 @@ from ruc_core.case import (
     some,
 )
 from ruc_core.errors import Fault, InputError
+from ruc_core.io.native.other_names import may_mean
 from ruc_core.io.native.source import Source
 from ruc_core.io.tables.cells import Cell, Numbers, parse_flag, text_of
 from ruc_core.io.tables.encoding import check_code_page
@@ -189,16 +190,38 @@ def _match_header(sheet: Sheet, table: Table, findings: Findings) -> dict[str, i
             findings.missing_column(cause, sheet.file, sheet.header_line, absent.pop(meant).name)
         elif heading or any(cell != "" for cell in sheet.column(index)):
             extra.append(heading or f"column {index + 1}")
-    for name, column in absent.items():
-        if column.required and name != "marginal_cost":
-            like = [heading for heading in extra if did_you_mean(plain(heading), [name])]
-            hint = f"; did you mean {name!r} for {quoted(like[0])}?" if like else ""
-            cause = f"this column is missing{hint}"
-            findings.missing_column(cause, sheet.file, sheet.header_line, name)
+    _report_absent(sheet, absent, extra, findings)
     note_extra_columns(sheet, extra, findings)
     if "id" in (column.name for column in table.columns) and "id" not in positions:
         findings.unread.add(table.name)
     return positions
+
+
+def _report_absent(
+    sheet: Sheet, absent: Mapping[str, Column], extra: list[str], findings: Findings
+) -> None:
+    """Name each required column that is missing, and say which `extra` ones to rename."""
+    required = [name for name, each in absent.items() if each.required and name != "marginal_cost"]
+    unexplained = list(extra)
+    for name in required:
+        like = [h for h in unexplained if may_mean(h, [name]) or did_you_mean(plain(h), [name])]
+        if like:
+            unexplained.remove(like[0])
+            advice = f"if {quoted(like[0])} holds it, rename that to {name!r}"
+        else:
+            meaning = absent[name].meaning.replace("`", "").removesuffix(".")
+            advice = f"add it ({meaning[0].lower()}{meaning[1:]})"
+        cause = f"this column is missing; {advice}"
+        findings.missing_column(cause, sheet.file, sheet.header_line, name)
+    optional = [name for name in absent if name not in required]
+    for heading in unexplained:
+        if meant := may_mean(heading, optional):
+            advice = f"is not read; to use it, rename it to {' or '.join(map(repr, meant))}"
+            # A table that is refused anyway shows no notes, and is best mended all at once.
+            if required:
+                findings.fault(advice, sheet.file, sheet.header_line, heading)
+            else:
+                findings.notes.append(f"{sheet.file}: {quoted(heading)} {advice}.")
 
 
 def note_extra_columns(sheet: Sheet, extra: list[str], findings: Findings) -> None:

@@ -17,6 +17,7 @@ from ruc_core.case import (
     some,
 )
 from ruc_core.errors import Fault, InputError
+from ruc_core.io.native.other_names import may_mean
 from ruc_core.io.tables.bundle import Member, bundle_members, folder_members, read_bytes
 from ruc_core.io.tables.cells import Cell, Numbers, decimal_marks
 from ruc_core.io.tables.encoding import decode, guess_code_page, guess_note
@@ -226,8 +227,12 @@ class Source:
 
     def report_missing(self, table: str, why: str = "") -> None:
         if table not in self.findings.unread:
-            like = [name for name in self.strays if did_you_mean(plain(name), [table])]
-            hint = f"; is it {quoted(like[0])}?" if like else ""
+            like = [
+                name
+                for name in self.strays
+                if may_mean(name, [table]) or did_you_mean(plain(name), [table])
+            ]
+            hint = f"; if it is {quoted(like[0])}, rename that to {table!r}" if like else ""
             file = f"sheet {table}" if self._book else f"{table}.csv"
             self.findings.fault(f"the {table} table is missing{why}{hint}", file)
             self.findings.unread.add(table)

@@ -97,17 +97,21 @@ def read_pypsa(given: Given, report: Report) -> Case:
     if made and nodes and not any(isinstance(item, HourlyUnit) for item in made):
         report.note("A case needs a unit, so one of 0 MW is added")
         made.append(Unit("No unit", next(iter(nodes)), 0.0, 0.0, must_run=True))
+    weighting, hourly_weighting = folder.snapshots.cost_weighting
     fleet = fleet_of(
         made,
         hours,
         report,
         bus_load_mw=dict(load_mw),
         times=folder.snapshots.times,
+        cost_weighting=hourly_weighting,
         **line_series(branches, hours),
     )
     source, horizon_h = f"PyPSA network {report.file}", folder.snapshots.horizon_h
     case = Case(
-        Settings(folder.name or given.name, source=source, horizon_h=horizon_h),
+        Settings(
+            folder.name or given.name, source=source, horizon_h=horizon_h, cost_weighting=weighting
+        ),
         tuple(node.bus for node in nodes.values()),
         tuple(branch.line for branch in branches),
         links=tuple(links),

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ruc_core.arrays import Floats, Ints
-from ruc_core.case import HOUR_S, clocks_may_change, limits, quoted
+from ruc_core.case import HOUR_S, clocks_may_change, limits, quoted, schema
 from ruc_core.errors import Fault, InputError
 from ruc_core.io.foreign.report import Report, check_horizon
 from ruc_core.io.pypsa.table import Table, with_place_of_settings
@@ -52,6 +52,18 @@ class Snapshots:
     def horizon_h(self) -> int | None:
         """A day that does not begin at midnight is still planned whole."""
         return self.hours if self.passes_midnight and self.hours <= 24 else None
+
+    @cached_property
+    def cost_weighting(self) -> tuple[float, Floats | None]:
+        """The lowest weighting of costs, and any hour's that is higher. The rest are NaN.
+
+        A snapshot that is weighted 0 has no costs, and so no price to scale.
+        """
+        hourly, _ = self.hourly(self.weights["objective"])
+        counted = hourly[hourly >= schema.LEAST_WEIGHTING]
+        lowest = float(counted.min()) if len(counted) else 1.0
+        higher = hourly > lowest
+        return lowest, np.where(higher, hourly, np.nan) if higher.any() else None
 
     def hourly(self, values: Floats) -> tuple[Floats, bool]:
         """Each hour's mean, and whether any hour had more than one value."""
@@ -109,7 +121,10 @@ def _tell(snapshots: Snapshots, report: Report) -> None:
     if snapshots.length_s.sum() % HOUR_S:
         report.approximate("The snapshots end within an hour, which is counted whole")
     if (snapshots.weights["objective"] != 1).any():
-        report.note("Running costs are multiplied by the snapshots' weightings, as in PyPSA")
+        report.note(
+            "Running costs are multiplied by the snapshots' weightings, as in PyPSA. Prices at the "
+            "buses are for one MWh, without the weighting"
+        )
     if snapshots.passes_midnight and not snapshots.horizon_h:
         report.approximate(
             "PyPSA optimises all snapshots together. Here each date is planned on its own, from "

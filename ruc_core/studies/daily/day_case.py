@@ -178,7 +178,7 @@ def _report_missing(
     """A series that every hour needs is a fault. One that may be blank is left so, with a note."""
     clock, own = clock_of(planned), clock_of(grid)
     absent, missing = rows_in(own, clock) == ABSENT, []
-    changes = [table.name for table in schema.HOURLY_TABLES]
+    changes = [table.name for table in schema.SERIES_TABLES.values() if table.field]
     for table, columns in series_columns(planned).items():
         if table not in changes:
             missing += [

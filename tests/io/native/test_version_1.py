@@ -75,7 +75,7 @@ def test_a_version_1_case_keeps_its_meaning():
 
 
 def test_the_frozen_case_uses_every_table_column_and_setting():
-    later = {table.name for table in schema.HOURLY_TABLES}
+    later = {name for name, table in schema.SERIES_TABLES.items() if table.field}
     later |= {table.name for table in schema.ACTUAL_TABLES.values()}
     assert {file.stem for file in VERSION_1.iterdir()} == set(schema.TABLE_NAMES) - later
     for table in schema.TABLES.values():
