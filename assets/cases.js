@@ -6,22 +6,24 @@
   const HALF = 0.5;
   let watcher;
   dash.cases = {
-    go(address) {
+    go({ address, forgetEdits }, keeper) {
+      if (forgetEdits) dash.kept.forget(keeper);
       if (address) dash.ruc.open(address);
     },
 
-    // Add a new or removed row to the list of changes, or take the last one off it.
-    edit(_add, _remove, _undo, _undoAbove, selected, { table }, edits) {
+    // Add a new or removed row to the list of changes, or take the last one or all off it.
+    edit(_add, _remove, _undo, _undoAbove, _discard, selected, { table }, edits) {
       const { prop_id: source, value } = dash.callback_context.triggered[0] ?? {};
       const more = [];
       if (!value) return dash.no_update;
+      if (source.includes("discard")) return [];
       if (source.includes("undo")) return edits.slice(0, -1);
       if (source.includes("row-add")) {
         more.push({ kind: "add", table });
         showNewRow();
       } else {
         for (const { row } of selected ?? []) more.push({ kind: "remove", table, row: +row });
-        dash.set_props(GRID, { selectedRows: [] }); // the next row will take its number
+        dash.set_props(GRID, { selectedRows: [] });
       }
       return more.length ? [...edits, ...more] : dash.no_update;
     },
@@ -43,9 +45,10 @@
 
   function showNewRow() {
     const grid = dash_ag_grid.getApi(GRID);
-    const id = String(grid.getGridOption("rowData").length);
+    const known = new Set(grid.getGridOption("rowData").map(({ row }) => row));
     grid.addEventListener("modelUpdated", function show() {
-      const rowIndex = grid.getRowNode(id)?.rowIndex;
+      const added = grid.getGridOption("rowData").findLast(({ row }) => !known.has(row));
+      const rowIndex = added && grid.getRowNode(added.row)?.rowIndex;
       if (rowIndex === undefined) return;
       grid.removeEventListener("modelUpdated", show);
       if (rowIndex === null) return; // a filter hides it

@@ -1,6 +1,7 @@
 """Tomorrow: what should run, given a new forecast?"""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from dash import Input, Output, State, callback, html, no_update
@@ -8,7 +9,8 @@ from dash import Input, Output, State, callback, html, no_update
 from ruc_core.errors import InputError, RucError
 from ruc_core.planning import OPTIONS, SET_OPTIONS, SOURCE_OPTIONS
 from ruc_ui.report.wording import span_text
-from ruc_ui.store.runs import load_run
+from ruc_ui.store.grids import was_made_for
+from ruc_ui.store.runs import load_run, run_info
 from ruc_ui.web.cases.parts import drop_zone
 from ruc_ui.web.cases.uploads import discard_upload, keep_upload, upload_path
 from ruc_ui.web.jobs import queue
@@ -29,6 +31,7 @@ from ruc_ui.web.tomorrow.draft import (
     planned_settings,
 )
 from ruc_ui.web.tomorrow.form import ENTRIES, form, state_choices
+from ruc_ui.web.tomorrow.plans import earlier_plans
 
 _IN_VIEW = ("case", "robust", *SET_OPTIONS, "reserve", "n_1")
 _ACTUALS_HINT = "Laid out as the forecast. It scores both plans, and extends the grid's history."
@@ -36,9 +39,12 @@ _ACTUALS_HINT = "Laid out as the forecast. It scores both plans, and extends the
 
 @register_page(__name__, "/tomorrow")
 def layout(settings: Settings, query: Mapping[str, str]) -> View:
+    if settings.run and was_made_for(run_info(settings.run), query.get("case")):
+        # The copy that keeps a bundled grid's history may show a plan made on the original.
+        settings = replace(settings, case_name=query["case"])
     grid = grid_settings(settings.query())
     from_forecast = settings.run and settings.case.settings.horizon_h
-    plans = result.earlier_plans(grid)
+    plans = earlier_plans(grid)
     shown = f"{settings.run}:robust" if from_forecast else NO_PLAN
     actuals = [
         drop_zone(ids.ACTUALS, "Drop the actuals here, once they are known", _ACTUALS_HINT),
@@ -49,17 +55,18 @@ def layout(settings: Settings, query: Mapping[str, str]) -> View:
         ui.stack(id=ids.ANSWER, **ui.aria(live="polite")),
         ui.stack(id=ids.RESULT),
         html.Div(ui.card("What happened", ui.stack(*actuals)), id=ids.ACTUALS_BOX, hidden=True),
-        *form(grid.case, plans, query.get("upload", "")),
+        *form(grid, plans, query.get("upload", "")),
     ]
     rest = [name for name in OPTIONS if name not in (*_IN_VIEW, "date", "mode")]
+    solve = ui.button("Solve", ids.SOLVE, primary=True)
     sidebar = [
         *controls(grid, *(name for name in _IN_VIEW if name not in SOURCE_OPTIONS)),
         source_controls(grid),
         folded("Rival and solver", *controls(grid, "rival", *rest), *operator_controls(grid)),
         ui.field("Plan on show", ui.select(ids.SHOWN, _choices(plans, shown), shown)),
-        job_panel(ids.PANEL, ui.button("Solve", ids.SOLVE, primary=True)),
+        job_panel(ids.PANEL, solve, jobs.job_under_way(grid, browser_id())),
     ]
-    return View(main, sidebar)
+    return View(main, sidebar, settings=settings)
 
 
 def _choices(plans: Mapping[str, str], shown: str) -> dict[str, str]:
@@ -80,7 +87,9 @@ def _solve(_clicks: object, query: object, *entries: object) -> tuple[Any, Any]:
     draft = draft_of(grid.case, *entries)
     if draft.case is None:
         raise draft.error or InputError("give a forecast first")
-    if (run := planned_settings(grid, draft.case).saved_run()) and run.complete:
+    run = planned_settings(grid, draft.case).saved_run()
+    # Another case with the same contents will not do: the actuals would go to its history.
+    if run and run.complete and run.case_name == grid.case_name:
         return None, f"{run.id}:robust"
     return jobs.start_planning(grid, draft.case, browser_id()), no_update
 
@@ -108,7 +117,6 @@ def _score(contents: object, name: object, shown: object) -> tuple[Any, Any, Non
 @callback(
     Output(ids.SHOWN, "value"),
     Output(ids.SHOWN, "options"),
-    Output(ids.EARLIER, "options"),
     Output(ids.SCORE_NEWS, "children"),
     Input(job_news(ids.PANEL), "data"),
     State(SETTINGS, "data"),
@@ -118,9 +126,22 @@ def _follow(news: object, query: object) -> Any:
     job = queue.get_job(news.get("id")) if isinstance(news, dict) else None
     if job is None or job.active or "run" not in job.result:
         return no_update
-    plans, shown = result.earlier_plans(grid_settings(query)), f"{job.result['run']}:robust"
+    plans, shown = earlier_plans(grid_settings(query)), f"{job.result['run']}:robust"
     said = ui.notice(job.result["said"], "info") if "said" in job.result else None
-    return shown, ui.choices(_choices(plans, shown)), ui.choices(state_choices(plans)), said
+    return shown, ui.choices(_choices(plans, shown)), said
+
+
+@callback(
+    Output(ids.EARLIER, "options"),
+    Input(ids.SHOWN, "options"),
+    State(ids.EARLIER, "value"),
+    State(SETTINGS, "data"),
+)
+def _offer_states(_plans: object, chosen: object, query: object) -> Any:
+    """The tab may have kept a choice that is no longer listed. It must not pass for another."""
+    choices = state_choices(earlier_plans(grid_settings(query)))
+    choices.setdefault(str(chosen), "A plan that is no longer listed")
+    return ui.choices(choices)
 
 
 @callback(

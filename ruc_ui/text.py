@@ -11,9 +11,17 @@ def escape(text: object) -> str:
 
 
 def slug(text: str, fallback: str = "case") -> str:
-    """Lower-case letters, digits and hyphens: safe in a file name, a header and a URL."""
-    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
-    return re.sub(r"[^a-z0-9]+", "-", plain.lower())[:60].strip("-") or fallback
+    """Lower-case letters and digits of any script, and hyphens: safe as a file's name.
+
+    A name that is ASCII but for its accents loses them, so that its link is easy to type.
+    """
+    letters = unicodedata.normalize("NFKC", unicodedata.normalize("NFKD", text).lower())
+    # Letters, the marks that belong to them, and numbers.
+    kept = "".join(c if unicodedata.category(c)[0] in "LMN" else "-" for c in letters)
+    name = re.sub("-+", "-", kept).strip("-")[:60]
+    parts = unicodedata.normalize("NFD", name)
+    bare = "".join(c for c in parts if unicodedata.category(c)[0] != "M")
+    return re.sub("-+", "-", bare if bare.isascii() else name).strip("-") or fallback
 
 
 def capitalised(text: str) -> str:

@@ -16,7 +16,14 @@ from ruc_core.io.load import BUNDLED, bundled_cases, import_case, load_case, tak
 from ruc_core.io.matpower.study import add_synthetic_farm
 from ruc_core.io.native.history import with_history
 from ruc_core.io.native.hourly import keys_of, times_of
-from ruc_core.io.native.table_edits import TableEdit, edit_tables, is_editable, typed_tables
+from ruc_core.io.native.table_edits import (
+    EditedTables,
+    TableEdit,
+    edit_tables,
+    empty_table,
+    is_editable,
+    match_rows,
+)
 from ruc_core.io.native.write import write_case
 from ruc_core.io.published.history import HistoryFiles, add_wind_history
 from ruc_core.io.published.settings import Question, UnsettledError, history_settings

@@ -4,7 +4,12 @@ import functools
 import itertools
 import tempfile
 import threading
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+
+from filelock import FileLock
 
 from ruc_core.case import Case, case_digest
 from ruc_core.errors import InputError
@@ -15,11 +20,12 @@ from ruc_ui.text import slug
 DEFAULT_CASE = "rts-gmlc"
 
 _reading = threading.Lock()
-_saving = threading.Lock()
 
 
 def saved_cases() -> list[str]:
-    return sorted(path.stem for path in _folder().glob("*.zip") if path.stem == slug(path.stem))
+    # Some file systems give a name back with its accents set apart.
+    names = (unicodedata.normalize("NFC", path.stem) for path in _folder().glob("*.zip"))
+    return sorted(name for name in names if name == slug(name))
 
 
 def case_names() -> list[str]:
@@ -55,7 +61,7 @@ def save_case(case: Case, name: str = "", *, replace: bool = False) -> str:
             content = Path(folder, "case.zip").read_bytes()
     except OSError as error:
         raise StorageError.because(error) from error
-    with _saving:
+    with changing_cases():
         taken = {*DEVICES, *(bundled_cases() if replace else case_names())}
         numbered = (f"{stem[:54].rstrip('-')}-{number}" for number in itertools.count(2))
         free = next(each for each in itertools.chain([stem], numbered) if each not in taken)
@@ -63,11 +69,27 @@ def save_case(case: Case, name: str = "", *, replace: bool = False) -> str:
     return free
 
 
+@contextmanager
+def changing_cases() -> Iterator[None]:
+    """Hold it from reading a case to saving over it, or another job's change could be lost."""
+    lock = FileLock(home() / "cases.lock", is_singleton=True)
+    try:
+        home().mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except OSError as error:
+        raise StorageError.because(error) from error
+    try:
+        yield
+    finally:
+        lock.release()
+
+
 def delete_case(name: object) -> None:
     """Remove one of the user's cases. Its runs keep their own copy."""
     if name not in saved_cases():
         raise InputError(f"{str(name)[:80]!r} is not one of your saved cases")
-    _path(str(name)).unlink(missing_ok=True)
+    with changing_cases():
+        _path(str(name)).unlink(missing_ok=True)
 
 
 @functools.lru_cache(maxsize=12)

@@ -30,6 +30,8 @@ def site(_browser, server, ruc_home, monkeypatch):
     _browser.console_errors()
     yield _browser
     errors = _browser.console_errors() + _browser.outside_requests()
+    if _browser.driver.current_url.startswith(server.url):  # pages keep what was entered
+        _browser.script("sessionStorage.clear(); localStorage.clear()")
     _browser.driver.get("about:blank")
     _browser.resize(1440, 900)
     for file in _browser.downloads.iterdir():

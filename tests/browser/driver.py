@@ -151,6 +151,14 @@ class Site(Browser):
         self.script("arguments[0].focus(); arguments[0].select()", box)
         box.send_keys(*keys)
 
+    def paste(self, text):
+        """Through the browser's own clipboard, to wherever the focus is."""
+        fill = "e => { e.clipboardData.setData('text/plain', arguments[0]); e.preventDefault(); }"
+        self.script(f"addEventListener('copy', {fill}, {{ once: true }})", text)
+        for key, command in (("c", "copy"), ("v", "paste")):
+            press = {"type": "keyDown", "key": key, "modifiers": 2, "commands": [command]}
+            self.driver.execute_cdp_cmd("Input.dispatchKeyEvent", press)
+
     def accept_dialog(self):
         self.until(lambda: alert_is_present()(self.driver)).accept()
 

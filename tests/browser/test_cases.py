@@ -3,6 +3,7 @@
 from selenium.webdriver import ActionChains
 from selenium.webdriver.common.keys import Keys
 
+from ruc_core.case import Unit
 from ruc_core.case.digest import case_digest
 from ruc_core.case.edit import rename
 from ruc_core.io.load import load_case
@@ -12,11 +13,13 @@ from ruc_ui.web.cases import ids
 from ruc_ui.web.settings import Settings
 from tests.browser.driver import selector
 from tests.browser.studies import click_mark
+from tests.daily.grids import town
 from tests.io.samples import branch, bus, matpower_text
 
 PAGE = "/cases?case=six-bus"
 CHAIN = range(1, 17)  # too many buses for a map to name
 CHAIN_LINES = [branch(at - 1, at) for at in CHAIN[1:]]
+FLEET = tuple(Unit(name, "Town", 0, 100, 20) for name in "ABCDEF")
 HOLD_TIMERS = """
 const held = [], timer = setTimeout;
 window.setTimeout = (...call) => -held.push(call);
@@ -25,6 +28,14 @@ window.release = () => new Promise((done) => {
     for (const call of held) timer(...call);
     timer(done, 100);
 });
+"""
+
+
+# Answers from the server wait until `answer()`, as on a slow line.
+HOLD_ANSWERS = """
+const fetchNow = fetch;
+const held = new Promise((go) => { window.answer = () => { window.fetch = fetchNow; go(); }; });
+window.fetch = (...request) => held.then(() => fetchNow(...request));
 """
 
 
@@ -54,7 +65,7 @@ def change(site, kind, pick=None, **numbers):
 
 
 def cell(row, position):
-    return f"#{ids.GRID} [row-id='{row}'] [col-id='{position}']"
+    return f"#{ids.GRID} [row-index='{row}'] [col-id='{position}']"
 
 
 def type_over(site, row, position, *keys):
@@ -112,6 +123,95 @@ def test_no_key_is_lost_while_the_page_is_too_busy_to_run_its_timers(site):
     ActionChains(site.driver).send_keys("2", Keys.ENTER).perform()
     site.wait_for_text("to 333.", f"#{ids.EDIT_LIST}")
     site.wait_for_text("to 42.", f"#{ids.EDIT_LIST}")
+
+
+def keys(site, *pressed):
+    ActionChains(site.driver).send_keys(*pressed).perform()
+
+
+def test_an_edit_made_before_a_removal_shows_lands_on_the_unit_that_was_clicked(site):
+    site.open(f"/cases?case={save_case(town(units=FLEET), 'fleet')}")
+    changes = f"#{ids.EDIT_LIST}"
+
+    def remove_the_first_unit():
+        site.settle()
+        site.script(HOLD_ANSWERS)
+        site.click(cell(0, 0))
+        site.click(f"#{ids.ROW_REMOVE}")
+
+    def answer(first_unit):
+        site.script("answer()")
+        site.until(lambda: site.text(cell(0, 0)) == first_unit)
+        site.settle()
+
+    remove_the_first_unit()
+    type_over(site, 2, 3, "301")
+    answer("B")
+    site.wait_for_text("max_mw of unit C from 100 to 301", changes)
+
+    remove_the_first_unit()  # and now the answer comes while the cell is being typed in
+    site.click(cell(2, 3))
+    keys(site, "30")
+    answer("C")
+    keys(site, "2", Keys.ENTER)
+    site.wait_for_text("max_mw of unit D from 100 to 302", changes)
+
+    remove_the_first_unit()  # and now between the click and the first key
+    site.click(cell(2, 3))
+    answer("D")
+    keys(site, "303", Keys.ENTER)
+    site.wait_for_text("max_mw of unit E from 100 to 303", changes)
+
+
+def test_unsaved_edits_outlast_leaving_and_stay_with_their_case(site):
+    name, changes = save_case(town(), "left"), f"#{ids.EDIT_LIST}"
+    site.open(f"/cases?case={name}")
+    type_over(site, 0, 3, "111")
+    site.wait_for_text("to 111", changes)
+    site.press("Method")
+    site.wait_for_text("What do these words mean")
+    site.driver.back()
+    site.wait_for_text("to 111", changes)
+    site.open(f"/cases?case={save_case(town(), 'right')}")
+    assert "No changes yet" in site.text(changes)
+    site.script("sessionStorage.clear()")  # as in a new tab
+    site.open(f"/cases?case={name}")
+    site.wait_for_text("111", cell(0, 3))
+
+    fill(site, ids.EDIT_NAME, "Западная сеть")
+    site.settle()
+    site.press("Save")
+    site.wait_for_text("Западная сеть has")
+    assert get_case("западная-сеть").units[0].max_mw == 111
+    site.settle()
+    site.click(f"#{ids.EXPORT_ZIP}")
+    assert load_case(site.downloaded("западная-сеть.zip")).name == "Западная сеть"
+    site.open(f"/cases?case={name}")
+    assert "No changes yet" in site.text(changes)
+
+
+def test_a_column_is_pasted_as_one_change_and_leaves_a_half_filled_form_alone(site):
+    site.open(f"/cases?case={save_case(town(units=FLEET), 'pasted')}")
+    fill(site, ids.edit_field("mw"), "77")
+    site.click(f"#{ids.EDIT_FORM} .dash-dropdown")
+    site.click("[role=option]")
+
+    def column():
+        return [site.text(cell(row, 3)) for row in range(len(FLEET))]
+
+    site.click(cell(3, 3))
+    site.paste("1\r\n2\r\n3\r\n4\r\n")
+    site.wait_for_text("it has 4 rows, and the table has room for 3", "#toast")
+    site.click(cell(1, 3))
+    site.paste("max_mw\r\n120\r\n130,5\r\n140\r\n")
+    site.until(lambda: column() == ["100", "120", "130.5", "140", "100", "100"])
+    site.settle()
+    assert site.find_element(selector(ids.edit_field("mw"))).get_attribute("value") == "77"
+    site.press("Apply")
+    site.wait_for_text("77 MW", f"#{ids.HEADLINE}")
+    for _ in range(2):
+        site.click(f"#{ids.TABLE_UNDO}")
+    site.until(lambda: column() == ["100"] * 6)
 
 
 def test_a_workbook_is_uploaded_edited_and_solved(site, tmp_path):
@@ -190,7 +290,10 @@ def test_a_case_is_browsed_downloaded_and_deleted(site):
     site.wait_for_text("Wind swing has")
     site.wait_for_text("No changes yet")
     site.click(f"#{ids.SHELF} a[href$=spare]")
-    site.wait_for_text("Six-bus has")
+    site.wait_for_text("Edited copy, not saved")
+    site.click(f"#{ids.EDIT_DISCARD}")
+    site.accept_dialog()
+    site.wait_for_text("No changes yet")
     site.click(f"#{ids.EXPORT_WORKBOOK}")
     assert case_digest(load_case(site.downloaded("spare.xlsx"))) == case_digest(case)
     site.click(f"#{ids.TEMPLATE}")

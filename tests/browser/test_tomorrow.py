@@ -4,7 +4,7 @@ from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.select import Select
 
 from ruc_ui.store.catalogue import get_case, save_case
-from ruc_ui.web.cases.ids import UPLOAD
+from ruc_ui.web.cases.ids import HEADLINE, UPLOAD
 from ruc_ui.web.tomorrow import ids
 from tests.browser.driver import selector
 from tests.daily.grids import forecast, town
@@ -73,3 +73,51 @@ def test_the_daily_job_from_upload_to_download_and_on_to_the_next_plan(site, tmp
     site.wait_for_text("not made from the entries below", answer)
     site.press("Plan other hours")
     site.wait_for_text("Ready to plan 1 hour", answer)
+
+
+def test_every_entry_outlasts_a_reload_and_back_and_cases_then_shows_the_grid(site):
+    grid, answer = save_case(town(), "kept town"), selector(ids.ANSWER)
+    site.open(f"/tomorrow?case={grid}&samples=0&gap=5")
+    site.press("Fill in an example")
+    site.wait_for_text("Ready to plan 24 hours", answer)
+    site.type(selector(ids.HOURS), "3")
+    site.wait_for_text("Ready to plan 3 hours", answer)
+    site.click(state_cell(0, 1))
+    site.paste("6\t60\n-8\t0\n")
+    site.wait_for_text("-8", state_cell(1, 1))
+    site.click(selector(ids.UNIT))
+    site.click("[role=option]:nth-child(2)")
+    site.press("Add")
+
+    def assert_all_there():
+        site.wait_for_text("Gas is out from 2021-06-01 00:00", selector(ids.OUTAGE_LIST))
+        site.wait_for_text("3 hours from", answer)
+        site.wait_for_text("60", state_cell(0, 2))
+        site.settle()
+        assert site.find_element(selector(ids.PASTE)).get_attribute("value").startswith("time,")
+
+    assert_all_there()
+    site.driver.refresh()
+    assert_all_there()
+    site.press("Solve")
+    site.wait_for_text("The certified plan for 3 hours", answer)
+    Select(site.find_element(selector(ids.EARLIER))).select_by_index(2)
+    site.settle()
+    type_state(site, 2, 1, "-4")
+    site.settle()
+
+    site.press("Cases")
+    site.wait_for_text("2 days", selector(HEADLINE))
+    site.press("See the day that was planned.")
+    site.wait_for_text("with only the hours that it planned")
+    site.wait_for_text("3 hours", selector(HEADLINE))
+    site.script("history.go(-2)")
+    assert_all_there()
+    assert site.text(state_cell(2, 1)) == "-4"
+    chosen = Select(site.find_element(selector(ids.EARLIER))).first_selected_option.text
+    assert chosen.startswith("2021-06-01 00:00 for 3 h, Gas out · certified plan")
+
+    site.open(f"/tomorrow?case={save_case(town(), 'other town')}")
+    assert site.text(selector(ids.OUTAGE_LIST)) == ""
+    assert "certified" not in site.text(selector(ids.SHOWN))
+    assert site.text(state_cell(0, 2)) == "50"

@@ -5,13 +5,19 @@ import datetime as dt
 from dataclasses import replace
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from ruc_core.errors import InputError
 from ruc_core.io.load import import_case, load_case
+from ruc_ui.text import slug
 from ruc_ui.web.cases import importer, uploads
 from ruc_ui.web.cases.edits import MAX_EDITS, Draft, draft_of, edited
 from ruc_ui.web.cases.tables import excerpt_of
+from tests.daily.grids import UNITS, town
 from tests.io.samples import matpower_text, pypsa
+
+POINT = {"unit": "Coal", "mw": "70", "cost_per_h": "13"}
 
 
 def sent(text):
@@ -137,3 +143,60 @@ def test_changes_past_the_limit_wait_and_lose_none_before_it(towns):
     draft = draft_of(towns, [typed("max_mw", str(300 + at)) for at in range(MAX_EDITS + 1)])
     assert draft.case.units[0].max_mw == 299 + MAX_EDITS
     assert "save it" in draft.faults[0].cause
+
+
+def test_a_row_keeps_its_number_when_others_are_removed_added_or_sorted():
+    curved = [
+        replace(unit, marginal_cost=0.0, no_load_cost=0.0, cost_curve=curve)
+        for unit, curve in zip(UNITS, [((40, 8), (100, 20)), ((20, 9), (90, 50))], strict=False)
+    ]
+    case, curves = town(units=(*curved, UNITS[2])), {"table": "cost_curves"}
+    point = [{"row": 4, "column": name, "text": text} for name, text in POINT.items()]
+    edits = [
+        {"kind": "add", **curves},
+        {"kind": "paste", "cells": point, **curves},  # which is read as Coal's, above Gas's rows
+        typed("cost_per_h", "51", row=3) | curves,
+        {"kind": "remove", "table": "units", "row": 0},
+        {"kind": "remove", "table": "units", "row": 0},  # a double click
+        typed("max_mw", "7", row=0),
+        typed("cost_per_h", "10", row=2) | curves,
+        typed("max_mw", "250", row=2),
+    ]
+    gas, oil = edited(case, edits).units
+    assert (gas.cost_curve, gas.max_mw, oil.max_mw) == (((20, 10), (90, 51)), 90, 250)
+
+
+def test_a_table_that_the_case_does_not_use_can_be_begun(towns):
+    cells = {"id": "Tank", "bus": "2", "power_mw": "5", "energy_mwh": "20"}
+    edits = [{"kind": "add", "table": "storage"}]
+    edits += [typed(*cell) | {"table": "storage"} for cell in cells.items()]
+    assert excerpt_of(Draft(towns), towns.day(), "storage").rows == []
+    assert [(store.id, store.energy_mwh) for store in edited(towns, edits).stores] == [("Tank", 20)]
+
+
+def test_a_kept_change_whose_upload_has_expired_does_not_take_the_later_ones_with_it(towns):
+    draft = draft_of(towns, [{"kind": "history", "files": ["0" * 32]}, typed("max_mw", "321")])
+    assert (draft.case.units[0].max_mw, draft.refusal) == (321, None)
+    assert draft.left_out == ("the upload is no longer kept; drop the file in again",)
+
+
+@pytest.mark.parametrize(
+    ("title", "name"),
+    [
+        ("Западная сеть №2", "западная-сеть-no2"),
+        ("पश्चिमी ग्रिड", "पश्चिमी-ग्रिड"),
+        ("Łódź/../Süd", "łódź-süd"),
+        ("Zürich Süd", "zurich-sud"),
+        ("?!", "case"),
+    ],
+)
+def test_a_case_is_named_in_its_own_script(title, name):
+    assert slug(title) == name
+
+
+@settings(max_examples=300, derandomize=True, deadline=None)
+@given(st.text(max_size=80))
+def test_any_title_gives_a_file_name_that_the_catalogue_lists(title):
+    name = slug(title)
+    assert slug(name) == name and len(f"{name}.zip".encode()) <= 255
+    assert not set(name) & set('/\\<>:"|?*. ')

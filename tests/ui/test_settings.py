@@ -72,7 +72,7 @@ def test_saving_never_overwrites_a_case_or_leaves_the_data_folder(ruc_home):
     case = load_case("wind-swing")
     asked = ["six-bus", "My grid", "my grid", "../../up", "CON", "风电"]
     names = [save_case(case, name) for name in asked]
-    assert names == ["six-bus-2", "my-grid", "my-grid-2", "up", "con-2", "case"]
+    assert names == ["six-bus-2", "my-grid", "my-grid-2", "up", "con-2", "风电"]
     assert {path.stem for path in (ruc_home / "cases").iterdir()} == set(names)
     assert get_case("up").units == case.units
     delete_case("up")

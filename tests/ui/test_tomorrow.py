@@ -1,17 +1,20 @@
 """The Tomorrow page's work, without a browser."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
 from ruc_core.planning import UNWATCHED
-from ruc_ui.store.catalogue import get_case, saved_cases
+from ruc_ui.store.catalogue import delete_case, get_case, save_case, saved_cases
 from ruc_ui.store.runs import load_run
 from ruc_ui.web.cases.uploads import keep_files
 from ruc_ui.web.settings import Settings
 from ruc_ui.web.tomorrow import jobs
-from ruc_ui.web.tomorrow.draft import NO_PLAN, draft_of, example
+from ruc_ui.web.tomorrow.draft import NO_PLAN, draft_of, example, grid_settings
+from ruc_ui.web.tomorrow.plans import earlier_plans
+from tests.daily.grids import UNITS, forecast, town
 
 
 def token_of(grid, hour="1"):
@@ -44,14 +47,63 @@ def test_a_fault_is_shown_at_the_step_that_has_it(entries, step):
     assert (draft.case, draft.step) == (None, step)
 
 
-def test_scores_on_a_bundled_grid_gather_in_one_copy_of_it(monkeypatch):
+@pytest.fixture
+def at_once(monkeypatch):
+    """Jobs run in the test, and give their result in place of an id."""
     context = SimpleNamespace(watcher=UNWATCHED)
     monkeypatch.setattr(jobs, "submit", lambda work, payload, *_, **__: work(payload, context))
+
+
+def settings_of(name):
+    return Settings.parse({"case": name, "samples": 0})
+
+
+def planned(name, wind_mw=10.0, outages=()):
+    """The id of a run for two hours of a town."""
+    grid, table = settings_of(name), forecast("2030-01-01", 2, Hill=wind_mw, Town=80.0)
+    token = keep_files({"f.csv": table.to_csv(index_label="time").encode()})
+    case = draft_of(grid.case, token, None, NO_PLAN, [], outages).case
+    return jobs.start_planning(grid, case, "")["run"]
+
+
+def runs_listed(name):
+    return {plan.partition(":")[0] for plan in earlier_plans(settings_of(name))}
+
+
+def test_a_plan_belongs_to_one_grid_whatever_its_title_or_later_its_name(at_once):
+    first, twin = save_case(town(None)), save_case(town(None))
+    run = planned(first)
+    assert (runs_listed(first), runs_listed(twin)) == ({run}, set())
+
+    delete_case(first)
+    assert save_case(town(None, units=(replace(UNITS[0], max_mw=95), *UNITS[1:]))) == first
+    assert runs_listed(first) == set()
+    assert grid_settings({"case": first, "run": run}).case.units[0].max_mw == 100
+    assert "No history" in jobs.start_scoring(run, forecast("2030-01-01", 2), "")["said"]
+    assert [get_case(name).series.wind_history for name in (first, twin)] == [None, None]
+
+
+def test_plans_for_the_same_hours_are_named_by_what_differs(at_once):
+    name, outage = save_case(town(None)), ["Gas", "2030-01-01 00:00", "2030-01-01 01:00", None]
+    runs = [planned(name), planned(name), planned(name, 20.0), planned(name, outages=[outage])]
+    labels = earlier_plans(settings_of(name))
+    assert [labels[f"{run}:robust"].partition(" · certified plan")[0] for run in runs] == [
+        "2030-01-01 00:00 for 2 h, wind 20 MWh",
+        "2030-01-01 00:00 for 2 h, wind 20 MWh (2)",
+        "2030-01-01 00:00 for 2 h, wind 40 MWh",
+        "2030-01-01 00:00 for 2 h, Gas out, wind 20 MWh",
+    ]
+
+
+def test_scores_on_a_bundled_grid_gather_in_one_copy_of_it(at_once):
+    other = save_case(town(None), "two-corridors-daily")  # the user's own, with the copy's name
     grid = Settings.parse({"case": "two-corridors", "samples": 0})
     for time in ("2030-01-01 05:00", "2030-01-02 05:00"):
         case = draft_of(grid.case, token_of(grid.case, time), None, NO_PLAN, [], []).case
         calm = pd.DataFrame({"time": [time], **{farm.id: 0.0 for farm in case.farms}})
         scored = jobs.start_scoring(jobs.start_planning(grid, case, "")["run"], calm, "")
         assert load_run(scored["run"]).robust.dispatch("actual").wind_mw.sum() == 0
-    assert saved_cases() == ["two-corridors-daily"]
-    assert len(get_case("two-corridors-daily").series.wind_history.times) == 2
+    assert saved_cases() == [other, copy := "two-corridors-daily-2"]
+    assert len(get_case(copy).series.wind_history.times) == 2
+    assert get_case(other).series.wind_history is None
+    assert (len(runs_listed(copy)), runs_listed(other)) == (4, set())

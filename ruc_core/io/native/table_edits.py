@@ -1,16 +1,17 @@
 """Edit a case through its tables. They are then read again, so a cell is checked as a file's is."""
 
+from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 
-from ruc_core.case import Case, Findings, Layout, clean, lay_out, quoted, schema, show_time
+from ruc_core.case import Case, Findings, Layout, clean, lay_out, quoted, schema
 from ruc_core.errors import InputError
+from ruc_core.io.native.edit_notes import column_notes, is_blank, row_name
 from ruc_core.io.native.read import read_source
 from ruc_core.io.native.source import Source
-from ruc_core.io.tables.cells import text_of
 
 _MEASURED = ("", " forecast", " actual")  # what may follow an id in a series' header
 
@@ -35,15 +36,34 @@ def edit_tables(case: Case, edits: Sequence[TableEdit]) -> Case:
     shown = lay_out(case, brief=False)
     # Brief, so that a value which follows from another goes on following it.
     stated = lay_out(case) | {"settings": shown["settings"]}
-    tables = _Tables(stated | {"units": _ramps_apart(stated["units"])}, edits)
-    notes = [*tables.notes(shown)]
-    read = read_source(Source.of_layouts(tables.renamed(), Findings()), case.name)
+    tables = EditedTables(stated | {"units": _ramps_apart(stated["units"])}, edits)
+    read = read_source(Source.of_layouts(tables.to_read(), Findings()), case.name)
+    notes = EditedTables(shown, edits).notes(lay_out(read, brief=False))
     return replace(read, notes=(*case.notes, *notes, *read.notes[len(case.notes) :]))
 
 
-def typed_tables(shown: Mapping[str, Layout], edits: Sequence[TableEdit]) -> dict[str, Layout]:
-    """The tables with the edits made and nothing checked. Rows are numbered as in the faults."""
-    return _Tables(shown, edits).layouts
+def empty_table(name: str) -> Layout:
+    """One of `schema.TABLES` for a case that does not use it yet."""
+    header = tuple(column.name for column in schema.TABLES[name].columns)
+    return Layout(header, tuple([] for _ in header))
+
+
+def match_rows(before: Layout, after: Layout) -> list[int | None]:
+    """For each row of `after`, the row of `before` that it was, or None if it is new.
+
+    Reading a table may sort it. Rows that are unchanged are paired first, and the rest in order.
+    """
+    shared = [header for header in before.header if header in after.header]
+
+    def rows_of(table: Layout) -> Iterator[tuple[Any, ...]]:
+        return zip(*(table.columns[_position(table, header)] for header in shared), strict=True)
+
+    alike: dict[tuple[Any, ...], deque[int]] = defaultdict(deque)
+    for row, cells in enumerate(rows_of(before)):
+        alike[cells].append(row)
+    unchanged = [alike[cells].popleft() if alike[cells] else None for cells in rows_of(after)]
+    changed = iter(sorted(row for rows in alike.values() for row in rows))
+    return [next(changed, None) if row is None else row for row in unchanged]
 
 
 def is_editable(table: str, column: int) -> bool:
@@ -52,14 +72,27 @@ def is_editable(table: str, column: int) -> bool:
 
 
 class _Typed(str):
-    """A cell that was typed, and so names an element by its new id."""
+    """A cell that was typed, and so names an element by its new id.
+
+    `names` is the origin of the row that had this id at the time, if the cell refers to one.
+    """
+
+    names: int | None = None
 
 
-class _Tables:
-    def __init__(self, layouts: Mapping[str, Layout], edits: Iterable[TableEdit]) -> None:
-        self.layouts, self._before = dict(layouts), layouts
-        # Where each row was before the edits; None for a new one.
-        self._origins: dict[str, list[int | None]] = {}
+class EditedTables:
+    """The tables with the edits made and nothing checked. Rows are numbered as in the faults.
+
+    `origins` has, for each table that was touched, where each of its rows was before the edits.
+    Added rows count on from the table's last, in the order in which they were added.
+    """
+
+    def __init__(self, layouts: Mapping[str, Layout], edits: Sequence[TableEdit]) -> None:
+        unused = {edit.table for edit in edits} & schema.TABLES.keys() - layouts.keys()
+        self._before = {**layouts, **{name: empty_table(name) for name in sorted(unused)}}
+        self.layouts = dict(self._before)
+        self.origins: dict[str, list[int]] = {}
+        self._added: dict[str, int] = defaultdict(int)
         self._removed: list[tuple[str, int]] = []
         for edit in edits:
             self._check(edit)
@@ -70,17 +103,18 @@ class _Tables:
             else:
                 self._remove(edit.table, edit.row)
 
-    def renamed(self) -> dict[str, Layout]:
+    def to_read(self) -> dict[str, Layout]:
+        """With new ids carried into the other tables, and typed cells as plain text."""
         tables = dict(self.layouts)
-        for owner in self._origins:
+        for owner, origins in self.origins.items():
+            ids = dict(zip(origins, self.layouts[owner].columns[0], strict=True))
             new_ids = {
                 self._before[owner].columns[0][origin]: str(cell)
-                for origin, cell in zip(self._origins[owner], tables[owner].columns[0], strict=True)
-                if origin is not None and isinstance(cell, _Typed) and cell
+                for origin, cell in ids.items()
+                if isinstance(cell, _Typed) and cell and not self._is_added(owner, origin)
             }
             for name, at in _references(tables, owner):
-                cells = tables[name].columns[at]
-                moved = [c if isinstance(c, _Typed) else new_ids.get(c, c) for c in cells]
+                moved = [_followed(cell, ids, new_ids) for cell in tables[name].columns[at]]
                 tables[name] = _with_column(tables[name], at, moved)
             headers = {old + end: new + end for old, new in new_ids.items() for end in _MEASURED}
             for name, table in tables.items():
@@ -89,22 +123,38 @@ class _Tables:
                 tables[name] = replace(table, header=tuple(header))
         # With no column but its clock, only the load has a use: it says which hours there are.
         needed = (*schema.TABLES, "load")
-        return {name: table for name, table in tables.items() if table.header[1:] or name in needed}
+        return {
+            name: _plain(table)
+            for name, table in tables.items()
+            if table.header[1:] or name in needed
+        }
 
-    def notes(self, shown: Mapping[str, Layout]) -> Iterator[str]:
+    def notes(self, read: Mapping[str, Layout]) -> Iterator[str]:
+        """`read` has the edited case's tables. A cell that reads as it did before is no change."""
         for name, row in self._removed:
-            yield f"Took out {_row_name(name, shown[name], row)}."
-        for name, origins in self._origins.items():
+            yield f"Took out {row_name(name, self._before[name], row)}."
+        for name, origins in self.origins.items():
             table = self.layouts[name]
-            for row in (row for row, origin in enumerate(origins) if origin is None):
-                yield f"Added {_row_name(name, table, row)}."
-            for header, cells in zip(table.header, table.columns, strict=True):
-                for row, cell in enumerate(cells if isinstance(cells, list) else ()):
-                    if isinstance(cell, _Typed) and (origin := origins[row]) is not None:
-                        old = _cell(shown[name], origin, header)
-                        what = _row_name(name, shown[name], origin)
-                        what = what if name == "settings" else f"{header} of {what}"
-                        yield f"Changed {what} from {_value(old)} to {_value(cell)}."
+            for row, origin in enumerate(origins):
+                if self._is_added(name, origin):
+                    yield f"Added {row_name(name, table, row)}."
+            yield from self._changes(name, read.get(name))
+
+    def _changes(self, name: str, read: Layout | None) -> Iterator[str]:
+        before, table, origins = self._before[name], self.layouts[name], self.origins[name]
+        rows_read: Mapping[int | None, int] = {row: row for row in range(read.rows if read else 0)}
+        if read and is_editable(name, 0):
+            rows_read = {row: at for at, row in enumerate(match_rows(table, read))}
+        for header, cells in zip(table.header, table.columns, strict=True):
+            changes = {}
+            for row, cell in enumerate(cells if isinstance(cells, list) else ()):
+                if isinstance(cell, _Typed) and not self._is_added(name, origins[row]):
+                    old = _cell(before, origins[row], header)
+                    known = read is not None and row in rows_read and header in read.header
+                    new = _cell(read, rows_read[row], header) if read and known else cell
+                    if old != new and not (is_blank(old) and is_blank(new)):
+                        changes[origins[row]] = old, cell
+            yield from column_notes(name, before, header, changes)
 
     def _check(self, edit: TableEdit) -> None:
         table, fixed = self.layouts.get(edit.table), schema.TABLES.get(edit.table)
@@ -118,8 +168,13 @@ class _Tables:
         elif not is_editable(edit.table, _position(table, edit.column)):
             raise InputError(f"{edit.column} of {edit.table} cannot be changed here")
 
-    def _rows(self, name: str) -> list[int | None]:
-        return self._origins.setdefault(name, [*range(self.layouts[name].rows)])
+    def _rows(self, name: str) -> list[int]:
+        if name not in self.origins:
+            self.origins[name] = [*range(self.layouts[name].rows)]
+        return self.origins[name]
+
+    def _is_added(self, name: str, origin: int) -> bool:
+        return origin >= self._before[name].rows
 
     def _type(self, edit: TableEdit) -> None:
         self._rows(edit.table)
@@ -129,18 +184,26 @@ class _Tables:
         at = _position(table, edit.column)
         column = table.columns[at]
         cells = column.astype(float).tolist() if isinstance(column, np.ndarray) else [*column]
-        cells[edit.row] = _Typed(clean(edit.text))
+        cells[edit.row] = typed = _Typed(clean(edit.text))
+        typed.names = self._row_named(edit, typed)
         self.layouts[edit.table] = _with_column(table, at, cells)
 
+    def _row_named(self, edit: TableEdit, id: str) -> int | None:
+        columns = schema.TABLES[edit.table].columns if edit.table in schema.TABLES else ()
+        owner = next((column.refers_to for column in columns if column.name == edit.column), "")
+        ids = [*self.layouts[owner].columns[0]] if owner in self.layouts else []
+        return self._rows(owner)[ids.index(id)] if id and ids.count(id) == 1 else None
+
     def _add(self, name: str) -> None:
-        self._rows(name).append(None)
+        self._rows(name).append(self._before[name].rows + self._added[name])
+        self._added[name] += 1
         table = self.layouts[name]
         self.layouts[name] = replace(table, columns=tuple([*c, None] for c in table.columns))
 
     def _remove(self, name: str, row: int) -> None:
         origin = self._rows(name)[row]
         self._drop(name, {row})
-        if origin is None:
+        if self._is_added(name, origin):
             return
         self._removed.append((name, origin))
         gone = self._before[name].columns[0][origin]
@@ -158,8 +221,15 @@ class _Tables:
         def kept(cells: Iterable[Any]) -> list[Any]:
             return [cell for row, cell in enumerate(cells) if row not in rows]
 
-        self._origins[name], table = kept(self._rows(name)), self.layouts[name]
+        self.origins[name], table = kept(self._rows(name)), self.layouts[name]
         self.layouts[name] = replace(table, columns=tuple(map(kept, table.columns)))
+
+
+def _followed(cell: Any, ids: Mapping[int, Any], new_ids: Mapping[str, str]) -> Any:
+    """The id that a reference's element has now. `ids` is by origin, and `new_ids` by old id."""
+    if not isinstance(cell, _Typed):
+        return new_ids.get(cell, cell)
+    return cell if cell.names is None else ids.get(cell.names) or cell
 
 
 def _references(tables: Mapping[str, Layout], owner: str) -> list[tuple[str, int]]:
@@ -194,6 +264,17 @@ def _with_column(table: Layout, at: int, cells: list[Any]) -> Layout:
     return replace(table, columns=(*table.columns[:at], cells, *table.columns[at + 1 :]))
 
 
+def _plain(table: Layout) -> Layout:
+    """Or the case would hold typed cells, which its next edit would take for its own."""
+    columns = (
+        [str(c) if isinstance(c, _Typed) else c for c in cells]
+        if isinstance(cells, list)
+        else cells
+        for cells in table.columns
+    )
+    return replace(table, columns=tuple(columns))
+
+
 def _ramps_apart(units: Layout) -> Layout:
     """Up and down in columns of their own, as they are shown, so that either can be cleared."""
     columns: dict[str, Any] = dict(zip(units.header, units.columns, strict=True))
@@ -202,23 +283,3 @@ def _ramps_apart(units: Layout) -> Layout:
         pairs = zip(columns.get(name, both), both, strict=True)
         columns[name] = [shared if own is None else own for own, shared in pairs]
     return Layout(tuple(columns), tuple(columns.values()))
-
-
-def _row_name(name: str, table: Layout, row: int) -> str:
-    first, fixed = table.columns[0][row], schema.TABLES.get(name)
-    if isinstance(first, np.datetime64):
-        return f"{name} at {show_time(int(first.astype(np.int64)))}"
-    if fixed is None:
-        return f"{name} in hour {first}"
-    if name == "settings":
-        return f"the setting {first}"
-    return f"{fixed.noun} {first}" if fixed.noun else f"a row of {name} for {first}"
-
-
-def _value(cell: Any) -> str:
-    if cell is None or cell == "" or cell != cell:
-        return "blank"
-    if isinstance(cell, float):
-        return f"{cell:.7g}".replace("inf", "unlimited")
-    text = str(cell).lower() if isinstance(cell, bool) else text_of(cell)
-    return text if len(text) <= 60 and text.isprintable() else quoted(text)

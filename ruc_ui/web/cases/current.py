@@ -11,6 +11,9 @@ from ruc_core.case import cautions
 from ruc_core.io import write_case, write_template
 from ruc_ui.store.catalogue import delete_case, saved_cases
 from ruc_ui.store.files import StorageError
+from ruc_ui.store.grids import was_made_for
+from ruc_ui.store.runs import STUDY_COPY, run_info
+from ruc_ui.store.studies import is_in_catalogue
 from ruc_ui.text import slug
 from ruc_ui.web.cases import ids
 from ruc_ui.web.cases.editor import editor
@@ -23,13 +26,39 @@ from ruc_ui.web.shell import components as ui
 from ruc_ui.web.shell.ids import SETTINGS
 
 
-def current_case(settings: Settings) -> html.Div:
+def case_on_show(settings: Settings, wants_copy: bool) -> tuple[Settings, html.Div | None]:
+    """With a run, that is its grid if the run holds only the hours that it planned.
+
+    Otherwise it is the run's own copy. The notice says which, wherever the two differ.
+    """
+    if settings.case_name.startswith(STUDY_COPY) and not settings.run:
+        return settings, ui.notice("This is a saved study's copy of its case.", "warn")
+    if not settings.run:
+        return settings, None
+    name, one_plan = settings.case_name, settings.case.settings.horizon_h
+    said = "This is a saved run's copy of its case, as it was when the run was made."
+    if one_plan:
+        said = "This is a saved run's copy of its case, with only the hours that it planned."
+    if not was_made_for(run_info(settings.run), name):
+        return settings, ui.notice(f"{said} The grid itself is not among your cases.", "warn")
+    if is_in_catalogue(name, settings.case):
+        return settings, None
+    grid = settings.changed(run=None, date=None)
+    if one_plan and not wants_copy:
+        link = dcc.Link("See the day that was planned.", href=settings.link("/cases", copy=1))
+        return grid, ui.notice(["This is the whole grid. ", link])
+    link = dcc.Link("See the grid itself.", href=grid.link("/cases"))
+    return settings, ui.notice([f"{said} ", link], "warn")
+
+
+def current_case(settings: Settings, notice: html.Div | None) -> html.Div:
     chart = ui.graph(ids.MAP, size="map", label="Map of the grid")
     parts = [
         dcc.Store(ids.MAP_EDITS, data=[]),
+        notice,
         ui.stack(id=ids.HEADLINE),
         html.Div(
-            [ui.card("Map", chart, tools=ui.save_buttons("map")), editor(settings.case)],
+            [ui.card("Map", chart, tools=ui.save_buttons("map")), editor(settings)],
             className="cases-split",
         ),
         table_browser(settings, _actions(settings)),
@@ -118,4 +147,4 @@ def _export(_workbook: object, _zip: object, _blank: object, edits: object, quer
 def _delete(confirmed: object, query: object) -> None:
     if confirmed:
         delete_case(Settings.parse(query).case_name)
-        go_to("/cases")
+        go_to("/cases", forget_edits=True)

@@ -5,13 +5,14 @@ import json
 import math
 import threading
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
-from ruc_core.case import Case, edit
-from ruc_core.errors import Fault, InputError
+from ruc_core.case import Case, Layout, edit
+from ruc_core.errors import Fault, InputError, RucError
 from ruc_core.io import (
+    EditedTables,
     TableEdit,
     add_synthetic_farm,
     add_wind_history,
@@ -19,7 +20,9 @@ from ruc_core.io import (
     history_settings,
 )
 from ruc_core.text import mw
+from ruc_ui.web.cases.rows import RowNumbers, numbers_after, numbers_shown, shown_tables
 from ruc_ui.web.cases.uploads import upload_path
+from ruc_ui.web.shell.editable import cells_of
 
 MAX_EDITS = 200
 HISTORY = "history"
@@ -43,7 +46,7 @@ class Values:
 
     def __init__(self, given: Mapping[str, object], fields: Iterable[Field]) -> None:
         self.given = given
-        self._labels = {field.name: field.label for field in fields}
+        self._labels = {each.name: each.label for each in fields}
 
     def choice(self, name: str) -> str:
         if not isinstance(value := self.given.get(name), str) or not value:
@@ -140,11 +143,32 @@ def kind_of(name: object) -> Kind:
 
 @dataclass(frozen=True)
 class Draft:
-    """The last copy that passed every check, and the edits of its tables that do not pass yet."""
+    """The last copy that passed every check, and the edits of its tables that do not pass yet.
+
+    `numbers` are those of the copy's rows. `refusal` is why the last change cannot be made at all.
+    `left_out` says so of it and of any before it, such as one whose upload has since expired.
+    """
 
     case: Case
     waiting: tuple[TableEdit, ...] = ()
     faults: tuple[Fault, ...] = ()
+    numbers: Mapping[str, RowNumbers] = field(default_factory=dict)
+    refusal: RucError | None = None
+    left_out: tuple[str, ...] = ()
+
+    @functools.cached_property
+    def _typed(self) -> EditedTables:
+        return EditedTables(shown_tables(self.case), self.waiting)
+
+    @property
+    def tables(self) -> Mapping[str, Layout]:
+        """As the page shows them, with the waiting edits in."""
+        return self._typed.layouts
+
+    def row_numbers(self, table: str) -> RowNumbers:
+        """Those of one of `tables`."""
+        own = self.numbers.get(table) or RowNumbers.of(shown_tables(self.case).get(table))
+        return numbers_shown(own, self._typed.origins.get(table))
 
 
 def draft_of(case: Case, edits: object) -> Draft:
@@ -163,6 +187,8 @@ def draft_of(case: Case, edits: object) -> Draft:
 def edited(case: Case, edits: object) -> Case:
     """A checked copy with every change in it, or the case itself if there are none."""
     draft = draft_of(case, edits)
+    if draft.refusal:
+        raise draft.refusal
     if draft.faults:
         raise InputError(_WAITING)
     return draft.case
@@ -173,20 +199,49 @@ def _replay(case: Case, edits: tuple[str, ...]) -> Draft:
     if not edits:
         return Draft(case)
     before, last = _replay(case, edits[:-1]), json.loads(edits[-1])
-    if last.get("kind") in ("type", "add", "remove"):
-        waiting = (*before.waiting, _table_edit(last))
-        try:
-            return Draft(edit_tables(before.case, waiting))
-        except InputError as error:
-            return Draft(before.case, waiting, error.faults)
-    if before.faults:
-        raise InputError(_WAITING)
-    kind = kind_of(last.get("kind"))
-    return Draft(kind.apply(before.case, Values(last, kind.fields)))
+    if before.refusal:
+        before = replace(before, refusal=None)
+    try:
+        if last.get("kind") in ("type", "paste", "add", "remove"):
+            return _after_table_edit(before, last)
+        if before.faults:
+            raise InputError(_WAITING)
+        kind = kind_of(last.get("kind"))
+        return _passed(before, kind.apply(before.case, Values(last, kind.fields)))
+    except RucError as error:
+        return replace(before, refusal=error, left_out=(*before.left_out, str(error)))
 
 
-def _table_edit(sent: Mapping[str, Any]) -> TableEdit:
-    table, column, text = (str(sent.get(name, "")) for name in ("table", "column", "text"))
-    if not isinstance(row := sent.get("row", 0), int):
-        raise InputError(_UNREADABLE)
-    return TableEdit(sent["kind"], table, row, column, text)
+def _after_table_edit(before: Draft, sent: Mapping[str, Any]) -> Draft:
+    if not (made := _table_edits(before, sent)):
+        return before
+    draft = replace(before, waiting=(*before.waiting, *made))
+    _ = draft.tables  # which refuses a table or a column that is not there
+    try:
+        return _passed(draft, edit_tables(draft.case, draft.waiting))
+    except InputError as error:
+        return replace(draft, faults=error.faults)
+
+
+def _passed(draft: Draft, case: Case) -> Draft:
+    """The draft that follows once its tables have become `case`."""
+    numbers = numbers_after(draft.tables, draft.row_numbers, case)
+    return Draft(case, numbers=numbers, left_out=draft.left_out)
+
+
+def _table_edits(draft: Draft, sent: Mapping[str, Any]) -> list[TableEdit]:
+    """What was typed in a row after Remove row was pressed for it goes with the row."""
+    table = str(sent.get("table", ""))
+    if sent["kind"] == "add":
+        return [TableEdit("add", table)]
+    places = {number: at for at, number in enumerate(draft.row_numbers(table).numbers)}
+    if sent["kind"] == "remove":
+        row = sent.get("row")
+        if not isinstance(row, int):
+            raise InputError(_UNREADABLE)
+        return [TableEdit("remove", table, places[row])] if row in places else []
+    return [
+        TableEdit("type", table, places[cell.row], cell.column, cell.text)
+        for cell in cells_of(sent)
+        if cell.row in places
+    ]

@@ -42,6 +42,9 @@ WIND_FARMS = "cases-wind-farms"
 COMMITMENT = "cases-commitment"
 
 EDITS = "cases-edits"  # a store: the changes not yet saved
+KEEPER = "cases-keeper"
+EDIT_DISCARD = "cases-edit-discard"
+EDIT_CONFIRM_DISCARD = "cases-edit-confirm-discard"
 EDIT_KIND = "cases-edit-kind"
 EDIT_FORM = "cases-edit-form"
 EDIT_APPLY = "cases-edit-apply"

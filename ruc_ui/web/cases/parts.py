@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from dash import Input, dcc, html, set_props
+from dash import Input, State, dcc, html, set_props
 
 from ruc_core.case import APPROXIMATE, MAX_UPLOAD_BYTES, Case, Day
 from ruc_core.text import count, listing, mw, mwh, percent
@@ -85,9 +85,9 @@ def drop_zone(id: Id, title: str, hint: str, *, multiple: bool = False) -> html.
     return html.Div(upload, **limit)
 
 
-def go_to(address: str) -> None:
+def go_to(address: str, *, forget_edits: bool = False) -> None:
     """From inside a callback, open another page."""
-    set_props(ids.GO, {"data": address})
+    set_props(ids.GO, {"data": {"address": address, "forgetEdits": forget_edits}})
 
 
-browser_callback("cases.go", Input(ids.GO, "data"))
+browser_callback("cases.go", Input(ids.GO, "data"), State(ids.KEEPER, "data"))

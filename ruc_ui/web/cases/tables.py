@@ -1,18 +1,18 @@
 """The case's tables, which are edited in place."""
 
-import functools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from dash import Input, Output, State, callback, ctx, dcc, html, no_update, set_props
 
-from ruc_core.case import Case, Day, Layout, lay_out, schema
+from ruc_core.case import Day, Layout, schema
 from ruc_core.errors import InputError
-from ruc_core.io import is_editable, typed_tables
+from ruc_core.io import is_editable
 from ruc_core.text import count
 from ruc_ui.web.cases import ids
 from ruc_ui.web.cases.edits import Draft, draft_of
+from ruc_ui.web.cases.rows import can_add_rows
 from ruc_ui.web.settings import Settings
 from ruc_ui.web.shell import components as ui
 from ruc_ui.web.shell import editable
@@ -20,8 +20,6 @@ from ruc_ui.web.shell.controls import controls
 from ruc_ui.web.shell.ids import SETTINGS
 
 FIRST_TABLE = "units"
-_REPLACED_BY_CURVE = ("marginal_cost", "quadratic_cost")
-_NEED_SERIES = ("farms", "plants")  # a new row would need its column of a series too
 # What one answer to the browser may hold. The downloads have everything.
 MOST_COLUMNS = 2_001
 MOST_CELLS = 400_000
@@ -60,21 +58,8 @@ def _no_table() -> html.Div:
     return editable.editable_grid(ids.GRID, [], [], ids.EDITS)
 
 
-@functools.lru_cache(maxsize=2)
-def _tables(case: Case) -> dict[str, Layout]:
-    tables = lay_out(case, brief=False)
-    units, curved = tables["units"], [bool(unit.cost_curve) for unit in case.units]
-    columns = tuple(  # a cost of 0 beside a cost curve would mislead
-        [None if curve and not cost else cost for curve, cost in zip(curved, cells, strict=True)]
-        if name in _REPLACED_BY_CURVE
-        else cells
-        for name, cells in zip(units.header, units.columns, strict=True)
-    )
-    return tables | {"units": replace(units, columns=columns)}
-
-
 def excerpt_of(draft: Draft, day: Day, name: str) -> Excerpt:
-    table = typed_tables(_tables(draft.case), draft.waiting)[name]
+    table, numbers = draft.tables[name], draft.row_numbers(name).numbers
     header, rows = table.header[:MOST_COLUMNS], _rows_shown(table, name, day)
     faults: dict[int, dict[int, str]] = {}
     for fault in draft.faults:
@@ -83,7 +68,10 @@ def excerpt_of(draft: Draft, day: Day, name: str) -> Excerpt:
     cells = table.columns[: len(header)]
     return Excerpt(
         [_column(name, position, heading) for position, heading in enumerate(header)],
-        [editable.row(row, (column[row] for column in cells), faults.get(row)) for row in rows],
+        [
+            editable.row(numbers[row], (column[row] for column in cells), faults.get(row))
+            for row in rows
+        ],
         _caption(name, table, len(rows), len(header)),
     )
 
@@ -108,7 +96,8 @@ def _caption(name: str, table: Layout, rows: int, width: int) -> str:
     rest = "; the downloads have them all" * ((rows, width) != (whole, len(table.header)))
     meaning = (schema.TABLES.get(name) or schema.SERIES_TABLES[name]).meaning.replace("`", "")
     in_mw = " In MW." * (name in schema.SERIES_TABLES and schema.SERIES_TABLES[name].holds == "MW")
-    how = " Type over a cell to change a copy; blank is the default." * is_editable(name, 1)
+    how = " Type or paste over cells to change a copy; blank is the default."
+    how = how if is_editable(name, 1) else ""
     return f"{meaning}{in_mw} {' and '.join(extent)}{rest}.{how}"
 
 
@@ -138,8 +127,8 @@ def _column(table: str, position: int, name: str) -> editable.Json:
 def _show_table(choice: object, edits: object, query: object, before: object) -> tuple[Any, ...]:
     settings, name = Settings.parse(query), str(choice)
     draft = draft_of(settings.case, edits)
-    tables = ui.choices({name: name.replace("_", " ") for name in _tables(draft.case)})
-    if name not in _tables(draft.case):
+    tables = ui.choices({name: name.replace("_", " ") for name in draft.tables})
+    if name not in draft.tables:
         caption = "This case has no such table. Choose another."
         return _no_table(), {}, tables, caption, None, True
     excerpt = excerpt_of(draft, draft.case.day(settings.options.date), name)
@@ -153,8 +142,7 @@ def _show_table(choice: object, edits: object, query: object, before: object) ->
             ids.GRID, excerpt.columns, excerpt.rows, ids.EDITS, name, selectable=has_rows
         )
         grid.key = name  # or one table's sorting and filters would pass to the next
-    can_add = has_rows and name not in _NEED_SERIES
-    return grid, shown, tables, excerpt.caption, _faults(draft), not can_add
+    return grid, shown, tables, excerpt.caption, _faults(draft), not can_add_rows(name)
 
 
 def _faults(draft: Draft) -> html.Div | None:
@@ -175,6 +163,7 @@ ui.browser_callback(
     Input(ids.ROW_REMOVE, "n_clicks"),
     Input(ids.TABLE_UNDO, "n_clicks"),
     Input(ids.EDIT_UNDO, "n_clicks"),
+    Input(ids.EDIT_CONFIRM_DISCARD, "submit_n_clicks"),
     State(ids.GRID, "selectedRows"),
     State(ids.TABLE_SHOWN, "data"),
     State(ids.EDITS, "data"),

@@ -1,21 +1,44 @@
 """A table whose cells can be typed over. It reports what was typed, and its page checks that.
 
-Each change is added to the list in a store, with its `table`, `row`, `column` and `text`. Answer
-with new `rowData`, which keeps the user's place.
+Each change is added to the list in a store, with its `table`. `cells_of` reads one. Answer with
+new `rowData`, which keeps the user's place. Cells copied from a spreadsheet can be pasted in.
 """
 
 import datetime as dt
-import json
 import math
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from dash import html
 
+from ruc_core.errors import InputError
 from ruc_ui.web.shell.components import Id, grid
 
 Json = dict[str, Any]
+
+
+class Cell(NamedTuple):
+    """`row` is the row's number, and `column` the column's name."""
+
+    row: int
+    column: str
+    text: str
+
+
+def cells_of(change: object) -> list[Cell]:
+    """The one cell that was typed, or those that were pasted together."""
+    match change:
+        case {"kind": "paste", "cells": list(cells)}:
+            return [_cell(each) for each in cells]
+    return [_cell(change)]
+
+
+def _cell(sent: object) -> Cell:
+    match sent:
+        case {"row": int(number), "column": str(name), "text": str(text)}:
+            return Cell(number, name, text)
+    raise InputError("the changes could not be read; reload the page")
 
 
 def column(
@@ -39,7 +62,10 @@ def column(
 
 
 def row(number: int, values: Iterable[Any], faults: Mapping[int, str] | None = None) -> Json:
-    """`number` is the `row` of its changes. `faults` has what is wrong with cells, by position."""
+    """`number` is the `row` of its changes, and must stay with the row when others come or go.
+
+    `faults` has what is wrong with cells, by position.
+    """
     cells = {str(position): _shown(value) for position, value in enumerate(values)}
     return {"row": str(number), **cells, **({"faults": faults} if faults else {})}
 
@@ -55,13 +81,17 @@ def editable_grid(
 ) -> html.Div:
     """Where rows are `selectable`, a click or the space bar puts one in `selectedRows`."""
     options: Json = {"tooltipShowDelay": 300, "stopEditingWhenCellsLoseFocus": True}
+    options["context"] = {"store": store, "table": table}
     if selectable:
         selection = {"mode": "singleRow", "checkboxes": False, "enableClickSelection": True}
         options["rowSelection"] = selection
     size = "large" if len(rows) > 7 else "medium"
-    note = f"noteTyped(params, {json.dumps(store)}, {json.dumps(table)})"
-    wiring: Json = {"getRowId": "params.data.row", "eventListeners": {"cellValueChanged": [note]}}
-    return grid(id, columns, rows, size=size, dashGridOptions=options, **wiring)
+    listeners = {"cellValueChanged": ["noteTyped(params)"], "rowDataUpdated": ["keepFocus(params)"]}
+    listeners["cellFocused"] = ["noteFocus(params)"]
+    wiring: Json = {"getRowId": "params.data.row", "eventListeners": listeners}
+    sheet = grid(id, columns, rows, size=size, dashGridOptions=options, **wiring)
+    sheet.className += " ruc-editable"  # type: ignore[attr-defined]
+    return sheet
 
 
 def _shown(value: Any) -> str | float | None:

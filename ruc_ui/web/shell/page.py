@@ -51,6 +51,7 @@ class View:
     sidebar: Any = None
     about_case: bool = True  # whether what it shows comes from the current case
     tools: Any = None  # beside the page's question
+    settings: Settings | None = None  # those that it shows, if not the link's
 
 
 Query = dict[str, object]
@@ -74,7 +75,7 @@ def register_page(
                 view = layout(settings, {name: str(value) for name, value in query.items()})
             except RucError as error:
                 return dead_end("This link cannot be opened", sentence(str(error)), path)
-            return _frame(entry, settings, view)
+            return _frame(entry, view.settings or settings, view)
 
         title = f"{entry.name} · {PRODUCT}"
         dash.register_page(module, path=path, name=entry.name, title=title, layout=render)

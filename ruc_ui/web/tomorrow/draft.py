@@ -14,11 +14,12 @@ from ruc_core.errors import InputError, RucError
 from ruc_core.io import Pasted, heading_of
 from ruc_core.planning import Plan
 from ruc_core.studies import Outage, case_to_plan
-from ruc_ui.store.catalogue import case_names
+from ruc_ui.store.grids import was_made_for
 from ruc_ui.store.info import run_key
-from ruc_ui.store.runs import load_run
+from ruc_ui.store.runs import load_run, run_info
 from ruc_ui.web.cases.uploads import upload_path
 from ruc_ui.web.settings import Settings
+from ruc_ui.web.shell.editable import cells_of
 
 NO_PLAN = "none"
 SIDES = ("robust", "conventional")
@@ -44,8 +45,10 @@ class Draft:
 
 def grid_settings(query: object) -> Settings:
     """A run holds only the hours that it planned, so its grid is taken from the catalogue."""
-    if isinstance(query, dict) and query.get("run") and query.get("case") in case_names():
-        query = query | {"run": None, "date": None}
+    if isinstance(query, dict) and query.get("run"):
+        run = run_info(query["run"])
+        if was_made_for(run, query.get("case")):
+            query = query | {"run": None, "date": None}
     return Settings.parse(query)
 
 
@@ -115,11 +118,9 @@ def state_rows(case: Case, typed: object) -> list[list[Any]]:
     ]
     rows += [[store.id, None, None, store.initial_mwh, None] for store in case.stores]
     for edit in typed if isinstance(typed, list) else ():
-        match edit:
-            case {"row": int(at), "column": column, "text": str(text)} if (
-                0 <= at < len(rows) and column in STATE_HEADINGS[1:]
-            ):
-                rows[at][STATE_HEADINGS.index(column)] = text
+        for cell in cells_of(edit):
+            if 0 <= cell.row < len(rows) and cell.column in STATE_HEADINGS[1:]:
+                rows[cell.row][STATE_HEADINGS.index(cell.column)] = cell.text
     return rows
 
 

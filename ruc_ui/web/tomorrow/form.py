@@ -11,10 +11,12 @@ from ruc_core.case import Case, schema
 from ruc_core.errors import InputError
 from ruc_core.planning import Number, read_value
 from ruc_core.text import mw
+from ruc_ui.store.grids import grid_key
 from ruc_ui.web.cases.parts import drop_zone
 from ruc_ui.web.cases.uploads import discard_upload, keep_files, keep_upload
+from ruc_ui.web.settings import Settings
 from ruc_ui.web.shell import components as ui
-from ruc_ui.web.shell import editable
+from ruc_ui.web.shell import editable, kept
 from ruc_ui.web.shell.ids import SETTINGS
 from ruc_ui.web.tomorrow import ids
 from ruc_ui.web.tomorrow.draft import (
@@ -42,12 +44,22 @@ _MEANINGS = {c.name: c.meaning for c in (*schema.UNITS.columns, *schema.STORAGE.
 _LEFT = Number(0, 1_000_000, "MW")
 
 
-def form(grid: Case, earlier: Mapping[str, str], upload: str) -> list[Any]:
-    """`upload` is the token of a forecast that was dropped on another page."""
+def form(grid: Settings, earlier: Mapping[str, str], upload: str) -> list[Any]:
+    """`upload` is the token of a forecast that was dropped on another page.
+
+    The tab keeps every entry. The forecast goes along to another grid; the rest stay with this one.
+    """
+    key = f"tomorrow {grid_key(grid.case_name, grid.case)}"
     return [
-        ui.columns(_forecast_card(upload), _state_card(grid, earlier)),
-        _outage_card(grid),
+        ui.columns(_forecast_card(upload), _state_card(grid.case, earlier, key)),
+        _outage_card(grid.case),
+        kept.keeper(ids.KEEPER, key),
     ]
+
+
+def _kept_under(key: str, control: Any) -> Any:
+    control.persistence, control.persistence_type = key, "session"
+    return control
 
 
 def state_choices(earlier: Mapping[str, str]) -> dict[str, str]:
@@ -56,8 +68,8 @@ def state_choices(earlier: Mapping[str, str]) -> dict[str, str]:
 
 def _forecast_card(upload: str) -> html.Section:
     look: dict[str, Any] = {"rows": 5, "size": "sm", "wrap": "off", "spellcheck": False}
-    paste = dbc.Textarea(id=ids.PASTE, debounce=500, **look)
-    hours = ui.number_box(ids.HOURS, if_blank="All, up to a week")
+    paste = _kept_under("forecast", dbc.Textarea(id=ids.PASTE, value="", debounce=500, **look))
+    hours = _kept_under("forecast", ui.number_box(ids.HOURS, if_blank="All, up to a week"))
     parts = [
         dcc.Store(ids.FORECAST, "session"),
         dcc.Store(ids.ARRIVED, data=upload),
@@ -71,7 +83,7 @@ def _forecast_card(upload: str) -> html.Section:
     return ui.card("1. Forecast", ui.stack(*parts), tools=tools)
 
 
-def _state_card(grid: Case, earlier: Mapping[str, str]) -> html.Section:
+def _state_card(grid: Case, earlier: Mapping[str, str], key: str) -> html.Section:
     limited = any(math.isfinite(unit.energy_max_mwh) for unit in grid.units)
     shown = {"initial_mwh": bool(grid.stores), "energy_used_mwh": limited}
     columns = [
@@ -79,7 +91,7 @@ def _state_card(grid: Case, earlier: Mapping[str, str]) -> html.Section:
         for at, (name, title) in enumerate(zip(STATE_COLUMNS, STATE_HEADINGS, strict=True))
         if shown.get(name, True)
     ]
-    choice = ui.select(ids.EARLIER, state_choices(earlier), NO_PLAN)
+    choice = _kept_under(key, ui.select(ids.EARLIER, state_choices(earlier), NO_PLAN))
     hint = "Where that plan stands as the forecast's first hour begins. Type over what differs."
     parts = [
         dcc.Store(ids.TYPED, data=[]),
@@ -141,11 +153,11 @@ def _listed(outages: object) -> list[html.Div]:
     State(ids.FORECAST, "data"),
     State(SETTINGS, "data"),
 )
-def _receive(contents: object, pasted: object, _clicks: object, *kept: object) -> tuple[Any, ...]:
-    name, arrived, old, query = kept
+def _receive(contents: object, pasted: object, _clicks: object, *given: object) -> tuple[Any, ...]:
+    name, arrived, old, query = given
     if ctx.triggered_id is None:
         set_props(ids.QUERY, {"data": {"upload": None}})  # or a reload would bring it back
-        return arrived or no_update, None, no_update
+        return (arrived, None, "") if arrived else (no_update, None, no_update)
     discard_upload(old)
     if ctx.triggered_id == ids.DROP:
         return keep_upload(name, contents), None, ""
@@ -182,8 +194,8 @@ def _mark(_add: object, removals: list[Any], *given: Any) -> Any:
     *outage, left, marked = given
     marked = marked if isinstance(marked, list) else []
     if ctx.triggered_id != ids.ADD:
-        kept = [each for each, clicks in zip(marked, removals, strict=False) if not clicks]
-        return kept if any(removals) else no_update
+        left_in = [each for each, clicks in zip(marked, removals, strict=False) if not clicks]
+        return left_in if any(removals) else no_update
     if not outage[0]:
         raise InputError("choose the unit that is out")
     left = str(left or "").strip()
@@ -224,4 +236,5 @@ def _check(*given: Any) -> tuple[Any, ...]:
     return *news.values(), rows, not typed, _listed(outages), hours, first, hours, last, not clock
 
 
+kept.keep(ids.KEEPER, ids.TYPED, ids.OUTAGES)
 ui.browser_callback("ruc.setQuery", Input(ids.QUERY, "data"))

@@ -11,6 +11,7 @@ ARRIVED = "tomorrow-arrived"
 QUERY = "tomorrow-query"
 FORECAST_NEWS = "tomorrow-forecast-news"
 
+KEEPER = "tomorrow-keeper"
 EARLIER = "tomorrow-earlier"
 STATE = "tomorrow-state"
 TYPED = "tomorrow-typed"  # a store of what was typed over the state, in order

@@ -5,16 +5,17 @@ from dataclasses import replace
 import ruc_core
 from ruc_core.case import Case
 from ruc_core.errors import InputError
-from ruc_core.io import bundled_cases
 from ruc_core.planning import Problem
 from ruc_core.studies import case_to_plan, judge_plans, learned_from, with_actuals
 from ruc_ui.report.wording import span_text
 from ruc_ui.store import codec
-from ruc_ui.store.catalogue import case_names, get_case, save_case
+from ruc_ui.store.catalogue import case_names, changing_cases, get_case, save_case
+from ruc_ui.store.grids import history_keeper, was_made_for
+from ruc_ui.store.info import RunInfo
 from ruc_ui.store.runs import load_run, run_info, save_run
 from ruc_ui.web.cases.uploads import discard_upload, keep_files, upload_path
 from ruc_ui.web.jobs.job import Json
-from ruc_ui.web.jobs.queue import submit
+from ruc_ui.web.jobs.queue import jobs_of, kind_of, submit
 from ruc_ui.web.jobs.worker import Context
 from ruc_ui.web.settings import Settings
 from ruc_ui.web.tomorrow.draft import planned_settings
@@ -32,6 +33,12 @@ def start_scoring(run: str, actuals: object, owner: str) -> str:
     case = with_actuals(case_to_plan(day.case, date=day.date), actuals)
     payload, title = {"run": run, "case": _handed_over(case)}, f"Scores of {run_info(run).title}"
     return submit(score, payload, owner, title=title, link=f"/tomorrow?run={run}")
+
+
+def job_under_way(grid: Settings, owner: str) -> str | None:
+    """The solve that this browser started on the grid, for a page that is drawn again meanwhile."""
+    solves = (job for job in jobs_of(owner) if job.active and job.kind == kind_of(plan))
+    return next((j.id for j in solves if j.payload["settings"]["case"] == grid.case_name), None)
 
 
 def plan(payload: Json, context: Context) -> Json:
@@ -54,21 +61,25 @@ def score(payload: Json, context: Context) -> Json:
     a, b = (replace(side.plan, problem=problem) for side in (earlier.conventional, earlier.robust))
     comparison = judge_plans(problem, a, b, context.watcher)
     run = save_run(comparison, info.case_name, info.name)
-    return {"run": run.id, "said": _extend_history(info.case_name, case)}
+    return {"run": run.id, "said": _extend_history(info, case)}
 
 
-def _extend_history(name: str, scored: Case) -> str:
-    """Says what became of the history. A bundled case never changes, so a copy of it keeps that."""
-    if name not in case_names():
-        return "No history was extended: the grid is no longer among your cases."
-    keeper = f"{name}-daily" if name in bundled_cases() else name
-    try:
-        grid = learned_from(get_case(keeper if keeper in case_names() else name), scored)
-    except InputError as error:
-        return f"No history was extended: {error}."
-    save_case(grid, keeper, replace=True)
-    advice = f" Choose it to learn from them: {name} is bundled, and never changes."
-    return f"The history of the case {keeper} now has these hours." + advice * (keeper != name)
+def _extend_history(run: RunInfo, scored: Case) -> str:
+    """Says what became of the history."""
+    name = run.case_name
+    with changing_cases():
+        if not was_made_for(run, name):
+            return "No history was extended: the grid is no longer among your cases."
+        keeper = history_keeper(name)
+        try:
+            grid = learned_from(get_case(keeper if keeper in case_names() else name), scored)
+        except InputError as error:
+            return f"No history was extended: {error}."
+        save_case(grid, keeper, replace=True)
+    said = f"The history of the case {keeper} now has these hours."
+    if keeper == name:
+        return said
+    return f"{said} Choose it to learn from them: {name} is bundled, and never changes."
 
 
 def _handed_over(case: Case) -> str:

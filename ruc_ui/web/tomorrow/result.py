@@ -13,31 +13,12 @@ from ruc_core.text import count, listing, money, mwh, number
 from ruc_ui.figures.plans import sides
 from ruc_ui.report import schedule
 from ruc_ui.report.wording import operator_of, plan_warnings, span_text, verdict_label
-from ruc_ui.store.runs import list_runs
-from ruc_ui.web.settings import Settings
 from ruc_ui.web.shell import components as ui
 from ruc_ui.web.shell.controls import folded
 from ruc_ui.web.shell.downloads import schedule_links
 from ruc_ui.web.tomorrow import ids
 
-_MOST_RUNS = 40
 _MOST_COLUMNS = 200
-
-
-def earlier_plans(grid: Settings) -> dict[str, str]:
-    """Both plans of the grid's latest runs, each under `RUN:SIDE`."""
-    runs = [
-        run
-        for run in list_runs()
-        if not run.problem and (run.case_name == grid.case_name or run.case_title == grid.case.name)
-    ]
-    labels = {}
-    for run in runs[:_MOST_RUNS]:
-        made = f"saved {run.created[:16].replace('T', ' ')} UTC"
-        for side, method in (("robust", run.robust), ("conventional", run.rival)):
-            parts = (run.name or run.options.get("date"), f"{method} plan", made)
-            labels[f"{run.id}:{side}"] = ", ".join(filter(None, parts))
-    return labels
 
 
 def answer(judged: Judged) -> list[Any]:

@@ -30,7 +30,8 @@ def test_typing_every_cell_as_it_stands_changes_nothing():
         if is_editable(name, at)
     ]
     assert len(edits) > 200
-    assert_same(replace(edit_tables(CASE, edits), notes=CASE.notes), CASE)
+    assert_same(case := edit_tables(CASE, edits), CASE)
+    assert case.notes == CASE.notes
 
 
 def test_a_default_goes_on_following_the_cell_that_it_comes_from():
@@ -64,6 +65,30 @@ def test_what_names_an_element_follows_it_even_when_two_swap_ids():
     np.testing.assert_array_equal(case.day().load_mw, CASE.day().load_mw)
     assert case.lines[0].from_bus == "New"
     assert case.units[0] == replace(CASE.units[0], id="C", bus=case.units[0].bus)
+
+
+@pytest.mark.parametrize("together", [False, True])
+def test_a_cell_that_was_typed_is_noted_once_and_follows_a_later_rename(together):
+    bus = next(at for at, each in enumerate(CASE.buses) if each.id != CASE.units[0].bus)
+    old, moved_to = CASE.units[0].bus, CASE.buses[bus].id
+    move, rename = typed("units", 0, "bus", moved_to), typed("buses", bus, "id", "New")
+    more = typed("units", 0, "fuel", "Peat")
+    case = CASE
+    for edits in [[move, rename, more]] if together else [[move], [rename], [more]]:
+        case = edit_tables(case, edits)
+    assert case.units[0].bus == "New"
+    assert sorted(case.notes[len(CASE.notes) :]) == [
+        f"Changed bus of unit Coal from {old} to {moved_to}.",
+        f"Changed fuel of unit Coal from {CASE.units[0].fuel} to Peat.",
+        f"Changed id of bus {moved_to} from {moved_to} to New.",
+    ]
+
+
+def test_a_pasted_column_gets_one_note():
+    case = load_case("six-bus")
+    column = [typed("wind", row, case.farms[0].id, "1.5") for row in range(24)]
+    notes = edit_tables(case, column).notes[len(case.notes) :]
+    assert notes == (f"Changed {case.farms[0].id} in 24 rows of wind.",)
 
 
 def test_a_removed_element_takes_its_own_rows_and_columns():

@@ -1,0 +1,80 @@
+"""The grid's earlier plans, under names that tell them apart."""
+
+import datetime as dt
+import functools
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from ruc_core.errors import RucError
+from ruc_core.text import listing, mwh
+from ruc_ui.store.grids import is_run_of
+from ruc_ui.store.info import RunInfo
+from ruc_ui.store.runs import list_runs, load_run
+from ruc_ui.web.runs.titles import distinct_titles
+from ruc_ui.web.settings import Settings
+
+_MOST_RUNS = 40
+_MOST_NAMED = 2
+
+
+@dataclass(frozen=True)
+class _Entries:
+    """What a run was made from, in words. `totals` are said only where they tell runs apart."""
+
+    hours: str
+    remarks: tuple[str, ...]
+    totals: tuple[str, ...]
+
+
+def earlier_plans(grid: Settings) -> dict[str, str]:
+    """Both plans of the grid's latest runs, each under `RUN:SIDE`."""
+    own = (run for run in list_runs() if _is_plan_of(run, grid))
+    runs = list(islice(own, _MOST_RUNS))
+    titles = distinct_titles([replace(run, name=_title(run, runs)) for run in runs])
+    labels = {}
+    for run in runs:
+        saved = f"saved {dt.datetime.fromisoformat(run.created).astimezone():%Y-%m-%d %H:%M}"
+        rival = f"{run.rival} rival" if run.rival == run.robust else run.rival
+        for side, method in (("robust", run.robust), ("conventional", rival)):
+            labels[f"{run.id}:{side}"] = f"{titles[run.id]} · {method} plan · {saved}"
+    return labels
+
+
+def _is_plan_of(run: RunInfo, grid: Settings) -> bool:
+    if run.problem or not is_run_of(run, grid.case_name, grid.case):
+        return False
+    try:
+        _entries(run.id)
+    except RucError:  # it was deleted a moment ago
+        return False
+    return True
+
+
+def _title(run: RunInfo, runs: list[RunInfo]) -> str:
+    own = _entries(run.id)
+    same_hours = [each for other in runs if (each := _entries(other.id)).hours == own.hours]
+    telling = [
+        total
+        for at, total in enumerate(own.totals)
+        if any(each.totals[at] != total for each in same_hours)
+    ]
+    unfinished = "" if run.complete else "unfinished"
+    return ", ".join(filter(None, [run.name, own.hours, unfinished, *own.remarks, *telling]))
+
+
+@functools.lru_cache(maxsize=1024)
+def _entries(run_id: str) -> _Entries:
+    day = load_run(run_id).problem.day
+    case, remarks = day.case, []
+    if (limits_mw := case.series.unit_max_mw) is not None:
+        columns = [*zip(case.units, limits_mw[day.rows].T, strict=True)]
+        out = [unit.id for unit, mw in columns if (mw < unit.min_mw).any()]
+        derated = [u.id for u, mw in columns if (mw < u.max_mw).any() and u.id not in out]
+        for ids, word in ((out, "out"), (derated, "derated")):
+            if ids:
+                remarks.append(f"{listing(ids, _MOST_NAMED)} {word}")
+    if case.settings.horizon_h and case.series.wind_actual_mw is not None:
+        remarks.append("with actuals")
+    start = day.clock[0] if day.date else f"Hour {day.clock[0]}"
+    totals = f"wind {mwh(float(day.wind_mw.sum()))}", f"load {mwh(float(day.load_mw.sum()))}"
+    return _Entries(f"{start} for {day.hours} h", tuple(remarks), totals)
