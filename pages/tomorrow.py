@@ -21,6 +21,7 @@ from ruc_ui.web.shell.ids import SETTINGS
 from ruc_ui.web.shell.job_panel import job_id, job_news, job_panel
 from ruc_ui.web.shell.page import View, register_page
 from ruc_ui.web.shell.security import browser_id
+from ruc_ui.web.shell.unfinished import unfinished_notice
 from ruc_ui.web.tomorrow import ids, jobs, result
 from ruc_ui.web.tomorrow.draft import (
     NO_PLAN,
@@ -199,7 +200,7 @@ def _answer(shown: object, query: object, *entries: object) -> list[Any]:
         return [ui.finding(said, f"{grid.case.name}. What the forecast leaves out comes from it.")]
     plan_named(shown)
     run, _, side = str(shown).partition(":")
-    parts = result.answer(getattr(load_run(run), side))
+    parts = [*result.answer(getattr(load_run(run), side)), unfinished_notice(run)]
     if draft.error or (draft.case and not answers(run, planned_settings(grid, draft.case))):
         stale = "This plan was not made from the entries below. Press Solve for one that is."
         parts.append(ui.notice(stale, "warn"))

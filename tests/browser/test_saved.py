@@ -8,6 +8,7 @@ from ruc_ui.store.catalogue import delete_case, save_case
 from ruc_ui.store.runs import delete_run, list_runs, save_run
 from ruc_ui.store.studies import delete_study
 from ruc_ui.web.runs import ids
+from ruc_ui.web.tomorrow import ids as tomorrow
 from tests.studies.tiny import town
 from tests.ui.samples import corridors, turbine_town
 from tests.ui.saved import saved_study, town_run
@@ -26,6 +27,9 @@ def test_a_solve_cancelled_while_it_is_judged_says_so_and_solve_finishes_it(site
     site.wait_for_text("Unfinished: this run was stopped", ".ruc-finding")
     site.assert_clean()
     (stopped,) = (run for run in list_runs() if run.case_name == case)
+    site.open(f"/tomorrow?case={case}")
+    site.choose(f"#{tomorrow.SHOWN}", f"{stopped.id}:robust")
+    site.wait_for_text("cut short the sampled winds")
     for page in ("schedule", "stress"):
         site.open(f"/{page}?run={stopped.id}")
         assert "cut short the sampled winds" in site.text()

@@ -107,7 +107,7 @@ def _unless_cut_short(card: _Card, wind: str, comparison: Comparison) -> _Card:
     stage = {MEAN: Stage.SAMPLES, WORST: Stage.WORST}.get(wind)
     if stage not in comparison.cut_short:
         return card
-    return replace(card, when=f"{card.when} so far", difference="unfinished")
+    return replace(card, difference="unfinished")
 
 
 def _is_worth_a_card(measure: str, worst: Sequence[Mapping[str, float]], windy: bool) -> bool:
