@@ -43,6 +43,12 @@ def test_a_day_out_of_order_is_named_by_its_row(read_with):
         read_with("da_wind.csv", ["Year", "Month", "Day", *range(1, 25)], *days)
 
 
+def test_a_bad_cell_of_a_day_is_named(read_with):
+    day = [2030, 3, 14, *[30] * 23, "#N/A"]
+    with pytest.raises(InputError, match=r"da_wind\.csv, row 2, column 24"):
+        read_with("da_wind.csv", ["Year", "Month", "Day", *range(1, 25)], day)
+
+
 def test_a_period_that_is_left_out_is_refused(read_with):
     with pytest.raises(InputError, match="every period's number from 1"):
         read_with("da_wind.csv", ["Year", "Month", "Day", *range(2, 26)], [2030, 3, 14, *[30] * 24])

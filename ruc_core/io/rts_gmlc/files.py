@@ -295,10 +295,14 @@ def _numbers(text: str, file: str) -> tuple[list[str], Floats]:
     ):
         return header, np.column_stack(clean)
     sheet, values = csv_sheet(text, file, _HEADERS), []
+    by_day = "period" not in map(spelling, sheet.header)
+
+    def holds_numbers(at: int, name: str) -> bool:
+        has_digits = any(re.search(r"\d", text_of(cell)) for cell in sheet.column(at))
+        return has_digits or (by_day and name.isdigit())  # so that a period's bad cell is named
+
     header = [
-        spelling(name)
-        for at, name in enumerate(sheet.header)
-        if name and any(re.search(r"\d", text_of(cell)) for cell in sheet.column(at))
+        spelling(name) for at, name in enumerate(sheet.header) if name and holds_numbers(at, name)
     ]
     header.sort(key=lambda name: _CLOCK.index(name) if name in _CLOCK else len(_CLOCK))
     for row in _rows(sheet):
