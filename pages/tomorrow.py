@@ -32,7 +32,7 @@ from ruc_ui.web.tomorrow.draft import (
     planned_settings,
 )
 from ruc_ui.web.tomorrow.form import ENTRIES, form, state_choices
-from ruc_ui.web.tomorrow.plans import earlier_plans
+from ruc_ui.web.tomorrow.plans import earlier_plans, solved_already
 
 _IN_VIEW = ("case", "robust", *SET_OPTIONS, "reserve", "n_1")
 _ACTUALS_HINT = "Laid out as the forecast. It scores both plans, and extends the grid's history."
@@ -88,9 +88,7 @@ def _solve(_clicks: object, query: object, *entries: object) -> tuple[Any, Any]:
     draft = draft_of(grid.case, *entries)
     if draft.case is None:
         raise draft.error or InputError("give a forecast first")
-    run = planned_settings(grid, draft.case).saved_run()
-    # Another case with the same contents will not do: the actuals would go to its history.
-    if run and run.complete and run.case_name == grid.case_name:
+    if run := solved_already(planned_settings(grid, draft.case)):
         return None, f"{run.id}:robust"
     return jobs.start_planning(grid, draft.case, browser_id()), no_update
 

@@ -1,5 +1,8 @@
 """The Tomorrow page's work, without a browser."""
 
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -7,13 +10,14 @@ import pandas as pd
 import pytest
 
 from ruc_core.planning import UNWATCHED
+from ruc_core.studies import case_to_plan, learned_from, with_actuals
 from ruc_ui.store.catalogue import delete_case, get_case, save_case, saved_cases
-from ruc_ui.store.runs import load_run
+from ruc_ui.store.runs import load_run, run_info
 from ruc_ui.web.cases.uploads import keep_files
 from ruc_ui.web.settings import Settings
 from ruc_ui.web.tomorrow import jobs
-from ruc_ui.web.tomorrow.draft import NO_PLAN, draft_of, example, grid_settings
-from ruc_ui.web.tomorrow.plans import earlier_plans
+from ruc_ui.web.tomorrow.draft import NO_PLAN, draft_of, example, grid_settings, planned_settings
+from ruc_ui.web.tomorrow.plans import earlier_plans, solved_already
 from tests.daily.grids import UNITS, forecast, town
 
 
@@ -74,6 +78,9 @@ def test_a_plan_belongs_to_one_grid_whatever_its_title_or_later_its_name(at_once
     first, twin = save_case(town(None)), save_case(town(None))
     run = planned(first)
     assert (runs_listed(first), runs_listed(twin)) == ({run}, set())
+    day = load_run(run).problem.case
+    assert solved_already(planned_settings(settings_of(first), day)).id == run
+    assert solved_already(planned_settings(settings_of(twin), day)) is None
 
     delete_case(first)
     assert save_case(town(None, units=(replace(UNITS[0], max_mw=95), *UNITS[1:]))) == first
@@ -81,6 +88,25 @@ def test_a_plan_belongs_to_one_grid_whatever_its_title_or_later_its_name(at_once
     assert grid_settings({"case": first, "run": run}).case.units[0].max_mw == 100
     assert "No history" in jobs.start_scoring(run, forecast("2030-01-01", 2), "")["said"]
     assert [get_case(name).series.wind_history for name in (first, twin)] == [None, None]
+
+
+def test_two_days_that_are_scored_at_once_both_reach_the_history(at_once, monkeypatch):
+    name = save_case(town(None))
+    run, both_have_read = run_info(planned(name)), threading.Barrier(2, timeout=0.5)
+
+    def learn_together(grid, scored):
+        with suppress(threading.BrokenBarrierError):  # which the lock makes sure of
+            both_have_read.wait()
+        return learned_from(grid, scored)
+
+    def score(date):
+        day = with_actuals(case_to_plan(town(None), forecast(date, 2)), forecast(date, 2))
+        return jobs._extend_history(run, day)
+
+    monkeypatch.setattr(jobs, "learned_from", learn_together)
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(score, ["2030-01-01", "2030-01-02"]))
+    assert len(get_case(name).series.wind_history.times) == 4
 
 
 def test_plans_for_the_same_hours_are_named_by_what_differs(at_once):

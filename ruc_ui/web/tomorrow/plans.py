@@ -40,6 +40,12 @@ def earlier_plans(grid: Settings) -> dict[str, str]:
     return labels
 
 
+def solved_already(asked: Settings) -> RunInfo | None:
+    """Not the run of another case with the same contents, since the actuals would go there."""
+    run = asked.saved_run()
+    return run if run and run.complete and run.case_name == asked.case_name else None
+
+
 def _is_plan_of(run: RunInfo, grid: Settings) -> bool:
     if run.problem or not is_run_of(run, grid.case_name, grid.case):
         return False
