@@ -90,7 +90,11 @@ def import_case(
 
 
 def save_case(case: CaseLike, path: PathLike) -> None:
-    """Write a case as a `.zip`, an `.xlsx` or, for any other path, a folder of CSV tables."""
+    """Write a case as a `.zip`, an `.xlsx` or, for any other path, a folder of CSV tables.
+
+    Over a case that is there, your own columns, sheets, files and formulas are kept. If they
+    cannot be, it raises `InputError` and changes nothing.
+    """
     write_case(_case(case), Path(path))
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from ruc_core.arrays import Ints
 from ruc_core.errors import Fault, InputError
 
 MOST_PER_COLUMN = 20
@@ -45,6 +46,8 @@ class Findings:
     def __init__(self) -> None:
         self.notes: list[str] = []
         self.places: dict[str, Place] = {}
+        # By file: the line of each [hour, step] of a table of actuals, or 0 where it has none.
+        self.measured_lines: dict[str, Ints] = {}
         self.unread: set[str] = set()  # tables so broken that nothing can be checked against them
         self._faults: list[Fault] = []
         self._guesses: list[str] = []

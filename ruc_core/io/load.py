@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,6 +14,8 @@ from ruc_core.io.foreign.report import Report
 from ruc_core.io.formats import identify, identify_network
 from ruc_core.io.matpower.study import LoadShape, WindFarms, make_study
 from ruc_core.io.native.read import read_case
+from ruc_core.io.native.source import table_of_file
+from ruc_core.io.native.write import case_lock
 from ruc_core.io.published.history import HistoryFiles, add_wind_history
 from ruc_core.io.pypsa.library import PypsaNetwork, is_network
 
@@ -64,7 +67,7 @@ def import_case(
         cause = "a load shape, wind farms and typical commitment apply only to MATPOWER files"
         raise InputError(Fault(cause, path.name))
     if found is None:
-        case = read_case(path)
+        case = _read_whole(path)
     else:
         foreign, given = found
         with (report := Report(given.file)).element(""):
@@ -86,6 +89,32 @@ def import_case(
     if strict:
         require_exact(case, path.name)
     return case if name is None else edit.rename(case, name)
+
+
+def _read_whole(path: Path) -> Case:
+    """A folder's tables are read one by one, so a save meanwhile could mix two cases.
+
+    Taking its lock for every read would write to the folder, so that is kept for a second try.
+    """
+    before = _table_stamps(path)
+    try:
+        case = read_case(path)
+        if _table_stamps(path) == before:
+            return case
+    except InputError:
+        if _table_stamps(path) == before:
+            raise
+    with case_lock(path):
+        return read_case(path)
+
+
+def _table_stamps(path: Path) -> list[tuple[str, int, int]]:
+    stamps = []
+    with suppress(OSError):  # it is not a folder, or a table has just been deleted
+        for file in sorted(file for file in path.iterdir() if table_of_file(file.name)):
+            status = file.lstat()
+            stamps.append((file.name, status.st_ino, status.st_ctime_ns))
+    return stamps
 
 
 def takes_study_options(path: Path) -> bool:

@@ -4,9 +4,11 @@ import argparse
 from pathlib import Path
 
 import ruc_core
+from ruc_core.case import Case
+from ruc_core.io import BUNDLED, bundled_cases, history_settings, write_template
 from ruc_ui.cli import arguments
 from ruc_ui.cli.facts import case_facts, say_case, title_of
-from ruc_ui.cli.output import check_case_output
+from ruc_ui.cli.output import check_case_output, write_case_output
 from ruc_ui.cli.streams import say, say_json, tell
 
 
@@ -39,15 +41,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from ruc_core.io import BUNDLED, bundled_cases, history_settings, write_template
-
     output: Path = args.output
     check_case_output(output, args.force)
     if args.template:
         write_template(output)
         tell(f"Wrote {output}")
         return
-    case = ruc_core.import_case(
+    case = write_case_output(output, args.force, lambda: _imported(args))
+    if args.json:
+        say_json(case_facts(case))
+    else:
+        say(f"{title_of(case)}\n")
+        say_case(case)
+
+
+def _imported(args: argparse.Namespace) -> Case:
+    return ruc_core.import_case(
         BUNDLED / args.source if args.source in bundled_cases() else args.source,
         load_shape=args.load_shape,
         wind=args.wind,
@@ -59,10 +68,3 @@ def run(args: argparse.Namespace) -> None:
         name=args.name,
         strict=args.strict,
     )
-    ruc_core.save_case(case, output)
-    tell(f"Wrote {output}")
-    if args.json:
-        say_json(case_facts(case))
-    else:
-        say(f"{title_of(case)}\n")
-        say_case(case)

@@ -1,12 +1,14 @@
 """Files the user asked for: checked before the work starts, and written whole or not at all."""
 
 import os
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
 
+import ruc_core
+from ruc_core.case import Case
 from ruc_core.errors import InputError, RucError
-from ruc_core.files import write_atomically
-from ruc_core.io import BUNDLED
+from ruc_core.files import PREFIX, settle, write_atomically
+from ruc_core.io import BUNDLED, case_lock
 from ruc_core.studies import Backtest, Sweep
 from ruc_ui.cli.streams import tell
 
@@ -32,8 +34,24 @@ def check_study_outputs(paths: Collection[Path]) -> None:
 def check_case_output(path: Path, force: bool) -> None:
     if path.resolve().is_relative_to(BUNDLED):
         raise InputError(f"{path} is among the bundled cases, which never change")
-    if not force and path.exists() and not (path.is_dir() and not any(path.iterdir())):
+    if not force and _holds_something(path):
         raise InputError(f"{path} already exists; choose another name, or give --force")
+
+
+def write_case_output(path: Path, force: bool, make: Callable[[], Case]) -> Case:
+    """`make` runs under the lock, so it can build on what another command has just saved there."""
+    with case_lock(path):
+        check_case_output(path, force)
+        ruc_core.save_case(case := make(), path)
+    tell(f"Wrote {path}")
+    return case
+
+
+def _holds_something(path: Path) -> bool:
+    if not path.is_dir():
+        return path.exists()
+    settle(path)
+    return any(not file.name.startswith(PREFIX) for file in path.iterdir())
 
 
 def write_output(path: Path, content: bytes) -> None:

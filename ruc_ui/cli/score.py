@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import ruc_core
 from ruc_core.case import Case
 from ruc_core.errors import Fault, InputError
 from ruc_core.evaluate import total_cost, worst_hours
@@ -23,9 +22,9 @@ from ruc_core.studies import (
 from ruc_ui.cli import arguments
 from ruc_ui.cli.audit import fixed_plan
 from ruc_ui.cli.facts import say_approximations, title_of
-from ruc_ui.cli.output import check_case_output
+from ruc_ui.cli.output import check_case_output, write_case_output
 from ruc_ui.cli.progress import watching
-from ruc_ui.cli.streams import say, say_json, tell
+from ruc_ui.cli.streams import say, say_json
 from ruc_ui.cli.tables import say_list, say_table
 from ruc_ui.report.wording import operator_text, span_text
 
@@ -58,7 +57,8 @@ def run(args: argparse.Namespace) -> None:
             raise InputError(Fault(f"is for other hours than {plans[0].file}", past.file))
     options = _own_options(plans, options) | options
     cases = [with_actuals(case_of_plan(past), args.actuals) for past in plans]
-    learned = args.output and learned_from(grid, cases[0])
+    if args.output:
+        learned_from(grid, cases[0])  # a plan that adds nothing is refused before the work starts
     methods = [METHODS.get(past.method, METHODS["conventional"]) for past in plans]
     mode = fair_options(grid, methods, Options.parse(**options)).mode
     with watching(args) as watcher:
@@ -79,9 +79,13 @@ def run(args: argparse.Namespace) -> None:
                 f"{past.file}: what gave way", worst_hours(score.real.violations), MOST_VIOLATIONS
             )
         say_list("Notes", notes)
-    if learned:
-        ruc_core.save_case(learned, args.output)
-        tell(f"Wrote {args.output}")
+    if args.output:
+        write_case_output(args.output, args.force, lambda: _learned(args, cases[0]))
+
+
+def _learned(args: argparse.Namespace, scored: Case) -> Case:
+    """The grid is read again, since another command may have added a day to it meanwhile."""
+    return learned_from(arguments.open_case(args, tell_guesses=False), scored)
 
 
 def _own_options(plans: list[PastPlan], given: dict[str, Any]) -> dict[str, Any]:

@@ -1,18 +1,17 @@
 """A comparison or a schedule as an Excel workbook, a sheet for each table."""
 
-import io
 import math
 from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
-from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
-from ruc_core.errors import InputError
+from ruc_core.errors import InputError, RucError
+from ruc_core.io import new_workbook
 from ruc_core.studies import Comparison
 from ruc_ui.report.tables import result_tables
 
@@ -26,13 +25,17 @@ def workbook_bytes(comparison: Comparison) -> bytes:
 
 
 def sheets_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
-    book, file = Workbook(write_only=True), io.BytesIO()
     if too_long := [name for name, table in tables.items() if len(table) >= EXCEL_ROWS]:
         raise InputError(f"the {too_long[0]} table has more rows than Excel holds; export as CSV")
-    for name, table in tables.items():
-        _fill(book.create_sheet(name.replace("_", " ").capitalize()), table)
-    book.save(file)
-    return file.getvalue()
+
+    def fill(book: Any) -> None:
+        for name, table in tables.items():
+            _fill(book.create_sheet(name.replace("_", " ").capitalize()), table)
+
+    try:
+        return new_workbook(fill)
+    except OSError as error:
+        raise RucError(f"the workbook could not be written: {error.strerror}") from None
 
 
 def _fill(sheet: Any, table: pd.DataFrame) -> None:

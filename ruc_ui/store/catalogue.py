@@ -2,19 +2,15 @@
 
 import functools
 import itertools
-import tempfile
 import threading
 import unicodedata
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from pathlib import Path
-
-from filelock import FileLock
 
 from ruc_core.case import Case, case_digest
 from ruc_core.errors import InputError
-from ruc_core.io import bundled_cases, load_case, write_case
-from ruc_ui.store.files import DEVICES, StorageError, home, write_stored
+from ruc_core.io import bundled_cases, case_lock, load_case, write_case
+from ruc_ui.store.files import DEVICES, home
 from ruc_ui.text import slug
 
 DEFAULT_CASE = "rts-gmlc"
@@ -55,40 +51,29 @@ def digest_of(case: Case) -> str:
 def save_case(case: Case, name: str = "", *, replace: bool = False) -> str:
     """Keep a case, and return the name it got. Only `replace` overwrites a saved case."""
     stem = slug(name or case.name)
-    try:
-        with tempfile.TemporaryDirectory() as folder:
-            write_case(case, Path(folder, "case.zip"))
-            content = Path(folder, "case.zip").read_bytes()
-    except OSError as error:
-        raise StorageError.because(error) from error
     with changing_cases():
         taken = {*DEVICES, *(bundled_cases() if replace else case_names())}
         numbered = (f"{stem[:54].rstrip('-')}-{number}" for number in itertools.count(2))
         free = next(each for each in itertools.chain([stem], numbered) if each not in taken)
-        write_stored(_path(free), content)
+        write_case(case, _path(free))
     return free
 
 
-@contextmanager
-def changing_cases() -> Iterator[None]:
-    """Hold it from reading a case to saving over it, or another job's change could be lost."""
-    lock = FileLock(home() / "cases.lock", is_singleton=True)
-    try:
-        home().mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except OSError as error:
-        raise StorageError.because(error) from error
-    try:
-        yield
-    finally:
-        lock.release()
+def changing_cases() -> AbstractContextManager[None]:
+    """Hold it from choosing a name to saving under it, or another job could take the name."""
+    return case_lock(home() / "case-names")
+
+
+def changing_case(name: str) -> AbstractContextManager[None]:
+    """Hold it from reading a case to saving over it. The command line takes the same lock."""
+    return case_lock(_path(name))
 
 
 def delete_case(name: object) -> None:
     """Remove one of the user's cases. Its runs keep their own copy."""
     if name not in saved_cases():
         raise InputError(f"{str(name)[:80]!r} is not one of your saved cases")
-    with changing_cases():
+    with changing_cases(), changing_case(str(name)):
         _path(str(name)).unlink(missing_ok=True)
 
 

@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -112,3 +113,39 @@ def test_a_full_disk_loses_neither_the_plan_nor_the_old_file(ruc, monkeypatch):
     assert (ran.status, json.loads(ran.out)["objective"]) == (1, 3820)
     assert "plan.csv could not be written: No space left on device" in ran.err
     assert [file.read_text() for file in Path().iterdir()] == ["old"]
+
+
+FULL_DISK = """
+import contextlib, io, resource, signal, sys
+from ruc_ui.cli.main import main
+
+signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+for line in sys.argv[1:]:
+    for room in (50, 3000) if "xlsx" in line else (50,):
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, resource.RLIM_INFINITY))
+        with contextlib.redirect_stdout(io.StringIO()):
+            status = main(line.split())
+        print(status)
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no limit on a file's size")
+def test_a_disk_that_fills_up_gives_one_line_and_leaves_every_file_as_it_was(tmp_path):
+    for name in ("old", "old.zip", "old.xlsx"):
+        ruc_core.save_case("two-corridors", tmp_path / name)
+    for name in ("out.xlsx", "out.lp", "out.html"):
+        (tmp_path / name).write_text("yesterday's")
+    before = {path: path.is_file() and path.read_bytes() for path in tmp_path.rglob("*")}
+    names = ("old", "old.zip", "old.xlsx", "new", "new.zip", "new.xlsx")
+    lines = [f"import six-bus -o {name} --force" for name in names]
+    lines += ["solve six-bus --whole --method paper --export out.lp"]
+    lines += [f"report two-corridors --samples 1 -q -o out.{kind}" for kind in ("xlsx", "html")]
+    lines += ["solve two-corridors -q -o out.xlsx", "import --template -o new.xlsx"]
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1", "PYTHONPATH": str(ROOT)}
+    command = [sys.executable, "-c", FULL_DISK, *lines]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, env=environment)
+    said = done.stderr.splitlines()
+    assert [line for line in said if not re.match("ruc: .*File too large", line)] == []
+    assert len(said) == len(done.stdout.split()) >= len(lines)
+    assert "0" not in done.stdout.split()
+    assert {path: path.is_file() and path.read_bytes() for path in tmp_path.rglob("*")} == before

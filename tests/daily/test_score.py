@@ -1,6 +1,8 @@
 """A day's schedule is written out, and scored once its actuals are known."""
 
 import json
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 import pytest
@@ -124,3 +126,31 @@ def test_one_file_may_hold_both_the_forecast_and_the_actuals():
 def test_actuals_that_do_not_fit_are_refused(actuals, said):
     with pytest.raises(InputError, match=said):
         with_actuals(case_to_plan(town(), forecast(NOON, 3)), actuals)
+
+
+@pytest.mark.parametrize("form", ["grid", "grid.xlsx"])
+def test_scores_that_run_at_once_each_add_their_day(ruc, tmp_path, monkeypatch, form):
+    ruc_core.save_case("grid", form)
+    days = [f"2030-01-0{day}" for day in (2, 3, 4)]
+    for day in days:
+        forecast(day, 2, Hill=20.0, Town=70).to_csv(f"{day}.csv", index_label="time")
+        solved = ruc(f"solve grid --method conventional --forecast {day}.csv --json")
+        (tmp_path / f"{day}.json").write_text(solved.out)
+    everyone = threading.Barrier(len(days))
+    # None saves until all have read the grid.
+    monkeypatch.setattr("ruc_ui.cli.score.say_json", lambda _scores: everyone.wait(60))
+    line = "score {0} --plan {1}.json --actuals {1}.csv -o {0} --force --json --quiet"
+    with ThreadPoolExecutor(len(days)) as pool:
+        assert [*pool.map(main, (line.format(form, day).split() for day in days))] == [0, 0, 0]
+    times = ruc_core.load_case(form).series.wind_history.times
+    assert times.astype(str).tolist() == [f"{day}T0{hour}:00" for day in days for hour in (0, 1)]
+
+
+def test_scoring_only_adds_to_the_history(ruc, tmp_path):
+    units = pd.read_csv("grid/units.csv").assign(owner=["North", "South"])
+    units.to_csv("grid/units.csv", index=False)
+    before = {file: file.read_bytes() for file in (tmp_path / "grid").iterdir()}
+    ruc("score grid --plan plan.json --actuals a.csv -o grid --force")
+    after = {file: file.read_bytes() for file in (tmp_path / "grid").iterdir()}
+    assert after.pop(tmp_path / "grid" / "wind_history.csv")
+    assert after == before

@@ -56,8 +56,9 @@ def _merged(newer: WindHistory, older: WindHistory) -> WindHistory:
             kept[said] = mw[said]
         return merged
 
-    steps = (newer if _has_both(newer)[0] else older).actual_mw.shape[1]
     both = newer, older
+    # Steps that hold both, so that hourly actuals do not average away a finer history.
+    steps = math.lcm(*(each.actual_mw.shape[1] for each in both if _has_both(each)[0]))
     wind = merge(*((each.forecast_mw, in_steps(each.actual_mw, steps)) for each in both))
     forecast, actual = {}, {}
     for name in {**older.other_forecast_mw, **newer.other_forecast_mw}:

@@ -85,7 +85,9 @@ def _on_the_hours(block: Block, base: Hourly, findings: Findings) -> Floats:
         )
     limits.check(len(base.keys) * hourly.values[0].size, limits.MAX_CELLS, "cells", block.file)
     actual = np.full((len(base.keys), *hourly.values.shape[1:]), np.nan)
-    actual[np.searchsorted(base.keys, hourly.keys[inside])] = hourly.values[inside]
+    lines = findings.measured_lines[block.file] = np.zeros(actual.shape[:2], dtype=np.int64)
+    rows = np.searchsorted(base.keys, hourly.keys[inside])
+    actual[rows], lines[rows] = hourly.values[inside], hourly.lines[inside]
     return actual
 
 
@@ -112,6 +114,7 @@ def read_history(
         named = _history_columns(block, positions, sources, findings)
         hourly = by_hour(_in_order(block, positions, named, findings), measured=True)
         hourly.check_same_zone(clock)
+        findings.measured_lines[block.file] = hourly.lines
         forecast, actual = hourly_mean(hourly.values[..., 0::2]), hourly.values[..., 1::2]
         others = [each.name for _, each in named[::2] if each.kind is not SourceKind.WIND]
         farms = forecast.shape[1] - len(others)

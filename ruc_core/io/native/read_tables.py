@@ -39,7 +39,7 @@ _CHECKED_LATER = ("marginal_cost", "value")
 
 
 def open_sheet(source: Source, table: Table) -> Sheet:
-    return source.sheet(table.name, _spellings(table.columns))
+    return source.sheet(table.name, spellings(table.columns))
 
 
 def read_records(source: Source, table: Table, ids: Mapping[str, Ids]) -> list[Record]:
@@ -108,7 +108,7 @@ def _setting_rows(source: Source, findings: Findings) -> dict[str, tuple[int, Ce
     positions = _match_header(sheet, schema.SETTINGS, findings)
     if len(positions) < 2:
         return {}
-    known, rows, unknown = _spellings(schema.SETTING_ROWS), {}, []
+    known, rows, unknown = spellings(schema.SETTING_ROWS), {}, []
     names, values = (sheet.column(positions[name]) for name in ("setting", "value"))
     for line, name, value in zip(sheet.lines, map(text_of, names), values, strict=True):
         if isinstance(name, Uncalculated):
@@ -163,7 +163,7 @@ def refuse_newer_format(settings: Record, file: str) -> None:
         raise InputError(Fault(cause, file))
 
 
-def _spellings(columns: tuple[Column, ...]) -> dict[str, str]:
+def spellings(columns: tuple[Column, ...]) -> dict[str, str]:
     return {
         spelling: column.name
         for column in columns
@@ -173,7 +173,7 @@ def _spellings(columns: tuple[Column, ...]) -> dict[str, str]:
 
 def _match_header(sheet: Sheet, table: Table, findings: Findings) -> dict[str, int]:
     """Where each known column is. Every other is a slip to correct, or is noted as extra."""
-    known, positions, others = _spellings(table.columns), {}, []
+    known, positions, others = spellings(table.columns), {}, []
     for index, heading in enumerate(sheet.header):
         if (name := known.get(plain(heading))) is None:
             others.append(index)

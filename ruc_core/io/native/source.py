@@ -49,10 +49,10 @@ class Source:
         self.files: dict[str, str] = {}  # what messages call each table
         self.strays: list[str] = []  # the names of files and sheets that are no table of ours
         self.laid_out: Mapping[str, Layout] = {}  # tables that come from a case, not from a file
-        self._members: dict[str, Member] = {}
+        self.titles: dict[str, str] = {}  # in a workbook, each table's sheet
+        self.twins: list[Fault] = []  # of files or sheets that hold a table a second time
         self._bytes: dict[str, bytes] = {}
         self._sheets: dict[str, Sheet] = {}
-        self._titles: dict[str, str] = {}
         self._book: Workbook | None = None
         self._guess: str | None = None
         self._usual_date_order = ""
@@ -60,17 +60,27 @@ class Source:
 
     @classmethod
     def of_case(cls, path: Path, findings: Findings) -> "Source":
-        source = cls(findings)
-        source._settable = True
         if path.is_file() and path.suffix.lower() in WORKBOOK_SUFFIXES:
-            source._add_workbook(read_bytes(path, limits.MAX_UPLOAD_BYTES), path.name)
-            return source
+            return cls.of_workbook(read_bytes(path, limits.MAX_UPLOAD_BYTES), path.name, findings)
         members = case_members(path)
         books = [name for name in members if name.lower().endswith(WORKBOOK_SUFFIXES)]
         if len(books) == 1 and not any(map(table_of_file, members)):
-            source._add_workbook(members[books[0]].read(), books[0])
-        else:
-            source._add_files(members, path.name)
+            return cls.of_workbook(members[books[0]].read(), books[0], findings)
+        return cls.of_members(members, path.name, findings)
+
+    @classmethod
+    def of_workbook(cls, data: bytes, file: str, findings: Findings) -> "Source":
+        source = cls(findings)
+        source._settable = True
+        source._add_workbook(data, file)
+        return source
+
+    @classmethod
+    def of_members(cls, members: Mapping[str, Member], bundle: str, findings: Findings) -> "Source":
+        """The files of the folder or zip that messages call `bundle`."""
+        source = cls(findings)
+        source._settable = True
+        source._add_files(members, bundle)
         return source
 
     @classmethod
@@ -88,7 +98,7 @@ class Source:
         if len(titles) != 1:
             cause = f"it is unclear which sheet is meant; rename the one to read as {table!r}"
             raise InputError(Fault(cause, path.name))
-        source.files[table], source._titles[table] = book.label(titles[0]), titles[0]
+        source.files[table], source.titles[table] = book.label(titles[0]), titles[0]
         return source
 
     @classmethod
@@ -113,18 +123,26 @@ class Source:
             source._sheets[name] = Sheet(name, [*tables[name].header], 0, rows, lines)
         return source
 
+    @property
+    def code_page(self) -> str | None:
+        """Of the CSV files that are not Unicode."""
+        return self.dialect.encoding or self._guess
+
+    def data(self, table: str) -> bytes:
+        """A CSV table as it is stored, but for any gzip."""
+        return self._bytes[table]
+
     def text(self, table: str) -> str | None:
         """A CSV table's text; None for a sheet of a workbook."""
         if table not in self._bytes:
             return None
         check_text_size(self._bytes[table], self.files[table], table)
-        page = self.dialect.encoding or self._guess
-        return decode(self._bytes[table], self.files[table], page, self._settable)
+        return decode(self._bytes[table], self.files[table], self.code_page, self._settable)
 
     def sheet(self, table: str, known_headers: Collection[str]) -> Sheet:
         if table not in self._sheets:
             if self._book is not None:
-                sheet = self._book.sheet(self._titles[table], known_headers, table)
+                sheet = self._book.sheet(self.titles[table], known_headers, table)
             else:
                 sheet = csv_sheet(self.text(table) or "", self.files[table], known_headers, table)
             self._sheets[table] = sheet
@@ -185,7 +203,7 @@ class Source:
         self.findings.notes += book.notes
         for title in book.titles:
             if table := self._claim(_table_named(title), title, book.label(title)):
-                self._titles[table] = title
+                self.titles[table] = title
         self._account_for_strays({title: book.label(title) for title in self.strays})
 
     def _add_files(self, members: Mapping[str, Member], bundle: str) -> None:
@@ -208,7 +226,9 @@ class Source:
             if plain(name) not in FOR_PEOPLE:
                 self.strays.append(name)
         elif table in self.files:
-            self.findings.fault(f"is a second {table} table, beside {self.files[table]}", label)
+            cause = f"is a second {table} table, beside {self.files[table]}"
+            self.findings.fault(cause, label)
+            self.twins.append(Fault(cause, label))
         else:
             self.files[table] = label
             return table

@@ -1,13 +1,11 @@
-"""Write tables to an .xlsx file, with text kept as text and numbers to their last digit."""
+"""Write tables as a new .xlsx file, with text kept as text and numbers to their last digit."""
 
 import datetime as dt
 import math
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.comments import Comment
 from openpyxl.styles import Alignment, Font, PatternFill
@@ -15,22 +13,30 @@ from openpyxl.utils import get_column_letter
 
 from ruc_core.case import Layout, limits, schema
 from ruc_core.errors import InputError
+from ruc_core.io.tables.edit_workbook import TIME_FORMAT
+from ruc_core.io.tables.new_workbook import new_workbook
 
 _EXCEL_COLUMNS, _EXCEL_ROWS = 16_384, 1_048_576
 _WIDEST = 70
 _HEADER_FILL = PatternFill("solid", fgColor="E8EDF3")
 
 
-def write_workbook(tables: Mapping[str, Layout], path: Path, explained: bool = False) -> None:
+def workbook_bytes(tables: Mapping[str, Layout], explained: bool = False) -> bytes:
     """When `explained`, each header says in a comment what its column means."""
+
+    def fill(book: Any) -> None:
+        for name, table in tables.items():
+            _write_sheet(book.create_sheet(name), table, explained)
+
+    check_fits(tables)
+    return new_workbook(fill)
+
+
+def check_fits(tables: Mapping[str, Layout]) -> None:
     fits = all(len(t.header) <= _EXCEL_COLUMNS and t.rows < _EXCEL_ROWS for t in tables.values())
     cells = sum((table.rows + 1) * len(table.header) for table in tables.values())
     if not fits or cells > limits.MAX_TABLE_CELLS:
         raise InputError("this case is too large for a workbook; save it as a .zip or a folder")
-    book = Workbook(write_only=True)
-    for name, table in tables.items():
-        _write_sheet(book.create_sheet(name), table, explained)
-    book.save(path)
 
 
 def _write_sheet(sheet: Any, table: Layout, explained: bool) -> None:
@@ -81,7 +87,7 @@ def _cell(sheet: Any, value: Any) -> Any:
         return value if float(f"{value:.16g}") == value else _typed(sheet, repr(value), "n")
     if isinstance(value, dt.datetime):
         cell = WriteOnlyCell(sheet, value)
-        cell.number_format = "yyyy-mm-dd hh:mm"
+        cell.number_format = TIME_FORMAT
         return cell
     if isinstance(value, str) and value:
         cell = _typed(sheet, value, "s")  # left to itself, openpyxl makes a formula of =1+1

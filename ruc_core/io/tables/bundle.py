@@ -1,11 +1,12 @@
 """The bytes of a file, a folder or a zip, within the limits. Nothing is ever extracted to disk."""
 
+import copy
 import gzip
 import io
 import os
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -14,6 +15,7 @@ from typing import IO
 
 from ruc_core.case import limits, quoted
 from ruc_core.errors import Fault, InputError
+from ruc_core.files import CHANGES, settle
 
 _GZIP_MARK = b"\x1f\x8b"
 _ZIP_ENTRY_MARK = b"PK\x01\x02"
@@ -73,6 +75,7 @@ def folder_members(folder: Path, deep: bool = True) -> dict[str, Member]:
     members, waiting, seen = {}, [PurePosixPath()], 0
     while waiting:
         inner = waiting.pop()
+        _settle(folder / inner)
         with _explained(folder.name), os.scandir(folder / inner) as entries:
             for entry in entries:
                 name = inner / entry.name
@@ -103,6 +106,9 @@ def zip_members(data: bytes, file: str) -> dict[str, Member]:
         name = PurePosixPath(written)
         if name.is_absolute() or ".." in name.parts or written[1:2] == ":":
             raise InputError(Fault(f"{quoted(written)} points outside the zip", file))
+        if written.endswith(CHANGES):
+            cause = "was zipped while a save was unfinished; unzip it, and give the folder"
+            raise InputError(Fault(cause, file))
         if not name.parts or written.endswith("/") or _is_litter(name):
             continue
         limits.check(len(name.parts) - 1, limits.MAX_NESTING, "levels of folders", file)
@@ -111,6 +117,39 @@ def zip_members(data: bytes, file: str) -> dict[str, Member]:
             raise InputError(Fault(f"holds {quoted(name)} twice", file))
         members[str(name)] = Member(str(name), partial(archive.open, info), used)
     return dict(sorted(members.items()))
+
+
+def members_of(files: Mapping[str, bytes]) -> dict[str, Member]:
+    """Files that are held in memory."""
+    used: dict[str, int] = {}
+    return {name: Member(name, partial(io.BytesIO, data), used) for name, data in files.items()}
+
+
+def rezipped(data: bytes, changes: Mapping[str, bytes | None]) -> bytes:
+    """A zip with these files written, or deleted if None. With no `data`, it is a new one."""
+    out, left = io.BytesIO(), dict(changes)
+    with _explained(""), zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as new:
+        old = zipfile.ZipFile(io.BytesIO(data), "r" if data else "w")
+        new.comment = old.comment
+        for info in old.infolist():
+            name = str(PurePosixPath(info.filename.replace("\\", "/")))
+            if name not in changes:
+                _check_packing(info, name)
+                new.writestr(copy.copy(info), old.read(info))
+            elif (content := left.pop(name)) is not None:
+                new.writestr(info.filename, content)
+        for name, content in left.items():
+            if content is not None:
+                new.writestr(name, content)
+    return out.getvalue()
+
+
+def _settle(folder: Path) -> None:
+    try:
+        settle(folder)
+    except OSError as error:
+        cause = f"holds an unfinished save, which cannot be undone: {error.strerror or error}"
+        raise InputError(Fault(cause, str(folder))) from None
 
 
 def _is_litter(name: PurePosixPath) -> bool:

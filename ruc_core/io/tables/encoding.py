@@ -56,12 +56,12 @@ _CENTRAL = re.compile(rb"[\x8d\x8f\x9d]|[\xa3\xa5\xaf\xbc][a-z\xe0-\xff]|[a-z][\
 
 def decode(data: bytes, file: str, code_page: str | None = None, settable: bool = True) -> str:
     """The text, with plain line ends. `code_page` is used only for bytes that are not Unicode."""
-    encoding = (marked := _unicode_kind(data)) or code_page or guess_code_page([data]) or "utf-8"
+    encoding = encoding_of(data, code_page)
     try:
         text = data.decode(encoding)
     except UnicodeError as error:
         row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        setting = ", or give the setting encoding" * (settable and not marked)
+        setting = ", or give the setting encoding" * (settable and not _unicode_kind(data))
         cause = f"is not valid {encoding} text; save it as CSV UTF-8{setting}"
         raise InputError(Fault(cause, file, row)) from None
     if "\0" in text:
@@ -69,6 +69,10 @@ def decode(data: bytes, file: str, code_page: str | None = None, settable: bool 
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").removesuffix("\x1a")
+
+
+def encoding_of(data: bytes, code_page: str | None) -> str:
+    return _unicode_kind(data) or code_page or guess_code_page([data]) or "utf-8"
 
 
 def check_code_page(name: str) -> str:

@@ -61,7 +61,8 @@ def test_gaps_are_unknown_and_meter_noise_is_clipped_with_a_note(tmp_path):
 def test_history_joins_what_the_case_knew_and_fills_its_unknown_actuals(tmp_path):
     header = "time,Hill forecast,Hill actual,Coast forecast,Coast actual"
     series = with_history(tmp_path, f"{header}\n2021-03-14 12:00,70,66,10,11\n", EXPECTED).series
-    assert series.wind_history.actual_mw[:, 0, 0].tolist() == [13, 26, 50, 56, 66]
+    assert series.wind_history.actual_mw[..., 0].mean(axis=1).tolist() == [13, 26, 50, 56, 66]
+    assert series.wind_history.actual_mw[2, :, 0].tolist() == [48, 52]  # still by the half hour
     assert series.wind_actual_mw[:, :, 0].tolist() == [[48, 52], [55, 57], [66, 66]]
 
 

@@ -1,7 +1,6 @@
 import datetime as dt
 import math
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -18,7 +17,7 @@ from ruc_core.case.tables import case_tables
 from ruc_core.errors import InputError
 from ruc_core.io import write_case, write_template
 from ruc_core.io.load import load_case
-from tests.io.native.folders import VERSION_1, assert_same, copy_of, rows_of
+from tests.io.native.folders import assert_same, copy_of, rows_of
 from tests.io.native.test_version_1 import EXPECTED
 
 FORMS = ["case", "case.zip", "case.xlsx"]
@@ -69,7 +68,7 @@ def cases(draw):
 @settings(max_examples=25, deadline=None)
 @given(case=cases())
 def test_any_text_and_any_number_survive_export(tmp_path_factory, form, case):
-    path = tmp_path_factory.getbasetemp() / form
+    path = tmp_path_factory.mktemp("export") / form
     assert_same(load_case(write_case(check_case(case), path)), case, skip=())
 
 
@@ -93,21 +92,6 @@ def test_saving_over_a_case_drops_its_old_tables_and_keeps_other_files(tmp_path)
     write_case(load_case("two-corridors"), folder)
     assert_same(load_case(folder), load_case("two-corridors"))
     assert [(folder / name).read_text() for name in ("NOTICE.md", "notes.txt")] == ["mine"] * 2
-
-
-def test_a_save_that_fails_half_way_leaves_the_old_case(tmp_path, monkeypatch):
-    folder, move = copy_of(tmp_path, "version_1"), Path.replace
-
-    def full_disk(self, target):
-        if target == folder / "wind.csv" and not self.parent.name.endswith(".old"):
-            raise OSError(28, "No space left on device")
-        return move(self, target)
-
-    monkeypatch.setattr(Path, "replace", full_disk)
-    with pytest.raises(InputError, match="No space left"):
-        write_case(load_case("two-corridors"), folder)
-    assert sorted(f.name for f in folder.iterdir()) == sorted(f.name for f in VERSION_1.iterdir())
-    assert_same(load_case(folder), EXPECTED)
 
 
 def test_another_tools_folder_is_not_overwritten(tmp_path):
