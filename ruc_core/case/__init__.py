@@ -64,6 +64,8 @@ from ruc_core.case.unit_hours import UnitHours
 from ruc_core.case.window import (
     at_rows,
     forecast_tables,
+    history_on,
+    in_zone,
     series_ids,
     with_columns,
     without_tables,

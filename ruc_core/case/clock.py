@@ -151,6 +151,9 @@ class Timeline:
         by_instant = _rows_of(self.utc_s, wanted.utc_s)
         return np.where(by_instant == ABSENT, by_label, by_instant)
 
+    def same_as(self, other: "Timeline") -> bool:
+        return len(self) == len(other) and bool((self.rows_of(other) == range(len(self))).all())
+
     def _keys(self, other: "Timeline") -> Ints:
         """Twice the time, plus 1 the second time that the clock shows it."""
         keys = 2 * self.seconds + repeat_counts(self.seconds)
@@ -180,6 +183,7 @@ class LocalClock:
 
     zone: dt.tzinfo | None = None
     shown: Timeline | None = None
+    is_binding: bool = False  # every instant is moved to the offsets that were shown
 
     @classmethod
     def of(cls, time_zone: str, *shown: Timeline | None) -> "LocalClock":
@@ -226,20 +230,21 @@ class LocalClock:
         )
         return np.fmax(before, after), np.fmin(before, after)
 
-    def place(self, seconds: Ints, offset_s: Floats, exactly: bool = False) -> tuple[Ints, Floats]:
+    def place(self, seconds: Ints, offset_s: Floats) -> tuple[Ints, Floats]:
         """Rows' times on this clock, and their offsets. A time that the zone skips has none.
 
         With no zone, instants keep their own offsets if those could be this clock's, since they
-        may know of a change that it has not shown. `exactly` moves them even so.
+        may know of a change that it has not shown.
         """
         stated = ~np.isnan(offset_s)
         utc_s, own = seconds[stated] - offset_s[stated], offset_s[stated]
         offsets = np.full(len(seconds), np.nan)
         if self.zone is not None and not stated.all():
-            offsets = self._offsets_of_local(seconds)
+            offsets = self.offsets_of(seconds)
         if not stated.any():
             return seconds, offsets
-        if self.zone is not None or (self.is_known and (exactly or not self._agrees(utc_s, own))):
+        is_binding = self.is_binding or self.zone is not None
+        if self.is_known and (is_binding or not self._agrees(utc_s, own)):
             offsets[stated] = self.offsets_at(utc_s)
         else:
             offsets[stated] = own if _is_one_clock(utc_s, own) else own[np.argmax(own != 0)]
@@ -259,14 +264,14 @@ class LocalClock:
             return hours
         first, last = self.readings(hours.seconds)
         fits = (hours.offset_s == first) | (hours.offset_s == last)
-        usual = self._offsets_of_local(hours.seconds)
+        usual = self.offsets_of(hours.seconds)
         return Timeline(hours.labels, np.where(fits, hours.offset_s, usual))
 
     def offsets_to_keep(self, hours: Timeline) -> Floats | None:
         """Those that the zone and the times would not give again."""
         kept = hours.offset_s
         if self.zone is not None and hours.dated:
-            kept = np.where(kept == self._offsets_of_local(hours.seconds), np.nan, kept)
+            kept = np.where(kept == self.offsets_of(hours.seconds), np.nan, kept)
         return None if np.isnan(kept).all() else kept
 
     def change_on(self, midnight_s: int) -> tuple[int, int] | None:
@@ -288,7 +293,8 @@ class LocalClock:
                     return int(min(due[at], found[at])), int(found[at] - due[at])
         return None
 
-    def _offsets_of_local(self, seconds: Ints) -> Floats:
+    def offsets_of(self, seconds: Ints) -> Floats:
+        """Of local times in their order, which tells the two of a repeated hour apart."""
         first, last = self.readings(seconds)
         twice = first > last
         again = twice & (repeat_counts(seconds) > 0)

@@ -12,7 +12,7 @@ import numpy as np
 from ruc_core.arrays import Floats, Ints
 from ruc_core.case import schema
 from ruc_core.case.case import Case, Series, WindHistory
-from ruc_core.case.clock import ABSENT
+from ruc_core.case.clock import ABSENT, LocalClock, Timeline, date_of
 
 Rows = TypeVar("Rows", Series, WindHistory)
 _FIELDS = {"load": "bus_load_mw", "plant_output": "plant_mw"}
@@ -21,17 +21,40 @@ _IF_LEFT_OUT = {"plant_min": 0.0}
 
 def at_rows(series: Rows, rows: Ints) -> Rows:
     """A copy of these rows of every series. An ABSENT row is NaN. A history is kept whole."""
+    hours = series.wind_mw if isinstance(series, Series) else series.times
 
     def taken(values: Any) -> Any:
         if isinstance(values, Mapping):
             return {name: taken(column) for name, column in values.items()}
         if not isinstance(values, np.ndarray):
             return values
+        if len(values) != len(hours):  # offsets that were left behind by other times
+            return None
         copy = values[rows] if values.dtype.kind == "M" else values[rows].astype(float)
         copy[rows == ABSENT] = np.datetime64("NaT") if values.dtype.kind == "M" else np.nan
         return copy
 
     return replace(series, **{f.name: taken(getattr(series, f.name)) for f in fields(series)})
+
+
+def history_on(clock: LocalClock, history: WindHistory, hours: Timeline) -> WindHistory:
+    """The history of these hours, with their times as that clock shows them."""
+    hours = clock.placed(hours)
+    return replace(history, times=hours.labels, utc_offset_s=clock.offsets_to_keep(hours))
+
+
+def in_zone(case: Case, time_zone: str) -> Case:
+    """The case, not yet checked, with its instants moved to that zone. Local times stay."""
+    clock, series = LocalClock.of(time_zone), case.series
+    if (past := series.wind_history) is not None:
+        series = replace(series, wind_history=history_on(clock, past, case.timeline_of(past)))
+    settings = replace(case.settings, time_zone=time_zone)
+    if series.times is not None:
+        hours = clock.placed(case.timeline)
+        series = replace(series, times=hours.labels, utc_offset_s=clock.offsets_to_keep(hours))
+        if settings.horizon_h and settings.date == case.dates[0]:
+            settings = replace(settings, date=date_of(hours.seconds[0]))
+    return replace(case, settings=settings, series=series)
 
 
 def forecast_tables() -> list[str]:

@@ -178,6 +178,7 @@ class Plan:
             "synthetic": day.case.settings.synthetic,
             "date": day.date and day.date.isoformat(),
             "clock": day.clock,
+            **_offsets(day),
             "method": str(self.method),
             "options": {"reserve": options.reserve, "n_1": options.n_1, "mode": str(options.mode)},
             "status": str(self.status),
@@ -212,6 +213,13 @@ class Plan:
         names = ("mw", "low_mw", "high_mw", "reserve_mw")
         states = {"on": self.on.astype(int), "standby": self.standby.astype(int)}
         return states | {name: getattr(self, name) for name in names}
+
+
+def _offsets(day: Day) -> dict[str, list[int | None]]:
+    """How far each hour of the clock is ahead of UTC, if that is known of any."""
+    hours = day.case.timeline[day.rows]
+    minutes = [None if np.isnan(offset) else round(offset / 60) for offset in hours.offset_s]
+    return {"utc_offset_minutes": minutes} if hours.has_offset.any() else {}
 
 
 def _series(day: Day) -> dict[str, dict[str, list[float | None]]]:

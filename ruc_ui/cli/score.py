@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> None:
     grid, options = arguments.open_case(args), arguments.options_of(args)
     plans = [read_past_plan(path, grid) for path in args.plan]
     for past in plans:
-        if past.clock.tolist() != plans[0].clock.tolist():
+        if not past.hours.same_as(plans[0].hours):
             raise InputError(Fault(f"is for other hours than {plans[0].file}", past.file))
     options = _own_options(plans, options) | options
     cases = [with_actuals(case_of_plan(past), args.actuals) for past in plans]

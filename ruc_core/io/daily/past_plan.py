@@ -6,10 +6,19 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ruc_core.arrays import Floats
-from ruc_core.case import Case, as_seen, forecast_tables, series_ids, some
+from ruc_core.case import (
+    LARGEST_OFFSET_S,
+    STEP_S,
+    Case,
+    LocalClock,
+    Timeline,
+    as_seen,
+    forecast_tables,
+    series_ids,
+    some,
+)
 from ruc_core.errors import Fault, InputError
 from ruc_core.io.commitment import read_json
 from ruc_core.io.daily.given import path_of
@@ -21,11 +30,11 @@ _SHAPE = 'needs "units", each with lists "on" and "mw", as `ruc solve --json` pr
 
 @dataclass(frozen=True, eq=False)
 class PastPlan:
-    """`case` is the grid as it stood when the plan began. `clock` holds times or hour numbers."""
+    """`case` is the grid as it stood when the plan began. `hours` are on its clock."""
 
     file: str
     case: Case
-    clock: NDArray[Any]
+    hours: Timeline
     method: str
     units: Mapping[str, Floats]  # each list of the JSON, as [hour, unit]
     stores: Mapping[str, Floats]
@@ -80,7 +89,9 @@ def _parsed(saved: Any, case: Case, file: str) -> PastPlan:
             raise InputError(f"is a plan for another grid: its {table} names {some(extra)}")
     method = str(saved.get("method", ""))
     options = dict(saved.get("options", {}).items())
-    return PastPlan(file, began, _clock(saved, hours), method, units, stores, series, options)
+    clock = LocalClock.of(case.settings.time_zone)
+    planned = _in_the_zone(_timeline(saved, hours), clock)
+    return PastPlan(file, began, planned, method, units, stores, series, options)
 
 
 def _by_id(saved: Any, ids: Sequence[str]) -> dict[str, Any]:
@@ -120,13 +131,27 @@ def _begun(elements: Sequence[Any], saved: Any, *names: str) -> tuple[Any, ...]:
     )
 
 
-def _clock(saved: Any, hours: int) -> NDArray[Any]:
+def _timeline(saved: Any, hours: int) -> Timeline:
     """A plan that does not give its hours began at midnight."""
     if (clock := saved.get("clock")) is None:
         if saved.get("date") is None:
-            return np.arange(hours) + 1
-        return np.datetime64(saved["date"], "m") + np.arange(hours) * np.timedelta64(1, "h")
+            return Timeline.of(np.arange(hours) + 1)
+        steps = np.arange(hours) * np.timedelta64(STEP_S, "s")
+        return Timeline.of(np.datetime64(saved["date"], "m") + steps)
     read = np.array(clock, dtype="datetime64[m]" if isinstance(clock[0], str) else np.int64)
-    if read.shape != (hours,) or (read != read).any():
+    offset_s = 60 * np.array(saved.get("utc_offset_minutes") or [None] * hours, dtype=float)
+    if not read.shape == offset_s.shape == (hours,) or (read != read).any():
         raise ValueError
-    return read
+    if (np.abs(offset_s) > LARGEST_OFFSET_S).any():
+        raise ValueError
+    return Timeline.of(read, offset_s)
+
+
+def _in_the_zone(hours: Timeline, clock: LocalClock) -> Timeline:
+    """The case may have been given its zone since the plan was made."""
+    if clock.zone is None or not hours.dated:
+        return hours
+    hours = clock.placed(hours)
+    for row in np.flatnonzero(~hours.has_offset)[:1]:
+        raise InputError(f"plans {hours.show(row)}, which the clocks of {clock.zone} skip")
+    return hours

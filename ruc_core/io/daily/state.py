@@ -31,7 +31,8 @@ def with_state_table(case: Case, given: object, findings: Findings) -> Case:
         given,
         STATE.name,
         findings,
-        (each.id for kind in (case.units, case.stores) for each in kind),
+        [each.id for kind in (case.units, case.stores) for each in kind],
+        case.settings,
     )
     records, file = read_records(source, STATE, {}), source.files[STATE.name]
     findings.raise_faults()

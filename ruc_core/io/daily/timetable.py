@@ -1,6 +1,5 @@
-"""Read a forecast, or the actuals: one table, with a column for any series of a case."""
+"""Read a forecast, or the actuals: a table with a column for any series of a case."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,31 +8,33 @@ import numpy as np
 
 from ruc_core.arrays import Floats
 from ruc_core.case import (
+    SET_THE_ZONE,
+    STEP_S,
     Case,
     Findings,
     Ids,
+    LocalClock,
     SourceKind,
+    Timeline,
     UncertainSource,
     forecast_tables,
-    plain,
     quoted,
     schema,
-    series_columns,
     series_ids,
+    show_offset,
     some,
 )
 from ruc_core.errors import Fault, InputError
-from ruc_core.io.daily.given import source_of
+from ruc_core.io.daily.download import read_download
+from ruc_core.io.daily.given import is_bundle, source_of
+from ruc_core.io.daily.headings import FORECASTS, Headings, Target
 from ruc_core.io.native.block import Block, read_block
 from ruc_core.io.native.hourly import Hourly, by_hour, hourly_mean
 from ruc_core.io.native.read_measured import within_capacity
+from ruc_core.io.published.columns import MISSING_NUMBERS
+from ruc_core.io.published.words import ACTUAL, FORECAST
 
-# The tables that a bare id stands for. Any other is named beside the id: `Coal 1 unit_max`.
-FORECASTS = ("wind", "plant_output", "area_load", "load")
-_TRAILER = re.compile(r"([\s_(]+(forecast|actual)s?\)?)?([\s_(\[]+mw[)\]]?)?$", re.IGNORECASE)
-_NOUNS = {"wind": "farm", "plant_output": "plant", "area_load": "area", "load": "bus"}
-
-Target = tuple[str, str]  # a table of the case, and one of its columns
+_NAMES = {FORECAST: "forecast", ACTUAL: "actuals"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,12 @@ class Timetable:
     def file(self) -> str:
         return self.hourly.block.file
 
+    @property
+    def hours(self) -> Timeline:
+        """Hours that are numbered from 0 are numbered from 1 here."""
+        hours = self.hourly.hours
+        return hours if hours.dated or hours.labels[0] else Timeline.of(hours.labels + 1)
+
     def tables(self, rows: slice) -> dict[str, dict[str, Floats]]:
         """The hourly means in these rows, by table and column."""
         means, tables = hourly_mean(self.hourly.values[rows]), dict[str, dict[str, Floats]]()
@@ -59,32 +66,43 @@ class Timetable:
         return self.hourly.values[..., self.positions[target]]
 
 
-def read_forecast(given: object, case: Case, findings: Findings) -> Timetable:
-    block, positions = _read(given, "forecast", case, forecast_tables(), findings)
+def read_forecast(given: object, case: Case, clock: LocalClock, findings: Findings) -> Timetable:
+    """Its times are put on that `clock`."""
+    block, positions = _read(given, FORECAST, case, clock, forecast_tables(), findings)
+    is_real = ~block.clock.periods.skipped if block.clock.dated else True
     for (table, _), at in positions.items():
-        blank = np.isnan(block.values[:, at]) & (not schema.SERIES_TABLES[table].field)
-        for line in block.lines[blank]:
+        blank = np.isnan(block.values[:, at]) & is_real & (not schema.SERIES_TABLES[table].field)
+        for line in dict.fromkeys(block.lines[blank].tolist()):
             cause = "is blank, and needs a value in every hour"
-            findings.fault(cause, block.file, int(line), block.names[at])
+            findings.fault(cause, block.file, line, block.names[at])
     findings.raise_faults()
-    hourly = by_hour(block, measured=False)
-    keys, lines = hourly.keys, hourly.lines
-    if len(partial := np.flatnonzero((lines == 0).any(axis=1))):
-        cause = f"{hourly.show(keys[partial[0]])} lacks some of its {lines.shape[1]} rows"
-        raise hourly.fault(cause, int(lines[partial[0]].max()))
-    if not hourly.dated and len(gaps := np.flatnonzero(np.diff(keys) != 2)):
-        cause = f"{hourly.show(keys[gaps[0]] + 2)} is missing"
+    hourly = by_hour(block, measured=False, held=(held := _has_longer_rows(block)))
+    hours, lines = hourly.hours, hourly.lines
+    hourly.check_whole_hours()
+    if not hours.dated and len(gaps := np.flatnonzero(np.diff(hours.labels) != 1)):
+        cause = f"hour {hours.labels[gaps[0]] + 1} is missing"
         raise hourly.fault(cause, int(lines[gaps[0] + 1, 0]))
     if lines.shape[1] > 1:
         findings.notes.append(f"{block.file}: the rows within each hour were averaged.")
-    if block.times and block.times.ends_period:
-        findings.notes.append(f"{block.file}: days run to 24:00, so a time ends its period.")
+    if held:
+        findings.notes.append(f"{block.file}: a row of several hours holds for each of them.")
     return Timetable(hourly, positions)
+
+
+def _has_longer_rows(block: Block) -> bool:
+    """Whether rows say that they last several hours, or enough are evenly that far apart."""
+    if not block.clock.dated:
+        return False
+    periods = block.clock.periods
+    is_even = len(block.clock) > 2 and not np.ptp(np.diff(np.sort(periods.start_s)))
+    return bool(((periods.length_s if is_even else block.clock.length_s) > STEP_S).any())
 
 
 def read_actuals(given: object, case: Case, findings: Findings) -> Timetable:
     """Laid out as a forecast is, but it may have gaps, and any step."""
-    block, positions = _read(given, "actuals", case, FORECASTS, findings)
+    clock = LocalClock.of(case.settings.time_zone, case.timeline)
+    block, positions = _read(given, ACTUAL, case, clock, FORECASTS, findings)
+    block.values[np.isin(block.values, MISSING_NUMBERS)] = np.nan
     solar = [plant for plant in case.plants if plant.uncertain]
     for table, kind, metered in (
         ("wind", SourceKind.WIND, case.farms),
@@ -101,26 +119,53 @@ def read_actuals(given: object, case: Case, findings: Findings) -> Timetable:
 def is_timetable(path: Path) -> bool:
     """Whether a file is one table of hours and MW, as a forecast is."""
     try:
-        block = read_block(source_of(path, "forecast", Findings()), "forecast", Ids(()), True)
+        source = source_of(path, "forecast", Findings())
+        block = read_block(source, "forecast", Ids(()), LocalClock(), blanks=True)
     except InputError:
         return False
     return bool(block and block.names)
 
 
 def _read(
-    given: object, what: str, case: Case, tables: Sequence[str], findings: Findings
+    given: object,
+    role: str,
+    case: Case,
+    clock: LocalClock,
+    tables: Sequence[str],
+    findings: Findings,
 ) -> tuple[Block, dict[Target, int]]:
-    names = (name for table in tables for name in series_ids(case, table))
-    source, headings = source_of(given, what, findings, names), _Headings(case, tables)
-    block = read_block(source, what, headings.known, blanks=True)
-    if block is None or not block.names:
-        cause = "needs rows of hour or time, then MW for any farm, plant, area or bus"
-        raise InputError(Fault(cause, source.files[what]))
+    """In our own layout, or else as a publisher lays it out."""
+    headings, own = Headings(case, tables), Findings()
+    names = [name for table in tables for name in series_ids(case, table)]
+    try:
+        if is_bundle(given):
+            raise InputError(Fault(f"holds no {_NAMES[role]} for the case's series", str(given)))
+        source = source_of(given, _NAMES[role], own, names, case.settings)
+        block = read_block(source, _NAMES[role], headings.known, clock, blanks=True)
+        if block is None or not block.names:
+            cause = "needs rows of hour or time, then MW for any farm, plant, area or bus"
+            raise InputError(Fault(cause, source.files[_NAMES[role]]))
+        positions = _positions(block, role, headings, own)
+        if block.clock.dated:
+            by_hour(block, measured=True)  # several rows for a time are a download's layout
+        findings.notes += own.notes
+    except InputError:
+        found = read_download(given, _NAMES[role], role, case, clock, headings, findings)
+        if found is None:
+            raise
+        block, positions = found
+    findings.notes += _moved_notes(block)
+    return block, positions
+
+
+def _positions(
+    block: Block, role: str, headings: Headings, findings: Findings
+) -> dict[Target, int]:
     positions: dict[Target, int] = {}
-    other = "actual" if what == "forecast" else "forecast"
+    other = ACTUAL if role == FORECAST else FORECAST
     unread = [name for name in block.names if headings.kind_of(name) == other]
-    note_unread = f"{block.file}: the {other} columns were not read: {some(unread)}."
-    findings.notes += [note_unread] * bool(unread)
+    if unread:
+        findings.notes.append(f"{block.file}: the {other} columns were not read: {some(unread)}.")
     if len(unread) == len(block.names):
         raise InputError(Fault(f"has only {other} columns", block.file, block.header_line))
     for at, heading in enumerate(block.names):
@@ -132,69 +177,18 @@ def _read(
         except ValueError as error:
             findings.fault(str(error), block.file, block.header_line, heading[:60])
     findings.raise_faults()
-    return block, positions
+    return positions
 
 
-def heading_of(case: Case, target: Target) -> str:
-    """The shortest heading that names this series and no other."""
-    table, name = target
-    kinds = [other for other in FORECASTS if name in series_ids(case, other)]
-    return name if kinds == [table] or not schema.SERIES_TABLES[table].per else f"{name} {table}"
-
-
-class _Headings:
-    """Every way to head a column: an id alone, or before or after the name of its table."""
-
-    def __init__(self, case: Case, tables: Sequence[str]) -> None:
-        self._used = series_columns(case)
-        self._bare: dict[str, list[Target]] = {}
-        self._named: dict[str, list[Target]] = {}
-        for table in tables:
-            for name in series_ids(case, table):
-                if table in FORECASTS or not schema.SERIES_TABLES[table].per:
-                    self._bare.setdefault(name, []).append((table, name))
-                for spelling in (f"{name} {table}", f"{table} {name}"):
-                    self._named.setdefault(plain(spelling), []).append((table, name))
-        for word, alike in (("wind", ["wind"]), ("load", ["load", "area_load"])):
-            every = [(table, name) for table in alike for name in self._used.get(table, ())]
-            if len(every) == 1:
-                self._named.setdefault(word, every)
-        self._ids = Ids(self._bare)
-        self.known = _Known(self)
-
-    def matches(self, heading: str) -> list[Target]:
-        for text in dict.fromkeys([heading, _TRAILER.sub("", heading[:300])]):
-            if (name := self._ids.find(text)) is not None:
-                return self._bare[name]
-            if found := self._named.get(plain(text)):
-                return [each for each in found if each[1] in text] or found
+def _moved_notes(block: Block) -> list[str]:
+    """With no zone, the offset of the nearest known hour is a guess at the local clock."""
+    clock = block.clock
+    if not (clock.dated and clock.are_instants) or clock.at_end:
         return []
-
-    def kind_of(self, heading: str) -> str:
-        """`forecast` or `actual`, where the heading adds that to a name."""
-        trailer = None if self._ids.find(heading) else _TRAILER.search(heading[:300])
-        return (trailer[2] or "").lower() if trailer else ""
-
-    def target(self, heading: str) -> Target:
-        found = self.matches(heading)
-        if not found:
-            cause = f"{quoted(heading)} is no farm, plant, area or bus of the case"
-            raise ValueError(cause + self._ids.hint(heading))
-        # A farm often has the name of its bus, which seldom has a load as well.
-        likely = [(table, name) for table, name in found if name in self._used.get(table, ())]
-        if len(likely := likely or found) > 1:
-            kinds = " or ".join(f"the {_NOUNS.get(table, table)}" for table, _ in likely)
-            ways = " or ".join(quoted(f"{name} {table}") for table, name in likely)
-            raise ValueError(f"may be {kinds} of that name; head it {ways}")
-        return likely[0]
-
-
-class _Known(Ids):
-    """Tells the table's reader which columns hold a series, even if they are blank."""
-
-    def __init__(self, headings: _Headings) -> None:
-        super().__init__(())
-        self._headings = headings
-
-    def find(self, name: str) -> str | None:
-        return name if self._headings.matches(name) else None
+    periods = clock.periods
+    if np.array_equal(periods.start_s, clock.stamps):
+        return []
+    if clock.local.zone is not None:
+        return [f"{block.file}: its times were put on the clock of {clock.local.zone}."]
+    offset = show_offset(periods.offset_s[0])
+    return [f"{block.file}: its times are shown at UTC{offset}. {SET_THE_ZONE}, to be sure."]

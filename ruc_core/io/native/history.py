@@ -7,9 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from ruc_core.arrays import Floats
-from ruc_core.case import Case, Series, WindHistory, schema, sources_of
-from ruc_core.io.native.hourly import keys_of, times_of
+from ruc_core.arrays import Floats, Ints
+from ruc_core.case import (
+    ABSENT,
+    Case,
+    Series,
+    Timeline,
+    WindHistory,
+    at_rows,
+    history_on,
+    schema,
+    sources_of,
+)
 
 
 def with_history(case: Case, new: WindHistory) -> Case:
@@ -17,11 +26,15 @@ def with_history(case: Case, new: WindHistory) -> Case:
 
     Where they cover hours of the case whose actuals are unknown, they supply those too.
     """
-    series, history = case.series, new
+    series, history = (
+        case.series,
+        history_on(case.clock, new, Timeline.of(new.times, new.utc_offset_s)),
+    )
+    rows = case.timeline_of(history).rows_of(case.timeline)  # of the new one, for each hour
+    actual = _actual(series, new, rows) if _has_both(new)[0] else series.wind_actual_mw
+    others: dict[str, Any] = _other_actuals(case, new, rows)
     for older in (series.wind_history, _own_history(series)):
-        history = history if older is None else _merged(history, older)
-    actual = _actual(series, new) if _has_both(new)[0] else series.wind_actual_mw
-    others: dict[str, Any] = _other_actuals(case, new)
+        history = history if older is None else _merged(case, history, older)
     series = replace(series, wind_history=history, wind_actual_mw=actual, **others)
     return replace(case, series=series)
 
@@ -37,20 +50,27 @@ def _own_history(series: Series) -> WindHistory | None:
     if series.times is None or series.wind_actual_mw is None:
         return None
     known = ~np.isnan(series.wind_actual_mw).all(axis=(1, 2))
-    return WindHistory(series.times[known], series.wind_mw[known], series.wind_actual_mw[known])
+    own = WindHistory(
+        series.times, series.wind_mw, series.wind_actual_mw, utc_offset_s=series.utc_offset_s
+    )
+    return at_rows(own, np.flatnonzero(known)) if known.any() else None
 
 
-def _merged(newer: WindHistory, older: WindHistory) -> WindHistory:
+def _merged(case: Case, newer: WindHistory, older: WindHistory) -> WindHistory:
     """In each hour the wind, and each other source, is the newer's if that says anything of it."""
-    keys = np.union1d(keys_of(newer.times), keys_of(older.times))
+    hours = case.timeline_of(newer).joined(case.timeline_of(older))
+    rows = {history: hours.rows_of(case.timeline_of(history)) for history in (newer, older)}
 
-    def on_keys(history: WindHistory, mw: Floats | None) -> Floats:
-        spread = np.full((len(keys), *(() if mw is None else mw.shape[1:])), np.nan)
-        spread[np.searchsorted(keys, keys_of(history.times))] = np.nan if mw is None else mw
+    def on_the_hours(history: WindHistory, mw: Floats | None) -> Floats:
+        spread = np.full((len(hours), *(() if mw is None else mw.shape[1:])), np.nan)
+        spread[rows[history]] = np.nan if mw is None else mw
         return spread
 
     def merge(new: Sequence[Floats | None], old: Sequence[Floats | None]) -> list[Floats]:
-        mine, merged = [on_keys(newer, mw) for mw in new], [on_keys(older, mw) for mw in old]
+        mine, merged = (
+            [on_the_hours(newer, mw) for mw in new],
+            [on_the_hours(older, mw) for mw in old],
+        )
         said = np.any([~np.isnan(mw).all(axis=tuple(range(1, mw.ndim))) for mw in mine], axis=0)
         for mw, kept in zip(mine, merged, strict=True):
             kept[said] = mw[said]
@@ -64,41 +84,30 @@ def _merged(newer: WindHistory, older: WindHistory) -> WindHistory:
     for name in {**older.other_forecast_mw, **newer.other_forecast_mw}:
         pairs = ((h.other_forecast_mw.get(name), h.other_actual_mw.get(name)) for h in both)
         forecast[name], actual[name] = merge(*pairs)
-    return WindHistory(times_of(keys), wind[0], wind[1], forecast, actual)
+    offset_s = case.clock.offsets_to_keep(hours)
+    return WindHistory(hours.labels, wind[0], wind[1], forecast, actual, offset_s)
 
 
-def _other_actuals(case: Case, history: WindHistory) -> dict[str, dict[str, Floats]]:
+def _other_actuals(case: Case, history: WindHistory, rows: Ints) -> dict[str, dict[str, Floats]]:
     """The tables of actual solar and load, with a source's unknown hours shared as forecast."""
-    series = case.series
-    tables = {field: dict(getattr(series, field)) for field in schema.ACTUAL_TABLES}
-    if series.times is None:
-        return tables
-    _, rows, known = np.intersect1d(
-        keys_of(series.times), keys_of(history.times), return_indices=True
-    )
+    tables = {field: dict(getattr(case.series, field)) for field in schema.ACTUAL_TABLES}
     for source in sources_of(case):
-        if source.name in history.other_actual_mw and len(rows):
-            total = np.full(len(series), np.nan)
-            total[rows] = history.other_actual_mw[source.name][known]
+        if source.name in history.other_actual_mw and (rows != ABSENT).any():
+            total = np.where(rows == ABSENT, np.nan, history.other_actual_mw[source.name][rows])
             fresh = np.isnan(source.actual_mw(case)) & ~np.isnan(total)
             for (field, name), mw in source.shared_out(case, total).items():
                 tables[field][name] = np.where(fresh, mw, tables[field].get(name, np.nan))
     return tables
 
 
-def _actual(series: Series, history: WindHistory) -> Floats | None:
-    own = series.wind_actual_mw
-    if series.times is None:
-        return own
-    _, rows, known = np.intersect1d(
-        keys_of(series.times), keys_of(history.times), return_indices=True
-    )
-    if not len(rows):
+def _actual(series: Series, history: WindHistory, rows: Ints) -> Floats | None:
+    own, covered = series.wind_actual_mw, rows != ABSENT
+    if not covered.any():
         return own
     shape = (len(series), *history.actual_mw.shape[1:])
     actual = np.full(shape, np.nan) if own is None else own.copy()
-    given = in_steps(history.actual_mw[known], actual.shape[1])
-    actual[rows] = np.where(np.isnan(actual[rows]), given, actual[rows])
+    given = in_steps(history.actual_mw[rows[covered]], actual.shape[1])
+    actual[covered] = np.where(np.isnan(actual[covered]), given, actual[covered])
     return actual
 
 

@@ -1,91 +1,66 @@
 """Sort a series table's rows into hours, whatever its step and wherever the clocks change."""
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ruc_core.arrays import Floats, Ints
-from ruc_core.case import HOUR_S, clocks_may_change, limits, show_time
+from ruc_core.case import (
+    HOUR_S,
+    STEP_S,
+    Timeline,
+    clocks_may_change,
+    limits,
+    repeat_counts,
+    show_time,
+)
 from ruc_core.errors import Fault, InputError
+from ruc_core.io.clock.doubts import doubts_between
+from ruc_core.io.clock.rows import LONGEST_ROW_S
 from ruc_core.io.native.block import Block
-from ruc_core.io.tables.times import Times
-
-_LONGEST_HELD_S = 6 * HOUR_S
 
 
 @dataclass(frozen=True, eq=False)
 class Hourly:
-    """A key is twice an hour's number, plus 1 the second time that the clock shows that hour."""
-
     block: Block
-    keys: Ints  # rising
+    hours: Timeline
     values: Floats  # [hour, step, name]; NaN where the table has no row
     lines: Ints  # [hour, step]; 0 where it has no row
 
-    @property
-    def dated(self) -> bool:
-        return self.block.times is not None
-
-    def show(self, key: int) -> str:
-        if not self.dated:
-            return f"hour {key // 2}"
-        return show_time(key // 2 * HOUR_S) + (" (the second time)" if key % 2 else "")
-
     def fault(self, cause: str, line: int | None = None) -> InputError:
-        return InputError(Fault(cause, self.block.file, line, self.block.clock_name))
+        return InputError(Fault(cause, self.block.file, line, self.block.clock.name))
 
-    def check_same_clock(self, other: "Hourly") -> None:
-        if self.dated != other.dated:
-            own, theirs = ("times", "numbers") if self.dated else ("numbers", "times")
+    def check_same_clock(self, other: "Hourly") -> list[str]:
+        """For two tables of one case. Returns the notes on how they were lined up."""
+        if self.hours.dated != other.hours.dated:
+            own, theirs = ("times", "numbers") if self.hours.dated else ("numbers", "times")
             raise self.fault(f"gives its hours as {own}, and {other.block.file} as {theirs}")
-        self.check_same_zone(other.block.times)
+        both = {each.block.file: each.hours for each in (self, other)}
+        return doubts_between(both, refuse_utc=False)
 
-    def check_same_zone(self, other: Times | None) -> None:
-        own = self.block.times
-        if own and other and own.offsets and other.offsets and not own.offsets & other.offsets:
-            raise self.fault("is in another time zone than the load; write all on one clock")
+    def check_whole_hours(self) -> None:
+        lines = self.lines
+        if len(partial := np.flatnonzero((lines == 0).any(axis=1) & lines.any(axis=1))):
+            cause = f"{self.hours.show(partial[0])} lacks some of its {lines.shape[1]} rows"
+            raise self.fault(cause, int(lines[partial[0]].max()))
 
 
-def by_hour(block: Block, measured: bool, step_s: int = 0) -> Hourly:
-    """A `measured` table may have gaps, and steps of any length; a forecast may not.
+def by_hour(block: Block, measured: bool, held: bool = False) -> Hourly:
+    """A `measured` table may repeat an hour's number, for the steps within it.
 
-    The step is the usual time between rows, unless it is given.
+    A row of several hours fills them all if the table is `measured` or `held`, or else one.
     """
-    if len(block.clock) > 1 and block.clock[0] > block.clock[-1]:
-        block = replace(
-            block, clock=block.clock[::-1], values=block.values[::-1], lines=block.lines[::-1]
-        )
-    repeats = repeat_counts(block.clock)
-    if block.times is None:
-        if not measured:
-            _refuse_repeats(block, np.flatnonzero(repeats))
-        rows = np.arange(len(repeats))
-        return _scatter(block, 2 * block.clock, repeats, int(repeats.max()) + 1, rows)
-    again = np.flatnonzero(repeats)[:10_000]
-    _refuse_repeats(
-        block, [at for at in again if repeats[at] > 1 or not clocks_may_change(block.clock[at])]
-    )
-    return _by_time(block, repeats, measured, step_s or _usual_step_s(block.clock))
-
-
-def keys_of(times: NDArray[np.datetime64]) -> Ints:
-    hours = times.astype("datetime64[h]").astype(np.int64)
-    return 2 * hours + repeat_counts(hours)
-
-
-def times_of(keys: Ints) -> NDArray[np.datetime64]:
-    return (keys // 2 * 60).astype("datetime64[m]")
-
-
-def repeat_counts(clock: Ints) -> Ints:
-    """How many times each value has occurred before."""
-    repeats = np.zeros(len(clock), dtype=np.int64)
-    if not (np.diff(clock) > 0).all():
-        order = np.argsort(clock, kind="stable")
-        repeats[order] = np.arange(len(clock)) - np.searchsorted(clock[order], clock[order])
-    return repeats
+    if block.clock.dated:
+        return _by_time(block, measured or held)
+    if (order := block.clock.oldest_first)[0]:
+        block = block.of(order)
+    numbers = block.clock.stamps
+    repeats = repeat_counts(numbers)
+    if not measured:
+        _refuse_repeats(block, numbers, np.flatnonzero(repeats))
+    distinct, hour = np.unique(numbers, return_inverse=True)
+    steps, rows = int(repeats.max()) + 1, np.arange(len(numbers))
+    return _scatter(block, Timeline.of(distinct), hour, repeats, steps, rows)
 
 
 def hourly_mean(values: Floats) -> Floats:
@@ -98,59 +73,113 @@ def hourly_mean(values: Floats) -> Floats:
     return np.where(low == high, low, mean)
 
 
-def _by_time(block: Block, repeats: Ints, measured: bool, step_s: int) -> Hourly:
-    if not (measured and step_s <= _LONGEST_HELD_S):
-        step_s = min(step_s, HOUR_S)
-    grain_s = math.gcd(step_s, HOUR_S)
-    seconds = block.clock - step_s * bool(block.times and block.times.ends_period)
-    phases, counts = np.unique(seconds % grain_s, return_counts=True)
-    if len(phases) > 1:
-        cause = f"is out of step with the other rows, which are {step_s / 60:g} minutes apart"
-        raise InputError(
-            Fault(f"{show_time(block.clock[at])} {cause}", block.file, line, block.clock_name)
-            for at in np.flatnonzero(seconds % grain_s != phases[counts.argmax()])[:50]
-            for line in [int(block.lines[at])]
-        )
+def _by_time(block: Block, held: bool) -> Hourly:
+    clock, order = block.clock, _rows_in_order(block)
+    periods = clock.periods
+    start_s, length_s = periods.start_s, periods.length_s
+    length_s = np.where(held & (length_s <= LONGEST_ROW_S), length_s, np.minimum(length_s, STEP_S))
+    if clock.at_end:
+        start_s = start_s + periods.length_s - length_s
+    grain_s = int(np.gcd.reduce(length_s[order], initial=STEP_S))
+    phase_s = _phase_s(block, start_s[order], order, grain_s)
+    if phase_s and clock.are_instants and not (clock.stamps % grain_s).any():
+        # Whole hours of UTC are half past in India, so each lies in two of the case's hours.
+        grain_s, phase_s = int(np.gcd(grain_s, phase_s)), 0
     # A value holds until the next is due, so a step that does not divide the hour still fills it.
-    held = step_s // grain_s
-    _check_size(block, len(seconds) * held)
-    rows = np.repeat(np.arange(len(seconds)), held)
-    slots = np.ravel(seconds[:, None] // grain_s + np.arange(held))
-    steps = HOUR_S // grain_s
-    return _scatter(block, 2 * (slots // steps) + repeats[rows], slots % steps, steps, rows)
+    pieces = length_s[order] // grain_s
+    _check_size(block, int(pieces.sum()))
+    rows = np.repeat(order, pieces)
+    within = np.arange(len(rows)) - np.repeat(pieces.cumsum() - pieces, pieces)
+    seconds, offset_s = start_s[rows] + grain_s * within, periods.offset_s[rows]
+    if clock.local.zone is not None and (length_s > STEP_S).any():
+        seconds, offset_s = clock.local.place(seconds, offset_s)
+    if clock.local.zone is None:
+        offset_s = offset_s - phase_s  # so that the hour still begins at the row's own instant
+    seconds = seconds - phase_s
+    again = _second_times(block, seconds, offset_s, rows)
+    step_s = seconds // STEP_S * STEP_S
+    # The hour that is repeated comes after all the steps of the first one.
+    keys = step_s + (step_s // HOUR_S + again) * HOUR_S
+    _, first, hour = np.unique(keys, return_index=True, return_inverse=True)
+    hours = Timeline.of_seconds(step_s[first], offset_s[first])
+    return _scatter(block, hours, hour, (seconds - step_s) // grain_s, STEP_S // grain_s, rows)
 
 
-def _usual_step_s(seconds: Ints) -> int:
-    gaps = np.diff(np.sort(seconds))
-    lengths, counts = np.unique(gaps[gaps > 0], return_counts=True)
-    return int(lengths[counts.argmax()]) if len(lengths) else HOUR_S
+def _rows_in_order(block: Block) -> Ints:
+    """Without any blank rows for the hour that the clocks skip, which some downloads have."""
+    clock, periods = block.clock, block.clock.periods
+    wrong = periods.skipped & (~np.isnan(block.values).all(axis=1) | periods.skipped.all())
+    if wrong.any():
+        cause = (
+            f"in {clock.zone or clock.local.zone}: the clocks skip it. If the file has no summer "
+            "time, name its offset in the heading, as in 'time (UTC+1)'"
+        )
+        raise InputError(
+            Fault(f"there is no {show_time(start)} {cause}", block.file, int(line), clock.name)
+            for start, line in zip(periods.start_s[wrong][:50], block.lines[wrong], strict=False)
+        )
+    order = clock.oldest_first
+    order = order[~periods.skipped[order]]
+    utc_s = (periods.start_s - periods.offset_s)[order]
+    return order if np.isnan(utc_s).any() else order[np.argsort(utc_s, kind="stable")]
 
 
-def _scatter(block: Block, keys: Ints, step: Ints, steps: int, rows: Ints) -> Hourly:
-    distinct, hour = np.unique(keys, return_inverse=True)
-    limits.check(len(distinct), limits.MAX_HOURS, "hours", block.file)
-    _check_size(block, len(distinct) * steps)
-    if np.array_equal(hour * steps + step, np.arange(len(distinct) * steps)):  # already in order
-        ordered = block.values if len(rows) == len(block.clock) else block.values[rows]
-        shape = (len(distinct), steps, len(block.names))
-        return Hourly(block, distinct, ordered.reshape(shape), block.lines[rows].reshape(-1, steps))
-    values = np.full((len(distinct), steps, len(block.names)), np.nan)
-    lines = np.zeros((len(distinct), steps), dtype=np.int64)
+def _phase_s(block: Block, start_s: Ints, rows: Ints, grain_s: int) -> int:
+    """How long after a whole step every row begins."""
+    phases, counts = np.unique(start_s % grain_s, return_counts=True)
+    usual = int(phases[counts.argmax()])
+    if len(phases) > 1:
+        cause = f"is out of step with the other rows, which are {grain_s / 60:g} minutes apart"
+        raise InputError(
+            Fault(f"{show_time(start_s[at])} {cause}", block.file, line, block.clock.name)
+            for at in np.flatnonzero(start_s % grain_s != usual)[:50]
+            for line in [int(block.lines[rows[at]])]
+        )
+    return usual
+
+
+def _second_times(block: Block, seconds: Ints, offset_s: Floats, rows: Ints) -> Ints:
+    """1 where the clock shows a time for the second time. Any other repeat is refused."""
+    if np.isnan(offset_s).any():
+        again = repeat_counts(seconds)
+        repeated = np.flatnonzero(again)[:10_000]
+        wrong = [at for at in repeated if again[at] > 1 or not clocks_may_change(seconds[at])]
+        _refuse_repeats(block, seconds, np.array(wrong, dtype=np.int64), rows)
+        return again
+    utc_s = seconds - offset_s.astype(np.int64)
+    _refuse_repeats(block, seconds, np.flatnonzero(repeat_counts(utc_s)), rows)
+    hours, hour = np.unique(seconds // HOUR_S, return_inverse=True)
+    earliest = np.full(len(hours), -np.inf)
+    np.maximum.at(earliest, hour, offset_s)
+    return np.asarray(offset_s < earliest[hour], dtype=np.int64)
+
+
+def _scatter(
+    block: Block, hours: Timeline, hour: Ints, step: Ints, steps: int, rows: Ints
+) -> Hourly:
+    limits.check(len(hours), limits.MAX_HOURS, "hours", block.file)
+    _check_size(block, len(hours) * steps)
+    shape, every = (len(hours), steps, len(block.names)), np.arange(len(hours) * steps)
+    if np.array_equal(hour * steps + step, every):  # already in order
+        is_whole = len(rows) == len(block.values) and np.array_equal(rows, every)
+        ordered = block.values if is_whole else block.values[rows]
+        return Hourly(block, hours, ordered.reshape(shape), block.lines[rows].reshape(-1, steps))
+    values, lines = np.full(shape, np.nan), np.zeros(shape[:2], dtype=np.int64)
     values[hour, step], lines[hour, step] = block.values[rows], block.lines[rows]
-    return Hourly(block, distinct, values, lines)
+    return Hourly(block, hours, values, lines)
 
 
 def _check_size(block: Block, rows: int) -> None:
     limits.check(rows * (len(block.names) + 1), limits.MAX_CELLS, "cells", block.file)
 
 
-def _refuse_repeats(block: Block, rows: "Ints | list[int]") -> None:
-    faults = []
-    for at in rows[:50]:
-        value = int(block.clock[at])
-        shown = f"hour {value}" if block.times is None else show_time(value)
-        first = block.lines[np.argmax(block.clock == value)]
-        cause = f"{shown} is also in row {first}"
-        faults.append(Fault(cause, block.file, int(block.lines[at]), block.clock_name))
+def _refuse_repeats(block: Block, stamps: Ints, repeated: Ints, rows: Ints | None = None) -> None:
+    """`stamps` are of these `rows` of the block, or else of each."""
+    lines, faults = block.lines if rows is None else block.lines[rows], dict[int, Fault]()
+    for at in repeated[:50]:
+        shown = show_time(stamps[at]) if block.clock.dated else f"hour {stamps[at]}"
+        cause = f"{shown} is also in row {lines[np.argmax(stamps == stamps[at])]}"
+        line = int(lines[at])
+        faults.setdefault(line, Fault(cause, block.file, line, block.clock.name))
     if faults:
-        raise InputError(faults)
+        raise InputError(faults.values())

@@ -9,8 +9,10 @@ import numpy as np
 
 from ruc_core.arrays import Floats
 from ruc_core.case import (
+    ABSENT,
     Findings,
     Ids,
+    LocalClock,
     Place,
     Plant,
     SourceKind,
@@ -24,9 +26,8 @@ from ruc_core.case import (
 from ruc_core.errors import Fault, InputError
 from ruc_core.io.native.block import Block, read_block
 from ruc_core.io.native.columns import columns_by_id
-from ruc_core.io.native.hourly import Hourly, by_hour, hourly_mean, times_of
+from ruc_core.io.native.hourly import Hourly, by_hour, hourly_mean
 from ruc_core.io.native.source import Source
-from ruc_core.io.tables.times import Times
 
 # Meters read a little below zero in a calm, and a little above the nameplate in a cold gale.
 METER_ERROR = 0.05
@@ -35,11 +36,13 @@ _KIND_LAST = re.compile(r"(.*?)[\s_:.(-]*(forecast|actual)s?\)?(?:[\s_(\[]*mw[)\
 _KIND_FIRST = re.compile(r"(forecast|actual)s?(?:[\s_]mw)?[\s_:.-]+(.*)", re.I | re.S)
 
 
-def read_actual(source: Source, farms: Sequence[UncertainSource], base: Hourly) -> Floats | None:
+def read_actual(
+    source: Source, farms: Sequence[UncertainSource], base: Hourly, local: LocalClock
+) -> Floats | None:
     """[hour, step, farm] for the hours of `base`."""
     findings, ids = source.findings, Ids([farm.name for farm in farms])
     with findings.reading("wind_actual"):
-        if block := read_block(source, "wind_actual", ids, blanks=True):
+        if block := read_block(source, "wind_actual", ids, local, blanks=True):
             positions = columns_by_id(block, "farms", ids, True, findings)
             named = [(farm.name, farm) for farm in farms]
             return _on_the_hours(_in_order(block, positions, named, findings), base, findings)
@@ -47,14 +50,14 @@ def read_actual(source: Source, farms: Sequence[UncertainSource], base: Hourly) 
 
 
 def read_other_actuals(
-    source: Source, ids: Mapping[str, Ids], plants: Sequence[Plant], base: Hourly
+    source: Source, ids: Mapping[str, Ids], plants: Sequence[Plant], base: Hourly, local: LocalClock
 ) -> dict[str, dict[str, Floats]]:
     """The hourly means of each table of solar or load, by its field in `Series`."""
     findings, found = source.findings, {}
     capacity = {plant.id: plant.capacity_mw for plant in plants}
     for field, table in schema.ACTUAL_TABLES.items():
         with findings.reading(table.name):
-            if block := read_block(source, table.name, ids[table.per], blanks=True):
+            if block := read_block(source, table.name, ids[table.per], local, blanks=True):
                 positions = columns_by_id(block, table.per, ids[table.per], False, findings)
                 kind = SourceKind.SOLAR if table.per == "plants" else SourceKind.LOAD
                 named = [
@@ -71,11 +74,12 @@ def read_other_actuals(
 def _on_the_hours(block: Block, base: Hourly, findings: Findings) -> Floats:
     """[hour, step, column] for the hours of `base`."""
     hourly = by_hour(block, measured=True)
-    hourly.check_same_clock(base)
-    if not hourly.dated and len(uneven := np.flatnonzero(hourly.lines[:, -1] == 0)):
-        cause = f"{hourly.show(hourly.keys[uneven[0]])} has fewer rows than other hours"
+    findings.notes += hourly.check_same_clock(base)
+    if not hourly.hours.dated and len(uneven := np.flatnonzero(hourly.lines[:, -1] == 0)):
+        cause = f"{hourly.hours.show(uneven[0])} has fewer rows than other hours"
         raise hourly.fault(cause, int(hourly.lines[uneven[0], 0]))
-    inside = np.isin(hourly.keys, base.keys)
+    rows = base.hours.rows_of(hourly.hours)
+    inside = rows != ABSENT
     if not inside.any():
         raise hourly.fault(f"has none of the hours of {base.block.file}")
     if not inside.all():
@@ -83,11 +87,10 @@ def _on_the_hours(block: Block, base: Hourly, findings: Findings) -> Floats:
             f"{block.file}: {(~inside).sum():,} hours lie outside the load's and were not "
             "read. Earlier ones belong in wind_history."
         )
-    limits.check(len(base.keys) * hourly.values[0].size, limits.MAX_CELLS, "cells", block.file)
-    actual = np.full((len(base.keys), *hourly.values.shape[1:]), np.nan)
+    limits.check(len(base.hours) * hourly.values[0].size, limits.MAX_CELLS, "cells", block.file)
+    actual = np.full((len(base.hours), *hourly.values.shape[1:]), np.nan)
     lines = findings.measured_lines[block.file] = np.zeros(actual.shape[:2], dtype=np.int64)
-    rows = np.searchsorted(base.keys, hourly.keys[inside])
-    actual[rows], lines[rows] = hourly.values[inside], hourly.lines[inside]
+    actual[rows[inside]], lines[rows[inside]] = hourly.values[inside], hourly.lines[inside]
     return actual
 
 
@@ -97,33 +100,33 @@ def _whole_hours(mw: Floats) -> Floats:
 
 
 def read_history(
-    source: Source, sources: Sequence[UncertainSource], clock: Times | None
+    source: Source, sources: Sequence[UncertainSource], local: LocalClock
 ) -> WindHistory | None:
     """It has every farm or none, and any of the other `sources`."""
     findings = source.findings
     ids = Ids([f"{each.name} {kind}" for each in sources for kind in _KINDS])
     with findings.reading("wind_history"):
-        block = read_block(source, "wind_history", ids, blanks=True)
+        block = read_block(source, "wind_history", ids, local, blanks=True)
         if block is None:
             return None
-        if block.times is None:
+        if not block.clock.dated:
             raise InputError(Fault("needs a time column, with dates", block.file))
         block = _widened(block) if block.labels else block
         block = replace(block, names=[history_name(name, ids, sources) for name in block.names])
         positions = columns_by_id(block, "farms", ids, False, findings)
         named = _history_columns(block, positions, sources, findings)
         hourly = by_hour(_in_order(block, positions, named, findings), measured=True)
-        hourly.check_same_zone(clock)
         findings.measured_lines[block.file] = hourly.lines
         forecast, actual = hourly_mean(hourly.values[..., 0::2]), hourly.values[..., 1::2]
         others = [each.name for _, each in named[::2] if each.kind is not SourceKind.WIND]
         farms = forecast.shape[1] - len(others)
         return WindHistory(
-            times_of(hourly.keys),
+            hourly.hours.labels,
             forecast[:, :farms].copy(),
             actual[..., :farms].copy(),
             dict(zip(others, forecast[:, farms:].T.copy(), strict=True)),
             dict(zip(others, _whole_hours(actual[..., farms:]).T.copy(), strict=True)),
+            local.offsets_to_keep(hourly.hours),
         )
     return None
 
@@ -166,7 +169,8 @@ def _widened(block: Block) -> Block:
     seen: Counter[tuple[int, str]] = Counter()
     slots: dict[tuple[int, int], int] = {}
     rows = []
-    for time, farm in zip(block.clock.tolist(), block.labels, strict=True):
+    times = block.clock.stamps - np.nan_to_num(block.clock.offset_s).astype(np.int64)
+    for time, farm in zip(times.tolist(), block.labels, strict=True):
         rows.append(slots.setdefault((time, seen[time, farm]), len(slots)))
         seen[time, farm] += 1
     limits.check(len(slots) * len(farms) * len(block.names), limits.MAX_CELLS, "cells", block.file)
@@ -175,7 +179,7 @@ def _widened(block: Block) -> Block:
     first = np.unique(rows, return_index=True)[1]
     return replace(
         block,
-        clock=block.clock[first],
+        clock=block.clock.of(first),
         lines=block.lines[first],
         names=[f"{farm} {name}" for farm in farms for name in block.names],
         values=values.reshape(len(slots), -1),

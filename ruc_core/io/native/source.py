@@ -8,6 +8,7 @@ from pathlib import Path, PurePosixPath
 from ruc_core.case import (
     Findings,
     Layout,
+    Settings,
     did_you_mean,
     limits,
     plain,
@@ -57,6 +58,7 @@ class Source:
         self._guess: str | None = None
         self._usual_date_order = ""
         self._settable = False  # only a whole case has settings that can say how it is written
+        self._case: Settings | None = None  # of the case that a lone table is for
 
     @classmethod
     def of_case(cls, path: Path, findings: Findings) -> "Source":
@@ -132,6 +134,11 @@ class Source:
         """A CSV table as it is stored, but for any gzip."""
         return self._bytes[table]
 
+    @property
+    def may_mean_thousands(self) -> bool:
+        """Whether a setting makes the comma the decimal mark, so that 1.234 needs care."""
+        return "comma" in (self.dialect.decimal_mark, self._case and self._case.decimal_mark)
+
     def text(self, table: str) -> str | None:
         """A CSV table's text; None for a sheet of a workbook."""
         if table not in self._bytes:
@@ -155,6 +162,10 @@ class Source:
         if not self.laid_out:  # files are decoded again
             self._sheets.clear()
 
+    def follow_case(self, settings: Settings) -> None:
+        """For a daily file. Its own numbers still overrule the case's decimal mark."""
+        self._case, self.dialect = settings, replace(self.dialect, date_order=settings.date_order)
+
     def note_guessed_encoding(self) -> None:
         if self._guess and not self.dialect.encoding:
             what = "The text" if self._settable else next(iter(self.files.values()))
@@ -162,7 +173,8 @@ class Source:
             self.findings.guess(guess_note(what, self._bytes.values(), self._guess, setting))
 
     def times(self, cells: Sequence[Cell]) -> Times:
-        times = parse_times(cells, self.dialect.date_order, self._usual_date_order, self._settable)
+        settable = self._settable or self._case is not None
+        times = parse_times(cells, self.dialect.date_order, self._usual_date_order, settable)
         if not times.faults:
             self._usual_date_order = self._usual_date_order or times.date_order
         return times
@@ -176,7 +188,10 @@ class Source:
         def marks() -> set[str]:
             if self.dialect.decimal_mark:
                 return {self.dialect.decimal_mark}
-            if own := decimal_marks(self._number_cells([table])):
+            own = decimal_marks(self._number_cells([table]))
+            if len(own) != 1 and self._case is not None and self._case.decimal_mark:
+                return {self._case.decimal_mark}
+            if own:
                 return own
             alike = [name for name, sheet in self._sheets.items() if sheet.delimiter == delimiter]
             others = decimal_marks(self._number_cells(alike))
@@ -184,7 +199,8 @@ class Source:
             pointed = any("." in str(cell) for cell in self._number_cells([table]))
             return {"point"} if delimiter == "," and pointed else others
 
-        return Numbers(marks, point_is_usual=delimiter != ";", settable=self._settable)
+        settable = self._settable or self._case is not None
+        return Numbers(marks, point_is_usual=delimiter != ";", settable=settable)
 
     def _number_cells(self, tables: Iterable[str]) -> Iterator[Cell]:
         for table in tables:

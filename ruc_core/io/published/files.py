@@ -7,13 +7,14 @@ from pathlib import Path, PurePosixPath
 
 from ruc_core.case import limits, plain, some
 from ruc_core.errors import Fault, InputError
+from ruc_core.io.clock.columns import CLOCK_WORDS
 from ruc_core.io.native.source import FOR_PEOPLE, TEXT_SUFFIXES, WORKBOOK_SUFFIXES
-from ruc_core.io.published.clock import CLOCK_WORDS
-from ruc_core.io.published.words import meaning_of, says, words_of
+from ruc_core.io.published.words import meaning_of
 from ruc_core.io.tables.bundle import bundle_members, read_bytes
 from ruc_core.io.tables.cells import Cell, text_of
 from ruc_core.io.tables.encoding import decode, guess_code_page, guess_note
 from ruc_core.io.tables.formulas import Uncalculated
+from ruc_core.io.tables.headings import says, words_of
 from ruc_core.io.tables.sheet import Sheet, check_text_size, csv_sheet
 from ruc_core.io.tables.workbook import Workbook
 

@@ -1,33 +1,38 @@
 """Add published forecasts and actuals to a case, so that sets can be learned for it."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from ruc_core.arrays import Floats, Ints
+from ruc_core.arrays import Floats
 from ruc_core.case import (
+    ABSENT,
     Case,
     Findings,
+    LocalClock,
     SourceKind,
+    Timeline,
     UncertainSource,
     WindHistory,
+    check_case,
     checked,
+    in_zone,
     limits,
     quoted,
     some,
     sources_of,
 )
 from ruc_core.errors import Fault, InputError
+from ruc_core.io.clock.columns import UndatedError
 from ruc_core.io.native.history import with_history
-from ruc_core.io.native.hourly import hourly_mean, keys_of, times_of
-from ruc_core.io.published.clock import UndatedError
+from ruc_core.io.native.hourly import hourly_mean
 from ruc_core.io.published.columns import Published, series_in
 from ruc_core.io.published.files import files_in, sheets_in
 from ruc_core.io.published.matching import Match, Matcher
-from ruc_core.io.published.notes import check_clocks, left_out, summary
+from ruc_core.io.published.notes import check_one_clock, clock_notes, left_out, summary, which_zone
 from ruc_core.io.published.settings import NONE, HistorySettings, Question, UnsettledError
 from ruc_core.io.published.totals import Totals
 from ruc_core.io.published.words import ROLES
@@ -72,14 +77,17 @@ def _with_history(case: Case, paths: HistoryFiles, settings: Mapping[str, object
         raise InputError("a history needs at least one file")
     findings, sources = Findings(), sources_of(case)
     files = files_in(found_at, findings.notes)
-    chosen = HistorySettings(settings, [*SourceKind, *(s.name for s in sources)], files)
-    found = _series(files, chosen, findings.notes, [source.name for source in sources])
+    chosen = HistorySettings(settings, case, files)
+    found = series_of_files(files, chosen, findings.notes, [source.name for source in sources])
     matcher, sizing = Matcher(found, sources, chosen), list[str]()
     matches = matcher.matches()
     _ask_about_the_rest(found, matches, sources, chosen, matcher.notes)
     chosen.check_capacities([match.name for match in matches])
-    clocks = check_clocks(matches, chosen)
+    used = [each for match in matches for each in match.used]
+    check_one_clock(used, chosen.clock)
+    case = _in_the_zone(case, chosen["time_zone"], findings.notes)
     new, is_ours = _history(case, matches, found, chosen, sizing)
+    clocks = [*clock_notes(used, chosen.clock), *_utc_notes(case, new, is_ours, chosen.clock)]
     findings.notes[:0] = [*summary(case, new, matches), *clocks, *sizing, *matcher.notes]
     findings.notes += left_out(found, matches)
     joined = with_history(case, new)
@@ -88,8 +96,43 @@ def _with_history(case: Case, paths: HistoryFiles, settings: Mapping[str, object
     return checked(joined, findings)
 
 
-def _series(
-    files: Mapping[str, bytes], settings: HistorySettings, notes: list[str], names: list[str]
+def _in_the_zone(case: Case, time_zone: str, notes: list[str]) -> Case:
+    """The case with the zone that was given for it, unless its own hours do not fit that."""
+    if not time_zone or case.settings.time_zone:
+        return case
+    zoned = in_zone(case, time_zone)
+    past = zoned.series.wind_history
+    fits = past is None or zoned.timeline_of(past).has_offset.all()
+    try:
+        check_case(zoned)
+    except InputError:
+        fits = False
+    if not fits:
+        notes.append(f"The case's own hours do not fit {time_zone}, so it keeps no time_zone.")
+        return case
+    notes.append(f"The case's time_zone is now {time_zone}.")
+    return zoned
+
+
+def _utc_notes(case: Case, new: WindHistory, is_ours: bool, clock: LocalClock) -> Iterator[str]:
+    """Raises UnsettledError where times in UTC would say what happened in the case's own hours."""
+    hours, own = case.timeline_of(new), case.timeline
+    if clock.zone or not hours.is_utc or own.is_utc:
+        return
+    if is_ours and (own.rows_of(hours) != ABSENT).any():
+        raise which_zone("The history's times are UTC, and the case's have no offset.")
+    yield (
+        "The history's times are UTC, and were taken as the case's clock. "
+        "The setting 'time_zone' moves them."
+    )
+
+
+def series_of_files(
+    files: Mapping[str, bytes],
+    settings: HistorySettings,
+    notes: list[str],
+    names: list[str],
+    newest: bool = False,
 ) -> list[Published]:
     """Among several tables, one that has no dates is passed over."""
     sheets = [
@@ -102,7 +145,7 @@ def _series(
     undated: list[Fault] = []
     for sheet, about in sheets:
         try:
-            found += series_in(sheet, about, settings)
+            found += series_in(sheet, about, settings, newest)
         except UndatedError as error:
             undated += error.faults
     if undated and len(undated) == len(sheets):
@@ -154,19 +197,24 @@ def _history(
 ) -> tuple[WindHistory, bool]:
     """And whether it is the case's own: neither scaled, nor a total that was shared out."""
     totals = Totals(case, matches, settings, notes)
-    keys, steps, farms, is_ours = totals.keys, totals.steps, len(case.farms), True
+    hours, steps, farms, is_ours = totals.hours, totals.steps, len(case.farms), True
     columns = farms + sum(len(match.sources) for match in matches)
-    limits.check(len(keys) * steps * columns, limits.MAX_CELLS, "cells", matches[0].used[0].file)
-    forecast = np.full((len(keys), farms), np.nan)
-    actual = np.full((len(keys), steps, farms), np.nan)
+    limits.check(len(hours) * steps * columns, limits.MAX_CELLS, "cells", matches[0].used[0].file)
+    forecast = np.full((len(hours), farms), np.nan)
+    actual = np.full((len(hours), steps, farms), np.nan)
     others: dict[str, tuple[Floats, Floats]] = {}
-    kept = np.zeros(len(keys), dtype=bool)
+    kept = np.zeros(len(hours), dtype=bool)
     for match in matches:
         sized = totals.sized(match, found)
         expected = hourly_mean(sized.forecast_mw[..., None])[:, 0]
         if not match.forecast:
-            expected = _known_forecast(case, match.sources[0], keys)
-        _check_paired(match, expected, sized.actual_mw, notes)
+            expected = _known_forecast(case, match.sources[0], hours)
+        _check_paired(
+            match,
+            sized.forecast_mw if match.forecast else expected[:, None],
+            sized.actual_mw,
+            notes,
+        )
         kept |= ~np.isnan(expected) | ~np.isnan(sized.actual_mw).all(axis=1)
         is_ours &= not sized.is_scaled and len(match.sources) == 1
         sizes = np.array([source.size_mw(case) for source in match.sources])
@@ -180,32 +228,34 @@ def _history(
             else:
                 others[source.name] = own_forecast, own_actual.mean(axis=1)
     history = WindHistory(
-        times_of(keys[kept]),
+        hours[kept].labels,
         forecast[kept],
         actual[kept],
         {name: pair[0][kept] for name, pair in others.items()},
         {name: pair[1][kept] for name, pair in others.items()},
+        case.clock.offsets_to_keep(hours[kept]),
     )
     return history, is_ours
 
 
-def _known_forecast(case: Case, source: UncertainSource, keys: Ints) -> Floats:
+def _known_forecast(case: Case, source: UncertainSource, hours: Timeline) -> Floats:
     """What the case's series, or else its history, expected of the source in these hours."""
-    series, past, forecast = case.series, case.series.wind_history, np.full(len(keys), np.nan)
-    known = [(series.times, source.forecast_mw(case))] if series.times is not None else []
+    series, past, forecast = case.series, case.series.wind_history, np.full(len(hours), np.nan)
+    known = [(case.timeline, source.forecast_mw(case))] if series.times is not None else []
     if past is not None and source.kind is SourceKind.WIND:
-        known.append((past.times, past.forecast_mw[:, source.members[0]]))
+        known.append((case.timeline_of(past), past.forecast_mw[:, source.members[0]]))
     elif past is not None and source.name in past.other_forecast_mw:
-        known.append((past.times, past.other_forecast_mw[source.name]))
-    for times, mw in reversed(known):
-        _, here, there = np.intersect1d(keys, keys_of(times), return_indices=True)
-        forecast[here] = mw[there]
+        known.append((case.timeline_of(past), past.other_forecast_mw[source.name]))
+    for own, mw in reversed(known):
+        rows = own.rows_of(hours)
+        forecast = np.where(rows == ABSENT, forecast, mw[rows])
     return forecast
 
 
 def _check_paired(match: Match, forecast: Floats, actual: Floats, notes: list[str]) -> None:
-    has_forecast, has_actual = ~np.isnan(forecast), ~np.isnan(actual).all(axis=1)
-    if not (has_forecast & has_actual).any():
+    """Both are [hour, step]."""
+    has_forecast, has_actual = ~np.isnan(forecast).all(axis=1), ~np.isnan(actual).all(axis=1)
+    if np.isnan(forecast - actual).all():
         if match.forecast:
             cause = f"has no row with both a forecast and an actual of {quoted(match.name)}"
             raise InputError(Fault(cause, listing([*{each.file: 0 for each in match.used}])))

@@ -1,7 +1,8 @@
 """Which published series are the forecast and the actual of which of a case's sources."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from ruc_core.case import Ids, SourceKind, UncertainSource, quoted, some
@@ -19,12 +20,12 @@ from ruc_core.io.published.words import (
     TOTAL,
     UNSTATED_LEAD,
     meaning_of,
-    words_of,
 )
+from ruc_core.io.tables.headings import words_of
 
 # Series that are added up. Each is a list of the files that hold its stretches of time.
 Sum = list[list[Published]]
-_UNIT = re.compile(r"\s*[(\[][kmg]wh?[)\]]", re.I)
+_UNIT = re.compile(r"\s*[(\[][kmg]wh?[)\]]|[\s_][kmg]wh?$", re.I)
 _OUR_FORM = re.compile(r"(solar|load) .+ (forecast|actual)")
 
 
@@ -85,6 +86,17 @@ class Matcher:
             raise UnsettledError(*questions)
         return matches
 
+    def of_role(self, role: str) -> Iterator[tuple[str, tuple[UncertainSource, ...], Sum]]:
+        """Only forecasts, or only actuals: the series of each source or kind that has any."""
+        for name, sources, _ in self._targets():
+            kind, pool = sources[0].kind, self._candidates(name, sources)
+            own = self._for_role(name, role, pool, kind)
+            other: Sum = []
+            with suppress(UnsettledError):  # it only tells whether offshore wind counts
+                other = self._for_role(name, ACTUAL if role == FORECAST else FORECAST, pool, kind)
+            if own:
+                yield name, sources, _same_shores(own, other)[0]
+
     def _targets(self) -> Iterable[tuple[str, tuple[UncertainSource, ...], bool]]:
         """Each source that is spoken of by name, or else its kind as a whole."""
         for kind in SourceKind:
@@ -107,16 +119,20 @@ class Matcher:
         own = [each for role in ROLES for each in self._own.get(f"{name} {role}", ())]
         return own + self._named.get(name, [])
 
-    def _match(self, name: str, sources: tuple[UncertainSource, ...], needed: bool) -> list[Match]:
+    def _candidates(self, name: str, sources: tuple[UncertainSource, ...]) -> list[Published]:
         kind, said = sources[0].kind, self.settings[name]
-        if NONE in (said, self.settings[f"{name} {ACTUAL}"], self.settings[f"{name} {FORECAST}"]):
-            return []
         everything = [*self._unnamed, *(each for pool in self._named.values() for each in pool)]
         pool = self._pool(name) if len(sources) == 1 and name == sources[0].name else []
         if said not in ("", ALL):
             pool = self._picked(name, [*pool, *(e for e in everything if e.kind in (kind, None))])
         elif name == kind:
             pool += [each for each in everything if each.kind is kind and each not in pool]
+        return pool
+
+    def _match(self, name: str, sources: tuple[UncertainSource, ...], needed: bool) -> list[Match]:
+        if any(self.settings[name + end] == NONE for end in ("", f" {ACTUAL}", f" {FORECAST}")):
+            return []
+        kind, pool = sources[0].kind, self._candidates(name, sources)
         sums: dict[str, Sum] = {}
         questions: list[Question] = []
         for role in ROLES:
@@ -222,6 +238,10 @@ class Matcher:
         return Question(setting, text, (*self._names(spare), NONE))
 
 
+def without_unit(heading: str) -> str:
+    return _UNIT.sub("", heading).strip()
+
+
 def _own_name(each: Published, ids: Ids, sources: Sequence[UncertainSource]) -> str | None:
     """`Hill forecast`, if that is how the series is headed. A lone farm need not be named."""
     texts = [f"{each.label} {each.heading}"]
@@ -232,7 +252,7 @@ def _own_name(each: Published, ids: Ids, sources: Sequence[UncertainSource]) -> 
     is_bare = not (each.kind or each.meaning.tags or each.table.names_kinds)
     if is_bare and each.meaning.roles and _lead(each) > OTHER_LEAD:
         texts.append(each.role)
-    for text in (_UNIT.sub("", text).strip() for text in texts):
+    for text in map(without_unit, texts):
         said = meaning_of(text)
         if not (said.tags or said.kinds) and each.kind not in (None, SourceKind.WIND):
             continue  # plain "forecast", in a file of solar or load

@@ -1,14 +1,15 @@
 """What is said beside a history: what was matched, converted and left out."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ruc_core.case import DAY_S, HOUR_S, Case, WindHistory, some
-from ruc_core.io.published.clock import RowClock
+from ruc_core.case import Case, LocalClock, WindHistory, some
 from ruc_core.io.published.columns import Published
+from ruc_core.io.published.issues import DAY_AHEAD_RULE
 from ruc_core.io.published.matching import Match, Sum
-from ruc_core.io.published.settings import HistorySettings, Question, UnsettledError
+from ruc_core.io.published.settings import Question, UnsettledError
+from ruc_core.io.published.words import FORECAST
 from ruc_core.text import count, listing
 
 
@@ -21,7 +22,10 @@ def summary(case: Case, new: WindHistory, matches: Sequence[Match]) -> Iterator[
     if case.dates and np.datetime64(case.dates[-1]) < first:
         yield "The history begins after the case's last day, so only later forecasts learn from it."
     yield from filter(None, map(_match_note, matches))
-    yield from _unit_notes(used)
+    yield from unit_notes(used)
+    for each in (each for each in used if each.by_issue):
+        rule = DAY_AHEAD_RULE if each.role == FORECAST else "the newest"
+        yield f"{each.name} has several issues for a time. The one taken is {rule}."
 
 
 def left_out(found: Sequence[Published], matches: Sequence[Match]) -> Iterator[str]:
@@ -49,41 +53,44 @@ def _match_note(match: Match) -> str:
     return note
 
 
-def _unit_notes(used: Sequence[Published]) -> Iterator[str]:
+def unit_notes(used: Sequence[Published]) -> Iterator[str]:
     files: dict[str, dict[str, None]] = {}
     for each in used:
         if (unit := each.meaning.unit) not in ("", "MW"):
-            minutes = listing([f"{length / 60:g}" for length in np.unique(each.periods[1])])
+            minutes = listing(
+                [f"{length / 60:g}" for length in np.unique(each.clock.periods.length_s)]
+            )
             unit += f" in steps of {minutes} minutes" * each.meaning.is_energy
             files.setdefault(unit, {})[each.file] = None
     for unit, names in files.items():
         yield f"Converted to MW from {unit}: {listing([*names])}."
 
 
-def check_clocks(matches: Sequence[Match], settings: HistorySettings) -> list[str]:
-    """Notes on the files' times. Raises UnsettledError if they are on different clocks."""
-    clocks = {each.file: each.table.clock for match in matches for each in match.used}
-    return [*_clock_notes(clocks, settings)]
-
-
-def _clock_notes(clocks: Mapping[str, RowClock], settings: HistorySettings) -> Iterator[str]:
-    utc = [file for file, clock in clocks.items() if clock.is_utc]
-    noons = {
-        (int(second // DAY_S), float(offset))
-        for clock in clocks.values()
-        for at in [(clock.seconds % DAY_S // HOUR_S == 12) & ~np.isnan(clock.offset_s)]
-        for second, offset in zip(clock.seconds[at], clock.offset_s[at], strict=True)
-    }
-    if ending := [file for file, clock in clocks.items() if clock.at_end]:
+def clock_notes(used: Sequence[Published], clock: LocalClock) -> Iterator[str]:
+    clocks = {each.file: each.table.clock for each in used}
+    for file, own in clocks.items():
+        yield from (f"{file}: {note}" for note in own.notes)
+    if ending := [file for file, own in clocks.items() if own.at_end and not own.notes]:
         yield f"Each time ends its period in {listing(ending)}."
-    if settings.zone:
-        if moved := [file for file, c in clocks.items() if not np.isnan(c.offset_s).any()]:
-            yield f"Times were put on the clock of {settings.zone} in {listing(moved)}."
-    elif 0 < len(utc) < len(clocks) or len(noons) > len(dict(noons)):
-        text = f"{listing([*clocks])} are not all on one clock. Which time zone is the case's?"
-        raise UnsettledError(Question("time_zone", text, example="Europe/Berlin"))
-    elif utc:
-        yield (
-            "The history's times are UTC, and were taken as the case's clock. "
-            "The history setting 'time_zone' moves them."
-        )
+    if clock.zone and (moved := [file for file, own in clocks.items() if own.are_instants]):
+        yield f"Times were put on the clock of {clock.zone} in {listing(moved)}."
+
+
+def check_one_clock(used: Sequence[Published], clock: LocalClock) -> None:
+    """Without a zone, raises UnsettledError if the files are on different clocks."""
+    files = {each.file: each for each in used}
+    stated = [each for each in files.values() if each.clock.are_instants]
+    if clock.zone or not stated:
+        return
+    first = LocalClock(shown=stated[0].hourly.hours)
+    apart = any(
+        (first.placed(hours).labels != hours.labels).any()
+        for hours in (each.hourly.hours for each in stated[1:])
+    )
+    if apart or (len(stated) < len(files) and any(each.clock.is_utc for each in stated)):
+        raise which_zone(f"{listing([*files])} are not all on one clock.")
+
+
+def which_zone(why: str) -> UnsettledError:
+    text = f"{why} Which time zone is the case's?"
+    return UnsettledError(Question("time_zone", text, example="Europe/Berlin"))

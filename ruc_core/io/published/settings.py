@@ -1,11 +1,22 @@
 """What a user says about a history that its files leave open, and the questions that ask for it."""
 
 import math
-import zoneinfo
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 
-from ruc_core.case import LARGEST, Ids, did_you_mean, quoted, some
+from ruc_core.case import (
+    LARGEST,
+    SET_THE_ZONE,
+    Case,
+    Ids,
+    LocalClock,
+    SourceKind,
+    did_you_mean,
+    quoted,
+    some,
+    sources_of,
+    zone_of,
+)
 from ruc_core.errors import Fault, InputError
 from ruc_core.io.tables.cells import Numbers
 from ruc_core.io.tables.encoding import check_code_page
@@ -33,6 +44,19 @@ class Question:
     def without_choice(self) -> Fault:
         """For a text that ends in `, or` and what a setting would do."""
         return replace(self.place or Fault(""), cause=self.text.rpartition(", or ")[0] + ".")
+
+    @property
+    def as_a_fault(self) -> Fault:
+        """For files that take no history settings, such as a forecast."""
+        if self.setting in CHOICES:
+            advice = f"Give the case the setting {self.setting}, as {' or '.join(self.choices)}"
+        elif self.setting == "time_zone":
+            advice = SET_THE_ZONE
+        elif found := [choice for choice in self.choices if choice not in (ALL, NONE)]:
+            advice = f"Keep only the right one of {some(found, 12)}, or head it with its id"
+        else:
+            advice = ""
+        return replace(self.place or Fault(""), cause=f"{self.text} {advice}".strip())
 
     def fault(self) -> Fault:
         option = f'--history-setting "{self.setting}={self.example or self.choices[0]}"'
@@ -64,11 +88,10 @@ def history_settings(lines: Iterable[str]) -> dict[str, str]:
 
 
 class HistorySettings:
-    """`names` are the kinds and sources that may be spoken of, and `files` those given."""
+    """For these `files`. How they are written is as the case says, unless it is `given`."""
 
-    def __init__(
-        self, given: Mapping[str, object], names: Iterable[str], files: Collection[str]
-    ) -> None:
+    def __init__(self, given: Mapping[str, object], case: Case, files: Collection[str]) -> None:
+        names = [*SourceKind, *(source.name for source in sources_of(case))]
         ends = ("", " forecast", " actual", " capacity")
         known = Ids([*_OF_FILES, *files, *(name + end for name in names for end in ends)])
         self._values: dict[str, str] = {}
@@ -84,7 +107,9 @@ class HistorySettings:
             check_code_page(self["encoding"] or "utf-8")
         except ValueError:
             raise self.wrong("encoding", "is not a code page, such as cp1252") from None
-        self.zone = self._zone()
+        self.date_order = self["date_order"] or case.settings.date_order
+        self.usual_decimal_mark = case.settings.decimal_mark
+        self.clock = self._clock(case)
 
     def __getitem__(self, setting: str) -> str:
         return self._values.get(setting, "")
@@ -110,8 +135,14 @@ class HistorySettings:
     def wrong(self, setting: str, cause: str) -> InputError:
         return InputError(f"the history setting {quoted(f'{setting}={self[setting]}')} {cause}")
 
-    def _zone(self) -> zoneinfo.ZoneInfo | None:
+    def _clock(self, case: Case) -> LocalClock:
+        if not self["time_zone"]:
+            return case.clock
         try:
-            return zoneinfo.ZoneInfo(self["time_zone"]) if self["time_zone"] else None
-        except (KeyError, ValueError, OSError):
+            zone = zone_of(self["time_zone"])
+        except ValueError:
             raise self.wrong("time_zone", "is not a zone, such as Europe/Berlin or UTC") from None
+        if case.clock.zone not in (None, zone):
+            advice = "name a file's own zone in its heading, as in 'time (UTC)'"
+            raise self.wrong("time_zone", f"is not the case's zone, {case.clock.zone}; {advice}")
+        return LocalClock(zone)

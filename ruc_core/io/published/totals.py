@@ -8,7 +8,7 @@ from functools import reduce
 import numpy as np
 
 from ruc_core.arrays import Floats, Ints
-from ruc_core.case import Case, SourceKind, quoted
+from ruc_core.case import Case, SourceKind, Timeline, limits, quoted
 from ruc_core.errors import Fault, InputError
 from ruc_core.io.native.history import in_steps
 from ruc_core.io.native.hourly import hourly_mean
@@ -35,46 +35,35 @@ class Sized:
     is_scaled: bool
 
 
-class Totals:
-    """Everything is laid on `keys`, the hours that any of the series has, in `steps` an hour."""
+class Joined:
+    """Series laid on the `hours` that any of them has, in `steps` an hour."""
 
-    def __init__(
-        self, case: Case, matches: Sequence[Match], settings: HistorySettings, notes: list[str]
-    ) -> None:
-        self.case, self.settings, self.notes = case, settings, notes
-        used = [each.hourly for match in matches for each in match.used]
-        self.keys: Ints = reduce(np.union1d, (hourly.keys for hourly in used))
-        self.steps = math.lcm(*(hourly.values.shape[1] for hourly in used))
+    def __init__(self, used: Sequence[Published], notes: list[str]) -> None:
+        self.notes = notes
+        self.hours = reduce(Timeline.joined, (each.hourly.hours for each in used))
+        self.steps = math.lcm(*(each.hourly.values.shape[1] for each in used))
+        limits.check(len(self.hours) * self.steps, limits.MAX_CELLS, "cells", used[0].file)
 
-    def sized(self, match: Match, found: Sequence[Published]) -> Sized:
-        forecast = self._added(match.forecast, f"{match.name} {FORECAST}")
-        actual = self._added(match.actual, f"{match.name} {ACTUAL}")
-        factor = self._factor(match, np.stack([forecast, actual]), found)
-        forecast = self._within(match, match.forecast, forecast * factor)
-        actual = self._within(match, match.actual, actual * factor)
-        self._compare(match, hourly_mean(forecast[..., None]), hourly_mean(actual[..., None]))
-        return Sized(forecast, actual, factor != 1)
-
-    def _on_keys(self, each: Published) -> Floats:
-        spread = np.full((len(self.keys), self.steps), np.nan)
-        rows = np.searchsorted(self.keys, each.hourly.keys)
+    def _on_the_hours(self, each: Published) -> Floats:
+        spread = np.full((len(self.hours), self.steps), np.nan)
+        rows = self.hours.rows_of(each.hourly.hours)
         spread[rows] = in_steps(each.hourly.values, self.steps)[..., 0]
         return spread
 
-    def _added(self, parts: Sum, setting: str) -> Floats:
+    def added(self, parts: Sum, setting: str) -> Floats:
         if not parts:
-            return np.full((len(self.keys), self.steps), np.nan)
+            return np.full((len(self.hours), self.steps), np.nan)
         return np.asarray(sum(self._joined(part, setting) for part in parts))
 
     def _joined(self, files: Sequence[Published], setting: str) -> Floats:
         """Downloads of several periods as one. Where they overlap a little, the later is newer."""
-        first, *later = sorted(files, key=lambda each: each.hourly.keys[0])
+        first, *later = sorted(files, key=lambda each: each.hourly.hours.labels[0])
         if len({each.name for each in files}) < len(files):
             line = first.table.sheet.header_line
             raise InputError(Fault("appears twice in the header", first.file, line, first.heading))
-        joined = self._on_keys(first)
+        joined = self._on_the_hours(first)
         for each in later:
-            new = self._on_keys(each)
+            new = self._on_the_hours(each)
             known, both = ~np.isnan(new), ~np.isnan(new - joined)
             if differ := int((both & ~np.isclose(new, joined)).any(axis=1).sum()):
                 if 2 * both.sum() > min(known.sum(), (~np.isnan(joined)).sum()):
@@ -85,6 +74,37 @@ class Totals:
                 )
             joined[known] = new[known]
         return joined
+
+    def lines(self, files: Sequence[Published]) -> Ints:
+        """[hour, step] rows of the files that hold one series; 0 where they have none."""
+        lines = np.zeros((len(self.hours), self.steps), dtype=np.int64)
+        for own in (each.hourly for each in files):
+            steps = np.arange(self.steps) * own.lines.shape[1] // self.steps
+            lines[self.hours.rows_of(own.hours)] = own.lines[:, steps]
+        return lines
+
+    def place(self, files: Sequence[Published], hour: int, step: int) -> Fault:
+        each = next(each for each in files if self.lines([each])[hour, step])
+        return Fault("", each.file, int(self.lines([each])[hour, step]), each.heading)
+
+
+class Totals(Joined):
+    """The series of every match, sized to the case."""
+
+    def __init__(
+        self, case: Case, matches: Sequence[Match], settings: HistorySettings, notes: list[str]
+    ) -> None:
+        super().__init__([each for match in matches for each in match.used], notes)
+        self.case, self.settings = case, settings
+
+    def sized(self, match: Match, found: Sequence[Published]) -> Sized:
+        forecast = self.added(match.forecast, f"{match.name} {FORECAST}")
+        actual = self.added(match.actual, f"{match.name} {ACTUAL}")
+        factor = self._factor(match, np.stack([forecast, actual]), found)
+        forecast = self._within(match, match.forecast, forecast * factor)
+        actual = self._within(match, match.actual, actual * factor)
+        self._compare(match, hourly_mean(forecast[..., None]), hourly_mean(actual[..., None]))
+        return Sized(forecast, actual, factor != 1)
 
     def _factor(self, match: Match, values: Floats, found: Sequence[Published]) -> float:
         """The case's size ÷ the publisher's, or 1 where the history is the case's own."""
@@ -122,7 +142,7 @@ class Totals:
         span = f"0 to {capacity:g} MW" if math.isfinite(capacity) else "0 MW or more"
         excess = np.maximum(-values, values - capacity)
         for hour, step in np.argwhere(excess > METER_ERROR * size)[:1]:
-            place = self._place(parts[0], int(hour), int(step))
+            place = self.place(parts[0], int(hour), int(step))
             cause = f"{values[hour, step]:g} MW is outside the {span} of {quoted(match.name)}"
             if values[hour, step] < 0 or not size:
                 raise InputError(replace(place, cause=cause))
@@ -136,11 +156,6 @@ class Totals:
                 f"outside {span}, and were moved to that range."
             )
         return np.clip(values, 0.0, capacity)
-
-    def _place(self, files: Sequence[Published], hour: int, step: int) -> Fault:
-        each = next(each for each in files if self.keys[hour] in each.hourly.keys)
-        lines = each.hourly.lines[np.searchsorted(each.hourly.keys, self.keys[hour])]
-        return Fault("", each.file, int(lines[step * len(lines) // self.steps]), each.heading)
 
     def _compare(self, match: Match, forecast: Floats, actual: Floats) -> None:
         """Over a week or more, a forecast far from its actual is probably of something else."""

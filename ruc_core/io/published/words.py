@@ -1,11 +1,11 @@
 """What a publisher's heading says: of which kind, whether forecast or actual, and in what unit."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
 from ruc_core.case import SourceKind
+from ruc_core.io.tables.headings import says, words_of
 
 FORECAST, ACTUAL = ROLES = ("forecast", "actual")
 SHORES = frozenset(("onshore", "offshore"))
@@ -74,19 +74,6 @@ class Meaning:
     def in_mw(self) -> float:
         """MW in one of its unit, or MWh."""
         return _MW_IN[self.unit[:1].lower() or "m"]
-
-
-@lru_cache(maxsize=4096)
-def words_of(text: str) -> str:
-    """`HourEnding [€]` as `hour ending eur`."""
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text[:300])
-    text = re.sub("[€$£]", " eur ", text.replace("%", " pct "))
-    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W_]+", "".join(letters).casefold()))
-
-
-def says(words: str, pattern: str) -> bool:
-    return bool(re.search(rf"\b(?:{pattern})\b", words))
 
 
 @lru_cache(maxsize=4096)

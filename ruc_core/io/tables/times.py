@@ -1,4 +1,4 @@
-"""Dates and times as people write them. Times are local clock, to the second."""
+"""Dates and times as people write them. Times are as written, to the second."""
 
 import datetime as dt
 import re
@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ruc_core.arrays import Floats, Ints
+from ruc_core.arrays import Ints
 from ruc_core.case import DAY_S, EPOCH, HOUR_S, date_of, quoted
 from ruc_core.io.tables.cells import Cell, text_of
 from ruc_core.io.tables.formulas import Uncalculated
@@ -19,10 +19,14 @@ _MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july"),
     *("august", "september", "october", "november", "december"),
 )
+# 2A and 2B, like a closing *, mark the hour that the end of summer time repeats.
+TIME_OF_DAY = r"\d\d?[ab]?:\d\d(?::\d\d)?(?:\s?[ap]m)?"
 _CLOCK = re.compile(
-    r"(?:^|(?<=[\st,_日]))(?P<hour>\d\d?)"
+    r"(?:^|(?<=[\st,_日]))(?P<hour>\d\d?)(?:[ab](?=:))?"
     r"(?:[:h](?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?|(?=\s?[ap]\.?m))"
-    r"\s?(?:(?P<half>[ap])\.?m\.?)?\s?(?P<zone>z|utc|gmt)?\s?(?P<offset>[+-]\d\d(?::?\d\d)?)?$",
+    r"\s?(?:(?P<half>[ap])\.?m\.?)?"
+    r"\s?(?P<offset>z|(?:utc|gmt)?\s?[+-]\d\d?(?::?\d\d)?)?"
+    r"\s?(?P<zone>[(\[][\w /:+-]+[)\]]|[a-z]+(?:/[a-z_-]+)+|[a-z]{1,4}t|utc|[mo]es?z)?\s?\*?$",
     re.ASCII,
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
@@ -33,14 +37,11 @@ class Times:
     """A column of times, as seconds since 1970 on the clock that they were written in."""
 
     seconds: Ints
-    offset_s: Floats = field(default_factory=lambda: np.zeros(0))  # from UTC; NaN if not written
+    zones: list[str]  # the offset or the zone that each cell names, if any
     ends_period: bool = False  # its days run to 24:00 and have no 00:00
     faults: list[tuple[int, str]] = field(default_factory=list)  # an index and the cause
     date_order: str = ""  # where these times themselves settled it
-
-    @property
-    def offsets(self) -> set[float]:
-        return set(self.offset_s[~np.isnan(self.offset_s)].tolist())
+    is_ambiguous: bool = False  # its fault is that day and month cannot be told apart
 
 
 def parse_times(
@@ -48,7 +49,8 @@ def parse_times(
 ) -> Times:
     """Day and month are told apart by `date_order`, an impossible month, or days that run on.
 
-    Failing those, `usual_order` is the one that the case's other tables have shown.
+    Failing those, `usual_order` is the one that the case's other tables have shown. Nobody
+    writes month.day.year with points.
     """
     if date_order or not any(isinstance(cell, str) and _order_matters(cell) for cell in cells):
         return _parse_all(cells, date_order or "dmy")
@@ -63,6 +65,8 @@ def parse_times(
         return replace(day_first, date_order="")
     if len(runs_on) == 1:
         return runs_on[0]
+    if not usual_order and re.match(r"\d\d?\.\d\d?\.", text_of(cells[differ[0]])):
+        return replace(day_first, date_order="")
     if usual_order:
         return day_first if usual_order == "dmy" else month_first
     first = int(differ[0])
@@ -71,7 +75,7 @@ def parse_times(
         f"{quoted(cells[first])} is ambiguous: {one.day} {one:%B} or {other.day} {other:%B}? "
         "Write dates as YYYY-MM-DD"
     ) + ", or give the setting date_order as dmy or mdy" * settable
-    return Times(day_first.seconds, faults=[(first, cause)])
+    return replace(day_first, faults=[(first, cause)], date_order="", is_ambiguous=True)
 
 
 def _runs_on(seconds: Ints) -> bool:
@@ -79,37 +83,38 @@ def _runs_on(seconds: Ints) -> bool:
 
 
 def _parse_all(cells: Sequence[Cell], order: str) -> Times:
-    seconds, offsets, clocks, faults = [], [], set(), []
+    seconds, zones, clocks, faults = [], [], set(), []
     for index, cell in enumerate(cells):
         try:
-            day, clock, offset = _parse(cell, order)
+            day, clock, zone = _parse(cell, order)
         except (ValueError, OverflowError):
             shown = "is blank" if cell == "" else f"{quoted(text_of(cell))} is not a date and time"
             cause = f"{shown}; write it as 2020-07-15 13:00"
             faults.append((index, cell.cause if isinstance(cell, Uncalculated) else cause))
-            day, clock, offset = 0, 0, None
+            day, clock, zone = 0, 0, ""
         seconds.append(day * DAY_S + clock)
         clocks.add(clock)
-        offsets.append(np.nan if offset is None else 60.0 * offset)
+        zones.append(zone)
     ends_period = DAY_S in clocks and 0 not in clocks
-    return Times(np.array(seconds, dtype=np.int64), np.array(offsets), ends_period, faults)
+    return Times(np.array(seconds, dtype=np.int64), zones, ends_period, faults)
 
 
-def _parse(cell: Cell, order: str) -> tuple[int, int, int | None]:
-    """Days since 1970, seconds since midnight, and the offset from UTC."""
+def _parse(cell: Cell, order: str) -> tuple[int, int, str]:
+    """Days since 1970, seconds since midnight, and the offset or zone."""
     if isinstance(cell, dt.datetime):
         clock = cell.hour * HOUR_S + cell.minute * 60 + cell.second + cell.microsecond / 1e6
-        return _day_number(cell.date()), round(clock), None
+        return _day_number(cell.date()), round(clock), cell.strftime("%z")
     text = _tidy(text_of(cell))
     if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text):
         days = float(text.replace(",", ".")) - _SERIAL_EPOCH_DAYS
-        return *divmod(round(days * 1440) * 60, DAY_S), None
-    if compact := re.fullmatch(r"(\d{8})[t ]?(\d\d)(\d\d)(\d\d)?(z?)", text):
+        return *divmod(round(days * 1440) * 60, DAY_S), ""
+    if compact := re.fullmatch(r"(\d{8})[t ]?(\d\d)(\d\d)(\d\d)?(z?|[+-]\d\d:?(?:\d\d)?)", text):
         text = "{} {}:{}:{}{}".format(*compact.groups("00"))
     match = _CLOCK.search(text)
     if match is None:
-        return _day(text, order), 0, None
-    return _day(text[: match.start()], order), _clock(match), _offset(match)
+        return _day(text, order), 0, ""
+    zone = match["offset"] or (match["zone"] or "").strip("()[]")
+    return _day(text[: match.start()], order), _clock(match), zone
 
 
 def _tidy(text: str) -> str:
@@ -131,13 +136,6 @@ def _clock(match: re.Match[str]) -> int:
     if minute > 59 or second >= 60 or clock > DAY_S:
         raise ValueError
     return clock
-
-
-def _offset(match: re.Match[str]) -> int | None:
-    if not (offset := match["offset"]):
-        return 0 if match["zone"] else None
-    minutes = int(offset[1:3]) * 60 + int(offset[3:].lstrip(":") or 0)
-    return -minutes if offset[0] == "-" else minutes
 
 
 @lru_cache(maxsize=4096)

@@ -9,12 +9,18 @@ import numpy as np
 
 from ruc_core.case import (
     ABSENT,
+    DAY_S,
     Case,
     Findings,
+    LocalClock,
     Place,
+    Timeline,
+    WindHistory,
     at_rows,
     checked,
+    date_of,
     forecast_tables,
+    history_on,
     limits,
     quoted,
     schema,
@@ -26,6 +32,7 @@ from ruc_core.case import (
 from ruc_core.io import (
     PastPlan,
     Timetable,
+    doubts_between,
     heading_of,
     is_plan,
     read_forecast,
@@ -36,19 +43,16 @@ from ruc_core.planning import Plan
 from ruc_core.studies.backtest.handover import State
 from ruc_core.studies.daily.history import recorded_history
 from ruc_core.studies.daily.horizon import (
-    Clock,
     case_hours,
-    clock_of,
+    clock_for,
     forecast_hours,
     hour_of_day,
     hours_played,
-    is_dated,
     read_hours,
-    rows_in,
-    show_hour,
+    rows_of_case,
 )
 from ruc_core.studies.daily.outages import Outage, with_outages
-from ruc_core.text import count, listing
+from ruc_core.text import count
 
 _BOUNDS = ("wind_low", "wind_high", "wind_total")
 _ROUNDING_MWH = 2e-5  # of a day of six decimals, which must not make a plan overspend
@@ -74,13 +78,21 @@ def case_to_plan(
     if forecast is None:
         planned = over(case, clock := case_hours(case, date, wanted_h, past))
         _report_missing(case, planned, None, findings)
+        _report_lapsed_changes(case, planned, None, findings)
+        source = "the case"
     else:
-        table = read_forecast(forecast, case, findings)
+        table = read_forecast(forecast, case, clock_for(case, past), findings)
         clock, rows = forecast_hours(case, table, date, wanted_h, past)
         planned = _with_forecast(over(case, clock), table, rows, findings)
+        if _takes_from(case, planned, table):
+            findings.notes += doubts_between({table.file: clock, "the case": case.timeline})
+        source = table.file
         _report_missing(case, planned, table, findings)
+        _report_lapsed_changes(case, planned, table, findings)
     findings.raise_faults()
     if past is not None:
+        clock = planned.timeline
+        findings.notes += doubts_between({source: clock, past.file: past.hours})
         planned = _with_energy_used(_after(past, clock, findings).applied_to(planned), past, clock)
     elif state is not None:
         planned = with_state_table(planned, state, findings)
@@ -106,7 +118,7 @@ def case_of_plan(past: PastPlan) -> Case:
 
 
 def _as_planned(past: PastPlan) -> Case:
-    case = replace(over(past.case, past.clock), units=past.case.units)
+    case = replace(over(past.case, past.hours), units=past.case.units)
     if past.series:  # it has every series that was used, so the case's own are not wanted
         case = without_tables(case, forecast_tables())
     for table, columns in past.series.items():
@@ -114,23 +126,65 @@ def _as_planned(past: PastPlan) -> Case:
     return case
 
 
-def over(case: Case, clock: Clock) -> Case:
+def over(case: Case, hours: Timeline) -> Case:
     """The case in these hours, with NaN where it lacks one, and the history from before them."""
-    series, dated = at_rows(case.series, rows_in(clock_of(case), clock)), is_dated(clock)
-    if (history := recorded_history(case)) is not None and dated:
-        earlier = np.flatnonzero(history.times < clock[0])
-        history = at_rows(history, earlier) if len(earlier) else None
+    rows = rows_of_case(case, hours)
+    if hours.dated and not hours.has_offset.any() and not case.timeline.is_utc:
+        hours = replace(
+            hours, offset_s=np.where(rows == ABSENT, np.nan, case.timeline.offset_s[rows])
+        )
     settings = replace(
         case.settings,
-        date=clock[0].astype("datetime64[D]").item() if dated else None,
-        horizon_h=len(clock) if len(clock) <= limits.MAX_PLANNED_HOURS else None,
-        first_hour=1 if dated else int(clock[0]),
+        date=date_of(hours.seconds[0]) if hours.dated else None,
+        horizon_h=len(hours) if len(hours) <= limits.MAX_PLANNED_HOURS else None,
+        first_hour=1 if hours.dated else int(hours.labels[0]),
     )
-    series = replace(series, times=clock if dated else None, wind_history=history)
+    series = replace(
+        at_rows(case.series, rows),
+        times=hours.labels if hours.dated else None,
+        utc_offset_s=case.clock.offsets_to_keep(hours),
+        wind_history=_history_before(case, hours),
+    )
     units = case.units
-    if rows_in(clock_of(case), clock)[0] != case.day().rows.start or not case.settings.horizon_h:
+    if rows[0] != case.day().rows.start or not case.settings.horizon_h:
         units = tuple(replace(unit, energy_used_mwh=None) for unit in units)  # it was for then
     return replace(case, settings=settings, series=series, units=units)
+
+
+def _history_before(case: Case, hours: Timeline) -> WindHistory | None:
+    """On the same clock as those hours."""
+    if (history := recorded_history(case)) is None or not hours.dated:
+        return history
+    clock = LocalClock.of(case.settings.time_zone, hours)
+    history = history_on(clock, history, case.timeline_of(history))
+    past = case.timeline_of(history)
+    ahead_s = hours.utc_s[0] - past.utc_s
+    earlier = np.where(np.isnan(ahead_s), past.labels < hours.labels[0], ahead_s > 0)
+    return at_rows(history, np.flatnonzero(earlier)) if earlier.any() else None
+
+
+def _takes_from(grid: Case, planned: Case, forecast: Timetable) -> bool:
+    """Whether the grid has a series that the forecast lacks, in or near the planned hours."""
+    own, hours = grid.timeline, planned.timeline
+    if not (own.dated and hours.dated):
+        return False
+    is_near = (
+        own.seconds[0] - DAY_S < hours.seconds[-1] and hours.seconds[0] < own.seconds[-1] + DAY_S
+    )
+    return bool(is_near and _not_given(grid, forecast, ignoring=_BOUNDS))
+
+
+def _not_given(
+    case: Case, forecast: Timetable | None, ignoring: Sequence[str] = ()
+) -> list[tuple[str, str]]:
+    """The table and column of each series of the case that the forecast has no column for."""
+    given = forecast.positions if forecast else ()
+    return [
+        (table, name)
+        for table, columns in series_columns(case).items()
+        for name in columns
+        if (table, name) not in given and table not in ignoring
+    ]
 
 
 def _with_forecast(case: Case, forecast: Timetable, rows: slice, findings: Findings) -> Case:
@@ -145,13 +199,8 @@ def _with_forecast(case: Case, forecast: Timetable, rows: slice, findings: Findi
     if outdated and series.wind_low_mw is not None:
         findings.notes.append("The case's wind bounds belong to its own forecast, so are not used.")
         case = without_tables(case, _BOUNDS)
-    kept = [
-        heading_of(case, (table, name))
-        for table, columns in series_columns(case).items()
-        for name in columns
-        if name not in given.get(table, ())
-    ]
-    span = f"{count(len(series), 'hour')} from {show_hour(clock_of(case)[0])}"
+    kept = [heading_of(case, target) for target in _not_given(case, forecast)]
+    span = f"{count(len(series), 'hour')} from {case.timeline.show(0)}"
     rest = f" From the case: {some(kept)}." if kept else ""
     findings.notes.append(f"Forecast from {forecast.file}: {span}.{rest}")
     return case
@@ -175,9 +224,9 @@ def _refuse_double_load(case: Case, forecast: Timetable, findings: Findings) -> 
 def _report_missing(
     grid: Case, planned: Case, forecast: Timetable | None, findings: Findings
 ) -> None:
-    """A series that every hour needs is a fault. One that may be blank is left so, with a note."""
-    clock, own = clock_of(planned), clock_of(grid)
-    absent, missing = rows_in(own, clock) == ABSENT, []
+    """A series that every hour needs is a fault."""
+    clock, own = planned.timeline, grid.timeline
+    absent, missing = rows_of_case(grid, clock) == ABSENT, []
     changes = [table.name for table in schema.SERIES_TABLES.values() if table.field]
     for table, columns in series_columns(planned).items():
         if table not in changes:
@@ -186,28 +235,60 @@ def _report_missing(
                 for name, values in columns.items()
                 if np.isnan(values).any()
             ]
-    span = f"runs from {show_hour(own[0])} to {show_hour(own[-1])}"
-    if is_dated(own) != is_dated(clock):
+    span = f"runs from {own.show(0)} to {own.show(-1)}"
+    if own.dated != clock.dated:
         span = "has numbered hours and no dates"
     for hour, group in groupby(sorted(missing, key=lambda pair: pair[0]), lambda pair: pair[0]):
-        names, when = some([name for _, name in group], 30), show_hour(clock[hour])
+        names, when = some([name for _, name in group], 30), clock.show(hour)
         if forecast is None:
             findings.fault(f"{grid.name} {span}, so {when} needs a forecast of {names}")
         else:
             why = f"which {span}" if absent[hour] else "which has no such series"
             cause = f"has no column for {names}, and {when} cannot come from the case, {why}"
             findings.fault(cause, forecast.file, forecast.hourly.block.header_line)
-    if absent.any() and (ended := [name for name in changes if name in series_columns(grid)]):
-        first = show_hour(clock[absent.argmax()])
-        findings.notes.append(f"The case's {listing(ended)} does not reach {first}.")
 
 
-def _after(past: PastPlan, clock: Clock, findings: Findings) -> State:
+def _report_lapsed_changes(
+    grid: Case, planned: Case, forecast: Timetable | None, findings: Findings
+) -> None:
+    """For the tables that may be blank, in hours that neither the case nor the forecast gives.
+
+    A column that the case fills in every hour is no passing change, so it is needed here too.
+    """
+    absent = rows_of_case(grid, planned.timeline) == ABSENT
+    if not absent.any():
+        return
+    when, columns = planned.timeline.show(int(absent.argmax())), series_columns(grid)
+    needed, prices, others = [], [], []
+    for table, name in _not_given(grid, forecast):
+        if schema.SERIES_TABLES[table].field:
+            heading = heading_of(grid, (table, name))
+            if not np.isnan(columns[table][name]).any():
+                needed.append(heading)
+            else:
+                (prices if table == "unit_price" else others).append(heading)
+    if needed:
+        cause = (
+            f"has no column for {some(needed, 30)}, which the case gives in each of its own hours "
+            f"but not for {when}. Add the column, and leave it blank if it no longer applies"
+        )
+        if forecast is None:
+            findings.fault(f"{when} needs a forecast of {some(needed, 30)}")
+        else:
+            findings.fault(cause, forecast.file, forecast.hourly.block.header_line)
+    lapsed = "{} is given for some of the case's hours, and is taken as blank from {}."
+    if prices:
+        findings.approximate(lapsed.format(some(prices), when))
+    if others:
+        findings.notes.append(lapsed.format(some(others), when))
+
+
+def _after(past: PastPlan, clock: Timeline, findings: Findings) -> State:
     """The state that the earlier plan has reached by the first hour, had the forecast held."""
     played = hours_played(past, clock)
     findings.places |= dict.fromkeys(("units", "storage"), Place(past.file))
-    reached = show_hour(past.clock[played - 1]) if played else ""
-    moment = f"after its hour that begins {reached}" if is_dated(past.clock) else f"after {reached}"
+    reached = past.hours.show(played - 1) if played else ""
+    moment = f"after its hour that begins {reached}" if past.hours.dated else f"after {reached}"
     findings.notes.append(
         f"State from {past.file}, as planned, {moment if played else 'before its first hour'}."
     )
@@ -219,13 +300,14 @@ def _after(past: PastPlan, clock: Clock, findings: Findings) -> State:
     return State.after(case, on, unit_mw, past.stores["mw"][:played], inflow_mw)
 
 
-def _with_energy_used(case: Case, past: PastPlan, clock: Clock) -> Case:
+def _with_energy_used(case: Case, past: PastPlan, clock: Timeline) -> Case:
     """What the earlier plan, and any before it, spent of the daily energy since midnight."""
     played = hours_played(past, clock)
-    since_midnight_h = min(hour_of_day(clock[0]), played + 1)
-    if is_dated(clock) and is_dated(past.clock):  # the clocks may have changed since
-        today = past.clock[:played] >= clock[0].astype("datetime64[D]")
-        since_midnight_h = today.sum() + (today.all() and hour_of_day(past.clock[0]) > 0)
+    since_midnight_h = min(hour_of_day(clock), played + 1)
+    if clock.dated and past.hours.dated:  # the clocks may have changed since
+        earlier = LocalClock.of(case.settings.time_zone, clock).placed(past.hours)
+        today = earlier.labels[:played] >= clock.labels[0].astype("datetime64[D]")
+        since_midnight_h = today.sum() + (today.all() and hour_of_day(earlier) > 0)
     spent = past.units["mw"][max(played - since_midnight_h, 0) : played].sum(axis=0).tolist()
     units = []
     for unit, was, mwh in zip(case.units, past.case.units, spent, strict=True):
@@ -242,7 +324,7 @@ def _note_energy(case: Case, findings: Findings) -> None:
         for unit in case.units
         if np.isfinite(unit.energy_max_mwh) and unit.energy_used_mwh is None
     ]
-    if unknown and (hour := hour_of_day(clock_of(case)[0])):
+    if unknown and (hour := hour_of_day(case.timeline)):
         findings.notes.append(
             f"With no energy_used_mwh in the state, the rest of the first day gets "
             f"{1 - hour / 24:.0%} of the daily energy of {some(unknown)}."

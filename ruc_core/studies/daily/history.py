@@ -11,6 +11,7 @@ from ruc_core.case import (
     Case,
     Findings,
     SourceKind,
+    Timeline,
     WindHistory,
     at_rows,
     checked,
@@ -19,8 +20,7 @@ from ruc_core.case import (
     sources_of,
 )
 from ruc_core.errors import InputError
-from ruc_core.io import read_actuals, with_history
-from ruc_core.studies.daily.horizon import clock_of, rows_in, show_hour, timetable_clock
+from ruc_core.io import doubts_between, read_actuals, with_history
 from ruc_core.text import count
 
 _ACTUALS = {
@@ -36,16 +36,17 @@ def with_actuals(case: Case, given: object) -> Case:
     `given` is laid out as a forecast is. It needs every farm, and may have plants and loads.
     """
     findings, day = Findings(), case.day()
-    table, clock = read_actuals(given, case, findings), clock_of(case)[day.rows]
-    own = timetable_clock(table)
+    table, clock = read_actuals(given, case, findings), case.timeline[day.rows]
+    own = table.hours
+    findings.notes += doubts_between({table.file: own, "the plan": clock})
     # Numbered hours count from the plan's first, if the plan has a clock.
-    numbered = day.date is not None and not table.hourly.dated
-    rows = rows_in(own, np.arange(day.hours) + own[0] if numbered else clock)
+    numbered = day.date is not None and not own.dated
+    rows = own.rows_of(Timeline.of(np.arange(day.hours) + own.labels[0]) if numbered else clock)
     if numbered and len(own) != day.hours:
         findings.fault(f"has {count(len(own), 'hour')}, and the plan {day.hours}", table.file)
     elif (rows == ABSENT).any():
-        span = f"it runs from {show_hour(own[0])} to {show_hour(own[-1])}"
-        lacking = show_hour(clock[(rows == ABSENT).argmax()])
+        span = f"it runs from {own.show(0)} to {own.show(-1)}"
+        lacking = clock.show(int((rows == ABSENT).argmax()))
         findings.fault(f"has no row for {lacking}, which the plan covers; {span}", table.file)
     if absent := [farm.id for farm in case.farms if ("wind", farm.id) not in table.positions]:
         header = table.hourly.block.header_line
@@ -57,7 +58,7 @@ def with_actuals(case: Case, given: object) -> Case:
         mw[day.rows] = table.steps(target)[rows]
         for hour, step in np.argwhere(np.isnan(mw[day.rows]))[:1]:
             line = int(table.hourly.lines[rows[hour], step]) or None
-            cause = f"lacks a value in {show_hour(clock[hour])}; a score needs every hour whole"
+            cause = f"lacks a value in {clock.show(hour)}; a score needs every hour whole"
             findings.fault(cause, table.file, line, target[1])
         return mw
 
@@ -83,6 +84,7 @@ def learned_from(grid: Case, scored: Case) -> Case:
         raise InputError(f"{grid.name} no longer has the farms that the plan was made for")
     if (own := _own_history(scored)) is None:
         raise InputError("a history needs clock times, and this plan's hours are only numbered")
+    own = replace(own, utc_offset_s=scored.timeline.offset_s)
     return checked(with_history(grid, own), Findings())
 
 
@@ -92,7 +94,7 @@ def recorded_history(case: Case) -> WindHistory | None:
     if past is None or own is None or not own.other_forecast_mw:
         return past or own
     # Solar and load that a history lacks come from the series.
-    own = at_rows(own, rows_in(own.times, past.times))
+    own = at_rows(own, case.timeline.rows_of(case.timeline_of(past)))
     forecast, actual = dict(past.other_forecast_mw), dict(past.other_actual_mw)
     for name, mw in own.other_forecast_mw.items():
         lacking = np.isnan(forecast.get(name, np.nan) + actual.get(name, np.nan))
@@ -115,4 +117,5 @@ def _own_history(case: Case) -> WindHistory | None:
         unknown if series.wind_actual_mw is None else series.wind_actual_mw,
         {source.name: source.forecast_mw(case) for source in others},
         {source.name: actual[source.name] for source in others},
+        series.utc_offset_s,
     )

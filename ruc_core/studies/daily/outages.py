@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ruc_core.case import Case, Findings, Ids, quoted, with_columns
-from ruc_core.studies.daily.horizon import clock_of, show_hour
 
 
 @dataclass(frozen=True)
@@ -24,7 +23,7 @@ class Outage:
 
 def with_outages(case: Case, outages: Sequence[Outage], findings: Findings) -> Case:
     """The case, not yet checked. Where limits overlap, the lowest holds."""
-    ids, clock = Ids([unit.id for unit in case.units]), clock_of(case)
+    ids, clock = Ids([unit.id for unit in case.units]), case.timeline
     labels = np.array([str(hour) for hour in case.day().clock])
     for outage in outages:
         name, ends = ids.find(outage.unit), (labels == outage.first, labels == outage.last)
@@ -32,7 +31,7 @@ def with_outages(case: Case, outages: Sequence[Outage], findings: Findings) -> C
             findings.fault(f"unknown unit {quoted(outage.unit)}", "outages")
             continue
         if not (ends[0].any() and ends[1].any()):
-            span = f"{show_hour(clock[0])} to {show_hour(clock[-1])}"
+            span = f"{clock.show(0)} to {clock.show(-1)}"
             findings.fault(f"that of {quoted(name)} is outside the plan, {span}", "outages")
             continue
         first, last = np.flatnonzero(ends[0])[0], np.flatnonzero(ends[1])[-1]
@@ -50,7 +49,7 @@ def with_outages(case: Case, outages: Sequence[Outage], findings: Findings) -> C
             most[first : last + 1] = np.fmin(most[first : last + 1], limit)
             case = with_columns(case, "unit_max", {name: most})
             what = "is out" if limit < unit.min_mw else f"can give {limit:g} MW"
-            span = f"{show_hour(clock[first])} through {show_hour(clock[last])}"
+            span = f"{clock.show(first)} through {clock.show(last)}"
             findings.notes.append(f"{name} {what} from {span}.")
     findings.raise_faults()
     return case

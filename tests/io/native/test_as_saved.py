@@ -15,6 +15,11 @@ from ruc_core.io.load import load_case
 from tests.io.native.folders import assert_same, copy_of, only_fault, rows_of, swap, undeclared
 from tests.io.native.test_version_1 import EXPECTED
 
+SPELLING = (
+    "decimal_mark",
+    "date_order",
+    "utc_offset_s",
+)  # a case keeps these as its files had them
 NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?")
 STAMP = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d")
 
@@ -81,7 +86,7 @@ SAVED = {
 
 @pytest.mark.parametrize("how", SAVED)
 def test_a_resaved_folder_is_the_same_case(tmp_path, how):
-    assert_same(load_case(resave(undeclared(tmp_path), **SAVED[how])), EXPECTED, skip=())
+    assert_same(load_case(resave(undeclared(tmp_path), **SAVED[how])), EXPECTED, skip=SPELLING)
 
 
 @pytest.mark.parametrize(
@@ -122,7 +127,7 @@ def test_a_zip_may_hold_a_folder_litter_and_names_in_any_case(tmp_path, inner):
             archive.write(file, f"{inner}{file.stem.replace('_', ' ').title()} .CSV")
             archive.writestr(f"__MACOSX/{inner}._{file.name}", b"\0\5\26\7")
         archive.writestr(f"{inner}.DS_Store", b"\0")
-    assert_same(load_case(tmp_path / "case.ZIP"), EXPECTED, skip=())
+    assert_same(load_case(tmp_path / "case.ZIP"), EXPECTED, skip=SPELLING)
 
 
 def typed_workbook(folder):
@@ -154,7 +159,7 @@ def test_a_workbook_with_typed_cells_is_the_same_case(tmp_path):
     for sheet, cell, share in ((" FARMS", "E3", 0.15), (" STORAGE", "G3", 0.9)):
         book[sheet][cell], book[sheet][cell].number_format = share, "0%"
     book.save(tmp_path / "case.xlsx")
-    assert_same(load_case(tmp_path / "case.xlsx"), EXPECTED, skip=())
+    assert_same(load_case(tmp_path / "case.xlsx"), EXPECTED, skip=SPELLING)
 
 
 def test_a_formula_that_was_never_calculated_is_not_taken_for_a_blank(tmp_path):

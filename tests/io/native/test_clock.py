@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ruc_core.io.load import load_case
+from ruc_core.io.native.table_edits import TableEdit, edit_tables
 from ruc_core.io.native.write import write_case
 from ruc_core.io.tables.clean_numbers import parse_clean
 from tests.io.native.folders import assert_same, copy_of, only_fault, swap
@@ -98,13 +99,49 @@ def test_half_hourly_load_is_averaged_with_a_note(tmp_path):
     assert "averaged" in case.notes[0]
 
 
-def test_tables_in_different_time_zones_are_not_lined_up_by_their_clocks(tmp_path):
+@pytest.mark.parametrize(("zone", "start"), [("", "12:00"), ("Europe/Helsinki", "13:00")])
+def test_tables_in_different_time_zones_are_lined_up_by_their_instants(tmp_path, zone, start):
     folder = copy_of(
         tmp_path,
-        load="time,City\n2021-06-01T12:00+02:00,160\n",
-        wind="time,Harbour\n2021-06-01T12:00Z,50\n",
+        load="time,City\n2021-06-01T12:00+02:00,160\n2021-06-01T13:00+02:00,170\n",
+        wind="time (UTC),Harbour\n2021-06-01 10:00,50\n2021-06-01 11:00,60\n",
     )
-    assert "time zone" in only_fault(folder).cause
+    case = load_case(swap(folder, "settings", "name,", f"time_zone,{zone}\nname,"))
+    assert (case.day().clock[0], case.day().wind_mw.tolist()) == (
+        f"2021-06-01 {start}",
+        [[50], [60]],
+    )
+    edited = edit_tables(case, [TableEdit("type", "wind", 0, "Harbour", "50")])
+    for again in (edited, load_case(write_case(case, tmp_path / "again.xlsx"))):
+        assert again.timeline.utc_s.tolist() == [1622541600, 1622545200]
+
+
+@pytest.mark.parametrize(
+    ("stamps", "row", "cause"),
+    [
+        (on("2021-03-28", range(4)), 4, "there is no 2021-03-28 02:00 in Europe/Berlin"),
+        (on("2021-10-31", range(4)), 5, "the clocks go back"),
+        (on("2021-10-24", [1, 2, 2]), 4, "also in row 3"),
+        (on("2021-03-21", [0, 1, 3]), 4, "every hour needs a row"),
+    ],
+)
+def test_in_a_zone_the_clocks_change_only_when_they_do(tmp_path, stamps, row, cause):
+    folder = swap(timed(tmp_path, stamps), "settings", "name,", "time_zone,Europe/Berlin\nname,")
+    fault = only_fault(folder)
+    assert (fault.row, fault.column) == (row, "time") and cause in fault.cause
+
+
+def test_buses_may_be_named_as_the_columns_of_a_clock_are(tmp_path):
+    buses = (timed(tmp_path, [1]) / "buses.csv").read_text().splitlines()
+    ids = "".join(f"{name}{',' * buses[0].count(',')}\n" for name in ("End", "Day", "HE"))
+    folder = copy_of(
+        tmp_path / "other",
+        buses="\n".join(buses) + f"\n{ids}",
+        load="time,City,End,Day,HE\n2021-06-01 00:00,9,0,0,0\n",
+        wind=None,
+        farms=None,
+    )
+    assert [*load_case(folder).series.bus_load_mw] == ["City", "End", "Day", "HE"]
 
 
 @given(
