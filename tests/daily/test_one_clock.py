@@ -129,6 +129,13 @@ def test_a_forecast_in_utc_takes_nothing_from_a_case_whose_zone_is_unknown():
     assert guessed.day().load_mw.item() == 112 and "setting time_zone" in " ".join(guessed.notes)
 
 
+def test_actuals_are_read_by_settings_that_the_grid_was_given_after_the_plan():
+    planned = case_to_plan(town(), forecast("2030-01-04 12:00", 1))
+    actuals = pasted("time;Hill", "04/01/2030 11:00Z;1,234")
+    now = having(town(), time_zone="Europe/Berlin", date_order="dmy", decimal_mark="comma")
+    assert with_actuals(planned, actuals, now).day().actual_wind_mw.item() == 1.234
+
+
 def test_utc_hours_are_split_between_the_hours_of_a_zone_that_is_half_past():
     case = having(town(None), time_zone="Asia/Kolkata")
     actuals = pasted("time,Hill", "2030-01-01T06:00Z,10", "2030-01-01T07:00Z,20")

@@ -118,11 +118,12 @@ def _gaps(case: Case) -> Iterator[tuple[int, str]]:
     hours, zone = case.timeline, case.clock.zone
     seconds, last_change = hours.seconds, None
     if zone is not None and not hours.has_offset.all():
-        for row in np.flatnonzero(~hours.has_offset):
+        for row in np.flatnonzero(~hours.has_offset).tolist():
             yield row, f"there is no {hours.show(row)} in {zone}: the clocks skip it"
         return
     elapsed, jumps = np.diff(hours.utc_s), np.diff(seconds) != STEP_S
-    for row in np.flatnonzero(np.where(np.isnan(elapsed), jumps, elapsed != STEP_S)) + 1:
+    odd = np.where(np.isnan(elapsed), jumps, elapsed != STEP_S)
+    for row in (np.flatnonzero(odd) + 1).tolist():
         due, found = int(seconds[row - 1]) + STEP_S, int(seconds[row])
         may_change = abs(found - due) == HOUR_S and clocks_may_change(min(due, found))
         is_soon = last_change is not None and found - last_change <= _LEAST_BETWEEN_CLOCK_CHANGES_S
@@ -139,7 +140,7 @@ def _clock_flaws(case: Case) -> Iterator[Flaw]:
     date = case.settings.date
     table = "area_load" if case.series.area_load_mw and not case.series.bus_load_mw else "load"
     for row, cause in itertools.islice(_gaps(case), MOST_CELLS):
-        yield Flaw(cause, table, int(row), "time")
+        yield Flaw(cause, table, row, "time")
     if date is not None and date not in case.dates:
         dates = case.dates
         span = f"run from {dates[0]} to {dates[-1]}" if dates else "have numbered hours"

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import csv
+import io
+import math
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -21,6 +24,14 @@ class Pasted:
 
     text: str
     name: str
+
+    @classmethod
+    def of_rows(cls, rows: Iterable[Iterable[object]], name: str, settings: Settings) -> Pasted:
+        """As CSV whose numbers mean the same whichever decimal mark the case has."""
+        text, mark = io.StringIO(), settings.decimal_mark
+        cells = ([_unambiguous(cell, mark) for cell in row] for row in rows)
+        csv.writer(text, lineterminator="\n").writerows(cells)
+        return cls(text.getvalue(), name)
 
     @property
     def data(self) -> bytes:
@@ -74,8 +85,9 @@ def path_of(given: object, what: str) -> Path:
 
 
 def _unambiguous(cell: object, decimal_mark: str) -> object:
-    is_number = isinstance(cell, float) and cell == cell
-    return number_text(float(cell), decimal_mark) if is_number else cell  # type: ignore[arg-type]
+    if isinstance(cell, float) and not math.isnan(cell):
+        return number_text(float(cell), decimal_mark)
+    return cell
 
 
 def _state_frame(frame: Any) -> Any:

@@ -1,7 +1,7 @@
 """Find the tables of a case in a folder, a zip or a workbook, and say how they are written."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
@@ -146,7 +146,7 @@ class Source:
         check_text_size(self._bytes[table], self.files[table], table)
         return decode(self._bytes[table], self.files[table], self.code_page, self._settable)
 
-    def sheet(self, table: str, known_headers: Collection[str]) -> Sheet:
+    def sheet(self, table: str, known_headers: Container[str]) -> Sheet:
         if table not in self._sheets:
             if self._book is not None:
                 sheet = self._book.sheet(self.titles[table], known_headers, table)

@@ -102,7 +102,7 @@ def _in_the_zone(case: Case, time_zone: str, notes: list[str]) -> Case:
         return case
     zoned = in_zone(case, time_zone)
     past = zoned.series.wind_history
-    fits = past is None or zoned.timeline_of(past).has_offset.all()
+    fits = past is None or bool(zoned.timeline_of(past).has_offset.all())
     try:
         check_case(zoned)
     except InputError:

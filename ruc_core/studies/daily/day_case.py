@@ -259,7 +259,7 @@ def _report_lapsed_changes(
     if not absent.any():
         return
     when, columns = planned.timeline.show(int(absent.argmax())), series_columns(grid)
-    needed, prices, others = [], [], []
+    needed, prices, others = list[str](), list[str](), list[str]()
     for table, name in _not_given(grid, forecast):
         if schema.SERIES_TABLES[table].field:
             heading = heading_of(grid, (table, name))

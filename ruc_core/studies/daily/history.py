@@ -15,6 +15,7 @@ from ruc_core.case import (
     WindHistory,
     at_rows,
     checked,
+    in_zone,
     series_columns,
     some,
     sources_of,
@@ -30,11 +31,17 @@ _ACTUALS = {
 }
 
 
-def with_actuals(case: Case, given: object) -> Case:
+def with_actuals(case: Case, given: object, grid: Case | None = None) -> Case:
     """A checked copy of a planned case that knows what happened in every hour of its own day.
 
     `given` is laid out as a forecast is. It needs every farm, and may have plants and loads.
+    It is read by the settings of the `grid`, which may have been put right since the plan was made.
     """
+    if grid is not None:
+        now = grid.settings
+        case = in_zone(case, now.time_zone) if now.time_zone else case
+        spelt = replace(case.settings, date_order=now.date_order, decimal_mark=now.decimal_mark)
+        case = replace(case, settings=spelt)
     findings, day = Findings(), case.day()
     table, clock = read_actuals(given, case, findings), case.timeline[day.rows]
     own = table.hours

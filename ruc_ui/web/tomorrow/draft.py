@@ -1,8 +1,6 @@
 """What the user has given so far, and the case that it makes. Any part may still be wrong."""
 
-import csv
 import functools
-import io
 import json
 import math
 import threading
@@ -142,14 +140,9 @@ def example(day: Day) -> str:
             columns[heading_of(case, (table, name))] = mw[day.rows].round(3).tolist()
     cells = zip(day.clock, *columns.values(), strict=True)
     rows = [["" if isinstance(c, float) and math.isnan(c) else c for c in row] for row in cells]
-    return _csv([["time" if day.date else "hour", *columns], *rows])
+    header = ["time" if day.date else "hour", *columns]
+    return Pasted.of_rows([header, *rows], "example", case.settings).text
 
 
 def _state_text(case: Case, typed: object) -> Pasted:
-    return Pasted(_csv([list(STATE_COLUMNS), *state_rows(case, typed)]), STATE_NAME)
-
-
-def _csv(rows: list[list[Any]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(rows)
-    return text.getvalue()
+    return Pasted.of_rows([STATE_COLUMNS, *state_rows(case, typed)], STATE_NAME, case.settings)

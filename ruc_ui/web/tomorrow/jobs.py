@@ -29,9 +29,11 @@ def start_planning(grid: Settings, case: Case, owner: str) -> str:
 
 
 def start_scoring(run: str, actuals: object, owner: str) -> str:
-    day = load_run(run).problem.day
-    case = with_actuals(case_to_plan(day.case, date=day.date), actuals)
-    payload, title = {"run": run, "case": _handed_over(case)}, f"Scores of {run_info(run).title}"
+    day, info = load_run(run).problem.day, run_info(run)
+    planned = case_to_plan(day.case, date=day.date)
+    grid = get_case(info.case_name) if was_made_for(info, info.case_name) else None
+    case = with_actuals(planned, actuals, grid)
+    payload, title = {"run": run, "case": _handed_over(case)}, f"Scores of {info.title}"
     return submit(score, payload, owner, title=title, link=f"/tomorrow?run={run}")
 
 
