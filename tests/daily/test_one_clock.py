@@ -198,6 +198,28 @@ def test_a_slip_is_not_passed_over_as_a_publishers_column(header, said):
         case_to_plan(town(), pasted(f"time,{header}", "2021-06-01 00:00,5,90"))
 
 
+@pytest.mark.parametrize(
+    ("zone", "lines", "said"),
+    [
+        ("", ["time", "2030-06-01T10:00Z", "2030-06-01 11:00"], "row 3.*setting time_zone"),
+        ("Europe/Berlin", ["time (JST)", "2030-06-01 10:00"], "'JST' is not known"),
+        ("Europe/Berlin", ["time", "2030-06-01 10:00+25:00"], "row 2.*is not a zone"),
+        ("Europe/Berlin", ["date,hour", "2030-06-01,25"], "row 2.*has no hour 25"),
+    ],
+)
+def test_a_time_that_cannot_be_placed_is_refused(zone, lines, said):
+    given = pasted(f"{lines[0]},Hill,Town", *(f"{line},1,90" for line in lines[1:]))
+    with pytest.raises(InputError, match=said):
+        case_to_plan(having(town(None), time_zone=zone), given)
+
+
+def test_rows_of_three_hours_hold_across_a_change_of_the_clocks():
+    given = pasted("time,Hill,Town", *(f"2030-03-31T0{at}:00Z,{at},90" for at in (0, 3, 6)))
+    day = case_to_plan(having(town(None), time_zone="Europe/Berlin"), given).day()
+    assert [time[11:13] for time in day.clock[:3]] == ["01", "03", "04"]
+    assert day.wind_mw.ravel().tolist() == [0, 0, 0, 3, 3, 3, 6, 6, 6]
+
+
 def test_a_total_is_shared_among_the_farms_and_the_plan_says_so():
     case = dated(grid("East", "West"), "2030-01-01T00:00", [[0, 0]])
     planned = case_to_plan(case, pasted("time,Wind forecast [MW]", "2030-01-01 00:00,90"))

@@ -39,6 +39,8 @@ def since_midnight(
             since_s[rows] = np.where(own >= at_s, own + jump_s, own)
         elif jump_s < 0 and (end_s > DAY_S or not _repeats_one(own)):
             since_s[rows] = np.where(own >= at_s - jump_s, own + jump_s, own)
+            if end_s == DAY_S:
+                notes.append(f"{date_of(day)} has 25 hours, and its rows leave out the last.")
     return since_s, notes
 
 

@@ -30,7 +30,8 @@ from ruc_core.io.tables.sheet import Sheet
 from ruc_core.io.tables.times import TIME_OF_DAY, Times, parse_times
 
 Parse = Callable[[Sequence[Cell]], Times]  # knows whether day or month comes first
-_NO_ZONE = r"dst|local( time)?|lt"
+_NO_ZONE = r"|dst|local( time)?|lt"
+_IN_BRACKETS = re.compile(r"[(\[]([A-Z]{1,4}T)[)\]]")  # a zone's abbreviation
 _MOST_ZONES = 100
 
 
@@ -147,16 +148,19 @@ class _Reader:
             if each := each or (NamedZone(zone) if zone else None):
                 rows = row_of == at
                 offset_s[rows] = _offsets_s(clock.stamps[rows], each, zone)
-        unknown = [
-            name.upper()
-            for name, each in zip(written.tolist(), named, strict=True)
-            if name and not each and not re.fullmatch(_NO_ZONE, words_of(name))
-        ]
-        notes = clock.notes
-        if unknown and zone is None:
-            advice = "If they are not, write an offset such as UTC+1 in the heading."
-            notes += (f"times marked {some(unknown)} were taken as local. {advice}",)
-        return replace(clock, offset_s=offset_s, zone=zone, notes=notes)
+        unknown = [name for name, each in zip(written.tolist(), named, strict=True) if not each]
+        unknown += _IN_BRACKETS.findall(" ".join(headings))
+        notes = self._unknown_zones(unknown) if zone is None else ()
+        return replace(clock, offset_s=offset_s, zone=zone, notes=(*clock.notes, *notes))
+
+    def _unknown_zones(self, names: Sequence[str]) -> tuple[str, ...]:
+        """Where the case has a zone, an abbreviation that is not its own is some other zone's."""
+        names = [name.upper() for name in names if not re.fullmatch(_NO_ZONE, words_of(name))]
+        advice = "Write the offset instead, as in UTC+9."
+        if self.local.zone and (others := [n for n in names if _IN_BRACKETS.match(f"({n})")]):
+            cause = f"the zone {some(others)} is not known. {advice}"
+            raise InputError(Fault(cause, self.sheet.file, self.sheet.header_line, self.name))
+        return (f"times marked {some(names)} were taken as local. {advice}",) if names else ()
 
     def _zone(self, text: str, row: int | None) -> NamedZone | None:
         try:

@@ -111,6 +111,8 @@ def _with_hours(frame: Any, table: str, names: Collection[str], findings: Findin
     ]
     if index.nlevels > 1 or (index.name is not None and plain(str(index.name)) in ClockHeadings()):
         return frame if set(index.names) & set(frame.columns) else frame.reset_index()
+    if index.dtype.kind == "M":  # only a column with one of our own names overrules it
+        clocks = [name for name in clocks if plain(str(name)) in schema.CLOCK_NAMES]
     if index.dtype.kind not in "iu":
         return frame if clocks else frame.rename_axis("time").reset_index()
     if index.name is not None or not len(index):

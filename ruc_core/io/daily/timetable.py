@@ -94,7 +94,8 @@ def _has_longer_rows(block: Block) -> bool:
     if not block.clock.dated:
         return False
     periods = block.clock.periods
-    is_even = len(block.clock) > 2 and not np.ptp(np.diff(np.sort(periods.start_s)))
+    elapsed_s = np.sort(periods.start_s - np.nan_to_num(periods.offset_s))
+    is_even = len(elapsed_s) > 2 and not np.ptp(np.diff(elapsed_s))
     return bool(((periods.length_s if is_even else block.clock.length_s) > STEP_S).any())
 
 
@@ -154,6 +155,7 @@ def _read(
         if found is None:
             raise
         block, positions = found
+    _refuse_part_in_utc(block)
     findings.notes += _moved_notes(block)
     return block, positions
 
@@ -178,6 +180,14 @@ def _positions(
             findings.fault(str(error), block.file, block.header_line, heading[:60])
     findings.raise_faults()
     return positions
+
+
+def _refuse_part_in_utc(block: Block) -> None:
+    clock = block.clock
+    if clock.local.zone is None and not clock.are_instants and (clock.offset_s == 0).any():
+        line = int(block.lines[np.isnan(clock.offset_s).argmax()])
+        cause = f"has no offset, and other rows are in UTC. {SET_THE_ZONE}"
+        raise InputError(Fault(cause, block.file, line, clock.name))
 
 
 def _moved_notes(block: Block) -> list[str]:
