@@ -23,6 +23,7 @@ from ruc_core.case.clock import (
     zone_of,
 )
 from ruc_core.case.digest import case_digest
+from ruc_core.case.doubts import doubts_between
 from ruc_core.case.edit import rename
 from ruc_core.case.elements import Bus, Farm, Line, Link, Plant, Store, Unit
 from ruc_core.case.findings import (

@@ -19,6 +19,7 @@ from ruc_core.case import (
     at_rows,
     checked,
     date_of,
+    doubts_between,
     forecast_tables,
     history_on,
     limits,
@@ -32,7 +33,6 @@ from ruc_core.case import (
 from ruc_core.io import (
     PastPlan,
     Timetable,
-    doubts_between,
     heading_of,
     is_plan,
     read_forecast,

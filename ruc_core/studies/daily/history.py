@@ -15,13 +15,14 @@ from ruc_core.case import (
     WindHistory,
     at_rows,
     checked,
+    doubts_between,
     in_zone,
     series_columns,
     some,
     sources_of,
 )
 from ruc_core.errors import InputError
-from ruc_core.io import doubts_between, read_actuals, with_history
+from ruc_core.io import read_actuals, with_history
 from ruc_core.text import count
 
 _ACTUALS = {

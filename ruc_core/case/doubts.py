@@ -1,6 +1,6 @@
 """What to say where instants meet local times, and the case has no zone to line them up by."""
 
-from ruc_core.case import SET_THE_ZONE, Timeline, show_offset
+from ruc_core.case.clock import SET_THE_ZONE, Timeline, show_offset
 from ruc_core.errors import InputError
 
 
