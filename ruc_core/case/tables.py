@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ruc_core.arrays import Floats
 from ruc_core.case import schema
 from ruc_core.case.case import Case, WindHistory
-from ruc_core.case.clock import STEP_S, Timeline, show_offset, show_time
+from ruc_core.case.clock import STEP_S, Timeline, show_offset
 from ruc_core.case.elements import Unit
 from ruc_core.frames import pd
 
@@ -200,13 +200,16 @@ def _history_table(history: WindHistory, farms: Sequence[str], brief: bool) -> L
     return Layout(tuple(columns), tuple(columns.values()))
 
 
-def _times(hours: NDArray[Any], offset_s: Floats | None, steps: int) -> list[str] | NDArray[Any]:
-    """When each step of these hours begins: as text, if there are offsets to write."""
+def _times(hours: NDArray[Any], offset_s: Floats | None, steps: int) -> list[Any] | NDArray[Any]:
+    """When each step of these hours begins: as text, where there is an offset to write."""
     within = (np.arange(steps) * (STEP_S // steps)).astype("timedelta64[s]")
     times = np.ravel(hours.astype("datetime64[s]")[:, None] + within)
     if offset_s is None:
         return times
     offsets = np.repeat(Timeline.of(hours, offset_s).offset_s, steps)
-    endings = {offset: show_offset(offset) for offset in np.unique(offsets).tolist()}
-    pairs = zip(times.astype(np.int64).tolist(), offsets.tolist(), strict=True)
-    return [show_time(second) + endings.get(offset, "") for second, offset in pairs]
+    return [
+        time
+        if math.isnan(offset)
+        else f"{time.isoformat(' ').removesuffix(':00')}{show_offset(offset)}"
+        for time, offset in zip(times.tolist(), offsets.tolist(), strict=True)
+    ]

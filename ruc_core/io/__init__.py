@@ -2,11 +2,11 @@
 
 from ruc_core.io.commitment import read_commitment
 from ruc_core.io.daily.given import Pasted
+from ruc_core.io.daily.headings import heading_of
 from ruc_core.io.daily.past_plan import PastPlan, is_plan, read_past_plan
 from ruc_core.io.daily.state import with_state_table
 from ruc_core.io.daily.timetable import (
     Timetable,
-    heading_of,
     is_timetable,
     read_actuals,
     read_forecast,
@@ -15,7 +15,6 @@ from ruc_core.io.exactness import AnyImported, Imported, require_exact, warn_if_
 from ruc_core.io.load import BUNDLED, bundled_cases, import_case, load_case, takes_study_options
 from ruc_core.io.matpower.study import add_synthetic_farm
 from ruc_core.io.native.history import with_history
-from ruc_core.io.native.hourly import keys_of, times_of
 from ruc_core.io.native.table_edits import (
     EditedTables,
     TableEdit,

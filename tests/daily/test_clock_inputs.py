@@ -34,8 +34,8 @@ def set_zone(zone):
         settings.write(f"{'' if settings.tell() else 'setting,value'}\ntime_zone,{zone}\n")
 
 
-def history():
-    past = ruc_core.load_case("out").series.wind_history
+def history(case="out"):
+    past = ruc_core.load_case(case).series.wind_history
     pairs = zip(past.forecast_mw.sum(axis=1), past.actual_mw.mean(axis=1).sum(axis=1), strict=True)
     return [str(time)[11:] for time in past.times], [(round(a), round(b)) for a, b in pairs]
 
@@ -48,6 +48,26 @@ def test_utc_actuals_are_scored_against_the_same_instants(ruc, folder, zone):
     scored = ruc("score grid --plan plan.json --actuals actuals.csv --json -o out")
     assert scored["plans"][0]["total_cost"] == pytest.approx(21_000)
     assert history() == (["08:00", "09:00", "10:00"], [(20, 20), (60, 60), (100, 100)])
+
+
+@pytest.mark.parametrize(
+    ("zone", "heading", "earlier"),
+    [
+        ("", "time", "2030-06-09 08:00"),
+        ("", "time", "2030-06-09T08:00+02:00"),
+        ("Europe/Berlin", "time", "2030-06-09T06:00Z"),
+        ("Europe/Berlin", "time (UTC)", "2030-06-09 06:00"),
+    ],
+)
+@pytest.mark.parametrize("folder", ["utc-actuals-scored-as-local"])
+def test_a_score_is_added_to_a_history_in_any_spelling(ruc, folder, zone, heading, earlier):
+    set_zone(zone)
+    own = Path("grid/wind_history.csv")
+    own.write_text(f"{heading},Hill forecast,Hill actual,remark\n{earlier},1,2,mine\n")
+    ruc(f"{SOLVE} forecast.csv")
+    ruc("score grid --plan plan.json --actuals actuals.csv -o grid --force")
+    assert own.read_text().splitlines()[1] == f"{earlier},1,2,mine"
+    assert history("grid")[0] == ["08:00", "08:00", "09:00", "10:00"]
 
 
 @pytest.mark.parametrize("folder", ["utc-actuals-scored-as-local"])

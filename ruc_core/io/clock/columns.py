@@ -55,6 +55,12 @@ class ClockColumns:
     issued: int | None  # when each row was published
     about_time: frozenset[int]  # all of these, and any others such as the weekday
 
+    @property
+    def used(self) -> list[int]:
+        """Those that a row's time is read from, beginning with `main`."""
+        parts = (self.main, self.date, self.end, self.utc, self.zone)
+        return [at for at in parts if at is not None]
+
 
 class ClockHeadings:
     """The headings by which a table's header is told from its titles."""

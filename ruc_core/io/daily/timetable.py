@@ -28,7 +28,6 @@ from ruc_core.errors import Fault, InputError
 from ruc_core.io.daily.download import read_download
 from ruc_core.io.daily.given import is_bundle, source_of
 from ruc_core.io.daily.headings import FORECASTS, Headings, Target
-from ruc_core.io.daily.headings import heading_of as heading_of
 from ruc_core.io.native.block import Block, read_block
 from ruc_core.io.native.hourly import Hourly, by_hour, hourly_mean
 from ruc_core.io.native.read_measured import within_capacity

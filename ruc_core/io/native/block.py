@@ -101,7 +101,7 @@ def _typed_block(
     findings.notes += [f"{sheet.file}: {note}" for note in clock.notes]
     names, columns, extra, labels = [], [], [], []
     for index, heading in enumerate(sheet.header):
-        if index in (when.main, when.date, when.end, when.utc, when.zone):
+        if index in when.used:
             continue
         cells = sheet.column(index)
         if table == "wind_history" and plain(heading) in ("farm", "id", "site"):

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ruc_core.arrays import Floats, Ints
 from ruc_core.case import (
@@ -62,15 +61,6 @@ def by_hour(block: Block, measured: bool, held: bool = False) -> Hourly:
     distinct, hour = np.unique(numbers, return_inverse=True)
     steps, rows = int(repeats.max()) + 1, np.arange(len(numbers))
     return _scatter(block, Timeline.of(distinct), hour, repeats, steps, rows)
-
-
-def keys_of(times: NDArray[np.datetime64]) -> Ints:
-    hours = times.astype("datetime64[h]").astype(np.int64)
-    return 2 * hours + repeat_counts(hours)
-
-
-def times_of(keys: Ints) -> NDArray[np.datetime64]:
-    return (keys // 2 * 60).astype("datetime64[m]")
 
 
 def hourly_mean(values: Floats) -> Floats:

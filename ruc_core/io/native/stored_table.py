@@ -1,5 +1,6 @@
 """Which cells of a user's file hold a table's values, and which must change to hold new ones."""
 
+import datetime as dt
 import itertools
 import re
 from collections import Counter, defaultdict
@@ -9,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ruc_core.case import Case, Ids, Layout, plain, quoted, schema, sources_of
+from ruc_core.case import Case, Ids, Layout, LocalClock, plain, quoted, schema, sources_of
 from ruc_core.errors import Fault, InputError
+from ruc_core.io.clock.columns import ClockHeadings, clock_columns
 from ruc_core.io.native import read_tables
 from ruc_core.io.native.block import read_block
 from ruc_core.io.native.read_measured import history_name
@@ -21,7 +23,6 @@ from ruc_core.io.tables.sheet import Sheet
 Cells = dict[int, dict[int, Any]]  # new values by line and column
 
 _CLOCK = ""  # the key of a series' first column, since a bus too may be named time
-_LONGEST_TIME_OF_DAY = 11  # characters. A longer cell has its date too
 
 
 @dataclass(frozen=True)
@@ -93,12 +94,14 @@ class StoredTable:
     ) -> None:
         self._source, self._name, self._old, self._new = source, name, old, new
         self._columns: dict[str, int] = {}  # where each column of `old` is
+        # The case's zone, if the file names one of its own, so that new times need an offset.
+        self._zone: dt.tzinfo | None = None
         if fixed := schema.TABLES.get(name):
             self._sheet = read_tables.open_sheet(source, fixed)
             self._columns = _positions(self._sheet, fixed.columns)
             self._read = set(self._columns.values())
         else:
-            self._sheet = source.sheet(name, schema.CLOCK_NAMES)
+            self._sheet = source.sheet(name, ClockHeadings())
             self._read = self._find_series(case)
         self._width = max([len(self._sheet.header), *map(len, self._sheet.rows)])
 
@@ -133,6 +136,10 @@ class StoredTable:
             else:
                 line = next(free)
                 differing = {name: value for name, value in values.items() if value is not None}
+                time, earlier_rows = new_keys[at]
+                if self._zone and isinstance(time, dt.datetime):
+                    instant = time.replace(tzinfo=self._zone, fold=min(earlier_rows, 1))
+                    differing[_CLOCK] = instant.isoformat(" ", "minutes")
             for name, value in differing.items():
                 if name not in columns:
                     columns[name], width = width, width + 1
@@ -185,15 +192,13 @@ class StoredTable:
             ours = {plain(name) for name in (*names, *schema.CLOCK_NAMES)}
             return {at for at, heading in enumerate(sheet.header) if plain(heading) in ours}
         ids = Ids((old or new or Layout((), ())).header[1:])
-        block = read_block(self._source, self._name, ids, blanks=True)
+        block = read_block(self._source, self._name, ids, LocalClock(), blanks=True)
         assert block is not None
-        clock = sheet.header.index(block.clock_name)
+        self._zone = case.clock.zone if case and block.clock.zone else None
+        clock, *parts = clock_columns(sheet, ids).used
         series = block.names if case else self._known_series(block.names)
         read = {clock, *(at for at, heading in enumerate(sheet.header) if heading in series)}
         others = {plain(heading): at for at, heading in enumerate(sheet.header) if at not in read}
-        dates = [at for name, at in others.items() if schema.CLOCK_NAMES.get(name) == "date"]
-        dateless = len(text_of(sheet.column(clock)[0])) <= _LONGEST_TIME_OF_DAY
-        parts = dates[:1] if dateless else []
         if block.labels:
             parts += [others[name] for name in ("farm", "id", "site") if name in others][-1:]
         if case is not None and old is not None:
