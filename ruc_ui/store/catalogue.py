@@ -4,13 +4,14 @@ import functools
 import itertools
 import threading
 import unicodedata
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 from ruc_core.case import Case, case_digest
 from ruc_core.errors import InputError
 from ruc_core.io import bundled_cases, case_lock, load_case, write_case
-from ruc_ui.store.files import DEVICES, home
+from ruc_ui.store.files import DEVICES, StorageError, home
 from ruc_ui.text import slug
 
 DEFAULT_CASE = "rts-gmlc"
@@ -61,12 +62,24 @@ def save_case(case: Case, name: str = "", *, replace: bool = False) -> str:
 
 def changing_cases() -> AbstractContextManager[None]:
     """Hold it from choosing a name to saving under it, or another job could take the name."""
-    return case_lock(home() / "case-names")
+    return _changing(home() / "case-names")
 
 
 def changing_case(name: str) -> AbstractContextManager[None]:
     """Hold it from reading a case to saving over it. The command line takes the same lock."""
-    return case_lock(_path(name))
+    return _changing(_path(name))
+
+
+@contextmanager
+def _changing(path: Path) -> Iterator[None]:
+    """A browser is told of the data folder, and never of a path."""
+    try:
+        with case_lock(path):
+            yield
+    except InputError as error:
+        if isinstance(error.__cause__, OSError):
+            raise StorageError.because(error.__cause__) from error
+        raise
 
 
 def delete_case(name: object) -> None:

@@ -164,13 +164,15 @@ def test_a_newer_file_an_unknown_class_and_a_pickle_are_refused(tmp_path, header
 
 def test_a_full_disk_is_told_plainly_and_loses_nothing(ruc_home, monkeypatch):
     run = save_run(corridors(), name="Before")
+    save_case(case := corridors().problem.case)
     files = set(ruc_home.rglob("*"))
 
     def full(_descriptor):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(os, "fsync", full)
-    for change in (lambda: save_run(corridors()), lambda: rename_run(run.id, "After")):
+    changes = lambda: save_run(corridors()), lambda: rename_run(run.id, "After")
+    for change in (*changes, lambda: save_case(case)):
         with pytest.raises(StorageError, match="No space left on device"):
             change()
     assert set(ruc_home.rglob("*")) == files

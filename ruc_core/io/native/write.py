@@ -79,4 +79,4 @@ def _explained(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         cause = f"cannot be written: {error.strerror or error}"
-        raise InputError(Fault(cause, str(path))) from None
+        raise InputError(Fault(cause, str(path))) from error
