@@ -9,7 +9,7 @@ from ruc_core.planning import Problem
 from ruc_core.studies import case_to_plan, judge_plans, learned_from, with_actuals
 from ruc_ui.report.wording import span_text
 from ruc_ui.store import codec
-from ruc_ui.store.catalogue import case_names, changing_cases, get_case, save_case
+from ruc_ui.store.catalogue import case_names, changing_case, changing_cases, get_case, save_case
 from ruc_ui.store.grids import history_keeper, was_made_for
 from ruc_ui.store.info import RunInfo
 from ruc_ui.store.runs import load_run, run_info, save_run
@@ -74,10 +74,11 @@ def _extend_history(run: RunInfo, scored: Case) -> str:
             return "No history was extended: the grid is no longer among your cases."
         keeper = history_keeper(name)
         try:
-            grid = learned_from(get_case(keeper if keeper in case_names() else name), scored)
+            with changing_case(keeper):
+                grid = learned_from(get_case(keeper if keeper in case_names() else name), scored)
+                save_case(grid, keeper, replace=True)
         except InputError as error:
             return f"No history was extended: {error}."
-        save_case(grid, keeper, replace=True)
     said = f"The history of the case {keeper} now has these hours."
     if keeper == name:
         return said
