@@ -220,6 +220,13 @@ def test_rows_of_three_hours_hold_across_a_change_of_the_clocks():
     assert day.wind_mw.ravel().tolist() == [0, 0, 0, 3, 3, 3, 6, 6, 6]
 
 
+@pytest.mark.parametrize("heading", ["Hill", "Hill (kW)"])
+def test_a_column_that_begins_with_a_bad_cell_is_not_taken_from_the_case_instead(heading):
+    given = pasted(f"time,{heading},Town", "2021-06-01 00:00,#DIV/0!,90", "2021-06-01 01:00,5,90")
+    with pytest.raises(InputError, match=r"row 2, column Hill.*is not a number"):
+        case_to_plan(town(), given)
+
+
 def test_a_total_is_shared_among_the_farms_and_the_plan_says_so():
     case = dated(grid("East", "West"), "2030-01-01T00:00", [[0, 0]])
     planned = case_to_plan(case, pasted("time,Wind forecast [MW]", "2030-01-01 00:00,90"))

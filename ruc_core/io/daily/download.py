@@ -60,9 +60,8 @@ def read_download(
             files = {pasted.name: pasted.data}
         else:
             files = files_in([_path(given, table)], notes)
-        settings = HistorySettings({}, case, files)
-        settings.clock = clock
-        found = series_of_files(files, settings, notes, [s.name for s in sources], newest=True)
+        settings = HistorySettings.of_daily_files(case, files, clock, headings.known)
+        found = series_of_files(files, settings, notes, [s.name for s in sources])
     except UnsettledError as error:
         raise InputError(question.as_a_fault for question in error.questions) from None
     except InputError:
@@ -238,6 +237,8 @@ def _block(
     known = np.flatnonzero(~np.isnan(values).all(axis=1))
     rows = np.arange(known[0], known[-1] + 1) if len(known) else np.arange(len(values))
     files = listing([*dict.fromkeys(each.file for each in used)])
+    if len(rows) < len(values):
+        notes.append(f"{files}: rows with no values, at the start or the end, were left out.")
     block = Block(files, first.table.sheet.header_line, clock, names, values, lines)
     return block.of(rows[lines[rows] > 0]), {target: at for at, target in enumerate(targets)}
 

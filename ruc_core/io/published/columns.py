@@ -144,13 +144,8 @@ class Published:
         return np.where(np.isin(values, MISSING_NUMBERS), np.nan, values)
 
 
-def series_in(
-    sheet: Sheet, about: str, settings: HistorySettings, newest: bool = False
-) -> list[Published]:
-    """`about` is what the user says that the file holds, if anything.
-
-    Of a forecast that was issued several times, the day-ahead issue is taken, or the `newest`.
-    """
+def series_in(sheet: Sheet, about: str, settings: HistorySettings) -> list[Published]:
+    """`about` is what the user says that the file holds, if anything."""
     when = clock_columns(sheet)
 
     def parse(cells: Sequence[Cell]) -> Times:
@@ -166,6 +161,8 @@ def series_in(
     others = [at for at, name in enumerate(sheet.header) if name and at not in when.about_time]
     named = [at for at in others if re.fullmatch(_LABELS, words_of(sheet.header[at]))]
     values = [at for at in others if at not in named and _holds_numbers(sheet, at)]
+    own = [at for at, name in enumerate(sheet.header) if settings.headings.find(name)]
+    values = sorted({*values, *own} - {*when.used})
     groups = _groups(sheet, clock, [at for at in others if at not in values])
     limits.check(len(groups) * len(values), _MOST_SERIES, "series", sheet.file)
 
@@ -199,7 +196,7 @@ def series_in(
     if when.issued is None or not any(_repeats(clock.of(rows)) for rows in groups.values()):
         return found
     issued = read_clock(sheet, only_column(when.issued), parse, settings.clock)
-    return [_of_one_issue(each, issued, newest) for each in found]
+    return [_of_one_issue(each, issued, settings.newest_issue) for each in found]
 
 
 def _of_one_issue(each: Published, issued: RowClock, newest: bool) -> Published:

@@ -128,11 +128,7 @@ def _utc_notes(case: Case, new: WindHistory, is_ours: bool, clock: LocalClock) -
 
 
 def series_of_files(
-    files: Mapping[str, bytes],
-    settings: HistorySettings,
-    notes: list[str],
-    names: list[str],
-    newest: bool = False,
+    files: Mapping[str, bytes], settings: HistorySettings, notes: list[str], names: list[str]
 ) -> list[Published]:
     """Among several tables, one that has no dates is passed over."""
     sheets = [
@@ -145,7 +141,7 @@ def series_of_files(
     undated: list[Fault] = []
     for sheet, about in sheets:
         try:
-            found += series_in(sheet, about, settings, newest)
+            found += series_in(sheet, about, settings)
         except UndatedError as error:
             undated += error.faults
     if undated and len(undated) == len(sheets):

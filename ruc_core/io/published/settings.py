@@ -110,6 +110,17 @@ class HistorySettings:
         self.date_order = self["date_order"] or case.settings.date_order
         self.usual_decimal_mark = case.settings.decimal_mark
         self.clock = self._clock(case)
+        self.headings = Ids(())  # of columns that hold MW, whatever their cells look like
+        self.newest_issue = False  # of a forecast with several, instead of the day-ahead one
+
+    @classmethod
+    def of_daily_files(
+        cls, case: Case, files: Collection[str], clock: LocalClock, headings: Ids
+    ) -> "HistorySettings":
+        """A forecast and the actuals take no settings, and may be headed with the case's ids."""
+        settings = cls({}, case, files)
+        settings.clock, settings.headings, settings.newest_issue = clock, headings, True
+        return settings
 
     def __getitem__(self, setting: str) -> str:
         return self._values.get(setting, "")
