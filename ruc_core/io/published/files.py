@@ -82,7 +82,7 @@ def sheets_in(
 def _trimmed(sheet: Sheet) -> Sheet:
     """A second line of headings or units joins the first. Prose at the foot is dropped."""
     header, first, last = sheet.header, 0, len(sheet.rows)
-    units = [text_of(cell) for row in sheet.rows[:1] for cell in row]
+    units = [text_of(cell).strip("-") for row in sheet.rows[:1] for cell in row]
     if len(sheet.rows) > 1 and _is_prose(units):
         pairs = zip(header, [*units, *[""] * len(header)], strict=False)
         header, first = [" ".join(pair).strip() for pair in pairs], 1
