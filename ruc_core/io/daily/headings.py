@@ -94,4 +94,4 @@ class _Known(Ids):
         self._headings = headings
 
     def find(self, name: str) -> str | None:
-        return name if self._headings.matches(name) else None
+        return name if any(map(self._headings.matches, (name, without_unit(name)))) else None
