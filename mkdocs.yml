@@ -40,6 +40,7 @@ nav:
       - how-to/deploy.md
   - Reference:
       - reference/formulation.md
+      - reference/rules.md
       - reference/wind-sets.md
       - reference/judging.md
       - reference/paper.md

@@ -25,7 +25,7 @@ from ruc_core.case.clock import (
 from ruc_core.case.digest import case_digest
 from ruc_core.case.doubts import doubts_between
 from ruc_core.case.edit import rename
-from ruc_core.case.elements import Bus, Farm, Line, Link, Plant, Store, Unit
+from ruc_core.case.elements import Bus, Farm, Fuel, Line, Link, Plant, Store, Unit
 from ruc_core.case.findings import (
     APPROXIMATE,
     MAY_END_FULLER,
@@ -36,8 +36,9 @@ from ruc_core.case.findings import (
     Place,
     approximations_in,
 )
-from ruc_core.case.islands import Islands, link_ends
+from ruc_core.case.islands import Islands
 from ruc_core.case.limits import MAX_UPLOAD_BYTES
+from ruc_core.case.matching import PROVIDERS, QUANTITIES, match
 from ruc_core.case.names import (
     BLANKS,
     Ids,
@@ -49,7 +50,8 @@ from ruc_core.case.names import (
     slip_for,
     some,
 )
-from ruc_core.case.network import BASE_MVA, INTACT, Limits, Network
+from ruc_core.case.network import BASE_MVA, INTACT, Network
+from ruc_core.case.rules import Constraint, Offer, ReserveProduct, Term
 from ruc_core.case.schema import LARGEST, Column, Kind, Table
 from ruc_core.case.sources import (
     EVERY_KIND,

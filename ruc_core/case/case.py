@@ -8,10 +8,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ruc_core.arrays import Floats, Ints
+from ruc_core.arrays import Flags, Floats, Ints
 from ruc_core.case.clock import LocalClock, Timeline
-from ruc_core.case.elements import Bus, Farm, Line, Link, Plant, Store, Unit
+from ruc_core.case.elements import Bus, Farm, Fuel, Line, Link, Plant, Store, Unit
 from ruc_core.case.findings import approximations_in
+from ruc_core.case.rules import Constraint, Offer, ReserveProduct, Term
 from ruc_core.case.unit_hours import UnitHours
 from ruc_core.errors import InputError
 
@@ -42,6 +43,7 @@ class Settings:
     decimal_mark: str = ""
     date_order: str = ""
     cost_weighting: float = 1.0  # what the running costs have been multiplied by
+    co2_price: float = 0.0  # per tonne
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +90,14 @@ class Series:
     # [row], where the files gave one that does not follow from the time zone; else NaN.
     utc_offset_s: Floats | None = None
     cost_weighting: Floats | None = None  # [row], where it differs from the setting; else NaN
+    # More that changes by the hour, [row, item], with NaN for a blank cell.
+    link_limit_mw: Floats | None = None
+    link_reverse_limit_mw: Floats | None = None
+    link_price: Floats | None = None
+    fuel_price: Floats | None = None
+    constraint_min: Floats | None = None
+    constraint_max: Floats | None = None
+    reserve_need_mw: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.wind_mw)
@@ -108,6 +118,11 @@ class Case:
     stores: tuple[Store, ...] = ()
     outages: tuple[str, ...] | None = None
     notes: tuple[str, ...] = ()  # what an import assumed or left out
+    fuels: tuple[Fuel, ...] = ()
+    constraints: tuple[Constraint, ...] = ()
+    constraint_terms: tuple[Term, ...] = ()
+    reserves: tuple[ReserveProduct, ...] = ()
+    reserve_offers: tuple[Offer, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Case {self.name!r}: {len(self.buses)} buses, {len(self.units)} units>"
@@ -148,25 +163,48 @@ class Case:
         return np.array([plant.marginal_cost for plant in self.plants], dtype=float)
 
     @cached_property
-    def link_price(self) -> Floats:
-        return np.array([link.marginal_cost for link in self.links], dtype=float)
-
-    @cached_property
     def dearest_other_price(self) -> float:
         """The largest price, of either sign, of any farm, plant, link or store."""
         stores = [store.charge_cost + store.discharge_cost for store in self.stores]
-        prices = [0.0, *self.farm_price, *self.plant_price, *self.link_price, *stores]
+        links = np.array([link.marginal_cost for link in self.links], dtype=float)
+        prices = [0.0, *self.farm_price, *self.plant_price, *links, *stores]
+        if (added := self.series.link_price) is not None:
+            prices.append(np.nan_to_num(np.abs(links + added)).max(initial=0.0))
         return float(np.abs(prices).max())
 
     @cached_property
+    def unit_fuels(self) -> Floats:
+        """[fuel, unit], 1 where the unit burns that fuel."""
+        burns = [[unit.fuel == fuel.id for unit in self.units] for fuel in self.fuels]
+        return np.array(burns, dtype=float).reshape(len(self.fuels), len(self.units))
+
+    @cached_property
+    def co2_per_fuel(self) -> Floats:
+        """[unit], in tonnes."""
+        return np.array([fuel.co2_t for fuel in self.fuels], dtype=float) @ self.unit_fuels
+
+    def unit_fuel_price(self, co2_price: float, rows: slice) -> Floats:
+        """[row, unit], with the price of its CO2. One row stands for all if none changes."""
+        price = np.array([[fuel.price for fuel in self.fuels]], dtype=float)
+        if (table := self.series.fuel_price) is not None:
+            price = np.where(np.isnan(table[rows]), price, table[rows])
+        return price @ self.unit_fuels + co2_price * self.co2_per_fuel
+
+    @cached_property
     def penalty_price(self) -> float:
-        """What a MWh of violation costs when a plan is judged."""
+        """What a MWh of violation costs when a plan is judged, at the case's own CO2 price."""
+        return self.penalty_price_at(self.settings.co2_price)
+
+    def penalty_price_at(self, co2_price: float) -> float:
         if self.settings.penalty_price is not None:
             return self.settings.penalty_price
-        fuel = np.array([unit.dearest_marginal_cost for unit in self.units])
-        prices = [*fuel, self.dearest_other_price]
+        own = np.array([unit.dearest_marginal_cost for unit in self.units])
+        burnt = np.array([unit.most_fuel_per_mwh for unit in self.units])
+        dearest = own + burnt * self.unit_fuel_price(co2_price, slice(None))
+        offers = [offer.price for offer in self.reserve_offers]
+        prices = [dearest.max(initial=0.0), self.dearest_other_price, *offers]
         if (added := self.series.unit_price) is not None:
-            prices.append(np.nan_to_num(np.abs(fuel + added)).max(initial=0.0))
+            prices.append(np.nan_to_num(np.abs(dearest + added)).max(initial=0.0))
         return PENALTY_MULTIPLE * float(max([*prices, 1.0]))
 
     @cached_property
@@ -229,6 +267,17 @@ class Day:
     date: dt.date | None
     rows: slice
     own_hours: int
+    chosen_co2_price: float | None = None  # in place of the case's
+
+    @property
+    def co2_price(self) -> float:
+        chosen = self.chosen_co2_price
+        return self.case.settings.co2_price if chosen is None else chosen
+
+    @cached_property
+    def penalty_price(self) -> float:
+        """What a MWh of violation costs when a plan is judged."""
+        return self.case.penalty_price_at(self.co2_price)
 
     @property
     def hours(self) -> int:
@@ -284,41 +333,63 @@ class Day:
     @cached_property
     def units(self) -> UnitHours:
         series, units = self.case.series, self.case.units
+        fuel_price = self.case.unit_fuel_price(self.co2_price, self.rows)
         return UnitHours(
             units,
-            self._filled(series.unit_max_mw, [unit.max_mw for unit in units]),
-            self._filled(series.unit_on, [np.nan] * len(units)),
-            self._filled(series.unit_price, [0.0] * len(units)),
+            self.filled(series.unit_max_mw, [unit.max_mw for unit in units]),
+            self.filled(series.unit_on, [np.nan] * len(units)),
+            self.filled(series.unit_price, [0.0] * len(units)),
+            np.broadcast_to(fuel_price, (self.hours, len(units))),
         )
 
     @cached_property
     def inflow_mw(self) -> Floats:
         """[hour, store]"""
-        return self._filled(self.case.series.store_inflow_mw, [0.0] * len(self.case.stores))
+        return self.filled(self.case.series.store_inflow_mw, [0.0] * len(self.case.stores))
 
     @cached_property
     def cost_weighting(self) -> Floats:
         """[hour, 1]. A price is the slope of the cost, divided by this."""
         own, usual = self.case.series.cost_weighting, self.case.settings.cost_weighting
-        return self._filled(None if own is None else own[:, None], [usual])
+        return self.filled(None if own is None else own[:, None], [usual])
 
     @cached_property
     def line_ratings_mw(self) -> Floats:
         """[normal or emergency, forward or reverse, hour, line]"""
         usual, series = self.case.line_ratings_mw, self.case.series
-
-        def following(own: Floats, rating: Floats, table: Floats | None, blank: Floats) -> Floats:
-            """`own` keeps its ratio to `rating`, which `table` replaces."""
-            given = self._filled(table, np.nan * rating)
-            scalable = (rating > 0) & np.isfinite(rating)
-            scaled = own * np.divide(given, rating, out=np.ones(given.shape), where=scalable)
-            return np.where(np.isnan(given), blank, np.where(own == rating, given, scaled))
-
-        ratings = following(usual, usual[0, 0, 0], series.line_limit_mw, usual)
-        ratings[1] = following(usual[1], usual[1, 0, 0], series.line_emergency_mw, ratings[1])
+        ratings = self._following(usual, usual[0, 0, 0], series.line_limit_mw, usual)
+        emergency = usual[1], usual[1, 0, 0], series.line_emergency_mw
+        ratings[1] = self._following(*emergency, ratings[1])
         return ratings
 
-    def _filled(self, table: Floats | None, usual: ArrayLike) -> Floats:
+    @property
+    def lines_out(self) -> Flags:
+        """[hour, line]: out of service, by a `line_limit` of 0."""
+        return self.filled(self.case.series.line_limit_mw, [np.nan] * len(self.case.lines)) == 0
+
+    @cached_property
+    def link_ratings_mw(self) -> Floats:
+        """[forward or reverse, hour, link]"""
+        links, series = self.case.links, self.case.series
+        usual = np.array(
+            [[[link.limit_mw for link in links]], [[k.reverse_limit_mw for k in links]]]
+        )
+        ratings = self._following(usual, usual[0, 0], series.link_limit_mw, usual)
+        reverse = self.filled(series.link_reverse_limit_mw, [np.nan] * len(links))
+        ratings[1] = np.where(np.isnan(reverse), ratings[1], reverse)
+        return ratings
+
+    def _following(
+        self, own: Floats, rating: Floats, table: Floats | None, blank: Floats
+    ) -> Floats:
+        """`own` keeps its ratio to `rating`, which `table` replaces."""
+        given = self.filled(table, np.nan * rating)
+        scalable = (rating > 0) & np.isfinite(rating) & (given != 0)
+        scaled = own * np.divide(given, rating, out=np.ones(given.shape), where=scalable)
+        replaced = (own == rating) | ((given == 0) & (rating > 0))
+        return np.where(np.isnan(given), blank, np.where(replaced, given, scaled))
+
+    def filled(self, table: Floats | None, usual: ArrayLike) -> Floats:
         """These hours of a [row, item] table, with each item's `usual` value in its blanks."""
         filled = np.broadcast_to(np.asarray(usual, dtype=float), (self.hours, np.size(usual)))
         return filled if table is None else np.where(np.isnan(own := table[self.rows]), filled, own)
@@ -327,19 +398,28 @@ class Day:
     def energy_blocks(self) -> list[tuple[slice, Floats]]:
         """The hours that share a daily energy limit, with the MWh that each unit has for them.
 
-        The first day gets all of it, however short; a later part of a day gets its fraction.
-        A `horizon_h` is cut at its midnights. Its first day gets what `energy_used_mwh` leaves,
-        or else the fraction of the day that is left.
+        The first day gets what `energy_used_mwh` leaves, if the plan has a `horizon_h`.
         """
         limit = np.array([unit.energy_max_mwh for unit in self.case.units], dtype=float)
+        blocks = [(hours, limit * share) for hours, share in self.day_blocks]
         if self.case.settings.horizon_h:
-            (rows, share), *others = self._calendar_blocks()
             used = np.array([unit.energy_used_mwh for unit in self.case.units], dtype=float)
-            left = np.where(np.isnan(used), limit * share, np.maximum(limit - used, 0.0))
-            return [(rows, left), *((rows, limit * share) for rows, share in others)]
+            hours, usual = blocks[0]
+            blocks[0] = hours, np.where(np.isnan(used), usual, np.maximum(limit - used, 0.0))
+        return blocks
+
+    @property
+    def day_blocks(self) -> list[tuple[slice, float]]:
+        """The hours that share a daily limit, with the share of that limit which they get.
+
+        The first day gets all of it, however short; a later part of a day gets its fraction.
+        A `horizon_h` is cut at its midnights, and its first day gets the fraction that is left.
+        """
+        if self.case.settings.horizon_h:
+            return self._calendar_blocks()
         first = min(self.own_hours, 25 if self.date or self.hours == 25 else 24)
         later = [slice(at, min(at + 24, self.hours)) for at in range(first, self.hours, 24)]
-        return [(slice(0, first), limit), *((r, limit * ((r.stop - r.start) / 24)) for r in later)]
+        return [(slice(0, first), 1.0), *((rows, (rows.stop - rows.start) / 24) for rows in later)]
 
     def _calendar_blocks(self) -> list[tuple[slice, float]]:
         if (times := self.case.series.times) is None:

@@ -12,7 +12,6 @@ from ruc_core.arrays import Floats
 # full output, up to the cap. Solving and judging use the same segments.
 QUADRATIC_ERROR = 1e-4
 QUADRATIC_SEGMENTS = 40
-CALL_H = 3  # how long a called unit is expected to run
 
 
 def _fill(element: object, **defaults: float) -> None:
@@ -71,9 +70,14 @@ class Link:
     def is_free(self) -> bool:
         return self.efficiency == 1 and not self.marginal_cost
 
-    @property
-    def most_lost_mw(self) -> float:
-        return self.limit_mw * (1 - self.efficiency) if self.efficiency < 1 else 0.0
+
+@dataclass(frozen=True)
+class Fuel:
+    """Its price, and the tonnes of CO2 that it gives off, for each unit that it is counted in."""
+
+    id: str
+    price: float = 0.0
+    co2_t: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -86,6 +90,9 @@ class Unit:
     pairs rising in both, whose hours off have been reached. A unit whose `initial_h` is None has
     been in its hour-1 state for long enough to leave it, and, if off, to have gone cold.
     `energy_max_mwh` holds for each day: see `Day.energy_blocks`.
+
+    On top of those costs it pays for the `fuel` that it burns: `fuel_per_start`, and in each hour
+    on `fuel_per_h`, plus `fuel_curve` or else `fuel_per_mwh·p`. See `UnitHours` for the sum.
     """
 
     id: str
@@ -113,6 +120,10 @@ class Unit:
     quick_start: bool = False
     energy_used_mwh: float | None = None
     shutdown_cost: float = 0.0
+    fuel_per_mwh: float = 0.0
+    fuel_per_h: float = 0.0
+    fuel_per_start: float = 0.0
+    fuel_curve: tuple[tuple[float, float], ...] = ()
 
     def __post_init__(self) -> None:
         span = max(self.max_mw, 0.0) - min(self.min_mw, 0.0)
@@ -125,24 +136,46 @@ class Unit:
 
     @cached_property
     def fuel_points(self) -> tuple[Floats, Floats]:
-        """Rising MW points from `min_mw` to `max_mw`, and the hourly fuel cost at each."""
+        """Rising MW points from `min_mw` to `max_mw`, and the unit's own hourly cost at each."""
         low, high = self.min_mw, self.max_mw
+        bends = [low, *(mw for mw, _ in self.cost_curve + self.fuel_curve), high]
         if self.cost_curve:
-            known_mw, known_cost = np.array(self.cost_curve, dtype=float).T
-            mw = np.unique(np.clip([low, *known_mw, high], low, high))
-            return mw, np.interp(mw, known_mw, known_cost)
+            mw = np.unique(np.clip(bends, low, high))
+            return mw, np.interp(mw, *np.array(self.cost_curve, dtype=float).T)
         full_cost = abs(self.marginal_cost * high) + self.quadratic_cost * high**2
         sag = self.quadratic_cost * (high - low) ** 2 / 4
         needed = math.ceil(math.sqrt(sag / (QUADRATIC_ERROR * max(full_cost, 1.0))))
-        mw = np.unique(np.linspace(low, high, 1 + min(max(needed, 1), QUADRATIC_SEGMENTS)))
+        even = np.linspace(low, high, 1 + min(max(needed, 1), QUADRATIC_SEGMENTS))
+        mw = np.unique(np.append(even, np.clip(bends, low, high)))
         return mw, self.marginal_cost * mw + self.quadratic_cost * mw**2
+
+    @cached_property
+    def fuel_burnt(self) -> Floats:
+        """In an hour at each of `fuel_points`."""
+        mw = self.fuel_points[0]
+        if self.fuel_curve:
+            return self.fuel_per_h + np.interp(mw, *np.array(self.fuel_curve, dtype=float).T)
+        return self.fuel_per_h + self.fuel_per_mwh * mw
 
     @property
     def dearest_marginal_cost(self) -> float:
-        mw, cost = self.fuel_points
+        """Of its own costs."""
+        return self._last_slope(self.fuel_points[1])
+
+    @property
+    def most_fuel_per_mwh(self) -> float:
+        return self._last_slope(self.fuel_burnt)
+
+    def _last_slope(self, values: Floats) -> float:
+        mw = self.fuel_points[0]
         if len(mw) > 1:
-            return float((cost[-1] - cost[-2]) / (mw[-1] - mw[-2]))
-        return float(cost[0] / mw[0]) if mw[0] else 0.0
+            return float((values[-1] - values[-2]) / (mw[-1] - mw[-2]))
+        return float(values[0] / mw[0]) if mw[0] else 0.0
+
+    def reserve_ramp_mw_per_h(self, up: bool) -> float:
+        """How fast it gives reserve. A blank ramp is no limit."""
+        ramp = self.ramp_up_mw_per_h if up else self.ramp_down_mw_per_h
+        return math.inf if ramp == max(self.max_mw, 0.0) - min(self.min_mw, 0.0) else ramp
 
     @property
     def can_start(self) -> bool:
@@ -166,13 +199,6 @@ class Unit:
             self.call_mw,
             max(self.min_mw, 0.0) + min(self.ramp_up_mw_per_h, self.ramp_down_mw_per_h),
         )
-
-    @property
-    def call_price(self) -> float:
-        """A MWh from standby, if the unit gives `standby_mw` for a typical spell."""
-        start = self.cycle_cost / max(self.min_up_h, CALL_H)
-        fuel = float(np.interp(self.standby_mw, *self.fuel_points))
-        return (start + self.no_load_cost + fuel) / self.standby_mw if self.standby_mw else 0.0
 
     @property
     def cycle_cost(self) -> float:
@@ -230,22 +256,30 @@ class Store:
     charge_cost: float = 0.0
     discharge_cost: float = 0.0
     standing_loss: float = 0.0  # the share of its energy that it loses in each hour
+    reserve_max_mw: float = 0.0  # of the spinning reserve
 
     def __post_init__(self) -> None:
         _fill(self, initial_mwh=self.energy_mwh / 2)
         _fill(self, final_mwh=self.initial_mwh, charge_mw=self.power_mw)
 
     def level_mwh(
-        self, net_mw: Floats, inflow_mw: Floats | None = None, room_for_mw: Floats | None = None
+        self,
+        net_mw: Floats,
+        inflow_mw: Floats | None = None,
+        room_for_mw: Floats | None = None,
+        kept_free_mwh: Floats | float = 0.0,
     ) -> Floats:
         """The energy held at the end of each hour when following `net_mw`.
 
-        Of an inflow it spills only what leaves room to follow `room_for_mw`, by default `net_mw`.
+        Of an inflow it spills only what leaves room to follow `room_for_mw`, by default `net_mw`,
+        with `kept_free_mwh` to spare.
         """
         inflow = np.zeros(len(net_mw)) if inflow_mw is None else inflow_mw
         ceiling = np.full(len(net_mw), np.inf)
         if inflow.any():
-            ceiling = self.ceiling_mwh(net_mw if room_for_mw is None else room_for_mw)
+            ceiling = self.ceiling_mwh(
+                net_mw if room_for_mw is None else room_for_mw, kept_free_mwh
+            )
         levels = [self.initial_mwh]
         for drained, more, most in zip(self._drain_mwh(net_mw), inflow, ceiling, strict=True):
             left = levels[-1] * (1 - self.standing_loss) - drained
@@ -259,12 +293,13 @@ class Store:
             level = min(level * (1 - self.standing_loss) + gain, self.energy_mwh)
         return level
 
-    def ceiling_mwh(self, net_mw: Floats) -> Floats:
+    def ceiling_mwh(self, net_mw: Floats, kept_free_mwh: Floats | float = 0.0) -> Floats:
         """The most it can hold after each hour, and not overflow on the rest of `net_mw`."""
-        most = [self.energy_mwh]
-        for drained in self._drain_mwh(net_mw)[:0:-1].tolist():
-            most.append(min((most[-1] + drained) / (1 - self.standing_loss), self.energy_mwh))
-        return np.array(most[::-1])
+        most, drained = self.energy_mwh - kept_free_mwh + 0.0 * net_mw, self._drain_mwh(net_mw)
+        for hour in reversed(range(1, len(most))):
+            before = (most[hour] + drained[hour]) / (1 - self.standing_loss)
+            most[hour - 1] = min(most[hour - 1], before)
+        return most
 
     def _drain_mwh(self, net_mw: Floats) -> Floats:
         return np.maximum(net_mw / self.discharge_efficiency, net_mw * self.charge_efficiency)

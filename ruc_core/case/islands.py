@@ -1,12 +1,12 @@
 """The parts of a grid that balance alone, and those that hold reserve alone."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from ruc_core.arrays import Flags, Floats, Ints
+from ruc_core.arrays import Flags
 from ruc_core.case.case import Case
 from ruc_core.case.elements import Line, Link
 from ruc_core.case.names import quoted, some
@@ -23,8 +23,18 @@ class Islands:
     zones: Flags  # [zone, bus]
 
     @classmethod
-    def of(cls, case: Case) -> "Islands":
-        links = [link for link in case.links if link.limit_mw or link.reverse_limit_mw]
+    def of(cls, case: Case, without: Collection[Link] = ()) -> "Islands":
+        tables = (case.series.link_limit_mw, case.series.link_reverse_limit_mw)
+        links = [
+            link
+            for at, link in enumerate(case.links)
+            if link not in without
+            and (
+                link.limit_mw
+                or link.reverse_limit_mw
+                or any(table is not None and (table[:, at] > 0).any() for table in tables)
+            )
+        ]
         return cls(_joined(case, case.lines), _joined(case, [*case.lines, *links]))
 
     @property
@@ -48,24 +58,6 @@ class Islands:
             f"The grid is in {len(self.each)} islands, each balanced alone: no line joins "
             f"{some(apart)} to bus {quoted(first)}. {reserve}."
         )
-
-
-def link_ends(case: Case, island: Flags) -> tuple[Ints, Floats, Floats]:
-    """The buses where links add to an island's balance, and the least and most that they add.
-
-    A link within the island adds only its loss.
-    """
-    ends = []
-    for link in case.links:
-        start, end = case.bus_index[link.from_bus], case.bus_index[link.to_bus]
-        if island[start] and not island[end]:
-            ends.append((start, -link.limit_mw, link.reverse_limit_mw))
-        elif island[end] and not island[start]:
-            ends.append((end, -link.reverse_limit_mw, link.limit_mw * link.efficiency))
-        elif island[end] and link.most_lost_mw:
-            ends.append((end, -link.most_lost_mw, 0.0))
-    bus, least, most = np.array(ends, dtype=float).reshape(-1, 3).T
-    return bus.astype(np.int64), least, most
 
 
 def loaded_buses(case: Case, sign: float = 1.0) -> set[str]:

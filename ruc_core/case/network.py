@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ruc_core.arrays import Floats, Ints
+from ruc_core.arrays import Flags, Floats, Ints
 from ruc_core.case.case import Case
 from ruc_core.errors import InputError
 
@@ -14,7 +14,7 @@ INTACT = -1
 
 
 @dataclass(frozen=True)
-class Limits:
+class FlowLimits:
     """Line limits as rows: `low_mw ≤ ptdf @ injection ≤ high_mw`, phase shifts included."""
 
     ptdf: Floats  # [limit, bus]
@@ -27,9 +27,18 @@ class Network:
 
     Each island's first bus absorbs whatever its injections leave unbalanced. Ratings are
     [hour, line]: those of `Day.line_ratings_mw`, or else the lines' own, for one hour.
+
+    A line that is `out` carries nothing. Where that cuts an island in two, it stays as the only
+    way across, with a limit of 0. So the islands are always the same, and each part balances.
     """
 
-    def __init__(self, case: Case, n_1: bool = False, ratings_mw: Floats | None = None) -> None:
+    def __init__(
+        self,
+        case: Case,
+        n_1: bool = False,
+        ratings_mw: Floats | None = None,
+        out: Flags | None = None,
+    ) -> None:
         from scipy import sparse  # slow, and reading a case rarely needs it
         from scipy.sparse import csgraph, linalg
 
@@ -42,7 +51,12 @@ class Network:
         touches = abs(self._incidence)
         self.island: Ints = csgraph.connected_components(touches.T @ touches, directed=False)[1]
         self._free = np.setdiff1d(np.arange(buses), np.unique(self.island, return_index=True)[1])
+        self.out: Flags = np.zeros(count, dtype=bool) if out is None else out
         susceptance = np.array([1 / line.reactance for line in lines])
+        if self.out.any():
+            in_service = touches[np.flatnonzero(~self.out)]
+            part = csgraph.connected_components(in_service.T @ in_service, directed=False)[1]
+            susceptance *= ~self.out | _joining(part, ends.reshape(2, -1), self.out)
         self._branch = sparse.csr_array(self._incidence[:, self._free] * susceptance[:, None])
         nodal = self._incidence[:, self._free].T @ self._branch
         try:
@@ -53,10 +67,12 @@ class Network:
         push = -BASE_MVA * susceptance * np.radians([line.phase_shift_deg for line in lines])
         self._shift_mw = push - self._carry(self._incidence.T @ push)
         ratings = case.line_ratings_mw if ratings_mw is None else ratings_mw
-        self.high_mw: Floats = ratings[0, 0]
-        self.low_mw: Floats = -ratings[0, 1]
-        self.emergency_high_mw: Floats = ratings[1, 0]
-        self.emergency_low_mw: Floats = -ratings[1, 1]
+        normal = np.where(self.out, 0.0, ratings[0])
+        emergency = np.where(self.out, np.inf, ratings[1])  # no other outage makes it carry more
+        self.high_mw: Floats = normal[0]
+        self.low_mw: Floats = -normal[1]
+        self.emergency_high_mw: Floats = emergency[0]
+        self.emergency_low_mw: Floats = -emergency[1]
         self._rows: dict[int, Floats] = {}
 
     def _carry(self, injection_mw: Floats) -> Floats:
@@ -81,9 +97,8 @@ class Network:
     def _outage_study(self) -> tuple[Ints, Ints, Floats]:
         """The outages enforced, those that split the grid, and the [outage, line] LODF."""
         listed = self._case.outages
-        lost = np.flatnonzero(
-            [self._n_1 and (listed is None or line.id in listed) for line in self._case.lines]
-        )
+        wanted = [self._n_1 and (listed is None or line.id in listed) for line in self._case.lines]
+        lost = np.flatnonzero(np.array(wanted, dtype=bool) & ~self.out)
         # LODF(k, l) = PTDF(k→l) / (1 − PTDF(k→k)), for a transfer between the ends of line k.
         moved = self._carry(self._incidence[lost].toarray())
         detour = 1 - moved[np.arange(len(lost)), lost]
@@ -152,19 +167,30 @@ class Network:
             np.concatenate([np.full(len(rated), INTACT), self.outages[lost]]),
         )
 
-    def limits(self, lines: Ints, outages: Ints, hours: Ints | int) -> Limits:
+    def limits(self, lines: Ints, outages: Ints, hours: Ints | int) -> FlowLimits:
         """`hours` broadcasts against `lines`: one for all, one for each, or a column of several."""
         ptdf, shift = self.ptdf(lines), self._shift_mw[lines]
         after = outages != INTACT
-        if after.any():
-            lost = outages[after]
-            lodf = self._outage_study[2][np.searchsorted(self.outages, lost), lines[after]]
-            ptdf[after] += lodf[:, None] * self.ptdf(lost)
-            shift[after] += lodf * self._shift_mw[lost]
+        enforced = np.isin(outages, self.outages)
+        if enforced.any():
+            lost = outages[enforced]
+            lodf = self._outage_study[2][np.searchsorted(self.outages, lost), lines[enforced]]
+            ptdf[enforced] += lodf[:, None] * self.ptdf(lost)
+            shift[enforced] += lodf * self._shift_mw[lost]
         ptdf[np.abs(ptdf) < 1e-9] = 0.0
-        return Limits(
-            ptdf,
-            np.where(after, self.emergency_low_mw[hours, lines], self.low_mw[hours, lines]) - shift,
-            np.where(after, self.emergency_high_mw[hours, lines], self.high_mw[hours, lines])
-            - shift,
+        low = np.where(after, self.emergency_low_mw[hours, lines], self.low_mw[hours, lines])
+        high = np.where(after, self.emergency_high_mw[hours, lines], self.high_mw[hours, lines])
+        void = after & ~enforced  # an outage that only other hours' networks have
+        return FlowLimits(
+            ptdf, np.where(void, -np.inf, low - shift), np.where(void, np.inf, high - shift)
         )
+
+
+def _joining(part: Ints, ends: Ints, out: Flags) -> Flags:
+    """The fewest of the lines that are out which join the [bus] parts up again."""
+    joining, part = np.zeros(len(out), dtype=bool), part.copy()
+    for line in np.flatnonzero(out):
+        one, other = part[ends[:, line]]
+        joining[line] = one != other
+        part[part == other] = one
+    return joining

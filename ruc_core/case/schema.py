@@ -110,6 +110,10 @@ def _added(
     return replace(_number(name, meaning, default, low, high), since=2)
 
 
+def _amount(name: str, meaning: str) -> Column:
+    return replace(_number(name, meaning, "0", 0), since=3)
+
+
 def _added_series(
     name: str, meaning: str, per: str, field: str = "", holds: str = "MW"
 ) -> SeriesTable:
@@ -208,6 +212,7 @@ CASE_SETTINGS = (
         low=LEAST_WEIGHTING,
         since=3,
     ),
+    _amount("co2_price", "Per tonne, added to the price of each fuel for its `co2_t`."),
     TIME_ZONE,
     *SPELLING_SETTINGS,
 )
@@ -319,6 +324,9 @@ UNITS = Table(
             0,
         ),
         _FUEL,
+        _amount("fuel_per_mwh", "The fuel that it burns for each MWh: its heat rate."),
+        _amount("fuel_per_h", "The fuel that it burns in each hour on, besides."),
+        _amount("fuel_per_start", "The fuel that it burns for each start."),
     ),
     "unit",
     Unit,
@@ -401,6 +409,7 @@ STORAGE = Table(
             0,
             MOST_STANDING_LOSS,
         ),
+        _amount("reserve_max_mw", "The most spinning reserve it can hold."),
     ),
     "store",
     Store,

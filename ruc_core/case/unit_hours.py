@@ -1,4 +1,4 @@
-"""The units hour by hour: what `unit_max`, `unit_on` and `unit_price` make of their limits."""
+"""The units hour by hour: what the series make of their limits and their costs."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ruc_core.arrays import Flags, Floats
+from ruc_core.case.curves import Curves
 from ruc_core.case.elements import Unit
 
 _TOLERANCE_MW = 1e-6
+CALL_H = 3  # how long a called unit is expected to run
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,11 +26,44 @@ class UnitHours:
     max_mw: Floats
     fixed: Floats  # 1 for on, 0 for off, NaN for free
     price: Floats  # added to the cost of each MWh
+    fuel_price: Floats  # of a unit of its fuel, with the CO2 that this gives off
 
     def each(self, name: str) -> Floats:
         """A field of each unit, in every hour."""
         values = np.array([getattr(unit, name) for unit in self.units], dtype=float)
         return np.broadcast_to(values, self.max_mw.shape)
+
+    @cached_property
+    def curves(self) -> Curves:
+        return Curves(self.units)
+
+    def running_cost(self, mw: Floats) -> Floats:
+        """An hour on at this output, but for the no-load cost."""
+        curves = self.curves
+        return curves.own_cost(mw) + self.price * mw + self.fuel_price * curves.fuel(mw)
+
+    @cached_property
+    def min_cost(self) -> Floats:
+        return self.running_cost(self.each("min_mw"))
+
+    @cached_property
+    def slope(self) -> Floats:
+        """[hour, unit, segment]: the cost of a MWh."""
+        fuel = self.fuel_price[:, :, None] * self.curves.fuel_slope
+        return self.curves.own_slope + self.price[:, :, None] + fuel
+
+    @cached_property
+    def start_fuel_cost(self) -> Floats:
+        """Added to the unit's own cost of any start."""
+        return self.fuel_price * self.each("fuel_per_start")
+
+    @cached_property
+    def call_price(self) -> Floats:
+        """A MWh from standby, if the unit gives `standby_mw` for a typical spell."""
+        mw, spell_h = self.each("standby_mw"), np.maximum(self.each("min_up_h"), CALL_H)
+        starting = (self.each("cycle_cost") + self.start_fuel_cost) / spell_h
+        cost = starting + self.each("no_load_cost") + self.running_cost(mw)
+        return np.divide(cost, mw, out=np.zeros(mw.shape), where=mw > 0)
 
     @cached_property
     def out(self) -> Flags:

@@ -3,6 +3,7 @@
 from ruc_core.evaluate.auditor import FAILURE_MWH, audit_plan
 from ruc_core.evaluate.calls import Call, calls_in
 from ruc_core.evaluate.inputs import kinds_in_table, on_table, wind_table
+from ruc_core.evaluate.margins import rule_names
 from ruc_core.evaluate.presets import Preset, stress_presets
 from ruc_core.evaluate.probe import ErrorCurve, UnitRole, error_curve, scaled_wind, without_unit
 from ruc_core.evaluate.reports import AuditResult, Simulation

@@ -15,6 +15,7 @@ from ruc_core.methods import CERTIFIED, HEDGED, METHODS
 from ruc_core.planning import Mode, Plan, Problem, Violation, ViolationKind, Watcher
 from ruc_core.solver import solve_problem
 from ruc_core.uncertainty import can_list, extreme_trajectory
+from ruc_core.validation import hours_that_may_burn
 
 FAILURE_MWH = 1e-3  # less than this is a solver's rounding
 _HOURS_PROBED = 6
@@ -59,6 +60,13 @@ def audit_plan(
         return _certified(problem, proof, by_solver=True)
     if failure := first_failure(simulator, _around(problem, ranged), cancelled):
         return _fails(problem, failure)
+    if not ranged.violations:
+        return Audit(
+            Verdict.NOT_PROVEN,
+            "This commitment serves every corner of the set, but in "
+            f"{text.hours(hours_that_may_burn(problem, ranged))} a wind between them may leave a "
+            "surplus that only running a cable both ways at once could burn.",
+        )
     tight = text.hours(violation.hour for violation in ranged.violations)
     return Audit(
         Verdict.NOT_PROVEN,
@@ -110,13 +118,16 @@ def leading_violation(failure: Dispatch) -> Violation:
 def _full_line(problem: Problem, failure: Dispatch) -> str:
     """The line at its limit with the widest price gap across it, in the leading hour."""
     case, hour = problem.case, leading_violation(failure).hour - 1
-    lines, outages, excess = problem.network.overloads(failure.flow_mw[hour], hour, -FAILURE_MWH)
+    network = problem.topologies.at(hour)
+    lines, outages, excess = network.overloads(failure.flow_mw[hour], hour, -FAILURE_MWH)
     price = failure.price[hour] * problem.day.cost_weighting[hour]
     gap = price[case.buses_of(case.lines, "to_bus")] - price[case.buses_of(case.lines, "from_bus")]
     # A full line that costs little to work around is not what is at fault.
-    if not len(lines) or np.abs(gap[lines]).max() < 0.1 * case.penalty_price:
+    if not len(lines) or np.abs(gap[lines]).max() < 0.1 * problem.day.penalty_price:
         return ""
     at = np.argmax(np.abs(gap[lines]))
+    if network.out[lines[at]]:
+        return f"line {case.lines[lines[at]].id} is out of service"
     state = "overloaded" if excess[at] > FAILURE_MWH else "full"
     if outages[at] < 0:
         return f"line {case.lines[lines[at]].id} is {state}"
@@ -126,7 +137,9 @@ def _full_line(problem: Problem, failure: Dispatch) -> str:
 
 def _is_certificate(problem: Problem, plan: Plan) -> bool:
     method = METHODS[plan.method]
-    return method.rules.certify and not plan.violations and not method.validate(problem, plan)
+    if not method.rules.certify or plan.violations or method.validate(problem, plan):
+        return False
+    return not hours_that_may_burn(problem, plan)
 
 
 def _serves_the_floor(simulator: Simulator) -> bool:
@@ -183,7 +196,9 @@ def _certified(problem: Problem, proof: str, by_solver: bool = False) -> Audit:
     served = f"{proof} every {problem.sources.noun} in the set ({problem.wind_set.label})"
     if problem.wind_set.is_point:
         served = "Nothing is uncertain, and this commitment serves the load"
-    reason = f"{served} with the spinning reserve intact{after}."
+    has_rules = problem.case.constraints or problem.case.reserves
+    kept = "the spinning reserve and the grid's own rules" if has_rules else "the spinning reserve"
+    reason = f"{served} with {kept} intact{after}."
     if by_solver and not can_list(problem.wind_set):
         reason += " The set has too many corners to list, so the proof is the solver's own."
     return Audit(Verdict.CERTIFIED, reason)

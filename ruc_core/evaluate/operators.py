@@ -10,9 +10,9 @@ from ruc_core.evaluate.dispatch_lp import SEVERE, DispatchLp
 from ruc_core.evaluate.whole_units import fix_cheapest, is_whole
 from ruc_core.lp import LpSolution
 from ruc_core.planning import Plan
-from ruc_core.validation import TOLERANCE_MW
+from ruc_core.validation import CHECK_TOLERANCE_MW
 
-STORE_BRANCHES = 60  # LPs spent, at most, on which way the stores run in one day's dispatch
+DIRECTION_LPS = 60  # spent, at most, on which way stores and cables run in one day's dispatch
 FADING = 0.9  # the share of an error that the live operator expects to be left an hour later
 # With up to so many quick-start units, the live operator thinks in whole units this far ahead.
 # With more, only in the present hour: later starts and stops are then weighed as fractions.
@@ -23,14 +23,14 @@ def foresight(lp: DispatchLp, wind_mw: Floats) -> list[LpSolution]:
     """Knows the whole day."""
     lp.release()
     lp.balance.offer(wind_mw)
-    return [_in_whole_units(lp, slice(None), STORE_BRANCHES)] * len(wind_mw)
+    return [_in_whole_units(lp, slice(None), DIRECTION_LPS)] * len(wind_mw)
 
 
 def live(lp: DispatchLp, wind_mw: Floats) -> Iterator[LpSolution]:
     """Expects the present error to fade, and starts and stops quick-start units as is cheapest."""
     sources, forecast = lp.problem.sources, lp.problem.forecast.point_mw
     expected, dark = forecast.copy(), sources.are(SourceKind.SOLAR) & (forecast == 0)
-    ahead_h = AHEAD_H * (lp.switching.switchable[0].sum() <= FEW_UNITS)
+    ahead_h = AHEAD_H if lp.switching.switchable[0].sum() <= FEW_UNITS else 0
     found: LpSolution | None = None
     for hour, wind in enumerate(wind_mw):
         left = FADING ** np.arange(len(wind_mw) - hour)[:, None]
@@ -46,7 +46,7 @@ def live(lp: DispatchLp, wind_mw: Floats) -> Iterator[LpSolution]:
 def hourly(lp: DispatchLp, wind_mw: Floats, certificate: Plan | None) -> Iterator[LpSolution]:
     """Expects the forecast. While the wind is in the set, it keeps to a certificate's ranges."""
     known, free = lp.problem.forecast.point_mw.copy(), _limits(lp)
-    inside = lp.problem.wind_set.contains(wind_mw, TOLERANCE_MW)
+    inside = lp.problem.wind_set.contains(wind_mw, CHECK_TOLERANCE_MW)
     found: LpSolution | None = None
     was_ranged, may_call = True, lp.switching.switchable.any()
     for hour, wind in enumerate(wind_mw):
@@ -64,10 +64,10 @@ def hourly(lp: DispatchLp, wind_mw: Floats, certificate: Plan | None) -> Iterato
         ranged = None
         if plan:
             ranges = (plan.low_mw, plan.high_mw, plan.store_low_mw, plan.store_high_mw)
-            _confine(lp, ranges, found, hour, plan.store_low_mw)
-            ranged = _by_calling_rule(lp, found, hour, promised=True) if lp.solve(0) else None
+            _confine(lp, ranges, found, hour, _ceilings_mwh(lp, plan))
+            ranged = _by_calling_rule(lp, found, hour, promised=True) if lp.can_dispatch() else None
             # After a spell outside the set, the ranges may be out of the units' reach.
-            if ranged and not was_ranged and lp.violation_mw(ranged)[hour] > TOLERANCE_MW:
+            if ranged and not was_ranged and lp.violation_mw(ranged)[hour] > CHECK_TOLERANCE_MW:
                 ranged = None
         if not (was_ranged := ranged is not None):
             _confine(lp, free, found, hour)
@@ -97,28 +97,46 @@ def _by_calling_rule(
     running, every = least[now].copy(), most[now].copy()
     attempt(running, running)
     found = lp.cheapest(0)
-    for fewest in [running, every][: 2 if promised else int(standby[hour].any())]:
-        if lp.violation_mw(found)[hour] > TOLERANCE_MW:
+    if promised:
+        fewest_on = [running, every]  # the cheapest calls that serve it, or failing that all
+    elif standby[hour].any():
+        fewest_on = [running]
+    else:
+        fewest_on = []
+    for fewest in fewest_on:
+        if lp.violation_mw(found)[hour] > CHECK_TOLERANCE_MW:
             attempt(fewest, every)
             lp.count_cost(SEVERE)
             fix_cheapest(lp, now)
             lp.count_cost()
-            if lp.violation_mw(found := lp.cheapest(0))[hour] > TOLERANCE_MW and promised:
+            if lp.violation_mw(found := lp.cheapest(0))[hour] > CHECK_TOLERANCE_MW and promised:
                 lp.count_cost(SEVERE)  # a promise is kept even where a penalty would be cheaper
                 found = lp.solve_anyhow(0)[0]
                 lp.count_cost()
     return found
 
 
-def _in_whole_units(lp: DispatchLp, hours: slice, store_branches: int = 0) -> LpSolution:
-    if not is_whole(lp, found := lp.cheapest(store_branches), hours):
+def _in_whole_units(lp: DispatchLp, hours: slice, direction_lps: int = 0) -> LpSolution:
+    if not is_whole(lp, found := lp.cheapest(direction_lps), hours):
         fix_cheapest(lp, hours)
-        found = lp.cheapest(store_branches)
+        found = lp.cheapest(direction_lps)
     return found
 
 
 def _limits(lp: DispatchLp) -> Sequence[Floats]:
-    return lp.low_mw, lp.high_mw, -lp.charge_mw, lp.power_mw
+    return lp.low_mw, lp.high_mw, -lp.stores.charge_mw, lp.stores.power_mw
+
+
+def _ceilings_mwh(lp: DispatchLp, plan: Plan) -> Floats:
+    """[hour, store]: the most energy that leaves room for a plan's ranges and its reserves."""
+    held = plan.held_mw[..., len(plan.unit_ids) :]
+    room = lp.problem.products.stores_keep_mwh(held, plan.store_reserve_mw)[1]
+    ceiling = np.zeros(room.shape)
+    for at in np.flatnonzero(lp.problem.day.inflow_mw.any(axis=0)):
+        ceiling[:, at] = lp.problem.case.stores[at].ceiling_mwh(
+            plan.store_low_mw[:, at], room[:, at]
+        )
+    return ceiling
 
 
 def _confine(
@@ -126,19 +144,21 @@ def _confine(
     limits: Sequence[Floats],
     past: LpSolution | None,
     hour: int,
-    room_for: Floats | None = None,
+    ceiling_mwh: Floats | None = None,
 ) -> None:
     """Hold the hours before `hour` as they were run, and the rest within `limits`.
 
-    Stores with an inflow keep room for the net output `room_for`.
+    Stores with an inflow spill what would take them above `ceiling_mwh`.
     """
     low, high, store_low, store_high = (np.array(limit) for limit in limits)
     least, most = lp.switching.least.copy(), lp.switching.most.copy()
     if past is not None:
         low[:hour] = high[:hour] = lp.output.value(past.values)[:hour]
-        net = (lp.discharge - lp.charge).value(past.values)
+        net = lp.stores.net.value(past.values)
         store_low[:hour] = store_high[:hour] = net[:hour]
         least[:hour] = most[:hour] = lp.switching.on.value(past.values)[:hour] > 0.5
-    lp.confine((np.minimum(low, high), high), (np.minimum(store_low, store_high), store_high))
-    lp.confine_spill(lp.spill.value(past.values)[:hour] if past else store_low[:0], room_for)
+    lp.program.bound(lp.output, np.minimum(low, high), high)
+    lp.stores.confine(np.minimum(store_low, store_high), store_high)
+    spilled = lp.stores.spill.value(past.values)[:hour] if past else store_low[:0]
+    lp.stores.confine_spill(spilled, ceiling_mwh)
     lp.switching.allow(least, most)

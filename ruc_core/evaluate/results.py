@@ -12,18 +12,19 @@ from ruc_core.case import Day
 from ruc_core.evaluate.calls import Call
 from ruc_core.planning import Violation, ViolationKind
 
-_PENALISED = {
+PENALISED = {
     ViolationKind.UNSERVED: ("unserved_mwh", "unserved_cost"),
     ViolationKind.SURPLUS: ("surplus_mwh", "surplus_cost"),
     ViolationKind.OVERLOAD: ("overload_mwh", "overload_cost"),
     ViolationKind.RESERVE: ("reserve_short_mwh", "reserve_cost"),
+    ViolationKind.CONSTRAINT: ("constraint_mwh", "constraint_cost"),
 }
 # The fields of an Outcome, each with its label.
 RUNNING_COSTS = {"startup_cost": "start-up", "no_load_cost": "no-load", "fuel_cost": "fuel"}
-PENALTY_COSTS = {cost: kind.label for kind, (_, cost) in _PENALISED.items()} | {
+PENALTY_COSTS = {cost: kind.label for kind, (_, cost) in PENALISED.items()} | {
     "store_short_cost": "stores left short"
 }
-VIOLATIONS = {mwh: kind.label for kind, (mwh, _) in _PENALISED.items()}
+VIOLATIONS = {mwh: kind.label for kind, (mwh, _) in PENALISED.items()}
 ENERGIES = VIOLATIONS | {"spilled_mwh": "wind spilled"}
 
 
@@ -45,6 +46,9 @@ class Outcome:
     spilled_mwh: Floats  # all wind spilled, whether or not that is a violation
     # In the last hour, for what stores lack of their final energy. That is no violation.
     store_short_cost: Floats = field(default_factory=no_floats)
+    constraint_cost: Floats = field(default_factory=no_floats)
+    constraint_mwh: Floats = field(default_factory=no_floats)
+    co2_t: Floats = field(default_factory=no_floats)
 
     def __post_init__(self) -> None:
         for each in fields(self):
@@ -99,6 +103,11 @@ class Dispatch:
     # [hour, source after the farms]: the solar available, and the load, negated.
     other_mw: Floats = field(default_factory=no_floats)
     moved_load_mw: Floats | None = None  # [hour, bus], where the load is uncertain
+    held_mw: Floats = field(default_factory=no_floats)  # [hour, reserve, provider], as a plan's
+    store_reserve_mw: Floats = field(default_factory=no_floats)  # of the spinning reserve
+    # [hour, rule], in the order of `rule_names`. See `rule_margins` and `shadow_prices`.
+    rule_margin: Floats = field(default_factory=no_floats)
+    rule_price: Floats = field(default_factory=no_floats)
 
     def load_mw(self, day: Day) -> Floats:
         return day.load_mw if self.moved_load_mw is None else self.moved_load_mw

@@ -28,15 +28,18 @@ class Switching:
             "on", free.shape, self.least, self.most, where=self.switchable
         )
         self.on = self.choice + planned * ~self.switchable
-        self._was_on = self._earlier(1)
+        self._was_on = self.earlier(1)
 
         can_start = self.switchable & ((self._hour > 0) | self._known)
         start = program.variables("start", free.shape, high=1.0, where=can_start)
+        self._can_start = can_start
+        self.start = start + ~self.switchable * np.maximum((self.on - self._was_on).constant, 0.0)
+        self.stop = self.start - self.on + self._was_on
         program.at_least("start", start, self.on - self._was_on, can_start)
         # Σ start over the last UT hours ≤ on(t), and Σ start over the last DT hours ≤ 1 − on(t−DT)
         up_h, down_h = up_h * self.switchable[0], down_h * self.switchable[0]
         program.at_most("min_up", _recent(start, up_h), self.on, can_start & (up_h > 1))
-        rested = 1 - self._earlier(down_h.astype(int))
+        rested = 1 - self.earlier(down_h.astype(int))
         program.at_most("min_down", _recent(start, down_h), rested, can_start & (down_h > 1))
 
         # Alike units can stand in for each other, so a search decides first how many of them run.
@@ -47,13 +50,17 @@ class Switching:
         self.counts = program.variables("alike_on", (len(free), len(alike)), high=alike.sum(axis=1))
         program.equal("alike_on", (self.choice[:, None] * alike).sum(axis=2), self.counts)
 
-        idling = np.array([unit.no_load_cost + unit.fuel_points[1][0] for unit in units])
-        idling = idling + hourly.price * column(units, "min_mw")
-        starting = start * column(units, "startup_cost") + self._colder_starts()
-        stop = (start - self.on + self._was_on) * can_start
-        self.cost = (self.choice * idling + starting + stop * column(units, "shutdown_cost")).sum()
+        idling = column(units, "no_load_cost") + hourly.min_cost
+        starting = start * (column(units, "startup_cost") + hourly.start_fuel_cost)
+        stopping = self.stop * (can_start * column(units, "shutdown_cost"))
+        self.cost = (self.choice * idling + starting + self._colder_starts() + stopping).sum()
 
-    def _earlier(self, hours: int | np.ndarray) -> Linear:
+    def count_starts_exactly(self) -> None:
+        """Their cost keeps `start` and `stop` from being too high, but a rule may reward them."""
+        self._program.at_most("start", self.start, self.on, self._can_start)
+        self._program.at_most("start", self.start, 1 - self._was_on, self._can_start)
+
+    def earlier(self, hours: int | np.ndarray) -> Linear:
         """On/off so many hours before, taking the initial state to reach back for ever."""
         source, unit = self._hour - hours, np.arange(len(self._units))
         before = (source < 0) & self._known
@@ -79,28 +86,47 @@ class Switching:
                 self._program.at_least("colder_start", extra[:, at], added)
         return extra
 
-    def add_ramps(self, output: Linear, held: Linear, slack: Linear) -> None:
-        """`held` is the reserve that uses up ramp, and `slack` is by how much a limit gives way."""
+    def add_ramps(
+        self, output: Linear, bounds: tuple[Floats, Floats], held: Linear, slack: Linear
+    ) -> None:
+        """For every unit. `held` is the reserve that uses up ramp, and `slack` what gives way."""
         program, units, on, was_on = self._program, self._units, self.on, self._was_on
-        unlinked = [each.initial_h is None or each.initial_mw is None for each in units]
-        first = self._hour == 0
-        linked = self.switchable & ~(first & unlinked & ~(self._known & (self._initial_h <= 0)))
+        # Hour 1 is tied to the hour before it only if the output then is known.
+        began_off, first = self._known & (self._initial_h <= 0), self._hour == 0
+        linked = (
+            ~first | began_off | (self._known & [unit.initial_mw is not None for unit in units])
+        )
         initial = first * (self._initial_h > 0) * [unit.initial_mw or 0.0 for unit in units]
         before = output.shift(1) + initial
-        widest = np.maximum(column(units, "max_mw"), 0) - np.minimum(column(units, "min_mw"), 0)
-        hourly, startup_mw = self._hourly, column(units, "startup_mw")
+        low, high = bounds
+        low_before, high_before = (np.vstack([initial[:1], end[:-1]]) for end in bounds)
+        ends = [column(units, "min_mw"), column(units, "max_mw"), initial[0], 0.0 * initial[0]]
+        widest, hourly = np.ptp(ends, axis=0), self._hourly
         up, down, first_mw, last_mw = (
             np.minimum(limit, widest)
-            for limit in (hourly.ramp_up_mw, hourly.ramp_down_mw, startup_mw, hourly.shutdown_mw)
+            for limit in (
+                hourly.ramp_up_mw,
+                hourly.ramp_down_mw,
+                hourly.each("startup_mw"),
+                hourly.shutdown_mw,
+            )
         )
-        # output(t) − output(t−1) ≤ RU if it was on, or else SU; and likewise downwards
-        rise, fall = was_on * up + (1 - was_on) * first_mw, on * down + (1 - on) * last_mw
-        binds = linked & (np.minimum(up, first_mw) < widest)
-        program.at_most("ramp_up", output + held - before - slack, rise, binds)
-        binds = linked & (np.minimum(down, last_mw) < widest)
-        program.at_most("ramp_down", before - output - slack, fall, binds)
-        leaving = before + held.shift(1) - slack
-        program.at_most("shutdown", leaving, last_mw + on * widest, linked & (last_mw < widest))
+
+        def at_most(
+            name: str,
+            step: Linear,
+            farthest: Floats,
+            running: Linear,
+            limits: tuple[Floats, Floats],
+        ) -> None:
+            """The first of the `limits` holds while `running`. No idle row is added."""
+            limit = running * limits[0] + (1 - running) * limits[1]
+            tightest = np.where(self.switchable, np.minimum(*limits), limit.constant)
+            program.at_most(name, step - slack, limit, linked & (farthest > tightest))
+
+        at_most("ramp_up", output + held - before, high - low_before, was_on, (up, first_mw))
+        at_most("ramp_down", before - output, high_before - low, on, (down, last_mw))
+        at_most("shutdown", before + held.shift(1), high_before, on, (last_mw + widest, last_mw))
 
     def allow(self, least: Flags | Floats, most: Flags | Floats) -> None:
         self._program.bound(self.choice, least, most)

@@ -1,10 +1,11 @@
 """The families of constraints that the methods' models are made of."""
 
 from ruc_core.formulation.capacity_cuts import add_capacity_cuts
-from ruc_core.formulation.dispatches import TOLERANCE_MW, Dispatches, overload
+from ruc_core.formulation.dispatches import Dispatches
 from ruc_core.formulation.fleet import Fleet
 from ruc_core.formulation.fuel import add_compact_generation, add_generation
-from ruc_core.formulation.model import VIOLATION_WEIGHT, Model, Operation, system_wide
+from ruc_core.formulation.limit_rows import SOLVER_TOLERANCE_MW, LimitRows
+from ruc_core.formulation.model import Model, Operation, system_wide
 from ruc_core.formulation.ranges import Ranges, add_ramps, add_ranges, keep_in_range
 from ruc_core.formulation.redispatch import FixedRanges, Redispatch
 from ruc_core.formulation.standby import StandbyFleet, add_standby

@@ -57,7 +57,7 @@ def _recent(events: Linear, window_h: Floats) -> Linear:
 def _startup_cost(program: Program, fleet: Fleet, start: Linear, stop: Linear) -> Linear:
     """Every start is priced cold, and earns a rebate when matched with a recent stop."""
     cold = fleet.each(lambda unit: unit.start_cost(math.inf))
-    cost = (start * cold).sum()
+    cost = (start * (cold + fleet.hourly.start_fuel_cost)).sum()
     hours = start.shape[0]
     stepped = [group for group, unit in enumerate(fleet.units) if unit.startup_steps]
     if not stepped:

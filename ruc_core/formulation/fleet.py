@@ -1,13 +1,15 @@
 """The units as arrays, with interchangeable twins counted together."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from ruc_core.arrays import Flags, Floats, Ints
-from ruc_core.case import Day, Unit, UnitHours
+from ruc_core.case import Unit, UnitHours
+from ruc_core.lp import Linear
+from ruc_core.planning import Problem, Quantity
 
 LARGE_FLEET = 100  # groups; with more, the simplex method is too slow for a whole relaxation
 
@@ -17,17 +19,20 @@ class Fleet:
 
     A group is one unit, or identical ramp-free units at one bus. Nothing links a ramp-free unit's
     output from hour to hour, so a count of those that are on loses nothing, and spares the solver
-    from trying each twin in turn. Twins must be alike in every hour, too.
+    from trying each twin in turn. Twins must be alike in every hour, and to every rule.
     """
 
-    def __init__(self, day: Day, merge_twins: bool = True) -> None:
-        case = day.case
-        self.members, self.units = self._groups(day, merge_twins)
-        self.hourly = hourly = self._by_hour(day.units)
-        self.scheduled: Flags = np.ones(len(self.units), dtype=bool)  # not a group on standby
+    def __init__(self, problem: Problem, merge_twins: bool = True) -> None:
+        day, case = problem.day, problem.case
+        self.members, self.units = self._groups(problem, merge_twins)
+        self.first: Ints = np.array([members[0] for members in self.members], dtype=np.int64)
         self.group_of: Ints = np.zeros(len(case.units), dtype=np.int64)
         for group, members in reversed(list(enumerate(self.members))):
             self.group_of[members] = group
+        # A group that is not scheduled is on standby. Its `source` has the same units.
+        self.scheduled: Flags = self.group_of[self.first] == np.arange(len(self))
+        self.source: Ints = self.group_of[self.first[~self.scheduled]]
+        self.hourly = hourly = self._by_hour(day.units)
         self.count = np.array([len(members) for members in self.members], dtype=float)
         self.bus = case.buses_of(self.units)
         self.min_mw = self.each(lambda unit: unit.min_mw)
@@ -44,35 +49,35 @@ class Fleet:
         self.reserve_mw = self._within_span(lambda unit: unit.reserve_max_mw)
         self.min_up_h = self.each(lambda unit: max(unit.min_up_h, 1))
         self.min_down_h = self.each(lambda unit: max(unit.min_down_h, 1))
-        first = [members[0] for members in self.members]
-        self.energy_blocks = [(hours, mwh[first]) for hours, mwh in day.energy_blocks]
+        self.energy_blocks = [(hours, mwh[self.first]) for hours, mwh in day.energy_blocks]
         self.energy_limited: Flags = np.isfinite(self.each(lambda unit: unit.energy_max_mwh))
-        self.ramp_free: Flags = self.each(_is_ramp_free) > 0
-        self.ramp_limited: Flags = self.each(_is_ramp_limited) > 0
+        # A range has a variable only at an end that something may hold back.
+        self.ramp_free: Flags = (self.each(_is_ramp_free) > 0) & ~_tops_counted(problem)[self.first]
+        held_up = _bottoms_counted(problem)[self.first] & self.scheduled
+        self.has_low: Flags = (self.each(_is_ramp_limited) > 0) | held_up
         self.known_state: Flags = self.each(lambda unit: unit.initial_h is not None) > 0
         self.initial_h = self.each(lambda unit: unit.initial_h or 0)
         self.initial_mw = self.each(_initial_above_minimum)
-        at_minimum = self.each(lambda unit: unit.fuel_points[1][0])
-        self.min_fuel_cost = at_minimum + hourly.price * self.min_mw  # [hour, group]
-        self.width_mw, slope = _segments(self.units)  # [group, segment]
+        self.min_fuel_cost = hourly.min_cost  # [hour, group]
+        self.width_mw = hourly.curves.width_mw  # [group, segment]
         self.start_mw = np.cumsum(self.width_mw, axis=1) - self.width_mw
-        self.slope = slope + hourly.price[:, :, None]  # [hour, group, segment]
+        self.slope = hourly.slope  # [hour, group, segment]
 
-    def _groups(self, day: Day, merge_twins: bool) -> tuple[list[list[int]], list[Unit]]:
+    def _groups(self, problem: Problem, merge_twins: bool) -> tuple[list[list[int]], list[Unit]]:
         """Each group's members, and the unit that stands for them."""
         groups: dict[object, list[int]] = {}
-        units, hourly = day.case.units, day.units
-        changes = np.vstack([hourly.max_mw, np.nan_to_num(hourly.fixed, nan=-1), hourly.price]).T
+        units, traits, tops_counted = problem.case.units, _traits(problem), _tops_counted(problem)
         for index, unit in enumerate(units):
-            mergeable = merge_twins and _is_ramp_free(unit) and not unit.startup_steps
-            key = (_likeness(unit), changes[index].tobytes()) if mergeable else index
+            linked = not _is_ramp_free(unit) or unit.startup_steps or tops_counted[index]
+            alone = linked or not merge_twins
+            key = index if alone else (_likeness(unit), traits[:, index].tobytes())
             groups.setdefault(key, []).append(index)
         return list(groups.values()), [units[members[0]] for members in groups.values()]
 
     def _by_hour(self, each: UnitHours) -> UnitHours:
-        first = [members[0] for members in self.members]
-        most = np.minimum(each.max_mw[:, first], self.each(lambda unit: unit.max_mw))
-        return UnitHours(tuple(self.units), most, each.fixed[:, first], each.price[:, first])
+        most = np.minimum(each.max_mw[:, self.first], self.each(lambda unit: unit.max_mw))
+        tables = (table[:, self.first] for table in (each.fixed, each.price, each.fuel_price))
+        return UnitHours(tuple(self.units), most, *tables)
 
     def __len__(self) -> int:
         return len(self.units)
@@ -86,6 +91,18 @@ class Fleet:
 
     def _within_span(self, value: Callable[[Unit], float]) -> Floats:
         return np.minimum(self.each(value), self.span_mw)
+
+    def on_standby(self, by_group: Linear) -> Linear:
+        """For each scheduled [..., group], the value of its group on standby, or else zero."""
+        other = np.zeros(len(self), dtype=np.int64)
+        other[self.source] = np.flatnonzero(~self.scheduled)
+        return by_group[..., other] * np.isin(np.arange(len(self)), self.source)
+
+    def per_unit(self, by_group: Linear) -> Linear:
+        """[..., unit]: each unit's equal share of its [..., group], and of its group on standby."""
+        if len(self.source):
+            by_group = by_group + self.on_standby(by_group)
+        return by_group[..., self.group_of] * (1 / self.count[self.group_of])
 
     def counts(self, on: Flags) -> Floats:
         """[hour, group] counts from [hour, unit] states."""
@@ -126,12 +143,9 @@ class Fleet:
         The twin that has waited longest switches first.
         """
         place = np.full((len(counts), len(self.group_of)), -1)
-        on = [
-            members * bool(h > 0) for members, h in zip(self.members, self.initial_h, strict=True)
-        ]
-        off = [
-            members * bool(h <= 0) for members, h in zip(self.members, self.initial_h, strict=True)
-        ]
+        began = list(zip(self.members, self.initial_h > 0, strict=True))
+        on = [list(members) if was_on else [] for members, was_on in began]
+        off = [[] if was_on else list(members) for members, was_on in began]
         # A group on standby draws on the twins that its units' own group has off.
         pools = [off[self.group_of[members[0]]] for members in self.members]
         for hour, wanted in enumerate(np.rint(counts)):
@@ -143,6 +157,35 @@ class Fleet:
                     target.append(source.pop(0))
                 place[hour, running] = group
         return place
+
+
+def _traits(problem: Problem) -> Floats:
+    """[trait, unit]: whatever tells units apart, besides their own columns."""
+    hourly, products, units = problem.day.units, problem.products, len(problem.case.units)
+    tables = [
+        *(hourly.max_mw, np.nan_to_num(hourly.fixed, nan=-1), hourly.price, hourly.fuel_price),
+        *(products.most_mw[:, :units], products.price[:, :units]),
+        *(response.most_mw[None] for response in products.responses),
+        *(table for table in problem.limits.unit_traits if table.size),
+    ]
+    return np.vstack(tables) + 0.0  # adding 0 turns -0 into 0
+
+
+def _tops_counted(problem: Problem) -> Flags:
+    """The units whose output a day's constraint holds down."""
+    counted = np.zeros(len(problem.case.units), dtype=bool)
+    for limit in problem.limits.daily:
+        counted |= (limit.weight(Quantity.UNIT) > 0) | (limit.sum.fuel > 0)
+    return counted
+
+
+def _bottoms_counted(problem: Problem) -> Flags:
+    """The units whose output a day's constraint, or a downward reserve, holds up."""
+    products = problem.products
+    counted: Flags = products.most_mw[~products.up, : len(problem.case.units)].sum(axis=0) > 0
+    for limit in problem.limits.daily:
+        counted |= limit.weight(Quantity.UNIT) < 0
+    return counted
 
 
 def _is_ramp_limited(unit: Unit) -> bool:
@@ -174,13 +217,3 @@ def _initial_above_minimum(unit: Unit) -> float:
     if unit.initial_h is None or unit.initial_mw is None:
         return math.nan
     return min(max(unit.initial_mw, unit.min_mw), unit.max_mw) - unit.min_mw
-
-
-def _segments(units: Sequence[Unit]) -> tuple[Floats, Floats]:
-    most = max((len(unit.fuel_points[0]) - 1 for unit in units), default=0)
-    width, slope = np.zeros((2, len(units), max(most, 1)))
-    for row, unit in enumerate(units):
-        mw, cost = unit.fuel_points
-        width[row, : len(mw) - 1] = np.diff(mw)
-        slope[row, : len(mw) - 1] = np.diff(cost) / np.diff(mw)
-    return width, slope

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -10,18 +10,24 @@ from typing import ClassVar
 import numpy as np
 
 from ruc_core.arrays import Flags, Floats, Ints
-from ruc_core.case import link_ends
 from ruc_core.formulation.commitment import add_commitment
-from ruc_core.formulation.dispatches import TOLERANCE_MW, Dispatches
+from ruc_core.formulation.dispatches import Dispatches
 from ruc_core.formulation.fleet import Fleet
+from ruc_core.formulation.holdings import Holdings
+from ruc_core.formulation.limit_rows import SOLVER_TOLERANCE_MW
 from ruc_core.formulation.ranges import Ranges
 from ruc_core.formulation.size_classes import SizeClasses, add_size_classes
 from ruc_core.formulation.storage import StoreRanges, add_store_ranges
 from ruc_core.lp import Linear, Program
-from ruc_core.planning import Injections, Problem, Reserve, Violation, ViolationKind
-
-# When something must give way, wind reserve goes first, then spinning reserve, then load and lines.
-VIOLATION_WEIGHT = {ViolationKind.RESERVE: 0.5, ViolationKind.WIND_RESERVE: 0.25}
+from ruc_core.planning import (
+    Injections,
+    Limits,
+    Problem,
+    Quantity,
+    Reserve,
+    Violation,
+    ViolationKind,
+)
 
 
 @dataclass(frozen=True)
@@ -66,10 +72,13 @@ class Model(ABC):
         self.violation = Linear.of(0.0)
         self.tie_break = Linear.of(0.0)  # costs that matter only once the commitment is fixed
         self.store_ranges: list[StoreRanges] = []
+        self.blocks: list[Dispatches] = []
         self.needs: list[CapacityNeed] = []
         self._shortfalls: dict[ViolationKind, Linear] = {}
         self.build()
+        self.violation = self.violation + self.ranges.day_excess.sum()
         self.need_capacity(self.peak_demand_mw())
+        self._need_units_on()
         if problem.islands.split:
             self._need_capacity_apart()
 
@@ -94,7 +103,59 @@ class Model(ABC):
 
     @property
     def cost(self) -> Linear:
-        return self.commitment.cost + self.fuel.sum()
+        return self.commitment.cost + self.fuel.sum() + self.offer_cost.sum()
+
+    @property
+    def offer_cost(self) -> Linear:
+        """What the reserves' offers cost in each hour, unless `fuel` has that already."""
+        return self.ranges.holdings.cost
+
+    def planned(self, holdings: Holdings, called: Linear | None = None) -> dict[Quantity, Linear]:
+        """What limits may read of the plan, in each hour.
+
+        `called` are the [hour, group] units that run from standby, by default none.
+        """
+        fleet, commitment = self.fleet, self.commitment
+        if not self.problem.limits.rules:
+            return {}
+        called = fleet.per_unit(Linear.of(0 * fleet.room_mw) if called is None else called)
+        on, start, stop = (
+            fleet.per_unit(each * fleet.scheduled)
+            for each in (commitment.on, commitment.start, commitment.stop)
+        )
+        held = Linear.join([fleet.per_unit(holdings.online + holdings.offline), holdings.stores])
+        return {
+            Quantity.ON: on + called,
+            Quantity.START: start,
+            Quantity.STOP: stop,
+            Quantity.MAY_START: called,
+            Quantity.HELD: held.flattened(),
+            Quantity.COUNTED: holdings.counted,
+        }
+
+    @cached_property
+    def all_called(self) -> dict[Quantity, Linear]:
+        return self.planned(self.ranges.holdings, self.commitment.on * ~self.fleet.scheduled)
+
+    def serve(
+        self,
+        at: Injections,
+        unit_mw: Linear,
+        store_mw: Linear,
+        planned: Mapping[Quantity, Linear],
+        *,
+        elastic: bool,
+        limits: Limits | None = None,
+        kind: type[Dispatches] = Dispatches,
+    ) -> Dispatches:
+        """Add dispatches of these outputs. By default they respect every limit."""
+        given = {name: each[at.hours] for name, each in planned.items()}
+        given |= {Quantity.UNIT: unit_mw, Quantity.STORE: store_mw}
+        limits = self.problem.limits if limits is None else limits
+        self.blocks.append(
+            kind(self.program, self.problem, self.fleet, at, given, limits, elastic=elastic)
+        )
+        return self.blocks[-1]
 
     @cached_property
     def size_classes(self) -> SizeClasses:
@@ -116,27 +177,50 @@ class Model(ABC):
     def need_capacity(
         self, demand_mw: Floats, other: Linear | None = None, counted: Flags | bool = True
     ) -> None:
-        """The `counted` groups, the stores and `other` cover a demand and the spinning reserve."""
-        stores_mw = sum(store.power_mw for store in self.problem.case.stores)
+        """The `counted` groups, the stores and `other` cover a demand and the upward reserves."""
+        problem = self.problem
+        stores_mw = sum(store.power_mw for store in problem.case.stores)
         size_mw = (self.fleet.min_mw + self.fleet.room_mw) * counted
-        self.need(size_mw, demand_mw + self.problem.reserve_mw - stores_mw, other)
+        reserves_mw = problem.reserve_mw + problem.products.least_up_mw
+        offline = self.ranges.holdings.offline.sum(axis=1).sum(axis=1)
+        other = offline if other is None else offline + other
+        self.need(size_mw, demand_mw + reserves_mw - stores_mw, other)
+
+    def _need_units_on(self) -> None:
+        """A rule that asks only for enough units on, such as inertia, can be rounded up too."""
+        for rule in self.problem.limits.rules:
+            if rule.reads == {Quantity.ON} and len(rule.likely.limit):
+                for group in rule.topologies.alike(self.hours):
+                    rows = rule.rows(rule.likely, self.hours[group])
+                    for weight, most in zip(rows.weights[Quantity.ON], rows.high.T, strict=True):
+                        if (weight <= 0).all():
+                            needed = np.zeros(len(self.hours))
+                            needed[group] = np.maximum(-most, 0.0)
+                            size = -weight[self.fleet.first] * self.fleet.scheduled
+                            self.need(size + 0 * self.fleet.room_mw, needed)
 
     def _need_capacity_apart(self) -> None:
         islands, fleet = self.problem.islands, self.fleet
         for zone, mw in zip(islands.zones, self.problem.spinning_reserve.zone_mw.T, strict=True):
-            self.need(np.minimum(fleet.reserve_mw, fleet.room_mw) * zone[fleet.bus], mw)
+            size_mw = np.minimum(fleet.reserve_mw, fleet.room_mw) * zone[fleet.bus]
+            self.need(size_mw, mw, self.store_spinning)
             self.need_capacity_in(zone, mw)
         for island in islands.each:
-            if len(brought_mw := link_ends(self.problem.case, island)[2]):
-                self.need_capacity_in(island, -brought_mw.sum())
+            if (brought_mw := self.problem.devices.link_ends(island)[2]).size:
+                self.need_capacity_in(island, -brought_mw.sum(axis=1))
+
+    @property
+    def store_spinning(self) -> Linear:
+        """The spinning reserve that all stores hold in each hour."""
+        return self.ranges.holdings.store_spinning.sum(axis=1)
 
     def need_capacity_in(
         self, buses: Flags, more_mw: Floats | float, other: Linear | None = None
     ) -> None:
         """The units and stores at these buses, and `other`, cover their net load and more."""
         case, fleet, at = self.problem.case, self.fleet, self.scarcest_in(buses)
-        free_mw = np.hstack([at.wind_mw, at.plant_max_mw])
-        net_mw = at.load_mw @ buses - free_mw @ buses[case.buses_of([*case.farms, *case.plants])]
+        free = {Quantity.FARM: at.wind_mw, Quantity.PLANT: at.plant_max_mw}
+        net_mw = (at.load_mw - self.problem.devices.injection_mw(free)) @ buses
         stores_mw = buses[case.buses_of(case.stores)] @ [store.power_mw for store in case.stores]
         size_mw = (fleet.min_mw + fleet.room_mw) * buses[fleet.bus]
         self.need(size_mw, net_mw + more_mw - stores_mw, other)
@@ -157,15 +241,15 @@ class Model(ABC):
     ) -> None:
         """(5) with lines ignored, for some output of the units between `low` and `high`."""
         self.program.at_least("balance", self.supply(high, store_mw) + short, at.least_net_load_mw)
-        most_mw = at.most_net_load_mw + sum(link.most_lost_mw for link in self.problem.case.links)
+        most_mw = at.most_net_load_mw + self.problem.devices.most_lost_mw.sum(axis=1)
         self.program.at_most("balance", self.supply(low, store_mw) - surplus, most_mw)
 
     def total_mw(self, above_minimum: Linear, hours: np.ndarray | None = None) -> Linear:
         on = self.commitment.on if hours is None else self.commitment.on[hours]
         return above_minimum + on * self.fleet.min_mw
 
-    def add_stores(self, wide: bool) -> StoreRanges:
-        self.store_ranges.append(add_store_ranges(self.program, self.problem.day, wide))
+    def add_stores(self, holdings: Holdings, wide: bool) -> StoreRanges:
+        self.store_ranges.append(add_store_ranges(self.program, self.problem, holdings, wide))
         return self.store_ranges[-1]
 
     def slack(self, name: str, weight: float = 1.0) -> Linear:
@@ -176,7 +260,7 @@ class Model(ABC):
 
     def require(self, kind: ViolationKind, held: Sequence[Linear], reserve: Reserve) -> None:
         """A reserve each hour, from what each zone holds."""
-        short = self._shortfalls[kind] = self.slack(f"{kind}_short", VIOLATION_WEIGHT[kind])
+        short = self._shortfalls[kind] = self.slack(f"{kind}_short", kind.weight)
         self.hold(f"{kind}_needed", held, reserve, short)
 
     def hold(self, name: str, held: Sequence[Linear], reserve: Reserve, short: Linear) -> None:
@@ -192,22 +276,33 @@ class Model(ABC):
         """Each zone's hourly sum of an [hour, item] expression."""
         return [mw[:, zone].sum(axis=1) for zone in self.problem.islands.zones[:, buses]]
 
+    def spinning_by_zone(self, ranges: Ranges) -> list[Linear]:
+        case = self.problem.case
+        held = Linear.join([ranges.reserve, ranges.holdings.store_spinning])
+        return self.by_zone(held, np.append(self.fleet.bus, case.buses_of(case.stores)))
+
     def require_spinning_reserve(self) -> None:
-        held = self.by_zone(self.ranges.reserve, self.fleet.bus)
-        self.require(ViolationKind.RESERVE, held, self.problem.spinning_reserve)
-        self.need(np.minimum(self.fleet.reserve_mw, self.fleet.room_mw), self.problem.reserve_mw)
+        problem, fleet = self.problem, self.fleet
+        held = self.spinning_by_zone(self.ranges)
+        self.require(ViolationKind.RESERVE, held, problem.spinning_reserve)
+        size_mw = np.minimum(fleet.reserve_mw, fleet.room_mw)
+        self.need(size_mw, problem.reserve_mw, self.store_spinning)
 
     def shortfalls(self, solution: Floats) -> list[Violation]:
-        return [
-            violation
-            for kind, short in self._shortfalls.items()
-            for violation in system_wide(kind, short.value(solution))
-        ]
+        """The violations of the plan as a whole. A day's constraint is named in its last hour."""
+        found = []
+        for kind, short in self._shortfalls.items():
+            found += system_wide(kind, short.value(solution))
+        excess = self.ranges.day_excess.value(solution).tolist()
+        for limit, mw in zip(self.problem.limits.daily, excess, strict=True):
+            if mw > SOLVER_TOLERANCE_MW:
+                found.append(Violation(ViolationKind.CONSTRAINT, limit.hours.stop, mw, limit.id))
+        return found
 
 
 def system_wide(kind: ViolationKind, hourly_mw: Floats) -> list[Violation]:
     return [
         Violation(kind, hour + 1, float(mw))
         for hour, mw in enumerate(hourly_mw)
-        if mw > TOLERANCE_MW
+        if mw > SOLVER_TOLERANCE_MW
     ]

@@ -6,6 +6,8 @@ import numpy as np
 
 from ruc_core.arrays import Floats
 from ruc_core.formulation.commitment import Commitment
+from ruc_core.formulation.day_limits import add_day_limits
+from ruc_core.formulation.holdings import Holdings, add_holdings
 from ruc_core.lp import Linear, Program
 from ruc_core.planning import Problem
 
@@ -16,13 +18,19 @@ class Ranges:
 
     low: Linear
     high: Linear
-    reserve: Linear
+    reserve: Linear  # spinning
+    holdings: Holdings  # for the case's reserves
+    day_excess: Linear  # for each of the limits over a day
 
 
 def add_ranges(
-    program: Program, problem: Problem, commitment: Commitment, low: Linear | None = None
+    program: Program,
+    problem: Problem,
+    commitment: Commitment,
+    elastic: bool,
+    low: Linear | None = None,
 ) -> Ranges:
-    """A range gets a variable only at an end where widening it could cost something."""
+    """If `elastic`, a constraint over a day may be broken."""
     fleet, on = commitment.fleet, commitment.on
     most = fleet.span_mw * fleet.count
     holds = (problem.reserve_mw[:, None] > 0) & (fleet.reserve_mw > 0)
@@ -32,17 +40,23 @@ def add_ranges(
     capped = holds & (fleet.reserve_mw < fleet.span_mw)
     program.at_most("reserve_max", reserve, on * fleet.reserve_mw, where=capped)
 
-    room = on * fleet.room_mw - reserve  # (7), (9): high + reserve ≤ (max(t) − min)·on
+    holdings, up = add_holdings(program, problem, commitment), problem.products.up
+    # (7), (9): high + reserves ≤ (max(t) − min)·on
+    room = on * fleet.room_mw - reserve - holdings.online[:, up].sum(axis=1)
     high = program.variables("high", on.shape, high=most, where=~fleet.ramp_free)
     program.at_most("capacity", high, room, where=~fleet.ramp_free)
     if low is None:
-        low = program.variables("low", on.shape, high=most, where=fleet.ramp_limited)
+        low = program.variables("low", on.shape, high=most, where=fleet.has_low)
+    below = holdings.online[:, ~up].sum(axis=1)
+    program.at_most("reserve_down", below, low, where=below.coef.any(axis=-1))
 
     limited = fleet.energy_limited
     for hours, limit in fleet.energy_blocks:
         energy = (high + on * fleet.min_mw)[hours, limited].sum(axis=0)
         program.at_most("daily_energy", energy, limit[limited])
-    return Ranges(low, high + room * fleet.ramp_free, reserve)
+    high = high + room * fleet.ramp_free
+    day_excess = add_day_limits(program, problem, commitment, (low, high), elastic)
+    return Ranges(low, high, reserve, holdings, day_excess)
 
 
 def add_ramps(
@@ -123,4 +137,4 @@ def keep_in_range(
 ) -> None:
     """(13): low ≤ output ≤ high, for an output at each of `hours`."""
     program.at_most("range_high", output, ranges.high[hours])
-    program.at_least("range_low", output, ranges.low[hours], where=commitment.fleet.ramp_limited)
+    program.at_least("range_low", output, ranges.low[hours], where=commitment.fleet.has_low)

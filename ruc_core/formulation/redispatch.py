@@ -1,17 +1,19 @@
 """Every hour's cheapest dispatch inside given ranges, kept warm for one wind after another."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ruc_core.arrays import Flags, Floats
+from ruc_core.arrays import Floats
 from ruc_core.errors import SolverError
-from ruc_core.formulation.dispatches import TOLERANCE_MW, Dispatches
+from ruc_core.formulation.dispatches import Dispatches
 from ruc_core.formulation.fleet import Fleet
+from ruc_core.formulation.limit_rows import SOLVER_TOLERANCE_MW
 from ruc_core.formulation.model import Model
 from ruc_core.formulation.storage import add_final_energy, add_net_output
 from ruc_core.lp import KeptLp, LpSolution, Program
-from ruc_core.planning import Injections
+from ruc_core.planning import Injections, Limits, Quantity
 
 _EXCESS_MULTIPLE = 1e3  # of the dearest fuel
 
@@ -25,16 +27,24 @@ class FixedRanges:
     high: Floats
     store_low: Floats
     store_high: Floats
+    planned: Mapping[Quantity, Floats]  # what limits may read, with every standby unit called
 
     @classmethod
     def of(cls, model: Model, solution: Floats) -> "FixedRanges":
         ranges, stores = model.ranges, model.stores
         parts = (model.commitment.on, ranges.low, ranges.high, stores.low, stores.high)
         on, low, high, store_low, store_high = (part.value(solution) for part in parts)
-        return cls(on, low, np.maximum(low, high), store_low, np.maximum(store_low, store_high))
+        planned = {name: each.value(solution) for name, each in model.all_called.items()}
+        high, store_high = np.maximum(low, high), np.maximum(store_low, store_high)
+        return cls(on, low, high, store_low, store_high, planned)
 
-    def only(self, groups: Flags) -> "FixedRanges":
-        return replace(self, on=self.on * groups, low=self.low * groups, high=self.high * groups)
+    def none_called(self, fleet: Fleet) -> "FixedRanges":
+        planned = dict(self.planned)
+        if planned:
+            called = planned[Quantity.MAY_START]
+            planned |= {Quantity.ON: planned[Quantity.ON] - called, Quantity.MAY_START: 0 * called}
+        on, low, high = (each * fleet.scheduled for each in (self.on, self.low, self.high))
+        return replace(self, on=on, low=low, high=high, planned=planned)
 
     def segments(self, fleet: Fleet) -> tuple[Floats, Floats]:
         """The ranges cut at the cost curves' points, [hour, group, segment]."""
@@ -47,7 +57,7 @@ class FixedRanges:
 class Redispatch:
     """Each hour may violate by its allowance for free; any excess is priced far above fuel."""
 
-    def __init__(self, model: Model, *, lines: bool = True, final_energy: bool = False) -> None:
+    def __init__(self, model: Model, limits: Limits, *, final_energy: bool = False) -> None:
         problem, fleet, hours = model.problem, model.fleet, model.hours
         self._fleet = fleet
         self._program = program = Program()
@@ -59,25 +69,29 @@ class Redispatch:
         self.store = add_net_output(program, problem.case, "store", len(hours))
         if final_energy:
             add_final_energy(program, problem.day, self.store)
-        unit_mw, at = self.output + self._on * fleet.min_mw, problem.forecast
+        self._planned = {
+            name: program.variables("planned", each.shape)
+            for name, each in model.all_called.items()
+            if name in limits.reads
+        }
+        given = {Quantity.UNIT: self.output + self._on * fleet.min_mw, Quantity.STORE: self.store}
         self.dispatches = Dispatches(
             program,
             problem,
             fleet,
-            at,
-            unit_mw,
-            self.store,
+            problem.forecast,
+            given | self._planned,
+            limits,
             elastic=True,
-            lines=lines,
             movable=True,
         )
         self._allowance = program.variables("allowance", len(hours))
         self.excess = program.variables("excess", len(hours))
         violation = self.dispatches.violation
-        self._may_be_unfed = problem.islands.split and not final_energy
-        if self._may_be_unfed:
-            violation = violation + (unfed := self.dispatches.unfed.sum(axis=1))
-            program.at_most("unfed", unfed, self.excess)
+        self._may_borrow = problem.islands.split and not final_energy
+        if self._may_borrow:
+            violation = violation + (borrowed := self.dispatches.borrowed.sum(axis=1))
+            program.at_most("borrowed", borrowed, self.excess)
         program.at_most("allowance", violation, self._allowance + self.excess)
         fuel = (self._segments * fleet.slope).sum(axis=2) + self._on * fleet.min_fuel_cost
         self.fuel = fuel.sum(axis=1) + self.dispatches.cost
@@ -89,28 +103,33 @@ class Redispatch:
         self._program.bound(self._on, fixed.on, fixed.on)
         self._program.bound(self._segments, *fixed.segments(self._fleet))
         self._program.bound(self.store, fixed.store_low, fixed.store_high)
+        for name, variables in self._planned.items():
+            self._program.bound(variables, fixed.planned[name], fixed.planned[name])
 
     def can_balance(self, at: Injections) -> bool:
         """Not if, say, a store must refill with more than shedding all the load would free."""
         self.dispatches.offer(at)
+        self._program.bound(self.dispatches.cables.forward, 0.0, 1.0)
         return self._lp.solve() is not None
 
     def run(self, at: Injections, allowance_mw: Floats | float = 0.0) -> LpSolution:
         self.dispatches.offer(at)
         self._program.bound(self._allowance, allowance_mw, allowance_mw)
+        cables = self.dispatches.cables
+        self._program.bound(cables.forward, 0.0, 1.0)
         while True:
-            found = self._lp.solve() or self._solve_unfed()
+            found = self._lp.solve() or self._solve_borrowing()
             if found is None:
                 raise SolverError("a dispatch that may violate anything was called infeasible")
-            if not self.dispatches.refine(found.values):
+            if not (self.dispatches.refine(found.values) or cables.stop_burning(found.values)):
                 return found
 
-    def _solve_unfed(self) -> LpSolution | None:
+    def _solve_borrowing(self) -> LpSolution | None:
         """Ranges that were chosen for other winds may not balance an island at all."""
-        if not self._may_be_unfed:
+        if not self._may_borrow:
             return None
         with self._program.trial():
-            self._program.bound(self.dispatches.unfed, 0.0, np.inf)
+            self._program.bound(self.dispatches.borrowed, 0.0, np.inf)
             return self._lp.solve()
 
     def least_violation(self, at: Injections, allowance_mw: Floats | float = 0.0) -> Floats:
@@ -126,9 +145,9 @@ class Redispatch:
     def serve(self, at: Injections, allowance_mw: Floats | float = 0.0) -> Floats:
         """The cheapest of the dispatches with the least excess."""
         solution = self.run(at, allowance_mw).values
-        if self.excess.value(solution).max() <= TOLERANCE_MW:
+        if self.excess.value(solution).max() <= SOLVER_TOLERANCE_MW:
             return solution
         least = self.least_violation(at, allowance_mw)
         with self._program.trial():
-            self._program.bound(self.excess, 0.0, least + TOLERANCE_MW / 2)
+            self._program.bound(self.excess, 0.0, least + SOLVER_TOLERANCE_MW / 2)
             return self.run(at, allowance_mw).values

@@ -9,29 +9,27 @@ from dataclasses import replace
 import numpy as np
 
 from ruc_core.arrays import Flags, Floats
-from ruc_core.case import Day, Unit, UnitHours
+from ruc_core.case import Unit, UnitHours
 from ruc_core.formulation.fleet import Fleet
 from ruc_core.formulation.model import Model
+from ruc_core.planning import Problem
 
 
 class StandbyFleet(Fleet):
     """Each quick-start group has a second one, which is "on" while its units are on standby."""
 
-    def __init__(self, day: Day, merge_twins: bool = True) -> None:
-        super().__init__(day, merge_twins)
-        own = self.group_of[[members[0] for members in self.members]]
-        self.scheduled = own == np.arange(len(self))
-        self.source = own[~self.scheduled]  # for each group on standby
-
-    def _groups(self, day: Day, merge_twins: bool) -> tuple[list[list[int]], list[Unit]]:
-        members, units = super()._groups(day, merge_twins)
+    def _groups(self, problem: Problem, merge_twins: bool) -> tuple[list[list[int]], list[Unit]]:
+        members, units = super()._groups(problem, merge_twins)
         able = [group for group, unit in enumerate(units) if unit.standby_mw > 0]
         return members + [members[at] for at in able], units + [_called(units[at]) for at in able]
 
     def _by_hour(self, each: UnitHours) -> UnitHours:
-        hourly, first = super()._by_hour(each), [members[0] for members in self.members]
-        called = np.array([unit in first[:group] for group, unit in enumerate(first)], dtype=bool)
-        return replace(hourly, fixed=hourly.fixed * ~called)  # fixed either way is no standby
+        hourly = super()._by_hour(each)
+        return replace(
+            hourly,
+            fixed=hourly.fixed * self.scheduled,  # fixed either way is no standby
+            price=np.where(self.scheduled, hourly.price, each.call_price[:, self.first]),
+        )
 
     def counts(self, on: Flags) -> Floats:
         return self._with_standby(super().counts(on))
@@ -67,7 +65,6 @@ def _called(unit: Unit) -> Unit:
         unit.bus,
         unit.min_mw,
         unit.standby_mw,
-        unit.call_price,
         reserve_max_mw=0.0,
         initial_h=-1,
     )
@@ -75,7 +72,6 @@ def _called(unit: Unit) -> Unit:
 
 def add_standby(model: Model) -> None:
     fleet, program, commitment = model.fleet, model.program, model.commitment
-    assert isinstance(fleet, StandbyFleet)
     standby, source = ~fleet.scheduled, fleet.source
     program.bound(commitment.stop[:, standby], 0.0, 0.0)
     program.at_most("standby_idle", commitment.on[:, standby], commitment.idle[:, source])

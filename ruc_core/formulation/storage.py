@@ -7,7 +7,9 @@ import numpy as np
 
 from ruc_core.arrays import Floats, Ints
 from ruc_core.case import NO_WASTE, Case, Day
+from ruc_core.formulation.holdings import Holdings
 from ruc_core.lp import Linear, Program
+from ruc_core.planning import Problem
 
 
 @dataclass(frozen=True)
@@ -19,20 +21,29 @@ class StoreRanges:
     output: Linear
     high: Linear
     discharging: Linear
-    inflow_mw: Floats
+    holdings: Holdings
 
     @cached_property
     def low(self) -> Linear:
         return self.given - self.taken
 
-    def overfilled(self, case: Case, solution: Floats) -> bool:
+    def overfilled(self, problem: Problem, solution: Floats) -> bool:
         """Whether a solution with `discharging` not whole has burnt energy that it had to."""
-        ends = self.low.value(solution).T, self.high.value(solution).T, self.inflow_mw.T
-        return any(
-            store.level_mwh(low).max() > store.energy_mwh + 1e-6
-            or (inflow.any() and store.level_mwh(high, inflow, low).min() < -1e-6)
-            for store, low, high, inflow in zip(case.stores, *ends, strict=True)
+        held = (
+            each.value(solution) for each in (self.holdings.stores, self.holdings.store_spinning)
         )
+        tables = (
+            *(end.value(solution) for end in (self.low, self.high)),
+            problem.day.inflow_mw,
+            *problem.products.stores_keep_mwh(*held),
+        )
+        for at, store in enumerate(problem.case.stores):
+            low, high, inflow, energy, room = (table[:, at] for table in tables)
+            if (store.level_mwh(low) + room > store.energy_mwh + 1e-6).any():
+                return True
+            if inflow.any() and (store.level_mwh(high, inflow, low, room) < energy - 1e-6).any():
+                return True
+        return False
 
     def fix_directions(
         self, program: Program, case: Case, solution: Floats, exact: bool = False
@@ -59,9 +70,11 @@ def add_net_output(program: Program, case: Case, name: str, rows: int) -> Linear
     return program.variables(name, (rows, len(power)), -_each(case, "charge_mw"), power)
 
 
-def add_store_ranges(program: Program, day: Day, wide: bool) -> StoreRanges:
+def add_store_ranges(
+    program: Program, problem: Problem, holdings: Holdings, wide: bool
+) -> StoreRanges:
     """Unless `wide`, the range begins at the output: nothing would gain from a lower end."""
-    case, hours = day.case, day.hours
+    day, case, hours = problem.day, problem.case, problem.day.hours
     output, high = (add_net_output(program, case, name, hours) for name in ("store", "store_high"))
     program.at_most("store_range_high", output, high)
     power, charge, shape = _each(case, "power_mw"), _each(case, "charge_mw"), output.shape
@@ -90,7 +103,33 @@ def add_store_ranges(program: Program, day: Day, wide: bool) -> StoreRanges:
     program.between("store_not_empty", -bottom, -room, initial)
     program.at_most("store_spill", bottom, top, where=day.inflow_mw.any(axis=0))
     add_final_energy(program, day, output)
-    return StoreRanges(given, taken, output, high, discharging, day.inflow_mw)
+    ranges = StoreRanges(given, taken, output, high, discharging, holdings)
+    _leave_reserves(program, problem, ranges, bottom + initial, top + initial)
+    return ranges
+
+
+def _leave_reserves(
+    program: Program, problem: Problem, ranges: StoreRanges, least_mwh: Linear, most_mwh: Linear
+) -> None:
+    """A store holds reserve beyond its range, and can keep it up from either end of the hour."""
+    case, products, holdings = problem.case, problem.products, ranges.holdings
+    up, mwh, spinning = products.up, holdings.stores * products.store_mwh, holdings.store_spinning
+    above, below = (
+        holdings.stores[:, up].sum(axis=1) + spinning,
+        holdings.stores[:, ~up].sum(axis=1),
+    )
+    holds_up, holds_down = above.coef.any(axis=-1), below.coef.any(axis=-1)
+    program.at_most("store_reserve", ranges.high + above, _each(case, "power_mw"), holds_up)
+    program.at_least("store_reserve", ranges.low - below, -_each(case, "charge_mw"), holds_down)
+    drawn = mwh[:, up].sum(axis=1) + spinning * products.spinning_store_mwh
+    stored, capacity = mwh[:, ~up].sum(axis=1), _each(case, "energy_mwh")
+    initial = (np.arange(problem.day.hours) == 0)[:, None] * _each(case, "initial_mwh")
+    for least, most in (
+        (least_mwh, most_mwh),
+        (least_mwh.shift(1) + initial, most_mwh.shift(1) + initial),
+    ):
+        program.at_most("store_reserve_energy", drawn, least, holds_up)
+        program.at_most("store_reserve_energy", most + stored, capacity, holds_down)
 
 
 def _kept_inflow(program: Program, day: Day) -> Linear:

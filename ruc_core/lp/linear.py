@@ -101,6 +101,29 @@ class Linear:
             constant,
         )
 
+    def grouped(self, group: Ints, groups: int) -> "Linear":
+        """[row, item] expressions summed into [row, group]."""
+        sizes = np.bincount(group, minlength=groups)
+        present = np.arange(sizes.max(initial=0)) < sizes[:, None]
+        members = np.zeros(present.shape, dtype=np.int64)
+        members[present] = np.argsort(group, kind="stable")
+        return (self[:, members] * present).sum(axis=2)
+
+    def dot(self, weights: Floats, of_weights: Ints, of_own: Ints) -> "Linear":
+        """`weights[i] · self[j]` for each pair (i, j) of those rows, with no terms for zeros."""
+        most = int(np.count_nonzero(weights, axis=1).max(initial=0))
+        item = np.argsort(weights == 0, axis=1, kind="stable")[:, :most]
+        factor = np.take_along_axis(weights, item, axis=1)
+        return (self[of_own[:, None], item[of_weights]] * factor[of_weights]).sum(axis=1)
+
+    def flattened(self) -> "Linear":
+        """With all axes after the first as one."""
+        shape = (self.shape[0], int(np.prod(self.shape[1:])))
+        wide = (*shape, self.coef.shape[-1])
+        return Linear(
+            self.column.reshape(wide), self.coef.reshape(wide), self.constant.reshape(shape)
+        )
+
     def shift(self, steps: int) -> "Linear":
         """Entry t of the first axis becomes entry t − steps, or zero past either end."""
         source = np.arange(self.shape[0]) - steps

@@ -32,14 +32,12 @@ class Trajectory:
 def add_trajectory(model: Model, at: Injections, elastic: bool) -> Trajectory:
     program, problem, commitment = model.program, model.problem, model.commitment
     generation = add_generation(program, commitment, model.hours, under_ceiling=True)
-    ranges = add_ranges(program, problem, commitment, low=generation.output)
+    ranges = add_ranges(program, problem, commitment, elastic, low=generation.output)
     program.at_most("range_high", generation.output, ranges.high)
     add_ramps(program, problem, commitment, ranges, from_output=generation.output)
-    stores = model.add_stores(wide=False)
-    unit_mw = model.total_mw(generation.output)
-    dispatches = Dispatches(
-        program, problem, model.fleet, at, unit_mw, stores.output, elastic=elastic
-    )
+    stores = model.add_stores(ranges.holdings, wide=False)
+    unit_mw, planned = model.total_mw(generation.output), model.planned(ranges.holdings)
+    dispatches = model.serve(at, unit_mw, stores.output, planned, elastic=elastic)
     return Trajectory(ranges, stores, dispatches, generation.cost + dispatches.cost)
 
 
@@ -51,13 +49,13 @@ class Conventional(Model):
         held = [on + more for on, more in zip(spinning, other, strict=True)]
         self.require(ViolationKind.WIND_RESERVE, held, reserve)
         needed_mw = self.problem.reserve_mw + reserve.total_mw
-        self.need(self.fleet.room_mw, needed_mw, sum(other[1:], other[0]))
-        zones, zone_mw = self.problem.islands.zones, self.problem.spinning_reserve.zone_mw
-        for at, mw in enumerate(
-            (zone_mw + reserve.zone_mw).T if self.problem.islands.split else ()
-        ):
-            self.need(self.fleet.room_mw * zones[at, self.fleet.bus], mw, other[at])
-            self.need_capacity_in(zones[at], mw, other[at])
+        self.need(self.fleet.room_mw, needed_mw, sum(other, self.store_spinning))
+        if not self.problem.islands.split:
+            return
+        zone_mw = self.problem.spinning_reserve.zone_mw + reserve.zone_mw
+        for zone, mw, more in zip(self.problem.islands.zones, zone_mw.T, other, strict=True):
+            self.need(self.fleet.room_mw * zone[self.fleet.bus], mw, more + self.store_spinning)
+            self.need_capacity_in(zone, mw, more)
 
     def wind_reserve(self) -> Reserve:
         return self.problem.wind_reserve

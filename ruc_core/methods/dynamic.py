@@ -22,7 +22,15 @@ class Dynamic(Conventional):
         return self.problem.wind_at_risk
 
     def other_headroom(self) -> list[Linear]:
-        idle = self.by_zone(self.commitment.idle * self._call_mw, self.fleet.bus)
+        # What an idle unit holds for one of the case's reserves is not there for the wind.
+        offline = self.ranges.holdings.offline.sum(axis=1) * (self._call_mw > 0)
+        self.program.at_most(
+            "wind_reserve_offline",
+            offline,
+            self.commitment.idle * self._call_mw,
+            where=offline.coef.any(axis=-1),
+        )
+        idle = self.by_zone(self.commitment.idle * self._call_mw - offline, self.fleet.bus)
         return [stores + mw for stores, mw in zip(super().other_headroom(), idle, strict=True)]
 
     def peak_demand_mw(self) -> Floats:

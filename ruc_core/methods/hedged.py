@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from ruc_core.arrays import Floats
 from ruc_core.formulation import (
-    Dispatches,
     Operation,
     StandbyFleet,
     add_compact_generation,
@@ -16,7 +15,7 @@ from ruc_core.lp import Linear
 from ruc_core.methods.certified.affine_rule import CertifiedByRule
 from ruc_core.methods.certified.model import Certified
 from ruc_core.methods.method import Method
-from ruc_core.planning import SET_OPTIONS
+from ruc_core.planning import SET_OPTIONS, Quantity
 from ruc_core.validation import Rules, every_vertex_served, expected_fuel, total_declared
 
 
@@ -39,17 +38,19 @@ class Hedged(Certified):
         called = program.variables("called", self.commitment.on.shape, where=~fleet.scheduled)
         unit_mw = self.total_mw(generation.output) * fleet.scheduled + called
         program.at_most("range_high", unit_mw, self.total_mw(ranges.high))
-        program.at_least("range_low", generation.output, ranges.low, where=fleet.ramp_limited)
+        program.at_least("range_low", generation.output, ranges.low, where=fleet.has_low)
         store_mw = add_output_in_range(program, problem.case, self.stores, self.hours)
         elastic = self.elastic or not problem.wind_set.contains(wind_mw).all()
         at = problem.at(wind_mw)
-        dispatches = Dispatches(program, problem, fleet, at, unit_mw, store_mw, elastic=elastic)
-        self._blocks.append(dispatches)
+        counts_on = Quantity.ON in problem.limits.reads
+        called_on = program.variables("called_on", called.shape, where=~fleet.scheduled & counts_on)
+        program.at_most("called_on", called_on, self.commitment.on, ~fleet.scheduled & counts_on)
+        planned = self.planned(ranges.holdings, called_on)
+        dispatches = self.serve(at, unit_mw, store_mw, planned, elastic=elastic)
         other = called.sum(axis=1) + dispatches.unserved.sum(axis=1)
         self.need_capacity(at.least_net_load_mw, other, fleet.scheduled)
-        price = fleet.each(lambda unit: unit.marginal_cost) + fleet.hourly.price
-        running = generation.cost + (called * price).sum(axis=1) + dispatches.cost
-        return running + dispatches.violation * problem.case.penalty_price
+        running = generation.cost + (called * fleet.hourly.price).sum(axis=1) + dispatches.cost
+        return running + dispatches.violation * problem.day.penalty_price
 
     def refine(self, solution: Floats, whole: bool, cost_tolerance: float) -> bool:
         return super().refine(solution, whole, math.inf)

@@ -24,7 +24,7 @@ class Method:
     robust: bool = False  # whether it prepares for every wind in the set
     # A restriction of `model` whose plans are valid where the set's vertices cannot be listed.
     restricted_model: type[Model] | None = None
-    island_model: type[Model] | None = None  # where `model` needs one merit order
+    general_model: type[Model] | None = None  # where `model` needs one merit order
     whole_model: type[Model] | None = None  # written out in full, with nothing left to add
 
     def __repr__(self) -> str:

@@ -3,7 +3,6 @@
 import numpy as np
 
 from ruc_core.arrays import Floats
-from ruc_core.formulation import VIOLATION_WEIGHT
 from ruc_core.lp import Linear
 from ruc_core.methods.conventional import Conventional, add_trajectory
 from ruc_core.methods.method import Method
@@ -18,26 +17,34 @@ class Stochastic(Conventional):
     def build(self) -> None:
         problem, program = self.problem, self.program
         self.plan_for_forecast()
-        self.tie_break, self.fuel = self.fuel.sum(), Linear.of(np.zeros(len(self.hours)))
-        self._blocks = [self.dispatches]
+        self.tie_break = self.fuel.sum() + self.ranges.holdings.cost.sum()
+        self.fuel = Linear.of(np.zeros(len(self.hours)))
+        last_hours = np.array(
+            [each.hours.stop - 1 for each in problem.limits.daily], dtype=np.int64
+        )
         options = problem.options
         winds = error_scenarios(problem.day, problem.wind_set, options.scenarios, options.seed)
         for wind in winds:
             day = add_trajectory(self, problem.at(wind), elastic=True)
             dip = program.variables("reserve_dip", len(self.hours))
-            held = self.by_zone(day.ranges.reserve, self.fleet.bus)
+            held = self.spinning_by_zone(day.ranges)
             self.hold("reserve_needed", held, problem.spinning_reserve, dip)
-            violation = day.dispatches.violation + dip * VIOLATION_WEIGHT[ViolationKind.RESERVE]
-            cost = day.fuel + violation * problem.case.penalty_price
+            violation = day.dispatches.violation + dip * ViolationKind.RESERVE.weight
+            violation += day.ranges.day_excess[None].grouped(last_hours, len(self.hours))[0]
+            cost = day.fuel + day.ranges.holdings.cost + violation * problem.day.penalty_price
             self.fuel = self.fuel + cost * (1 / len(winds))
-            self._blocks.append(day.dispatches)
+
+    @property
+    def offer_cost(self) -> Linear:
+        """Each scenario pays for its own reserves."""
+        return Linear.of(np.zeros(len(self.hours)))
 
     def peak_demand_mw(self) -> Floats:
         return self.problem.forecast.least_net_load_mw
 
     def refine(self, solution: Floats, whole: bool, cost_tolerance: float) -> bool:
         # Nothing prices the forecast's dispatch until the commitment is whole.
-        blocks = self._blocks if whole else self._blocks[1:]
+        blocks = self.blocks if whole else self.blocks[1:]
         return sum(dispatches.refine(solution) for dispatches in blocks) > 0
 
 

@@ -1,6 +1,10 @@
 """What is asked and what is answered: options, the problem that they pose, and a plan."""
 
+from ruc_core.planning.devices import Devices
 from ruc_core.planning.injections import Injections
+from ruc_core.planning.limits.constraints import DayLimit, StepConstraint, day_total
+from ruc_core.planning.limits.family import Broken, Keys, LimitFamily, Rows
+from ruc_core.planning.limits.listing import Limits
 from ruc_core.planning.open_corners import OpenCorners, Served
 from ruc_core.planning.option_values import Choice, Date, Number, Several, Switch, read_value
 from ruc_core.planning.options import (
@@ -18,10 +22,12 @@ from ruc_core.planning.plan import (
     Solution,
     Status,
     Step,
-    Violation,
-    ViolationKind,
     gap_percent,
 )
 from ruc_core.planning.problem import Problem, build_wind_set
+from ruc_core.planning.products import Products
 from ruc_core.planning.progress import UNWATCHED, Progress, Watcher, or_after
+from ruc_core.planning.quantities import PLANNED, SWITCHING, Quantity, State
 from ruc_core.planning.reserve import Reserve
+from ruc_core.planning.topologies import Topologies
+from ruc_core.planning.violation import Violation, ViolationKind

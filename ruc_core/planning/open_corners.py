@@ -15,6 +15,7 @@ import numpy as np
 from ruc_core.arrays import Flags, Floats, Ints
 from ruc_core.case import Network
 from ruc_core.planning.problem import Problem
+from ruc_core.planning.quantities import Quantity
 
 _BALANCED_MW = 1e-7
 _ROUNDING_MW = 1e-5  # the solved dispatches may have as much themselves
@@ -34,6 +35,7 @@ class Served:
     unserved_mw: Floats  # [hour, bus]
     surplus_mw: Floats
     most_surplus_mw: Floats
+    rule_violation_mw: Floats  # [hour], weighted
     cost: Floats | None  # [hour]; None where only the violation matters
 
 
@@ -41,10 +43,11 @@ class OpenCorners:
     """Yields a vertex for each hour until none is open. The caller solves it, and calls `close`."""
 
     def __init__(self, problem: Problem, corners: list[Floats]) -> None:
-        network, parts, self._problem = problem.network, problem.sources.parts, problem
+        parts, self._problem, grid = problem.sources.parts, problem, problem.topologies
         alone = np.eye(len(problem.case.buses))[parts.bus]
-        self._ptdf = network.flows(alone) - network.flows(0 * alone)  # [part, line]
-        self._hours = [_Hour(network, hour, points) for hour, points in enumerate(corners)]
+        ptdf = [network.flows(alone) - network.flows(0 * alone) for network in grid.networks]
+        self._ptdf = [ptdf[number] for number in grid.of_hour]  # [hour][part, line]
+        self._hours = [_Hour(grid.at(hour), hour, points) for hour, points in enumerate(corners)]
         self._point = np.array([points[0] for points in corners])
 
     def __iter__(self) -> Iterator[Floats]:
@@ -60,31 +63,42 @@ class OpenCorners:
         """
         if self._problem.sources_apart:  # one island's surplus cannot balance another's lack
             return
+        if not self._mixes_keep_the_rules:
+            return
         parts, point = self._problem.sources.parts, self._point
         taken, injected, violated = self._rates(served)
         spilled = (violated * point[:, parts.source])[:, : self._problem.sources.farms]
         slack = np.hstack([served.unserved_mw, served.surplus_mw, spilled]).sum(axis=1)
-        flows = self._problem.network.flows(served.injection_mw)
+        slack += served.rule_violation_mw
+        flows = self._problem.topologies.flows(served.injection_mw)
+        out = self._problem.topologies.out
         spills = (parts.least <= taken) & (taken < parts.most - _SAME_SHARE)
         for at, hour in enumerate(self._hours):
-            if not hour:
+            # A mix counts flow on a line that is out like any overload, which is too little.
+            if not hour or (out[at].any() and allowed_mw[at] > _ROUNDING_MW):
                 continue
             cost = 0.0 if served.cost is None else served.cost[at]
             hour.dearest = max(hour.dearest, np.inf if served.cost is None else cost)
             if slopes is not None:
                 hour.costs_at_least(cost + (hour.points - point[at]) @ slopes[at])
-            slope = self._effects(taken[at], injected[at], violated[at])
+            slope = self._effects(at, taken[at], injected[at], violated[at])
             constant = np.concatenate([[0.0, cost, slack[at]], flows[at]]) - point[at] @ slope
             # What it spills, it can also spill none of, or all. That is the best way to balance it.
             changes = [(end[at] - taken[at]) * spills[at] for end in (parts.most, parts.least)]
-            others = [self._effects(more, more, 0 * more) for more in changes if more.any()]
+            others = [self._effects(at, more, more, 0 * more) for more in changes if more.any()]
             own, *variants = (np.vstack([slope + more, constant]) for more in (0 * slope, *others))
             hour.add(own, variants, allowed_mw[at] + _ROUNDING_MW)
 
-    def _effects(self, taken: Floats, injected: Floats, violated: Floats) -> Floats:
+    @property
+    def _mixes_keep_the_rules(self) -> bool:
+        """A mix is checked only against the lines. It keeps any rule on units, stores and links."""
+        moved = {Quantity.FARM, Quantity.PLANT, Quantity.LOAD, Quantity.INJECTION}
+        return not any(rule.reads & moved for rule in self._problem.limits.rules)
+
+    def _effects(self, hour: int, taken: Floats, injected: Floats, violated: Floats) -> Floats:
         """[source, effect], from one hour's `_rates`."""
         parts = self._problem.sources.parts
-        each = injected, taken * parts.price, violated, injected[:, None] * self._ptdf
+        each = injected, taken * parts.price, violated, injected[:, None] * self._ptdf[hour]
         return parts.of_source.T @ np.column_stack(each)
 
     def _rates(self, served: Served) -> tuple[Floats, Floats, Floats]:

@@ -9,6 +9,7 @@ from typing import Any
 from ruc_core.errors import InputError
 
 _NUMBERS = {
+    "PRICE": "price",
     "PCT": "percentage",
     "SECONDS": "number of seconds",
     "HOURS": "number of hours",

@@ -23,6 +23,7 @@ from ruc_core.uncertainty import DEFAULT_COVERAGE, LEARNED_KINDS, SetKind
 # The options that bring in solar and load, and all that shape the set.
 SOURCE_OPTIONS = ("solar_uncertainty", "load_uncertainty", "sources")
 SET_OPTIONS = ("wind_set", "uncertainty", "coverage", *SOURCE_OPTIONS)
+_SELDOM_GIVEN = (*SOURCE_OPTIONS, "co2_price")
 
 
 class Mode(StrEnum):
@@ -225,6 +226,13 @@ class Options:
         "Sources",
         "What a learned set covers. A plan is also run on the actuals of these.",
     )
+    co2_price: float | None = _option(
+        None,
+        Number(0, 100_000, "PRICE"),
+        Changes.EVERY_PLAN,
+        "CO2 price (per tonne)",
+        "Added to the cost of each fuel, for the CO2 that it gives off.",
+    )
 
     @classmethod
     def parse(cls, **given: object) -> "Options":
@@ -295,7 +303,7 @@ class Options:
         """The values that decide a proven result: the one rule behind every key and every table.
 
         `listed` are the options of the methods used. With `judged`, plans are simulated too.
-        Solar and load go unmentioned until they are asked for.
+        Solar, load and a CO2 price go unmentioned until they are asked for.
         """
         always = [Changes.EVERY_PLAN, *[Changes.JUDGING] * judged]
         values = vars(self) | {"coverage": _given(self.coverage, DEFAULT_COVERAGE)}
@@ -304,7 +312,7 @@ class Options:
             for name, option in OPTIONS.items()
             if (option.changes in always or name in listed)
             and (not option.only_with or values[option.only_with[0]] in option.only_with[1])
-            and (name not in SOURCE_OPTIONS or values[name] != option.default)
+            and (name not in _SELDOM_GIVEN or values[name] != option.default)
         }
 
     def keeping(self, listed: Collection[str]) -> "Options":

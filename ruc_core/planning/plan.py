@@ -8,10 +8,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ruc_core.arrays import Flags, Floats, no_flags
+from ruc_core.arrays import Flags, Floats, no_flags, no_floats
 from ruc_core.case import Day, approximations_in, series_columns
 from ruc_core.frames import by_hour, pd
 from ruc_core.planning.problem import Problem
+from ruc_core.planning.violation import Violation
 
 
 class MethodName(str):
@@ -32,51 +33,6 @@ class Status(StrEnum):
     CANCELLED = "cancelled"
     APPROXIMATE = "approximate"  # valid, but the search ended without proving the gap
     RUNNING = "running"  # the best so far of a solve that goes on
-
-
-class ViolationKind(StrEnum):
-    UNSERVED = "unserved"
-    SURPLUS = "surplus"  # output that nothing can take, or must-take wind spilled
-    OVERLOAD = "overload"
-    RESERVE = "reserve"
-    WIND_RESERVE = "wind_reserve"
-
-    @property
-    def label(self) -> str:
-        """Its one name, in every sentence, table and chart."""
-        return {
-            self.UNSERVED: "unserved load",
-            self.SURPLUS: "surplus",
-            self.OVERLOAD: "line overload",
-            self.RESERVE: "reserve shortfall",
-            self.WIND_RESERVE: "wind reserve shortfall",
-        }[self]
-
-
-@dataclass(frozen=True)
-class Violation:
-    """What gives way in one hour (from 1): at a bus, farm or line, or system-wide if blank."""
-
-    kind: ViolationKind
-    hour: int
-    mw: float
-    element: str = ""
-    outage: str = ""  # the lost line, for an N-1 overload
-
-    @property
-    def place(self) -> str:
-        """` at Town`, ` on line 12 if line 7 is lost`, or nothing. A bare number reads as MW."""
-        at = "on" if self.kind is ViolationKind.OVERLOAD else "at"
-        noun = {ViolationKind.OVERLOAD: "line ", ViolationKind.UNSERVED: "bus "}.get(self.kind, "")
-        where = f" {at} {noun * self.element.isdecimal()}{self.element}" if self.element else ""
-        return where + (f" if line {self.outage} is lost" if self.outage else "")
-
-    def __str__(self) -> str:
-        mw = f"{self.mw:,.{1 if self.mw >= 1 else 3}f}"
-        return f"hour {self.hour}: {mw} MW of {self.kind.label}{self.place}"
-
-    def to_dict(self) -> dict[str, Any]:
-        return {**vars(self), "kind": str(self.kind)}
 
 
 @dataclass(frozen=True)
@@ -131,10 +87,20 @@ class Plan:
     notes: tuple[str, ...] = ()  # sentences for the user: a solver swap, an approximation
     # Off and free, unless called. Its range runs from 0 to the most that it may be asked for.
     standby: Flags = field(default_factory=no_flags)
+    # [hour, reserve, provider]: what the units, and then the stores, hold for the case's reserves.
+    held_mw: Floats = field(default_factory=no_floats)
+    store_reserve_mw: Floats = field(default_factory=no_floats)  # of the spinning reserve
 
     def __post_init__(self) -> None:
-        if not self.standby.size:
-            object.__setattr__(self, "standby", np.zeros(self.on.shape, dtype=bool))
+        providers = len(self.unit_ids) + len(self.store_ids)
+        nothing = {
+            "standby": np.zeros(self.on.shape, dtype=bool),
+            "held_mw": np.zeros((len(self.on), 0, providers)),
+            "store_reserve_mw": np.zeros(self.store_mw.shape),
+        }
+        for name, value in nothing.items():
+            if not getattr(self, name).size:
+                object.__setattr__(self, name, value)
 
     def __repr__(self) -> str:
         doubt = ", of an approximate import" * bool(self.approximations)
@@ -157,6 +123,11 @@ class Plan:
     def violation_mwh(self) -> float:
         return float(sum(violation.mw for violation in self.violations))
 
+    @property
+    def co2_t(self) -> float:
+        """The tonnes of CO2 that its schedule gives off, if the forecast holds."""
+        return float(self.problem.co2_t(self.on, self.mw).sum())
+
     def commitment(self) -> pd.DataFrame:
         """1 for on and 0 for off, with a row for each hour and a column for each unit."""
         return by_hour(self.on.astype(int), self.unit_ids, "unit")
@@ -172,6 +143,8 @@ class Plan:
     def to_dict(self) -> dict[str, Any]:
         """What `ruc solve --json` prints."""
         stores = {"mw": self.store_mw, "low_mw": self.store_low_mw, "high_mw": self.store_high_mw}
+        if self.store_reserve_mw.any():
+            stores["reserve_mw"] = self.store_reserve_mw
         day, options = self.problem.day, self.problem.options
         return {
             "case": day.case.name,
@@ -186,9 +159,11 @@ class Plan:
             "bound": round(self.bound, 6),
             "gap_percent": round(self.gap_percent, 6),
             "violation_mwh": round(self.violation_mwh, 6),
+            "co2_t": round(self.co2_t, 6),
             "seconds": round(self.seconds, 3),
             "units": _by_name(self.unit_ids, self._by_unit()),
             "storage": _by_name(self.store_ids, stores),
+            **({"reserves": self._holders()} if day.case.reserves else {}),
             "initial_state": {
                 "units": {
                     unit.id: {
@@ -207,6 +182,18 @@ class Plan:
             "steps": [dict(vars(step)) for step in self.steps],
             "notes": [*day.case.notes, *self.notes],
             "approximations": list(self.approximations),
+        }
+
+    def _holders(self) -> dict[str, dict[str, list[float]]]:
+        """For each reserve, the hourly MW of each unit and store that holds any."""
+        held_mw, providers = np.round(self.held_mw, 6) + 0, self.unit_ids + self.store_ids
+        return {
+            reserve: {
+                name: mw.tolist() for name, mw in zip(providers, own, strict=True) if mw.any()
+            }
+            for reserve, own in zip(
+                self.problem.products.ids, np.moveaxis(held_mw, 0, -1), strict=True
+            )
         }
 
     def _by_unit(self) -> dict[str, Any]:

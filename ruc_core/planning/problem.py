@@ -9,9 +9,13 @@ import numpy as np
 from ruc_core.arrays import Flags, Floats, Ints
 from ruc_core.case import WIND_ALONE, Case, Day, Islands, Network, SourceKind, forbidden_states
 from ruc_core.errors import Fault, InputError
+from ruc_core.planning.devices import Devices
 from ruc_core.planning.injections import Injections
+from ruc_core.planning.limits.listing import Limits
 from ruc_core.planning.options import Options
+from ruc_core.planning.products import Products
 from ruc_core.planning.reserve import Reserve
+from ruc_core.planning.topologies import Topologies
 from ruc_core.uncertainty import (
     LEARNED_KINDS,
     DaySources,
@@ -39,6 +43,11 @@ class Problem:
     options: Options
     wind_set: WindSet
 
+    def __post_init__(self) -> None:
+        if self.day.chosen_co2_price != self.options.co2_price:
+            day = replace(self.day, chosen_co2_price=self.options.co2_price)
+            object.__setattr__(self, "day", day)
+
     @classmethod
     def pose(cls, case: Case, options: Options, look_ahead_h: int = 0) -> "Problem":
         options = options.for_case(case)
@@ -61,7 +70,26 @@ class Problem:
 
     @cached_property
     def network(self) -> Network:
-        return Network(self.case, self.options.n_1, self.day.line_ratings_mw)
+        """With every line in service. `topologies` has each hour's."""
+        if self.day.lines_out.any():
+            return Network(self.case, self.options.n_1, self.day.line_ratings_mw)
+        return self.topologies.at(0)
+
+    @cached_property
+    def topologies(self) -> Topologies:
+        return Topologies(self.case, self.options.n_1, self.day.line_ratings_mw, self.day.lines_out)
+
+    @cached_property
+    def devices(self) -> Devices:
+        return Devices(self.day)
+
+    @cached_property
+    def products(self) -> Products:
+        return Products(self.day)
+
+    @cached_property
+    def limits(self) -> Limits:
+        return Limits.of(self.day, self.devices, self.products, self.topologies)
 
     @cached_property
     def islands(self) -> Islands:
@@ -70,7 +98,19 @@ class Problem:
     @property
     def has_one_merit_order(self) -> bool:
         """Whether, with lines ignored, it makes no difference where a MW is made."""
-        return not self.islands.split and all(link.is_free for link in self.case.links)
+        has_rules = self.case.constraints or self.case.reserves
+        return not (self.islands.split or has_rules) and self.devices.links_are_free
+
+    def co2_t(self, on: Flags, unit_mw: Floats) -> Floats:
+        """The tonnes given off in each hour, from [hour, unit] states and outputs."""
+        units = self.day.units
+        before = [
+            first if unit.initial_h is None else unit.initial_h > 0
+            for unit, first in zip(units.units, on[0], strict=True)
+        ]
+        starts = on & ~np.vstack([np.array(before, dtype=bool), on[:-1]])
+        fuel = units.curves.fuel(unit_mw) * on + starts * units.each("fuel_per_start")
+        return np.asarray(fuel @ self.case.co2_per_fuel)
 
     @cached_property
     def sources(self) -> DaySources:
@@ -96,13 +136,23 @@ class Problem:
 
     def expecting(self, point_mw: Floats) -> "Problem":
         """The same problem, with this point in the place of `forecast`."""
-        other = replace(self)
-        vars(other).update(network=self.network, forecast=self.at(point_mw))
-        return other
+        return self._but(forecast=self.at(point_mw))
 
-    def without_line_limits(self) -> "Problem":
-        other, unlimited = replace(self), np.full(self.day.line_ratings_mw.shape, np.inf)
-        vars(other).update(network=Network(self.case, ratings_mw=unlimited))
+    def after_losing(self, lines: Flags) -> "Problem":
+        """With these lines out all day. Under N-1 that is its outage: emergency ratings apply."""
+        ratings = self.day.line_ratings_mw.copy()
+        ratings[0] = ratings[int(self.options.n_1)]
+        return self._but(
+            topologies=Topologies(self.case, False, ratings, self.day.lines_out | lines)
+        )
+
+    def with_devices(self, devices: Devices) -> "Problem":
+        return self._but(devices=devices, limits=self.limits)
+
+    def _but(self, **parts: object) -> "Problem":
+        """A copy with these in place of what it would work out."""
+        other = replace(self)
+        vars(other).update({"topologies": self.topologies, "forecast": self.forecast} | parts)
         return other
 
     @cached_property

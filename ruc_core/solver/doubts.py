@@ -1,7 +1,9 @@
-"""The notes of an import that turn out to bear on a plan."""
+"""What turns out to be in doubt for a plan: notes of its case's import, and its cables."""
 
+from ruc_core import text
 from ruc_core.case import APPROXIMATE, MAY_END_FULLER, NO_WASTE
-from ruc_core.planning import Plan
+from ruc_core.planning import Plan, Problem
+from ruc_core.validation import hours_that_may_burn
 
 _TOLERANCE_MWH = 1e-3
 
@@ -16,6 +18,16 @@ def doubts(plan: Plan, would_waste: bool) -> list[str]:
     if (pinned := case.noted(MAY_END_FULLER)) and _ends_fuller(plan):
         found += pinned
     return [APPROXIMATE + note for note in found]
+
+
+def cable_doubts(problem: Problem, plan: Plan) -> list[str]:
+    """For a plan that would otherwise be proof of its own safety."""
+    if plan.violations or not (hours := hours_that_may_burn(problem, plan)):
+        return []
+    return [
+        f"{APPROXIMATE}In {text.hours(hours)}, some wind in the set may leave a surplus that only "
+        "running a cable both ways at once could burn. The plan is not proven safe."
+    ]
 
 
 def _ends_fuller(plan: Plan) -> bool:

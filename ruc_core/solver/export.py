@@ -35,7 +35,7 @@ def write_model(
         raise InputError(f"only the {able} method can be written out whole, not {method}")
     plan = None
     if whole and method.whole_model:
-        model = method.whole_model(problem, Fleet(problem.day, merge_twins=False), elastic=False)
+        model = method.whole_model(problem, Fleet(problem, merge_twins=False), elastic=False)
         program, cost = model.program, model.cost
     else:
         route = Route(problem, method, watcher)

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ruc_core.arrays import Flags, Floats
-from ruc_core.case import Case
-from ruc_core.formulation import FixedRanges, Model
+from ruc_core.case import Case, Day
+from ruc_core.formulation import FixedRanges, Fleet, Model
 from ruc_core.methods import Method
 from ruc_core.planning import MethodName, Plan, Status
 
@@ -30,6 +30,17 @@ def extract_plan(method: Method, model: Model, solution: Floats) -> Plan:
         return np.where(place >= 0, np.minimum(least + share(above_minimum), most), 0.0)
 
     low, high = level(fixed.low) * on, level(fixed.high)
+    holdings, off_h = model.ranges.holdings, _hours_off(case, on)
+    idle = ~on & ~standby & (off_h >= fleet.min_down_h[fleet.group_of])
+    idle_twins = np.maximum(Fleet.counts(fleet, idle), 1)[:, fleet.group_of]
+    online, offline, by_stores, store_reserve = (
+        np.maximum(each.value(solution), 0.0)
+        for each in (holdings.online, holdings.offline, holdings.stores, holdings.store_spinning)
+    )
+    by_units = (
+        online[..., fleet.group_of] * (on / np.maximum(counts, 1)[:, fleet.group_of])[:, None]
+    )
+    by_units += offline[..., fleet.group_of] * (idle / idle_twins)[:, None]
     dispatches, served = operation.forecast, operation.forecast_solution
     violations = [*operation.violations, *model.shortfalls(solution)]
     violations = [each for each in violations if each.mw > _ROUNDING_MW]
@@ -55,26 +66,32 @@ def extract_plan(method: Method, model: Model, solution: Floats) -> Plan:
         link_mw=dispatches.link.value(served),
         unserved_mw=dispatches.unserved.value(served),
         surplus_mw=dispatches.surplus.value(served),
-        startup_cost=_startup_cost(case, on),
+        startup_cost=_startup_cost(model.problem.day, on, off_h),
         no_load_cost=float(on.sum(axis=0) @ [unit.no_load_cost for unit in case.units]),
-        fuel_cost=operation.fuel_cost,
+        fuel_cost=operation.fuel_cost + model.offer_cost.value(solution),
         worst_wind_mw=operation.worst_wind_mw,
         violations=tuple(sorted(violations, key=lambda violation: violation.hour)),
         notes=model.notes,
+        held_mw=np.concatenate([by_units, by_stores], axis=2),
+        store_reserve_mw=store_reserve,
     )
 
 
-def _startup_cost(case: Case, on: Flags) -> float:
-    total = 0.0
-    for unit, states in zip(case.units, on.T.tolist(), strict=True):
-        if unit.initial_h is None:
-            off_h = 0.0 if states[0] else math.inf
-        else:
-            off_h = max(-unit.initial_h, 0)
-        for is_on in states:
-            if is_on and off_h:
-                total += unit.start_cost(off_h)
-            elif not (is_on or off_h):
-                total += unit.shutdown_cost
-            off_h = 0.0 if is_on else off_h + 1
-    return total
+def _hours_off(case: Case, on: Flags) -> Floats:
+    """[hour, unit]: how long each had been off when the hour began."""
+    off_h = np.zeros(on.shape)
+    for at, unit in enumerate(case.units):
+        if unit.initial_h is not None:
+            off_h[0, at] = max(-unit.initial_h, 0)
+        elif not on[0, at]:
+            off_h[0, at] = math.inf
+    for hour in range(1, len(on)):
+        off_h[hour] = np.where(on[hour - 1], 0.0, off_h[hour - 1] + 1)
+    return off_h
+
+
+def _startup_cost(day: Day, on: Flags, off_h: Floats) -> float:
+    starts, stops = on & (off_h > 0), ~on & (off_h == 0)
+    own = sum(day.case.units[at].start_cost(off_h[hour, at]) for hour, at in np.argwhere(starts))
+    others = starts * day.units.start_fuel_cost + stops * day.units.each("shutdown_cost")
+    return float(own + others.sum())

@@ -10,13 +10,22 @@ import numpy as np
 from ruc_core.arrays import Flags, Ints
 from ruc_core.case import cautions
 from ruc_core.errors import InputError, NoPlanError, SolverError
-from ruc_core.formulation import TOLERANCE_MW, Model
+from ruc_core.formulation import SOLVER_TOLERANCE_MW, Model
 from ruc_core.lp import Interrupted, Solver, cbc_runs, installed_solvers
 from ruc_core.methods import Method
-from ruc_core.planning import UNWATCHED, Plan, Problem, SolveRoute, Status, Watcher, gap_percent
+from ruc_core.planning import (
+    UNWATCHED,
+    Plan,
+    Problem,
+    Quantity,
+    SolveRoute,
+    Status,
+    Watcher,
+    gap_percent,
+)
 from ruc_core.solver.bounding import Bounding
 from ruc_core.solver.clock import Clock
-from ruc_core.solver.doubts import doubts
+from ruc_core.solver.doubts import cable_doubts, doubts
 from ruc_core.solver.guided import GuidedSearch
 from ruc_core.solver.large import LargeSearch
 from ruc_core.solver.search import PRECISION, Search
@@ -63,7 +72,7 @@ class Route:
     ) -> None:
         self._problem, self._method, self._watcher = problem, method, watcher
         self._clock = Clock(str(method), problem.options.time_limit, watcher)
-        self._fleet = method.model.fleet_kind(problem.day, merge_twins=fixed_on is None)
+        self._fleet = method.model.fleet_kind(problem, merge_twins=fixed_on is None)
         self._pinned = None if fixed_on is None else self._fleet.pinned(fixed_on, standby)
         self._hint = None
         if start_on is not None and start_on.shape == (problem.day.hours, len(problem.case.units)):
@@ -78,7 +87,7 @@ class Route:
             self._solver = Solver.HIGHS
             self._notes.append("CBC cannot start on this machine, so HiGHS was used.")
         self._searches: list[Search] = []
-        self._kind = (not problem.has_one_merit_order and method.island_model) or method.model
+        self._kind = (not problem.has_one_merit_order and method.general_model) or method.model
         self._restricted = None if can_list(problem.wind_set) else method.restricted_model
         self._bounding: Bounding | None = None
         self._least: Search | None = None  # of the violation, where one may be needed
@@ -131,7 +140,7 @@ class Route:
             least.prove()
         if least.best is None:
             raise InputError(self._impossible())
-        if least.best.value <= TOLERANCE_MW:
+        if least.best.value <= SOLVER_TOLERANCE_MW:
             cheapest = self._search(strict.model)
             if cheapest.guess(least.best.counts):
                 self._prove(cheapest)
@@ -188,7 +197,7 @@ class Route:
                 self._notes.append(_MADE_DO)
                 _limit_violation(least.model, least.best.value)
                 cheapest = self._search(least.model)
-                if least.best.value <= TOLERANCE_MW and not self._restricted:
+                if least.best.value <= SOLVER_TOLERANCE_MW and not self._restricted:
                     cheapest.bound = self._searches[0].bound
                 cheapest.consider(least.best.counts)
 
@@ -249,7 +258,7 @@ class Route:
         bound = self._bound(search)
         if bound >= plan.objective - PRECISION * max(abs(plan.objective), 1.0):
             bound = plan.objective
-        would_waste = any(each.stores_exact for each in self._searches)
+        would_waste = any(each.directions_exact for each in self._searches)
         plan = replace(
             plan,
             problem=self._problem,
@@ -260,6 +269,8 @@ class Route:
         )
         if breaches := self._method.validate(self._problem, plan):
             raise SolverError(f"The {self._method} plan failed validation: {breaches[0]}")
+        if self._method.rules.certify:
+            plan = replace(plan, notes=(*plan.notes, *cable_doubts(self._problem, plan)))
         return replace(plan, seconds=self._clock.seconds)
 
 
@@ -273,9 +284,11 @@ def _whatever_pays_best(problem: Problem) -> float:
         outcomes += map(problem.at, [problem.derated_mw, *problem.paths_mw, *scenarios])
     ends = [end for at in outcomes for end in (at.plant_min_mw, at.plant_max_mw)]
     total += (case.plant_price * ends).min(axis=0).sum()
-    for unit, price in zip(case.units, day.units.price.T, strict=True):
-        mw, fuel = unit.fuel_points
-        total += np.minimum(unit.no_load_cost + (fuel + np.outer(price, mw)).min(axis=1), 0.0).sum()
+    units, devices = day.units, problem.devices
+    costs = [units.running_cost(mw + 0 * units.price) for mw in units.curves.points_mw.T]
+    total += np.minimum(units.each("no_load_cost") + np.min(costs, axis=0), 0.0).sum()
+    link_price = devices.prices[Quantity.LINK]
+    total += (link_price[link_price < 0] * devices.link_high_mw[link_price < 0]).sum()
     return float(total)
 
 

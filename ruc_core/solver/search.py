@@ -78,7 +78,8 @@ class Search(ABC):
             self.gap = min(self.gap, _WIDEST_VIOLATION_GAP)
         self._cost_tolerance = max(self.gap, PRECISION) * _UNDERSTATED_FUEL if priced else math.inf
         self._counts = self._on.ravel()  # the columns that a solver must make whole
-        self.stores_exact = False  # their integers matter so rarely that they start relaxed
+        # Which way stores and cables run matters so rarely that those integers start relaxed.
+        self.directions_exact = False
         self._tried: dict[bytes, bool] = {}
         self._rounds_done, self._rounds_left = 0, True
         self.rough: Floats | None = None  # the relaxation's counts, rounded up
@@ -177,11 +178,11 @@ class Search(ABC):
             if not found.finished and not self.closed:
                 raise Interrupted
             if rows == len(program.row_low) and best is self.best and not self.closed:
-                if self.stores_exact:
+                if self.directions_exact:
                     if not self.gap * gap_share:
                         return
                     gap_share = 0.0  # HiGHS may stop within its gap of a solution above the cutoff
-                self.stores_exact = True
+                self.directions_exact = True
 
     def _improve_nearby(self, relaxed: Floats) -> None:
         """Solve for the on/off choices in which the best plan differs from `relaxed`."""
@@ -202,7 +203,7 @@ class Search(ABC):
         return Effort(gap, seconds, cutoff, nodes, self._clock.should_stop, self._scale)
 
     def _milp(self, what: str, low: Floats, high: Floats, effort: Effort) -> Found:
-        integer = self._program.integer & self.stores_exact
+        integer = self._program.integer & self.directions_exact
         integer[self._counts] = True
         reduced = reduce(self._program, low, high, integer)
         if reduced is None:
@@ -226,10 +227,12 @@ class Search(ABC):
         counts = np.clip(np.rint(counts), program.low[self._on], program.high[self._on]) + 0.0
         with program.trial():
             program.bound(model.commitment.on, counts, counts)
-            if self.stores_exact and guide is not None:
+            if self.directions_exact and guide is not None:
                 for stores in model.store_ranges:
                     stores.fix_directions(program, model.problem.case, guide, exact=True)
-            key = program.low[program.integer].tobytes() + bytes(self.stores_exact)
+                for dispatches in model.blocks:
+                    dispatches.cables.follow(guide)
+            key = program.low[program.integer].tobytes() + bytes(self.directions_exact)
             if key not in self._tried:
                 with self._clock.step("Completing a plan", LP_SOLVER):
                     self._tried[key] = self._complete(counts)
@@ -253,11 +256,16 @@ class Search(ABC):
         while (found := lp.solve()) is not None:
             if self._objective.value(found.values) >= self._to_beat:
                 return True
-            burning = [stores for stores in undirected if stores.overfilled(case, found.values)]
-            for stores in burning:
+            overfilled = [
+                each for each in undirected if each.overfilled(model.problem, found.values)
+            ]
+            for stores in overfilled:
                 stores.fix_directions(self._program, case, found.values)
-            undirected = [stores for stores in undirected if stores not in burning]
-            if not burning and not model.refine(found.values, True, self._cost_tolerance):
+            undirected = [stores for stores in undirected if stores not in overfilled]
+            burning = [dispatches.cables.stop_burning(found.values) for dispatches in model.blocks]
+            if overfilled or any(burning):
+                continue
+            if not model.refine(found.values, True, self._cost_tolerance):
                 self._keep(counts, found.values)
                 return True
         return False

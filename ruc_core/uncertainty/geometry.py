@@ -4,14 +4,14 @@ import numpy as np
 
 from ruc_core.arrays import Flags, Floats
 from ruc_core.uncertainty import polytope
-from ruc_core.uncertainty.wind_set import TOLERANCE_MW, WindSet
+from ruc_core.uncertainty.wind_set import SAME_POINT_MW, WindSet
 
 # The vertices double with each farm or other source; past this many they are not listed.
 MAX_LISTED_FARMS = 10
 
 
 def can_list(wind_set: WindSet) -> bool:
-    uncertain = wind_set.high_mw - wind_set.low_mw > TOLERANCE_MW
+    uncertain = wind_set.high_mw - wind_set.low_mw > SAME_POINT_MW
     if wind_set.axes is not None:
         tied = int(uncertain[:, wind_set.tied].sum(axis=1).max())
         if not polytope.can_list(tied, wind_set.axes.shape[1]):
@@ -31,7 +31,7 @@ def vertices(wind_set: WindSet, hour: int, lowest_only: Flags | bool = False) ->
         return points
     low, high = wind_set.low_mw[hour], wind_set.high_mw[hour]
     points = wind_set.with_core(points, low)
-    for source in np.flatnonzero(~wind_set.tied & ~spillable & (high - low > TOLERANCE_MW)):
+    for source in np.flatnonzero(~wind_set.tied & ~spillable & (high - low > SAME_POINT_MW)):
         points = np.vstack([points, np.where(np.arange(len(low)) == source, high, points)])
     return _by_total(points)
 
@@ -42,21 +42,21 @@ def _tied_vertices(wind_set: WindSet, hour: int, spillable: Flags) -> Floats:
         return polytope.vertices(wind_set, hour, lowest_only).copy()
     low, width = wind_set.low_mw[hour], wind_set.high_mw[hour] - wind_set.low_mw[hour]
     least, most = wind_set.total_low_mw[hour], wind_set.total_high_mw[hour]
-    farms = np.flatnonzero(width > TOLERANCE_MW)
+    farms = np.flatnonzero(width > SAME_POINT_MW)
     raised = np.zeros((2 ** len(farms), len(low)), dtype=bool)
     raised[:, farms] = np.arange(len(raised))[:, None] >> np.arange(len(farms)) & 1
     corners = low + raised * width
     totals = corners.sum(axis=1)
     ceiling = least if lowest_only else most
-    found = [corners[(totals >= least - TOLERANCE_MW) & (totals <= ceiling + TOLERANCE_MW)]]
+    found = [corners[(totals >= least - SAME_POINT_MW) & (totals <= ceiling + SAME_POINT_MW)]]
     for total in {least, ceiling}:  # where an edge of the box crosses a bound on the total
         need = (total - totals)[:, None]
-        corner, farm = np.nonzero(~raised & (need > TOLERANCE_MW) & (need < width - TOLERANCE_MW))
+        corner, farm = np.nonzero(~raised & (need > SAME_POINT_MW) & (need < width - SAME_POINT_MW))
         found.append(corners[corner] + np.eye(len(low))[farm] * need[corner])
     points = np.concatenate(found)
     if not lowest_only:
-        can_fall = (points - low > TOLERANCE_MW)[:, spillable].any(axis=1)
-        points = points[~can_fall | (points.sum(axis=1) <= least + TOLERANCE_MW)]
+        can_fall = (points - low > SAME_POINT_MW)[:, spillable].any(axis=1)
+        points = points[~can_fall | (points.sum(axis=1) <= least + SAME_POINT_MW)]
     return _by_total(points)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from ruc_core.arrays import Flags, Floats
 from ruc_core.errors import InputError, SolverError
 from ruc_core.lp import KeptLp, Program
-from ruc_core.uncertainty.wind_set import TOLERANCE_MW, WindSet
+from ruc_core.uncertainty.wind_set import SAME_POINT_MW, WindSet
 
 MAX_CANDIDATES = 120_000  # six farms and their six components
 _PARALLEL = 1e-11
@@ -27,7 +27,7 @@ def can_list(uncertain_farms: int, components: int) -> bool:
 @lru_cache(maxsize=256)
 def vertices(wind_set: WindSet, hour: int, lowest_only: bool) -> Floats:
     """[vertex, farm], by rising total. The array is kept, so callers must not change it."""
-    free = wind_set.high_mw[hour] - wind_set.low_mw[hour] > TOLERANCE_MW
+    free = wind_set.high_mw[hour] - wind_set.low_mw[hour] > SAME_POINT_MW
     directions, low, high = _bounds(wind_set, hour)
     if not can_list(int(free.sum()), len(directions) - len(free) - 1):
         noun = "sources" if wind_set.others else "farms"
@@ -38,10 +38,10 @@ def vertices(wind_set: WindSet, hour: int, lowest_only: bool) -> Floats:
     directions = directions[:, free]
     errors = _crossings(directions, low, high) if free.any() else np.zeros((1, 0))
     moved = errors @ directions.T
-    inside = ((moved >= low - TOLERANCE_MW) & (moved <= high + TOLERANCE_MW)).all(axis=1)
+    inside = ((moved >= low - SAME_POINT_MW) & (moved <= high + SAME_POINT_MW)).all(axis=1)
     errors, moved = errors[inside], moved[inside]
     # A vertex is known by the bounds it touches, however many choices of them led to it.
-    touched = np.hstack([moved <= low + TOLERANCE_MW, moved >= high - TOLERANCE_MW])
+    touched = np.hstack([moved <= low + SAME_POINT_MW, moved >= high - SAME_POINT_MW])
     touched, first = np.unique(touched, axis=0, return_index=True)
     errors = errors[first]
     if lowest_only:

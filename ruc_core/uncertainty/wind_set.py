@@ -10,7 +10,7 @@ from ruc_core.arrays import Flags, Floats
 from ruc_core.case import SourceKind
 
 # Bounds closer than this are one bound.
-TOLERANCE_MW = 1e-7
+SAME_POINT_MW = 1e-7
 
 
 class SetKind(StrEnum):
@@ -71,7 +71,7 @@ class WindSet:
     @property
     def is_point(self) -> bool:
         """Whether nothing is uncertain: there is no source, or none may leave its forecast."""
-        return bool((self.high_mw - self.low_mw <= TOLERANCE_MW).all())
+        return bool((self.high_mw - self.low_mw <= SAME_POINT_MW).all())
 
     @cached_property
     def tied(self) -> Flags:
@@ -156,4 +156,4 @@ class WindSet:
 
 def shared(total_mw: Floats, room_mw: Floats) -> Floats:
     """Each [hour, 1] total, split among the sources in proportion to their [hour, source] room."""
-    return total_mw * room_mw / np.maximum(room_mw.sum(axis=1, keepdims=True), TOLERANCE_MW)
+    return total_mw * room_mw / np.maximum(room_mw.sum(axis=1, keepdims=True), SAME_POINT_MW)

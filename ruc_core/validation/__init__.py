@@ -1,7 +1,8 @@
 """Checking a plan against its rules. Shares no constraint with `formulation`."""
 
-from ruc_core.validation.breach import Breach, Rule, beyond
-from ruc_core.validation.commitment import Commitment, column, other_cost
+from ruc_core.validation.breach import CHECK_TOLERANCE_MW, Breach, Rule, beyond
+from ruc_core.validation.cables import hours_that_may_burn
+from ruc_core.validation.commitment import Commitment, column
 from ruc_core.validation.corners import corner_trajectories, corner_winds, disagreements
 from ruc_core.validation.declared import declared_mw
 from ruc_core.validation.equipment_rules import minimum_times
@@ -13,14 +14,10 @@ from ruc_core.validation.forecast_rules import (
     total_declared,
     wind_reserve_held,
 )
-from ruc_core.validation.nodal_balance import (
-    TOLERANCE_MW,
-    NodalBalance,
-    by_bus,
-    grouped,
-    worst_overloads,
-)
+from ruc_core.validation.grid_rules import offer_cost
+from ruc_core.validation.nodal_balance import NodalBalance
 from ruc_core.validation.paper_rules import each_limit_alone
+from ruc_core.validation.plan_state import day_excess, planned_state, schedule_state
 from ruc_core.validation.validator import Rules, validate
 from ruc_core.validation.wind_rules import (
     every_vertex_served,

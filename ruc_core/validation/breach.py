@@ -8,7 +8,9 @@ import numpy as np
 
 from ruc_core.arrays import Floats
 from ruc_core.text import number
-from ruc_core.validation.nodal_balance import TOLERANCE_MW
+
+# The judge calls nothing smaller a breach. It is far above the solvers' own rounding.
+CHECK_TOLERANCE_MW = 1e-4
 
 
 class Rule(StrEnum):
@@ -19,6 +21,8 @@ class Rule(StrEnum):
     MIN_OUTPUT = "may run below its minimum by {} MW"
     MAX_OUTPUT = "exceeds its maximum, with its reserve, by {} MW"
     RESERVE_LIMIT = "holds reserve outside its limits by {} MW"
+    RESERVE_OFFLINE = "holds {} MW of reserve that it cannot give while it is off"
+    RESERVE_RESPONSE = "holds {} MW more reserve than it can ramp to in time"
     MUST_RUN = "is off although it must run"
     OUTAGE = "is on during an outage"
     FIXED = "is not on or off as unit_on fixes it"
@@ -39,10 +43,12 @@ class Rule(StrEnum):
     WIND = "gives wind outside what the forecast offers by {} MW"
     PLANT = "runs outside its profile by {} MW"
     LINK = "carries {} MW beyond its limit"
+    CABLE = "runs both ways at once, by {} MW"
     SLACK = "sheds or dumps {} MW more than is there"
     BALANCE = "leaves supply and load {} MW apart"
     UNDECLARED = "has {} MW more violation at the forecast than it declares"
     LINE = "is overloaded at the forecast by {} MW more than declared"
+    LIMIT = "is broken by {} MW more than declared"
     RESERVE = "is {} MW shorter of spinning reserve than it declares"
     WIND_RESERVE = "is {} MW shorter of wind reserve than it declares"
     LOW_WIND = "is {} MW shorter at the lowest wind than it declares"
@@ -75,7 +81,7 @@ def beyond(
     rule: Rule,
     excess: Floats,
     names: Sequence[str] = ("",),
-    tolerance: float | Floats = TOLERANCE_MW,
+    tolerance: float | Floats = CHECK_TOLERANCE_MW,
 ) -> Iterator[Breach]:
     """A breach for each [hour, element] or [hour] excess past the tolerance."""
     shape = (len(excess), len(names))

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ruc_core.arrays import Flags, Floats
-from ruc_core.case import Case, Unit, UnitHours
+from ruc_core.case import Unit, UnitHours
 
 
 def column(elements: Iterable[object], name: str) -> Floats:
@@ -16,21 +16,11 @@ def column(elements: Iterable[object], name: str) -> Floats:
     return np.array([getattr(item, name) for item in elements], dtype=float)
 
 
-def other_cost(
-    case: Case, wind_mw: Floats, plant_mw: Floats, link_mw: Floats, store_mw: Floats
-) -> Floats:
-    """What the farms, plants, links and stores cost in each hour."""
-    prices = column([*case.farms, *case.plants, *case.links], "marginal_cost")
-    cost = np.hstack([wind_mw, plant_mw, link_mw]) @ prices
-    cost += np.maximum(store_mw, 0.0) @ column(case.stores, "discharge_cost")
-    return cost + np.maximum(-store_mw, 0.0) @ column(case.stores, "charge_cost")
-
-
 @dataclass(frozen=True, eq=False)
 class Commitment:
     """Arrays are [hour, unit] unless they say otherwise.
 
-    Limits and fuel need the day's `changes`. Starts, stops and their costs do not.
+    Limits and costs need the day's `changes`. Starts and stops do not.
     """
 
     units: tuple[Unit, ...]
@@ -71,8 +61,9 @@ class Commitment:
     def startup_cost(self) -> Floats:
         """With the cost of each stop."""
         cost = self.stop * column(self.units, "shutdown_cost")
+        cost += self.start * self.hourly.start_fuel_cost
         for hour, unit in np.argwhere(self.start):
-            cost[hour, unit] = self.units[unit].start_cost(self.hours_in_state[hour, unit])
+            cost[hour, unit] += self.units[unit].start_cost(self.hours_in_state[hour, unit])
         return cost
 
     @property
@@ -119,24 +110,9 @@ class Commitment:
         return np.where(self._free_entry, np.inf, fall)
 
     def fuel_cost(self, output_mw: Floats) -> Floats:
-        cost = np.zeros(self.on.shape)
-        for at in np.flatnonzero(self.on.any(axis=0)):
-            cost[:, at] = np.interp(output_mw[:, at], *self.units[at].fuel_points)
-        return (cost + self.hourly.price * output_mw) * self.on
-
-    @cached_property
-    def _segments(self) -> tuple[Floats, Floats]:
-        """[unit, point] MW and [unit, segment] slopes; short curves end in empty segments."""
-        most = max([2, *(len(unit.fuel_points[0]) for unit in self.units)])
-        points, slopes = np.zeros((len(self.units), most)), np.zeros((len(self.units), most - 1))
-        for at, (mw, cost) in enumerate(unit.fuel_points for unit in self.units):
-            points[at] = mw[-1]
-            points[at, : len(mw)] = mw
-            slopes[at, : len(mw) - 1] = np.diff(cost) / np.diff(mw)
-        return points, slopes
+        return np.asarray(self.hourly.running_cost(output_mw) * self.on)
 
     def segments(self, low_mw: Floats, high_mw: Floats) -> tuple[Floats, Floats]:
         """The [hour, unit, segment] MW of each cost curve inside a range, and its slope."""
-        points, slopes = self._segments
-        width = np.diff(np.clip(points, low_mw[..., None], high_mw[..., None]), axis=-1)
-        return width, slopes + self.hourly.price[:, :, None]
+        points = np.clip(self.hourly.curves.points_mw, low_mw[..., None], high_mw[..., None])
+        return np.diff(points, axis=-1), self.hourly.slope

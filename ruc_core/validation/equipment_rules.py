@@ -6,11 +6,10 @@ import numpy as np
 
 from ruc_core.arrays import Flags, Floats
 from ruc_core.planning import Plan, Problem
-from ruc_core.validation.breach import Breach, Rule, beyond, outside
+from ruc_core.validation.breach import CHECK_TOLERANCE_MW, Breach, Rule, beyond, outside
 from ruc_core.validation.commitment import Commitment, column
-from ruc_core.validation.nodal_balance import TOLERANCE_MW
 
-_TOLERANCE_MWH = 10 * TOLERANCE_MW  # a sum over hours gathers each hour's rounding
+_TOLERANCE_MWH = 10 * CHECK_TOLERANCE_MW  # a sum over hours gathers each hour's rounding
 
 
 def output_limits(plan: Plan, units: Commitment) -> Iterator[Breach]:
@@ -86,10 +85,24 @@ def storage(problem: Problem, plan: Plan) -> Iterator[Breach]:
 
     low, high, inflow = plan.store_low_mw, plan.store_high_mw, problem.day.inflow_mw
     yield from beyond(Rule.RANGE, outside(plan.store_mw, low, high), ids)
-    excess = np.maximum(high - column(stores, "power_mw"), -low - column(stores, "charge_mw"))
+    held, up = plan.held_mw[..., len(plan.unit_ids) :], problem.products.up
+    spinning = plan.store_reserve_mw
+    yield from beyond(
+        Rule.RESERVE_LIMIT, outside(spinning, 0, column(stores, "reserve_max_mw")), ids
+    )
+    top, bottom = high + spinning + held[:, up].sum(axis=1), low - held[:, ~up].sum(axis=1)
+    excess = np.maximum(top - column(stores, "power_mw"), -bottom - column(stores, "charge_mw"))
     yield from beyond(Rule.STORE_POWER, excess, ids)
-    yield from beyond(Rule.STORE_EMPTY, -level_mwh(high, inflow, low), ids, _TOLERANCE_MWH)
-    overflow = level_mwh(low) - column(stores, "energy_mwh")  # with all the inflow spilled
+
+    # What its reserves need must be there at both ends of each hour, the start of the first too.
+    energy, room = problem.products.stores_keep_mwh(held, spinning)
+    first_energy, first_room = problem.products.stores_keep_mwh(held[:1], spinning[:1])
+    initial, capacity = column(stores, "initial_mwh"), column(stores, "energy_mwh")
+    lacking = energy - level_mwh(high, inflow, low, room)
+    overflow = level_mwh(low) + room - capacity  # with all the inflow spilled
+    lacking[:1] = np.maximum(lacking[:1], first_energy - initial)
+    overflow[:1] = np.maximum(overflow[:1], initial + first_room - capacity)
+    yield from beyond(Rule.STORE_EMPTY, lacking, ids, _TOLERANCE_MWH)
     yield from beyond(Rule.STORE_FULL, overflow, ids, _TOLERANCE_MWH)
     short = column(stores, "final_mwh") - level_mwh(plan.store_mw, inflow)
     short[:-1] = 0.0

@@ -6,40 +6,60 @@ from typing import Any
 import numpy as np
 
 from ruc_core.arrays import Floats
-from ruc_core.planning import Mode, Plan, Problem, Reserve, ViolationKind
-from ruc_core.validation.breach import Breach, Rule, beyond, cost_tolerance, outside
-from ruc_core.validation.commitment import Commitment, column, other_cost
-from ruc_core.validation.declared import GRID_KINDS, declared_mw, declared_overload_mw
-from ruc_core.validation.nodal_balance import TOLERANCE_MW, by_bus, worst_overloads
-from ruc_core.validation.wind_rules import link_injection_mw, surplus_max_mw
+from ruc_core.planning import (
+    LimitFamily,
+    Limits,
+    Mode,
+    Plan,
+    Problem,
+    Quantity,
+    Reserve,
+    ViolationKind,
+)
+from ruc_core.validation.breach import (
+    CHECK_TOLERANCE_MW,
+    Breach,
+    Rule,
+    beyond,
+    cost_tolerance,
+    outside,
+)
+from ruc_core.validation.commitment import Commitment, column
+from ruc_core.validation.declared import declared_in_dispatch_mw, declared_mw, declared_on_mw
+from ruc_core.validation.plan_state import schedule_state
+from ruc_core.validation.wind_rules import surplus_max_mw
 
 _SOLVER_DIGITS = 1e-7  # CBC reports eight digits, and a sum over the system gathers their error
 
 
 def free_resources(problem: Problem, plan: Plan) -> Iterator[Breach]:
-    case, at = problem.case, problem.forecast
-    back, forth = column(case.links, "reverse_limit_mw"), column(case.links, "limit_mw")
+    case, at, devices = problem.case, problem.forecast, problem.devices
     checks: list[tuple[Rule, Sequence[Any], Floats]] = [
         (Rule.WIND, case.farms, outside(plan.wind_mw, 0.0, at.wind_mw)),
         (Rule.PLANT, case.plants, outside(plan.plant_mw, at.plant_min_mw, at.plant_max_mw)),
-        (Rule.LINK, case.links, outside(plan.link_mw, -back, forth)),
+        (Rule.LINK, case.links, outside(plan.link_mw, devices.link_low_mw, devices.link_high_mw)),
         (Rule.SLACK, case.buses, outside(plan.unserved_mw, 0.0, np.maximum(at.load_mw, 0.0))),
-        (Rule.SLACK, case.buses, outside(plan.surplus_mw, 0.0, surplus_max_mw(case, at))),
+        (Rule.SLACK, case.buses, outside(plan.surplus_mw, 0.0, surplus_max_mw(problem, at))),
     ]
     for rule, elements, excess in checks:
         yield from beyond(rule, excess, [item.id for item in elements])
+    names = [case.links[cable.forward[0]].id for cable in devices.cables]
+    yield from beyond(Rule.CABLE, devices.both_ways_mw(plan.link_mw), names)
 
 
 def balance(problem: Problem, plan: Plan) -> Iterator[Breach]:
     """(5): the injections of each island sum to zero."""
-    island = problem.network.island
-    apart = np.abs(_injection_mw(problem, plan) @ (island[:, None] == np.unique(island)))
+    island, net_mw = (
+        problem.topologies.at(0).island,
+        schedule_state(problem, plan)[Quantity.INJECTION],
+    )
+    apart = np.abs(net_mw @ (island[:, None] == np.unique(island)))
     return beyond(Rule.BALANCE, apart.sum(axis=1), tolerance=_tolerance_mw(problem))
 
 
 def spinning_reserve(problem: Problem, plan: Plan) -> Iterator[Breach]:
     """(9): Σ reserve ≥ the requirement."""
-    held = by_bus(problem.case, plan.reserve_mw, problem.case.units) @ problem.islands.zones.T
+    held = _by_zone(problem, plan.reserve_mw, plan.store_reserve_mw)
     excess = problem.spinning_reserve.short_mw(held) - declared_mw(plan, ViolationKind.RESERVE)
     return beyond(Rule.RESERVE, excess, tolerance=_tolerance_mw(problem))
 
@@ -55,23 +75,30 @@ def imbalance_covered(problem: Problem, plan: Plan, units: Commitment) -> Iterat
     """`imbalance_declared`; in total where the worst wind may err the other way, as on islands."""
     if problem.has_one_merit_order:
         return imbalance_declared(problem, plan, units)
-    found = _imbalance_mw(problem, plan)
-    excess = sum(found.values()) - declared_mw(plan, *found)
-    return beyond(Rule.UNDECLARED, excess, tolerance=_tolerance_mw(problem))
+    return _total_declared(problem, plan, problem.limits.sized_only())
 
 
 def each_violation_declared(problem: Problem, plan: Plan, units: Commitment) -> Iterator[Breach]:
-    """`imbalance_declared`, and (6): each line's overload is declared too."""
+    """`imbalance_declared`, and (6): what breaks each line or rule is declared too."""
     yield from imbalance_declared(problem, plan, units)
-    excess = _overload_mw(problem, plan) - declared_overload_mw(problem.case, plan)
-    ids = [line.id for line in problem.case.lines]
-    yield from beyond(Rule.LINE, excess, ids, _tolerance_mw(problem))
+    for family in problem.limits:
+        excess = _excess_mw(problem, plan, family) - declared_on_mw(plan, family)
+        rule = Rule.LINE if family is problem.limits.lines else Rule.LIMIT
+        yield from beyond(rule, excess, family.ids, _tolerance_mw(problem))
 
 
 def total_declared(problem: Problem, plan: Plan, _: Commitment) -> Iterator[Breach]:
     """For a plan that declares the violations of another wind: the forecast's are no more."""
-    total = sum(_imbalance_mw(problem, plan).values()) + _overload_mw(problem, plan).sum(axis=1)
-    excess = total - declared_mw(plan, *GRID_KINDS)
+    return _total_declared(problem, plan, problem.limits)
+
+
+def _total_declared(problem: Problem, plan: Plan, limits: Limits) -> Iterator[Breach]:
+    total = sum(_imbalance_mw(problem, plan).values())
+    for family in limits:
+        excess = _excess_mw(problem, plan, family)
+        limit, hour = np.meshgrid(np.arange(len(family.ids)), np.arange(len(excess)))
+        total = total + (excess * family.weight(limit, hour)).sum(axis=1)
+    excess = total - declared_in_dispatch_mw(plan, limits)
     return beyond(Rule.UNDECLARED, excess, tolerance=_tolerance_mw(problem))
 
 
@@ -84,15 +111,18 @@ def dynamic_reserve_held(problem: Problem, plan: Plan, units: Commitment) -> Ite
     """Σ (high − output), and what a live operator could start, ≥ the wind that may not come."""
     rested = units.hours_in_state >= column(units.units, "min_down_h")
     idle = ~units.on & ~units.was_on & rested & (problem.options.mode is Mode.LIVE)
-    return _headroom_held(problem, plan, problem.wind_at_risk, idle * units.hourly.call_mw)
+    free_mw = np.maximum(
+        units.hourly.call_mw - plan.held_mw[..., : len(units.units)].sum(axis=1), 0
+    )
+    return _headroom_held(problem, plan, problem.wind_at_risk, idle * free_mw)
 
 
 def _headroom_held(
     problem: Problem, plan: Plan, reserve: Reserve, offline_mw: Floats | float = 0.0
 ) -> Iterator[Breach]:
-    case = problem.case
-    headroom = np.hstack([plan.high_mw - plan.mw + offline_mw, plan.store_high_mw - plan.store_mw])
-    held = by_bus(case, headroom, (*case.units, *case.stores)) @ problem.islands.zones.T
+    held = _by_zone(
+        problem, plan.high_mw - plan.mw + offline_mw, plan.store_high_mw - plan.store_mw
+    )
     short = reserve.short_mw(held)
     excess = short - declared_mw(plan, ViolationKind.WIND_RESERVE)
     return beyond(Rule.WIND_RESERVE, excess, tolerance=_tolerance_mw(problem))
@@ -100,26 +130,17 @@ def _headroom_held(
 
 def fuel_at_forecast(problem: Problem, plan: Plan, units: Commitment) -> Iterator[Breach]:
     fuel = units.fuel_cost(plan.mw).sum(axis=1)
-    fuel += other_cost(problem.case, plan.wind_mw, plan.plant_mw, plan.link_mw, plan.store_mw)
+    fuel += problem.devices.cost(schedule_state(problem, plan))
     return beyond(Rule.FUEL_COST, np.abs(plan.fuel_cost - fuel), tolerance=cost_tolerance(fuel))
 
 
 def _tolerance_mw(problem: Problem) -> float:
-    return TOLERANCE_MW + _SOLVER_DIGITS * abs(problem.day.peak_load_mw)
+    return CHECK_TOLERANCE_MW + _SOLVER_DIGITS * abs(problem.day.peak_load_mw)
 
 
-def _injection_mw(problem: Problem, plan: Plan) -> Floats:
-    case = problem.case
-    output = np.hstack([plan.mw, plan.store_mw, plan.wind_mw, plan.plant_mw])
-    supply = by_bus(case, output, (*case.units, *case.stores, *case.farms, *case.plants))
-    slack = plan.unserved_mw - plan.surplus_mw
-    arrived_mw = plan.link_mw * column(case.links, "efficiency")
-    return (
-        supply
-        + link_injection_mw(case, plan.link_mw, arrived_mw)
-        + slack
-        - problem.forecast.load_mw
-    )
+def _by_zone(problem: Problem, unit_mw: Floats, store_mw: Floats) -> Floats:
+    zones = problem.islands.zones[:, problem.devices.provider_bus]
+    return np.hstack([unit_mw, store_mw]) @ zones.T
 
 
 def _imbalance_mw(problem: Problem, plan: Plan) -> dict[ViolationKind, Floats]:
@@ -130,10 +151,10 @@ def _imbalance_mw(problem: Problem, plan: Plan) -> dict[ViolationKind, Floats]:
     }
 
 
-def _overload_mw(problem: Problem, plan: Plan) -> Floats:
-    """[hour, line]"""
-    overload = np.zeros((len(plan.on), len(problem.case.lines)))
-    for hour, flows in enumerate(problem.network.flows(_injection_mw(problem, plan))):
-        lines, _, excess = worst_overloads(problem.network, flows, hour)
-        overload[hour, lines] = excess
-    return overload
+def _excess_mw(problem: Problem, plan: Plan, family: LimitFamily) -> Floats:
+    """[hour, limit], by its worst row."""
+    excess, hours = np.zeros((len(plan.on), len(family.ids))), np.arange(len(plan.on))
+    found = family.broken(schedule_state(problem, plan), hours, CHECK_TOLERANCE_MW / 10)
+    for hour, broken in enumerate(found):
+        np.maximum.at(excess[hour], broken.limit, broken.excess_mw)
+    return excess

@@ -1,70 +1,44 @@
-"""The network's side of a dispatch LP: bus balances, free resources and lazy line limits."""
+"""The grid's side of a dispatch LP: bus balances, farms, plants and links, and every limit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from ruc_core.arrays import Floats, Ints
-from ruc_core.case import Case, Network
+from ruc_core.arrays import Floats
 from ruc_core.errors import SolverError
 from ruc_core.lp import KeptLp, Linear, LpSolution, Program
-from ruc_core.planning import Injections, Problem, Served
-from ruc_core.validation.commitment import column
-
-TOLERANCE_MW = 1e-4
-
-
-def by_bus(case: Case, values: Floats, elements: tuple[object, ...], end: str = "bus") -> Floats:
-    """[..., element] values summed into [..., bus]."""
-    total = np.zeros((len(case.buses), *values.shape[:-1]))
-    np.add.at(total, case.buses_of(elements, end), np.moveaxis(values, -1, 0))
-    return np.moveaxis(total, 0, -1)
-
-
-def grouped(values: Linear, group: Ints, groups: int) -> Linear:
-    """[hour, item] expressions summed into [hour, group]."""
-    sizes = np.bincount(group, minlength=groups)
-    present = np.arange(sizes.max(initial=0)) < sizes[:, None]
-    members = np.zeros(present.shape, dtype=np.int64)
-    members[present] = np.argsort(group, kind="stable")
-    return (values[:, members] * present).sum(axis=2)
-
-
-def worst_overloads(network: Network, flows_mw: Floats, hour: int) -> tuple[Ints, Ints, Floats]:
-    """Each overloaded line of one hour, with the outage that loads it most and the excess MW."""
-    lines, outages, excess = network.overloads(flows_mw, hour)
-    order = np.argsort(-excess.round(7), kind="stable")
-    worst = order[np.unique(lines[order], return_index=True)[1]]
-    return lines[worst], outages[worst], excess[worst]
+from ruc_core.planning import Injections, Limits, Problem, Quantity, Served, State
+from ruc_core.validation.limit_watch import LimitWatch
 
 
 class NodalBalance:
-    """Balances every hour around the given output of units and stores.
+    """Balances every hour around the `given` output of units and stores, and the rest of the plan.
 
-    Load may go unserved, output may be dumped and lines may be overloaded, each at one price, so
-    the grid itself never makes the LP infeasible. A line's overload is its worst over all outages.
+    Load may go unserved, output may be dumped and limits may be broken, each at a price, so the
+    grid itself never makes the LP infeasible. Nothing here stops a cable from running both ways.
     """
 
     def __init__(
         self,
         program: Program,
         problem: Problem,
-        network: Network,
-        output: tuple[Linear, Linear],
+        limits: Limits,
+        given: Mapping[Quantity, Linear],
         surplus_max_mw: Callable[[Injections], Floats],
     ) -> None:
-        case, hours, at = problem.case, problem.day.hours, problem.forecast
+        case, at, devices = problem.case, problem.forecast, problem.devices
         load, dump = at.load_mw, surplus_max_mw(at)
         self._problem, self._surplus_max_mw = problem, surplus_max_mw
         varies = np.isin(np.arange(len(case.buses)), problem.sources.parts.bus[len(case.farms) :])
-        self.program, self.network, self._case = program, network, case
+        self.program, self._case, self._limits = program, case, limits
         self._lp = KeptLp(program)
         self.wind = program.variables("wind", at.wind_mw.shape, high=at.wind_mw)
         self.plant = program.variables(
             "plant", at.plant_max_mw.shape, at.plant_min_mw, at.plant_max_mw
         )
-        back, forth = column(case.links, "reverse_limit_mw"), column(case.links, "limit_mw")
-        self.link = program.variables("link", (hours, len(case.links)), -back, forth)
+        self.link = program.variables(
+            "link", devices.link_low_mw.shape, devices.link_low_mw, devices.link_high_mw
+        )
         self.unserved = program.variables(
             "unserved", load.shape, high=np.maximum(load, 0.0), where=(load > 0) | varies
         )
@@ -72,50 +46,47 @@ class NodalBalance:
             "surplus", load.shape, high=dump, where=(dump > 0) | varies
         )
         self.injection = program.variables("injection", load.shape, -np.inf)
-        self.balance_rows = program.equal(
-            "bus", self._supply(*output) + self.unserved - self.surplus - self.injection, load
+        self._load = program.variables(
+            "load", load.shape, load, load, where=Quantity.LOAD in limits.reads
         )
-        self._certain_mw = program.row_low[self.balance_rows] - load
-        islands = grouped(self.injection, network.island, int(network.island.max()) + 1)
-        program.equal("island", islands, 0.0)
-        self._overload_column = np.full((hours, len(case.lines)), -1)
-        self._watched: set[tuple[int, int, int, int]] = set()
+        self.quantities = {
+            **given,
+            Quantity.FARM: self.wind,
+            Quantity.PLANT: self.plant,
+            Quantity.LINK: self.link,
+            Quantity.INJECTION: self.injection,
+            Quantity.LOAD: self._load,
+        }
+        net = self.unserved - self.surplus - self.injection
+        for port in devices.ports:
+            net = net + (self.quantities[port.kind] * port.share).grouped(port.bus, len(case.buses))
+        self._balance_rows = program.equal("bus", net, load)
+        self._certain_mw = program.row_low[self._balance_rows] - load
+        island = problem.topologies.at(0).island
+        program.equal("island", self.injection.grouped(island, int(island.max()) + 1), 0.0)
+        self.watches = [LimitWatch(program, family, self.quantities) for family in limits]
         self._available_mw = at.wind_mw
         self._penalty = 0.0
-
-    def _supply(self, units: Linear, stores: Linear) -> Linear:
-        case = self._case
-        sources = [
-            (units, case.buses_of(case.units)),
-            (stores, case.buses_of(case.stores)),
-            (self.wind, case.buses_of(case.farms)),
-            (self.plant, case.buses_of(case.plants)),
-            (self.link * column(case.links, "efficiency"), case.buses_of(case.links, "to_bus")),
-            (-self.link, case.buses_of(case.links, "from_bus")),
-        ]
-        parts = [grouped(mw, buses, len(case.buses)) for mw, buses in sources if len(buses)]
-        return sum(parts, Linear.of(0.0))
 
     @property
     def cost(self) -> Linear:
         """What the farms, plants and links cost in each hour. The caller's objective adds it."""
-        case, mw = self._case, Linear.join([self.wind, self.plant, self.link])
-        return (mw * column([*case.farms, *case.plants, *case.links], "marginal_cost")).sum(axis=1)
+        prices = self._problem.devices.prices.items()
+        return Linear.join([self.quantities[kind] * price for kind, price in prices]).sum(axis=1)
 
     @property
-    def _overload(self) -> Linear:
-        columns = self._overload_column[..., None]
-        exists = (columns >= 0).astype(float)
-        return Linear(np.maximum(columns, 0), exists, np.zeros(columns.shape[:2]))
+    def _violation(self) -> Linear:
+        """Each hour's unserved load, surplus, must-take spill and broken limits, weighted."""
+        parts = [self.unserved, self.surplus, *(each.slack * each.weight for each in self.watches)]
+        if self._case.settings.must_take_wind:
+            parts.append(self._available_mw - self.wind)
+        return Linear.join(parts).sum(axis=1)
 
     def minimise(self, cost: Linear, penalty: float) -> None:
         """Set the objective: `cost`, and `penalty` for each MW of violation."""
         self._penalty = penalty
         self.program.minimise(cost)
-        for slack in (self.unserved, self.surplus, self._overload):
-            self.program.add_cost(slack * penalty)
-        if self._case.settings.must_take_wind:
-            self.program.add_cost((self._available_mw - self.wind) * penalty)
+        self.program.add_cost(self._violation * penalty)
 
     def offer(self, point_mw: Floats) -> None:
         """Move every [hour, source] to this."""
@@ -125,30 +96,42 @@ class NodalBalance:
             program.bound(self.plant, at.plant_min_mw, at.plant_max_mw)
             program.bound(self.unserved, 0.0, np.maximum(at.load_mw, 0.0))
             program.bound(self.surplus, 0.0, self._surplus_max_mw(at))
+            program.bound(self._load, at.load_mw, at.load_mw)
             for bounds in (program.row_low, program.row_high):
-                bounds[self.balance_rows] = self._certain_mw + at.load_mw
+                bounds[self._balance_rows] = self._certain_mw + at.load_mw
         if self._case.settings.must_take_wind:
             self.program.offset += self._penalty * float(wind_mw.sum() - self._available_mw.sum())
         self._available_mw = wind_mw
         self.program.bound(self.wind, 0.0, wind_mw)
 
     def violation_mw(self, values: Floats) -> Floats:
-        """Each hour's unserved load, surplus, must-take spill and overload together."""
-        parts = [slack.value(values) for slack in (self.unserved, self.surplus, self._overload)]
-        if self._case.settings.must_take_wind:
-            parts.append(self._available_mw - self.wind.value(values))
-        return np.asarray(np.hstack(parts).sum(axis=1))
+        return self._violation.value(values)
+
+    def price(self, found: LpSolution, hour: int) -> Floats:
+        """The cost of one more MWh of load at each bus, with what that does to any rule on it."""
+        price = found.duals[self._balance_rows[hour]]
+        if Quantity.LOAD in self._limits.reads:
+            price = price + self._load[hour].value(found.reduced_costs)
+        return np.asarray(price)
 
     def served(self, values: Floats, cost: Floats) -> Served:
         parts = (self.injection, self.wind, self.plant, self.unserved, self.surplus)
         injection, wind, plant, unserved, surplus = (part.value(values) for part in parts)
+        of_rules = np.zeros(len(cost))
+        for watch in self.watches:
+            if watch.family is not self._limits.lines:
+                of_rules += (watch.slack * watch.weight).value(values).sum(axis=1)
         most = self.surplus.value(self.program.high)
-        return Served(injection, wind, plant, unserved, surplus, most, cost)
+        return Served(injection, wind, plant, unserved, surplus, most, of_rules, cost)
 
     def solve(self) -> LpSolution | None:
-        """The optimum under every line limit, or None if the caller's own rules cannot hold."""
+        """The optimum under every limit, or None if the caller's own rules cannot hold."""
         while (found := self._lp.solve()) is not None:
-            if not self._watch_broken_limits(found.values):
+            state = self._state(found.values)
+            # The lines go first, since mending them changes the dispatch that rules are put to.
+            if not any(
+                each.add_broken(found.values, state, self._penalty) for each in self.watches
+            ):
                 return found
         return None
 
@@ -158,26 +141,5 @@ class NodalBalance:
             raise SolverError("HiGHS found no dispatch although one exists")
         return found
 
-    def _watch_broken_limits(self, values: Floats) -> bool:
-        injection, paid_mw = self.injection.value(values), self._overload.value(values)
-        broken = []
-        for hour, flows in enumerate(self.network.flows(injection)):
-            lines, outages, excess = worst_overloads(self.network, flows, hour)
-            unpaid = excess > paid_mw[hour, lines] + 1e-6
-            broken += [(hour, *pair) for pair in zip(lines[unpaid], outages[unpaid], strict=True)]
-        if not broken:
-            return False
-        hours, lines, outages = np.array(broken).T
-        limits = self.network.limits(lines, outages, hours)
-        forward = (limits.ptdf * injection[hours]).sum(axis=1) > limits.high_mw
-        keys = [(*limit, int(way)) for limit, way in zip(broken, forward, strict=True)]
-        fresh = np.array([key not in self._watched for key in keys])
-        self._watched.update(keys)
-        first = self._overload_column[hours, lines] < 0
-        overload = self.program.variables("overload", int(first.sum()))
-        self.program.add_cost(overload * self._penalty)
-        self._overload_column[hours[first], lines[first]] = overload.column[:, 0]
-        flow = (self.injection[hours] * limits.ptdf).sum(axis=1) * np.where(forward, 1.0, -1.0)
-        rating = np.where(forward, limits.high_mw, -limits.low_mw)
-        self.program.at_most("line", flow - self._overload[hours, lines], rating, fresh)
-        return bool(fresh.any())
+    def _state(self, values: Floats) -> State:
+        return {name: self.quantities[name].value(values) for name in self._limits.reads}

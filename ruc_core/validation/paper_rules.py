@@ -1,20 +1,17 @@
 """What the paper's method promises: enough range, each line limit alone, and the worst fuel."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from ruc_core.arrays import Flags, Floats
-from ruc_core.case import Case, link_ends
-from ruc_core.planning import Injections, Plan, Problem, ViolationKind
+from ruc_core.planning import Injections, Plan, Problem, Quantity, State, ViolationKind
 from ruc_core.uncertainty import can_list, extreme_trajectory
-from ruc_core.validation.breach import Breach, Rule, beyond, cost_tolerance
-from ruc_core.validation.commitment import Commitment, column, other_cost
+from ruc_core.validation.breach import CHECK_TOLERANCE_MW, Breach, Rule, beyond, cost_tolerance
+from ruc_core.validation.commitment import Commitment, column
 from ruc_core.validation.corners import corner_trajectories, corner_winds
-from ruc_core.validation.declared import declared_mw, declared_overload_mw
-from ruc_core.validation.nodal_balance import TOLERANCE_MW, by_bus
-from ruc_core.validation.wind_rules import link_injection_mw, worst_vertex_fuel
+from ruc_core.validation.declared import declared_mw, declared_on_mw
+from ruc_core.validation.wind_rules import every_vertex_served, worst_vertex_fuel
 
 _LIMITS_AT_ONCE = 256
 
@@ -28,18 +25,24 @@ def _cheapest_fill(price: Floats, room_mw: Floats, amount_mw: Floats) -> Floats:
     return np.asarray((price * taken).sum(axis=-1))
 
 
-def _net_range_mw(case: Case, plan: Plan, at: Injections) -> tuple[Floats, Floats]:
-    """The least and most that each [row, bus] can inject within the ranges."""
-    elements = (*case.units, *case.stores, *case.farms, *case.plants)
+def _ends(plan: Plan, at: Injections) -> tuple[State, State]:
+    """The least and the most that each device but the links can give, within the ranges."""
+    kinds = Quantity.UNIT, Quantity.STORE, Quantity.FARM, Quantity.PLANT
     low = [plan.low_mw[at.hours], plan.store_low_mw[at.hours], at.wind_min_mw, at.plant_min_mw]
     high = [plan.high_mw[at.hours], plan.store_high_mw[at.hours], at.wind_mw, at.plant_max_mw]
-    least, most = (by_bus(case, np.hstack(end), elements) - at.load_mw for end in (low, high))
+    return dict(zip(kinds, low, strict=True)), dict(zip(kinds, high, strict=True))
+
+
+def _net_range_mw(problem: Problem, plan: Plan, at: Injections) -> tuple[Floats, Floats]:
+    """The least and most that each [row, bus] can inject within the ranges."""
+    least, most = (problem.devices.injection_mw(end) - at.load_mw for end in _ends(plan, at))
     return least, most
 
 
 def each_limit_alone(problem: Problem, plan: Plan, units: Commitment) -> Iterator[Breach]:
     """(14), (22) and the worst-case fuel (23)."""
-    case = problem.case
+    case, limits = problem.case, problem.limits
+    assert limits.lines is not None
     corners = [
         problem.at(points, np.full(len(points), hour))
         for hour, points in enumerate(corner_winds(problem))
@@ -47,14 +50,14 @@ def each_limit_alone(problem: Problem, plan: Plan, units: Commitment) -> Iterato
     # (22) and (23) speak of balanced dispatches, so say nothing of an hour that lacks one.
     balanced = declared_mw(plan, ViolationKind.UNSERVED, ViolationKind.SURPLUS) == 0
     if not problem.has_one_merit_order:
-        imbalances = (each for each in plan.violations if each.kind is not ViolationKind.OVERLOAD)
-        unlined = replace(plan, violations=tuple(imbalances))
-        yield from worst_vertex_fuel(problem.without_line_limits(), unlined, units)
+        yield from worst_vertex_fuel(problem, plan, units, limits.sized_only())
+        for rule in limits.grid_rules:
+            yield from every_vertex_served(problem, plan, units, limits.sized_only(besides=rule))
     else:
         short, surplus = _out_of_range_mw(problem, plan, corners)
         yield from beyond(Rule.LOW_WIND, short - declared_mw(plan, ViolationKind.UNSERVED))
         yield from beyond(Rule.HIGH_WIND, surplus - declared_mw(plan, ViolationKind.SURPLUS))
-        balanced &= np.maximum(short, surplus) <= TOLERANCE_MW
+        balanced &= np.maximum(short, surplus) <= CHECK_TOLERANCE_MW
         costs = [_merit_order_cost(problem, plan, units, wind) for wind in _dear_winds(problem)]
         fuel = np.max(costs, axis=0)
         # Where some corners went untried, only an understated cost can be told.
@@ -63,10 +66,10 @@ def each_limit_alone(problem: Problem, plan: Plan, units: Commitment) -> Iterato
         yield from beyond(Rule.FUEL_COST, error, tolerance=cost_tolerance(fuel))
     overload = np.zeros((len(corners), len(case.lines)))
     for hour in np.flatnonzero(balanced).tolist():
-        net_mw = _net_range_mw(case, plan, corners[hour])
+        net_mw = _net_range_mw(problem, plan, corners[hour])
         for island in problem.islands.each:
             overload[hour] += _overload_alone_mw(problem, plan, hour, island, *net_mw)
-    excess = overload - declared_overload_mw(case, plan)
+    excess = overload - declared_on_mw(plan, limits.lines)
     yield from beyond(Rule.LINE_ALONE, excess, [line.id for line in case.lines])
 
 
@@ -75,7 +78,7 @@ def _out_of_range_mw(problem: Problem, plan: Plan, corners: list[Injections]) ->
     ends = [problem.at(extreme_trajectory(problem.wind_set, way)) for way in (-1.0, 1.0)]
     worst = np.full((2, problem.day.hours), -np.inf)
     for at in (*ends, *corners):
-        low, high = _net_range_mw(problem.case, plan, at)
+        low, high = _net_range_mw(problem, plan, at)
         np.maximum.at(worst[0], at.hours, -high.sum(axis=1))
         np.maximum.at(worst[1], at.hours, low.sum(axis=1))
     return worst
@@ -113,7 +116,7 @@ def _merit_order_cost(problem: Problem, plan: Plan, units: Commitment, wind_mw: 
     price = np.hstack([np.broadcast_to(price, mw.shape) for price, mw in steps])
     rest = at.most_net_load_mw - plan.low_mw.sum(axis=1) - plan.store_low_mw.sum(axis=1)
     lowest = units.fuel_cost(plan.low_mw).sum(axis=1)
-    lowest += other_cost(case, at.wind_min_mw, at.plant_min_mw, plan.link_mw, plan.store_low_mw)
+    lowest += problem.devices.cost({**_ends(plan, at)[0], Quantity.LINK: plan.link_mw})
     return lowest + _cheapest_fill(price, np.hstack([mw for _, mw in steps]), rest)
 
 
@@ -121,34 +124,32 @@ def _overload_alone_mw(
     problem: Problem, plan: Plan, hour: int, island: Flags, low: Floats, high: Floats
 ) -> Floats:
     """Each line's worst overload when its island's dispatch is chosen to relieve it alone."""
-    case, network = problem.case, problem.network
-    ports, *reach = link_ends(case, island)
+    case, network, devices = problem.case, problem.topologies.at(hour), problem.devices
+    ports, *reach = devices.link_ends(island)
     low, high = (
-        mw * island + np.bincount(ports, brought, len(island))
+        mw * island + np.bincount(ports, brought[hour], len(island))
         for mw, brought in zip((low, high), reach, strict=True)
     )
-    sending, receiving = (case.buses_of(case.links, end) for end in ("from_bus", "to_bus"))
+    sending, receiving = devices.sending, devices.receiving
     inner = island[sending] & island[receiving]
     room, needed = high - low, -low.sum(axis=1)
     # A limit that any one balanced dispatch respects needs no search.
     share = np.clip(needed / np.maximum(room.sum(axis=1), 1e-9), 0.0, 1.0)
     sent = plan.link_mw[hour] * inner  # its loss is among the ranges
-    trial = low + room * share[:, None] + link_injection_mw(case, sent, sent)
+    moved = np.bincount(receiving, sent, len(island)) - np.bincount(sending, sent, len(island))
+    trial = low + room * share[:, None] + moved
     flows = network.flows(trial)
     doubted = np.flatnonzero(network.total_excess_mw(flows, hour) > 0)
     found = [np.stack(network.overloads(each, hour)[:2], axis=1) for each in flows[doubted]]
     suspects = np.unique(np.vstack(found), axis=0) if found else np.zeros((0, 2), dtype=np.int64)
-    back, forth = column(case.links, "reverse_limit_mw"), column(case.links, "limit_mw")
     worst = np.zeros(len(case.lines))
     for at in range(0, len(suspects), _LIMITS_AT_ONCE):
         lines, outages = suspects[at : at + _LIMITS_AT_ONCE].T
         limits = network.limits(lines, outages, hour)
         for ptdf, rating in (limits.ptdf, limits.high_mw), (-limits.ptdf, -limits.low_mw):
             by_link = (ptdf[:, receiving] - ptdf[:, sending]) * inner
-            relief = np.where(by_link > 0, -back, np.where(by_link < 0, forth, 0.0)) * by_link
-            for line, psi, free_mw, most_mw in zip(
-                lines, ptdf, relief.sum(axis=1), rating, strict=True
-            ):
+            relief = devices.least_link_flow(by_link)[hour]
+            for line, psi, free_mw, most_mw in zip(lines, ptdf, relief, rating, strict=True):
                 at = doubted[trial[doubted] @ psi > most_mw]
                 least = low[at] @ psi + _cheapest_fill(psi, room[at], needed[at])
                 worst[line] = max(worst[line], least.max(initial=-np.inf) + free_mw - most_mw)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ruc_core.planning import Plan, Problem
-from ruc_core.validation import equipment_rules, forecast_rules
+from ruc_core.validation import equipment_rules, forecast_rules, grid_rules
 from ruc_core.validation.breach import Breach, Rule, cost_tolerance
 from ruc_core.validation.commitment import Commitment
 from ruc_core.validation.standby import all_called, none_called, standby_rules
@@ -40,6 +40,8 @@ def validate(problem: Problem, plan: Plan, rules: Rules) -> list[Breach]:
         return [Breach(Rule.SHAPE, None, "", 0.0)]
     if rules.derated:
         problem = problem.expecting(problem.derated_mw)
+    # The checks of fuel are about the dispatch. What the reserves' offers cost is the same for all.
+    plan = replace(plan, fuel_cost=plan.fuel_cost - grid_rules.offer_cost(problem, plan.held_mw))
     on = np.asarray(plan.on, dtype=bool)
     units = called_units = Commitment(problem.case.units, on, problem.day.units)
     called, breaches = plan, _equipment(problem, none_called(plan), units, rules)
@@ -50,6 +52,8 @@ def validate(problem: Problem, plan: Plan, rules: Rules) -> list[Breach]:
         breaches = breaches or _equipment(problem, called, called_units, rules)
     return [
         *breaches,
+        *grid_rules.reserves_held(problem, plan, units),
+        *grid_rules.day_constraints(problem, plan),
         *forecast_rules.free_resources(problem, plan),
         *forecast_rules.balance(problem, plan),
         *rules.at_forecast(problem, plan, units),
@@ -73,7 +77,10 @@ def _well_formed(problem: Problem, plan: Plan) -> bool:
     case, hours = problem.case, problem.day.hours
     tables: list[tuple[Sized, list[np.ndarray]]] = [
         (case.units, [plan.on, plan.standby, plan.mw, plan.low_mw, plan.high_mw, plan.reserve_mw]),
-        (case.stores, [plan.store_mw, plan.store_low_mw, plan.store_high_mw]),
+        (
+            case.stores,
+            [plan.store_mw, plan.store_low_mw, plan.store_high_mw, plan.store_reserve_mw],
+        ),
         (case.farms, [plan.wind_mw]),
         (case.plants, [plan.plant_mw]),
         (case.links, [plan.link_mw]),
@@ -82,6 +89,8 @@ def _well_formed(problem: Problem, plan: Plan) -> bool:
     return (
         plan.unit_ids == tuple(unit.id for unit in case.units)
         and plan.store_ids == tuple(store.id for store in case.stores)
+        and plan.held_mw.shape == (hours, len(case.reserves), len(case.units) + len(case.stores))
+        and bool(np.isfinite(plan.held_mw).all())
         and plan.fuel_cost.shape == (hours,)
         and bool(np.isfinite(plan.objective))
         and all(1 <= item.hour <= hours and 0 <= item.mw < np.inf for item in plan.violations)

@@ -7,7 +7,8 @@ import numpy as np
 from ruc_core.arrays import Flags, Floats
 from ruc_core.case import Case, Day
 from ruc_core.evaluate import Dispatch
-from ruc_core.planning import Plan, Problem, Violation
+from ruc_core.planning import Plan, Problem, Quantity, Violation
+from ruc_core.validation import schedule_state
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +68,7 @@ class Snapshot:
         made = _generation(case, plan.mw[at], plan.plant_mw[at], plan.store_mw[at])
         wind, load = _at_buses(case, case.farms, plan.wind_mw[at]), problem.day.load_mw[at]
         link, unserved, surplus = plan.link_mw[at], plan.unserved_mw[at], plan.surplus_mw[at]
-        brought = _at_buses(case, case.links, link * [k.efficiency for k in case.links], "to_bus")
-        brought -= _at_buses(case, case.links, link, "from_bus")
-        flow = problem.network.flows(made + wind + brought + unserved - surplus - load)
+        flow = problem.topologies.flows(schedule_state(problem, plan)[Quantity.INJECTION])[at]
         limit = problem.day.line_ratings_mw[0, :, at]
         return cls(made, load, wind, unserved, surplus, flow, link, limit_mw=limit)
 

@@ -41,20 +41,24 @@ WORDS: dict[str, type] = {
 }
 RECORDS = {
     "Case": Stored(
-        case.Case, "settings buses lines units series farms plants links stores outages notes"
+        case.Case,
+        "settings buses lines units series farms plants links stores outages notes "
+        "fuels constraints constraint_terms reserves reserve_offers",
     ),
     "Settings": Stored(
         case.Settings,
         "name description source currency synthetic must_take_wind reserve_uses_ramp system_ratio "
         "penalty_price date uncertainty_pct reserve_pct wind_reserve_pct horizon_h first_hour "
-        "time_zone decimal_mark date_order cost_weighting",
+        "time_zone decimal_mark date_order cost_weighting co2_price",
     ),
     "Series": Stored(
         case.Series,
         "wind_mw plant_mw bus_load_mw area_load_mw times plant_min_mw reserve_mw wind_actual_mw "
         "wind_low_mw wind_high_mw wind_total_low_mw wind_total_high_mw wind_history "
         "unit_max_mw unit_on unit_price line_limit_mw line_emergency_mw store_inflow_mw "
-        "plant_actual_mw bus_load_actual_mw area_load_actual_mw utc_offset_s cost_weighting",
+        "plant_actual_mw bus_load_actual_mw area_load_actual_mw utc_offset_s cost_weighting "
+        "link_limit_mw link_reverse_limit_mw link_price fuel_price constraint_min constraint_max "
+        "reserve_need_mw",
     ),
     "WindHistory": Stored(
         case.WindHistory,
@@ -74,20 +78,30 @@ RECORDS = {
         "id bus min_mw max_mw marginal_cost quadratic_cost cost_curve no_load_cost startup_cost "
         "startup_steps min_up_h min_down_h ramp_up_mw_per_h ramp_down_mw_per_h startup_mw "
         "shutdown_mw reserve_max_mw initial_h initial_mw must_run energy_max_mwh fuel "
-        "quick_start energy_used_mwh shutdown_cost",
+        "quick_start energy_used_mwh shutdown_cost fuel_per_mwh fuel_per_h fuel_per_start "
+        "fuel_curve",
     ),
     "Farm": Stored(case.Farm, "id bus capacity_mw uncertainty_pct marginal_cost"),
     "Plant": Stored(case.Plant, "id bus must_take fuel marginal_cost uncertain capacity_mw"),
     "Store": Stored(
         case.Store,
         "id bus power_mw energy_mwh initial_mwh charge_efficiency discharge_efficiency final_mwh "
-        "charge_mw charge_cost discharge_cost standing_loss",
+        "charge_mw charge_cost discharge_cost standing_loss reserve_max_mw",
     ),
+    "Fuel": Stored(case.Fuel, "id price co2_t"),
+    "Constraint": Stored(case.Constraint, "id min max per description used"),
+    "Term": Stored(case.Term, "constraint element quantity weight"),
+    "ReserveProduct": Stored(
+        case.ReserveProduct,
+        "id direction minutes mw load_pct wind_pct largest_pct includes offline deliverable "
+        "duration_h",
+    ),
+    "Offer": Stored(case.Offer, "reserve provider max_mw price"),
     "Options": Stored(
         planning.Options,
         "date uncertainty reserve wind_reserve coverage wind_set n_1 solver gap time_limit "
         "samples scenarios seed mode quantile paths route "
-        "solar_uncertainty load_uncertainty sources",
+        "solar_uncertainty load_uncertainty sources co2_price",
     ),
     "WindSet": Stored(
         WindSet,
@@ -98,7 +112,8 @@ RECORDS = {
         planning.Plan,
         "method status bound seconds unit_ids on mw low_mw high_mw reserve_mw store_ids store_mw "
         "store_low_mw store_high_mw wind_mw plant_mw link_mw unserved_mw surplus_mw startup_cost "
-        "no_load_cost fuel_cost worst_wind_mw violations steps notes standby",
+        "no_load_cost fuel_cost worst_wind_mw violations steps notes standby held_mw "
+        "store_reserve_mw",
         given=("problem",),
     ),
     "Step": Stored(planning.Step, "what solver seconds"),
@@ -108,14 +123,15 @@ RECORDS = {
     "Dispatch": Stored(
         Dispatch,
         "available_wind_mw wind_mw unit_mw reserve_mw plant_mw link_mw store_mw flow_mw "
-        "unserved_mw surplus_mw price violations outcome on calls other_mw moved_load_mw",
+        "unserved_mw surplus_mw price violations outcome on calls other_mw moved_load_mw held_mw "
+        "store_reserve_mw rule_margin rule_price",
     ),
     "Call": Stored(Call, "unit first_hour last_hour mwh cost"),
     "Outcome": Stored(
         Outcome,
         "startup_cost no_load_cost fuel_cost unserved_cost surplus_cost overload_cost "
         "reserve_cost unserved_mwh surplus_mwh overload_mwh reserve_short_mwh spilled_mwh "
-        "store_short_cost",
+        "store_short_cost constraint_cost constraint_mwh co2_t",
     ),
     "Audit": Stored(Audit, "verdict reason failure"),
 }

@@ -134,8 +134,7 @@ def test_every_way_of_solving_brackets_the_optimum(seed, way, monkeypatch):
 @pytest.mark.parametrize("seed", SEEDS[:5])
 def test_the_papers_model_written_whole_prices_a_commitment_alike(seed):
     _, plan = solved(seed, PAPER, mode="live")
-    day = plan.problem.day
-    model = PAPER.whole_model(plan.problem, Fleet(day, merge_twins=False), elastic=False)
+    model = PAPER.whole_model(plan.problem, Fleet(plan.problem, merge_twins=False), elastic=False)
     model.program.bound(model.commitment.on, plan.on, plan.on)
     model.program.minimise(model.cost)
     found = KeptLp(model.program).solve()
@@ -156,7 +155,7 @@ def test_fixed_states_are_refused_exactly_where_no_schedule_has_them(seed):
         assert obeyable(grid, unit)
         # The rough plan, too, obeys the unit whatever the relaxation wanted.
         wanted = np.random.default_rng(seed).integers(0, 2, (5, 1)).astype(float)
-        rough = Fleet(problem.day).rounded_up(wanted)[:, 0].tolist()
+        rough = Fleet(problem).rounded_up(wanted)[:, 0].tolist()
         pinned = {"hourly": unit["hourly"] | {"fixed": rough}, "energy_max_mwh": np.inf}
         free = not any(is_out(unit, t) or unit["hourly"]["fixed"][t] is not None for t in range(5))
         assert free or obeyable(grid, unit | pinned)

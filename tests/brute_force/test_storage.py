@@ -12,7 +12,7 @@ from ruc_core.lp import Solver
 from ruc_core.methods.certified.method import CERTIFIED
 from ruc_core.methods.conventional import CONVENTIONAL
 from ruc_core.methods.paper.method import PAPER
-from ruc_core.planning.plan import ViolationKind
+from ruc_core.planning import ViolationKind
 from ruc_core.solver.route import solve_problem
 from tests.brute_force.random_grids import as_problem, random_grid
 from tests.evaluate.grids import make_case, pose

@@ -20,7 +20,7 @@ TWIN = Unit("1", "A", 10, 50, 20, min_up_h=3, min_down_h=2)
 
 def fleet(*units):
     return Fleet(
-        make_case([replace(u, id=str(at)) for at, u in enumerate(units)], {"A": [1]}).day()
+        pose(make_case([replace(u, id=str(at)) for at, u in enumerate(units)], {"A": [1]}))
     )
 
 
@@ -75,7 +75,7 @@ def test_a_reserve_of_one_and_a_half_units_is_bounded_by_the_cost_of_two(reserve
         for name, cost in (("a", 100), ("b", 200), ("c", 300))
     ]
     problem = pose(make_case(units, {"A": [100]}, wind={"A": [100]}), **options)
-    model = Conventional(problem, Fleet(problem.day), elastic=False)
+    model = Conventional(problem, Fleet(problem), elastic=False)
     model.program.minimise(model.cost)
     lp = KeptLp(model.program)
     relaxed = lp.solve()

@@ -121,7 +121,7 @@ def test_the_papers_plan_is_not_called_certified():
 
 def test_a_case_with_no_wind_no_lines_and_too_much_load_is_reported_whole():
     case = make_case(
-        [Unit("G\x07", "A", 0, 100, 10)], {"A": [50, 130]}, stores=[Store("S", "A", 10, 40, 0)]
+        [Unit("G", "A", 0, 100, 10)], {"A": [50, 130]}, stores=[Store("S", "A", 10, 40, 0)]
     )
     comparison = ruc_core.compare(case, samples=0)
     assert "hour 2: 20.0 MW of unserved load" in page_of(comparison).main.text

@@ -68,7 +68,7 @@ def test_twins_are_counted_together_only_while_their_hours_are_alike():
         unit_on=[_, _, [1, _], _, _],
         unit_price=[_, _, _, [_, 1], _],
     )
-    assert Fleet(case.day()).members == [[0, 1], [2], [3], [4]]
+    assert Fleet(pose(case)).members == [[0, 1], [2], [3], [4]]
 
 
 def test_standby_begins_after_the_last_outage_and_keeps_to_a_derate():

@@ -8,8 +8,8 @@ from scipy.spatial.distance import pdist
 from ruc_core.case.elements import Bus, Line, Unit
 from ruc_core.io.load import load_case
 from ruc_core.methods import PAPER
+from ruc_core.planning import Violation, ViolationKind
 from ruc_core.planning.options import Options
-from ruc_core.planning.plan import Violation, ViolationKind
 from ruc_core.planning.problem import Problem
 from ruc_core.studies.compare.run import compare_problem, judge_plans
 from ruc_ui.figures import costs

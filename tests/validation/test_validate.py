@@ -10,7 +10,7 @@ from ruc_core.case.elements import Link, Plant, Store, Unit
 from ruc_core.io.load import load_case
 from ruc_core.methods.certified.method import CERTIFIED
 from ruc_core.methods.paper.method import PAPER
-from ruc_core.planning.plan import Violation, ViolationKind
+from ruc_core.planning import Violation, ViolationKind
 from ruc_core.validation.breach import Rule
 from tests.evaluate.grids import make_case, make_plan, pose, triangle, validate
 

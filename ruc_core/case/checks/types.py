@@ -30,6 +30,8 @@ def well_typed(case: Case) -> Case:
         "outages": _texts,
         "notes": _texts,
     }
+    rules = ("fuels", "constraints", "constraint_terms", "reserves", "reserve_offers")
+    converters |= dict.fromkeys(rules, lambda rows: _tuple_of(rows, lambda row: row))
     for table in schema.ELEMENT_TABLES:
         converters[table.field] = _elements_converter(table, findings)
     typed: Case = _converted(case, converters, lambda name, why: findings.flaw(Flaw(why, name)))
@@ -64,7 +66,7 @@ def _settings(settings: object, findings: Findings) -> Any:
 
 
 def _elements_converter(table: schema.Table, findings: Findings) -> Converter:
-    converters = _by_kind(table.columns) | dict.fromkeys(schema.UNIT_PAIRS, _pairs)
+    converters = _by_kind(table.columns) | dict.fromkeys([*schema.UNIT_PAIRS, "fuel_curve"], _pairs)
 
     def convert(element: Any) -> Any:
         assert table.element is not None

@@ -1,7 +1,7 @@
 """The certified method for sets with too many vertices to list, by a provably safe dispatch rule.
 
 Units follow only the total wind, in a straight line between a low- and a high-wind dispatch. Each
-line keeps a margin for the worst way that the total could be shared among the farms. Where spilling
+limit keeps a margin for the worst way that the total can be shared among the farms. Where spilling
 is free, only a chosen share of the wind above the farms' lower bounds is counted on, up to the
 lowest total, and the low-wind dispatch serves alone.
 
@@ -12,19 +12,21 @@ each vertex of those totals, and the rule mixes them. With solar or load, or win
 the totals are held only by their own sources' bounds.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ruc_core.arrays import Flags, Floats, Ints
-from ruc_core.case import Limits, SourceKind
+from ruc_core.case import SourceKind
 from ruc_core.errors import InputError
-from ruc_core.formulation import TOLERANCE_MW, Dispatches, FixedRanges, overload
+from ruc_core.formulation import SOLVER_TOLERANCE_MW, Dispatches, FixedRanges, LimitRows
 from ruc_core.lp import Linear
 from ruc_core.methods.certified.model import Certified
 from ruc_core.methods.certified.worst_vertex import Worst
-from ruc_core.planning import Problem, Violation
+from ruc_core.planning import Broken, Injections, LimitFamily, Problem, Quantity, Rows, State
 from ruc_core.uncertainty import WindSet, extreme, vertices
 from ruc_core.validation import corner_trajectories
 
@@ -36,81 +38,120 @@ MOST_TOTALS = 5  # that are followed apart; each doubles the model
 MOST_TIED_TOTALS = 3  # that the set's bound on their sum still ties together
 
 
-class RuleDispatches(Dispatches):
-    """One dispatch for each hour at an even share of the total, with the rule's line margins."""
+class Margins:
+    """How far a weighted sum of the sources can stray from its value at the even share `at`."""
 
-    def __init__(self, *args: Any, **options: Any) -> None:
-        super().__init__(*args, **options)
-        problem, program, sources = self._problem, self._program, self._problem.sources
-        self._box = box = _followed(problem)
+    def __init__(self, problem: Problem, at: Injections) -> None:
+        self._sources, self._at = problem.sources, at
+        self.box = box = _followed(problem)
         # Any shares are safe. Those in which the ends differ leave the least to the margins.
         by_ends = box.loose and not box.core.others and not problem.sources_apart
         low, high = _ends(problem) if by_ends else (box.low_mw, box.high_mw)
         self._totals = _totals(problem)
         self._along = np.array([_shares(low * among, high * among) for among in self._totals])
-        self.counted = program.variables("counted", len(self.hours), float(self._must_take), 1.0)
-        lowest, at = problem.at(box.low_mw), self.offered
+
+    def of_rows(self, hour: int, rows: Rows) -> Floats:
+        sources, weights = self._sources, rows.weights
+        per_part = np.zeros((rows.high.shape[1], len(sources.parts.bus)))
+        farms, plants, loads = np.split(
+            per_part, np.cumsum([sources.farms, len(sources.plants)]), 1
+        )
+        for name, part, items, sign in (
+            (Quantity.INJECTION, per_part, sources.parts.bus, 1.0),
+            (Quantity.FARM, farms, np.arange(sources.farms), 1.0),
+            (Quantity.PLANT, plants, sources.plants, 1.0),
+            (Quantity.LOAD, loads, sources.buses, -1.0),
+        ):
+            if name in weights:
+                part += sign * weights[name][:, items]
+        return self.of_parts(hour, per_part)
+
+    def of_parts(self, hour: int, weights: Floats) -> Floats:
+        """From [sum, part] weights, as [2, fall or rise, sum].
+
+        The first is multiplied by the share of the wind that is counted on, and the second is what
+        remains when none is.
+        """
+        weights = self._sources.parts.per_source(weights, hour)
+        uneven = weights - weights @ self._along[:, hour].T @ self._totals
+        ways = np.array([-uneven, uneven])
+        box, here = self.box, self._at.point_mw[hour]
+        in_all = (ways * (extreme(box, hour, ways) - here)).sum(axis=-1)
+        corner = np.where(ways > 0, box.high_mw[hour], box.low_mw[hour])
+        without_wind = (ways * (corner - here))[..., self._sources.farms :].sum(axis=-1)
+        return np.array([in_all - without_wind, without_wind])
+
+
+class RowsWithMargins(LimitRows):
+    """Each row keeps its margin. There is one dispatch an hour, which `counted` goes with."""
+
+    def __init__(self, margins: Margins, counted: Linear, *args: Any) -> None:
+        super().__init__(*args)
+        self._margins, self._counted = margins, counted
+        self._listed: dict[tuple[int, bytes], tuple[Rows, dict[int, Floats]]] = {}
+
+    def _broken(self, solution: Floats, state: State, tolerance_mw: float) -> Iterator[Broken]:
+        family, counted = self.family, self._counted.value(solution)
+        for hour, network in enumerate(family.topologies.of_hour.tolist()):
+            own = {name: each[hour : hour + 1] for name, each in state.items()}
+            keys, alike = family.candidates(own, hour), family.topologies.of_hour == network
+            if (key := (network, keys.variant.tobytes())) not in self._listed:
+                self._listed[key] = family.rows(keys, np.flatnonzero(alike)), {}
+            (rows, margins), when = self._listed[key], int(alike[:hour].sum())
+            if hour not in margins:
+                margins[hour] = self._margins.of_rows(hour, rows)
+            fall, rise = margins[hour][0] * counted[hour] + margins[hour][1]
+            values = rows.values(own)[0]
+            excess = np.maximum(values + rise - rows.high[when], rows.low[when] - values + fall)
+            found = excess > tolerance_mw
+            yield Broken(keys.limit[found], keys.variant[found], excess[found])
+
+    def refine(self, solution: Floats, state: State) -> bool:
+        return self.watch(self._worst_new(solution, state))
+
+    def _keep_within(
+        self, body: Linear, over: Linear, low: Floats, high: Floats, source: tuple[Rows, Ints, Ints]
+    ) -> None:
+        rows, row, dispatch = source
+        margins = np.zeros((2, 2, len(dispatch)))
+        for hour in np.unique(dispatch):
+            here = dispatch == hour
+            margins[..., here] = self._margins.of_rows(hour, rows)[..., row[here]]
+        counted = self._counted[dispatch]
+        fall, rise = (counted * wind + rest for wind, rest in zip(*margins, strict=True))
+        self._program.between(self._name, body + rise - over, -np.inf, high)
+        self._program.between(self._name, body - fall + over, low, np.inf, self._is_lines)
+
+
+class RuleDispatches(Dispatches):
+    """One dispatch for each hour at an even share of the total, with a margin on every limit."""
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        problem, program, sources = self._problem, self._program, self._problem.sources
+        lowest, at = problem.at(self._margins.box.low_mw), self.offered
         if not self._must_take:
             extra = self.counted[:, None] * (at.wind_mw - lowest.wind_mw)
             program.between("counted_wind", self.wind - extra, 0.0, lowest.wind_mw)
         if len(plants := sources.plants):  # no more is spilled than every point has to spill
             least = at.plant_max_mw - (lowest.plant_max_mw - lowest.plant_min_mw)
             program.at_least("counted_solar", self.plant[:, plants], least[:, plants])
-        self._lines, self._outages = problem.network.every_limit()
-        self._every = problem.network.limits(self._lines, self._outages, self.hours[:, None])
-        ptdf = self._every.ptdf[:, sources.parts.bus]
-        self._every_margin = np.array([self._margins(hour, ptdf) for hour in self.hours])
-        if (price := sources.parts.price).any():  # the cost, too, depends on the share
-            rise = np.array([self._margins(hour, price[None])[:, 1, 0] for hour in self.hours])
+        if (price := sources.parts.price[None]).any():  # the cost, too, depends on the share
+            rise = np.array([self._margins.of_parts(hour, price)[:, 1, 0] for hour in self.hours])
             self.cost = self.cost + self.counted * rise[:, 0] + rise[:, 1]
 
-    def _margins(self, hour: int, ptdf: Floats) -> Floats:
-        """How far each flow can fall below, and rise above, that of the even share.
+    @cached_property
+    def counted(self) -> Linear:
+        """The share of the wind above the farms' lower bounds that each hour counts on."""
+        return self._program.variables("counted", len(self.hours), float(self._must_take), 1.0)
 
-        From the [limit, part] PTDF, as [2, fall or rise, limit]. The first is multiplied by the
-        share of the wind that is counted on, and the second is what remains when none is.
-        """
-        sources = self._problem.sources
-        ptdf = sources.parts.per_source(ptdf, hour)
-        uneven = ptdf - ptdf @ self._along[:, hour].T @ self._totals
-        ways = np.array([-uneven, uneven])
-        box, here = self._box, self.offered.point_mw[hour]
-        in_all = (ways * (extreme(box, hour, ways) - here)).sum(axis=-1)
-        corner = np.where(ways > 0, box.high_mw[hour], box.low_mw[hour])
-        without_wind = (ways * (corner - here))[..., sources.farms :].sum(axis=-1)
-        return np.array([in_all - without_wind, without_wind])
+    @cached_property
+    def _margins(self) -> Margins:
+        return Margins(self._problem, self.offered)
 
-    def _limit_flows(self, dispatch: Ints, flow: Linear, limits: Limits, over: Linear) -> None:
-        margins, bus = np.zeros((2, 2, len(dispatch))), self._problem.sources.parts.bus
-        for hour in np.unique(dispatch):
-            here = dispatch == hour
-            margins[..., here] = self._margins(hour, limits.ptdf[:, bus])[..., here]
-        counted, program = self.counted[dispatch], self._program
-        fall, rise = (counted * wind + rest for wind, rest in zip(*margins, strict=True))
-        program.between("line_limit", flow + rise - over, -np.inf, limits.high_mw)
-        program.between("line_limit", flow - fall + over, limits.low_mw, np.inf)
-
-    def _excess_mw(self, solution: Floats) -> Floats:
-        """[hour, limit]"""
-        flows = self._injection_mw(solution) @ self._every.ptdf.T
-        wind, rest = np.moveaxis(self._every_margin, 0, 2)
-        fall, rise = wind * self.counted.value(solution)[:, None] + rest
-        return np.maximum(flows + rise - self._every.high_mw, self._every.low_mw - flows + fall)
-
-    def refine(self, solution: Floats) -> bool:
-        wanted = []
-        for hour, excess in enumerate(self._excess_mw(solution)):
-            at = np.flatnonzero(excess > TOLERANCE_MW)
-            worst = self._worst_new(hour, self._lines[at], self._outages[at], excess[at])
-            wanted += [(hour, line, outage) for line, outage in worst]
-        return self.watch(wanted)
-
-    def _overloads_in(self, solution: Floats) -> list[Violation]:
-        excess = self._excess_mw(solution)
-        return [
-            overload(self._problem, hour, self._lines[at], self._outages[at], excess[hour, at])
-            for hour, at in np.argwhere(excess > 10 * TOLERANCE_MW)
-        ]
+    def _rows_of(self, family: LimitFamily) -> LimitRows:
+        given = self._program, family, self._terms, self.hours, self._elastic
+        return RowsWithMargins(self._margins, self.counted, *given)
 
 
 class CertifiedByRule(Certified):
@@ -123,9 +164,12 @@ class CertifiedByRule(Certified):
         alone = problem.sources.wind_alone
         both = problem.case.settings.must_take_wind or not alone
         ends = _island_ends(problem) if problem.sources_apart else _ends(problem)[: 1 + both]
-        self._ends = [self.add_dispatches(RuleDispatches, problem.at(end)) for end in ends]
-        for other in self._ends[1:] if problem.sources_apart or not alone else ():
-            self.program.equal("counted_wind", self._ends[0].counted, other.counted)
+        for end in ends:
+            self.add_dispatches(problem.at(end), RuleDispatches)
+        self._ends = [block for block in self.blocks if isinstance(block, RuleDispatches)]
+        if problem.sources_apart or not alone:
+            for other in self._ends[1:]:
+                self.program.equal("counted_wind", self._ends[0].counted, other.counted)
 
     def add_missing_winds(
         self, fixed: FixedRanges, solution: Floats, cost_tolerance: float, whole: bool
@@ -134,7 +178,7 @@ class CertifiedByRule(Certified):
 
     def worst(self, solution: Floats) -> Worst:
         by_end = zip(*(dispatches.violations(solution) for dispatches in self._ends), strict=True)
-        violations = [max(ends, key=lambda found: sum(v.mw for v in found)) for ends in by_end]
+        violations = [max(ends, key=self.limits.total_mw) for ends in by_end]
         return Worst(self.problem.scarcest.point_mw, self.fuel.value(solution), violations)
 
 
@@ -182,7 +226,7 @@ def _island_ends(problem: Problem) -> list[Floats]:
     """A point for each vertex of the totals."""
     box, totals = _followed(problem), _totals(problem)
     forecast, low, high = (mw @ totals.T for mw in (box.forecast_mw, box.low_mw, box.high_mw))
-    if (moved := int((high - low > TOLERANCE_MW).any(axis=0).sum())) > MOST_TOTALS:
+    if (moved := int((high - low > SOLVER_TOLERANCE_MW).any(axis=0).sum())) > MOST_TOTALS:
         raise InputError(
             f"the set has too many corners to list, and must be followed up and down in "
             f"{moved} parts of the grid that balance apart; the limit is {MOST_TOTALS}. "
@@ -197,4 +241,4 @@ def _island_ends(problem: Problem) -> list[Floats]:
 
 def _shares(low_mw: Floats, high_mw: Floats) -> Floats:
     width = high_mw - low_mw
-    return width / np.maximum(width.sum(axis=1, keepdims=True), TOLERANCE_MW)
+    return width / np.maximum(width.sum(axis=1, keepdims=True), SOLVER_TOLERANCE_MW)

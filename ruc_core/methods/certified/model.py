@@ -1,12 +1,12 @@
 """The certified method: ramp-safe ranges, and a dispatch for each hour's worst vertices."""
 
-from typing import TypeVar
+from functools import cached_property
 
 import numpy as np
 
 from ruc_core.arrays import Flags, Floats
 from ruc_core.formulation import (
-    TOLERANCE_MW,
+    SOLVER_TOLERANCE_MW,
     Dispatches,
     FixedRanges,
     Model,
@@ -19,10 +19,8 @@ from ruc_core.formulation import (
     keep_in_range,
 )
 from ruc_core.methods.certified.worst_vertex import VertexSearch, Worst
-from ruc_core.planning import Injections
+from ruc_core.planning import SWITCHING, Injections, Limits
 from ruc_core.uncertainty import extreme_trajectory
-
-AnyDispatches = TypeVar("AnyDispatches", bound=Dispatches)
 
 
 class Certified(Model):
@@ -32,27 +30,33 @@ class Certified(Model):
     """
 
     prices_worst_wind = True
-    lines = True  # whether its dispatches respect them
     ramp_safe = True  # whether every output in a range can reach the next hour's
+
+    @cached_property
+    def limits(self) -> Limits:
+        """What its dispatches respect."""
+        return self.problem.limits
 
     def build(self) -> None:
         program, problem = self.program, self.problem
-        self.ranges = ranges = add_ranges(program, problem, self.commitment)
+        self.ranges = ranges = add_ranges(program, problem, self.commitment, self.elastic)
         self.add_ramps()
-        self.stores = self.add_stores(wide=True)
+        self.stores = self.add_stores(ranges.holdings, wide=True)
         self.require_spinning_reserve()
         priced = self.prices_worst_wind
         self.fuel = program.variables("worst_fuel", len(self.hours), low=-np.inf, where=priced)
         self._allowance = slack = self.slack("worst_violation")
-        self._blocks: list[Dispatches] = []
         self._forecast_added = False
         self.add_first_winds()
 
-        self._at_forecast = Redispatch(self, lines=self.lines, final_energy=True)
+        self._at_forecast = Redispatch(self, self.limits, final_energy=True)
         # The vertices imply the forecast, but for the stores' final energy and units on standby.
         if problem.case.stores or not self.fleet.scheduled.all():
             output = self.stores.output
             self.balance(ranges.low, ranges.high, output, problem.forecast, slack, slack)
+        # A rule on which units are on may hold with every standby unit called, and not with none.
+        if not self.fleet.scheduled.all() and self.limits.reads & SWITCHING:
+            self._add_forecast()
 
     def scarcest_in(self, buses: Flags) -> Injections:
         (share,) = self.problem.shares_in(buses[None])
@@ -63,10 +67,10 @@ class Certified(Model):
 
     def schedule_ranges(self, fixed: FixedRanges, solution: Floats) -> FixedRanges:
         """What the schedule for the forecast must keep within."""
-        return fixed.only(self.fleet.scheduled)
+        return fixed.none_called(self.fleet)
 
     def add_first_winds(self) -> None:
-        self._search = VertexSearch(self)
+        self._search = VertexSearch(self, self.limits)
         self._add_vertices(self.problem.scarcest)
 
     def add_missing_winds(
@@ -82,20 +86,13 @@ class Certified(Model):
         return self._search.worst(self._allowance.value(solution))
 
     def _add_vertices(self, at: Injections) -> None:
-        """The new dispatches start with the line limits that their hours have needed so far."""
-        place = {int(hour): row for row, hour in enumerate(at.hours)}
-        needed = {
-            (place[hour], line, outage)
-            for other in self._blocks
-            for row, line, outage in other.watched()
-            if (hour := int(other.hours[row])) in place
-        }
-        self.add_dispatches(Dispatches, at).watch(sorted(needed))
+        earlier = list(self.blocks)
+        self.add_dispatches(at).watch_as(earlier)
         self._search.remember(at)
 
     def add_dispatches(
-        self, kind: type[AnyDispatches], at: Injections, is_schedule: bool = False
-    ) -> AnyDispatches:
+        self, at: Injections, kind: type[Dispatches] = Dispatches, is_schedule: bool = False
+    ) -> Dispatches:
         """(4), within the ranges. The schedule for the forecast need not be cheap."""
         program, problem, stores, hours = self.program, self.problem, self.stores, at.hours
         priced = self.prices_worst_wind and not is_schedule
@@ -113,28 +110,21 @@ class Certified(Model):
         keep_in_range(program, self.commitment, self.ranges, output, hours)
         unit_mw, store_mw = self.total_mw(output, hours), stores.output
         if is_schedule:
-            unit_mw = unit_mw * self.fleet.scheduled
+            unit_mw, planned = unit_mw * self.fleet.scheduled, self.planned(self.ranges.holdings)
         else:
             store_mw = add_output_in_range(program, problem.case, stores, hours)
-        dispatches = kind(
-            program,
-            problem,
-            self.fleet,
-            at,
-            unit_mw,
-            store_mw,
-            elastic=self.elastic,
-            lines=self.lines,
+            planned = self.all_called
+        dispatches = self.serve(
+            at, unit_mw, store_mw, planned, elastic=self.elastic, limits=self.limits, kind=kind
         )
         program.equal("other_cost", other, dispatches.cost, where=besides_units)
         program.at_most(
             "worst_violation", dispatches.violation, self._allowance[hours], self.elastic
         )
-        self._blocks.append(dispatches)
         return dispatches
 
     def refine_limits(self, estimate: Floats) -> bool:
-        return sum(dispatches.refine(estimate) for dispatches in self._blocks) > 0
+        return sum(dispatches.refine(estimate) for dispatches in self.blocks) > 0
 
     def refine(self, solution: Floats, whole: bool, cost_tolerance: float) -> bool:
         if self.refine_limits(solution):
@@ -154,16 +144,20 @@ class Certified(Model):
             return self._add_forecast()
         self._served = at_forecast.serve(forecast)
         if (
-            at_forecast.dispatches.violation.value(self._served) <= allowance_mw + TOLERANCE_MW
+            at_forecast.dispatches.violation.value(self._served)
+            <= allowance_mw + SOLVER_TOLERANCE_MW
         ).all():
             return False
         self._served = at_forecast.serve(forecast, allowance_mw)
-        if self._forecast_added or at_forecast.excess.value(self._served).max() <= TOLERANCE_MW:
+        if (
+            self._forecast_added
+            or at_forecast.excess.value(self._served).max() <= SOLVER_TOLERANCE_MW
+        ):
             return False
         return self._add_forecast()
 
     def _add_forecast(self) -> bool:
-        self.add_dispatches(Dispatches, self.problem.forecast, is_schedule=True)
+        self.add_dispatches(self.problem.forecast, is_schedule=True)
         self._forecast_added = True
         return True
 
@@ -171,7 +165,7 @@ class Certified(Model):
         served, at_forecast, worst = self._served, self._at_forecast, self.worst(solution)
         violations = []
         for both in zip(worst.violations, at_forecast.dispatches.violations(served), strict=True):
-            violations += max(both, key=lambda found: sum(item.mw for item in found))
+            violations += max(both, key=self.limits.total_mw)
         return Operation(
             at_forecast.output.value(served),
             at_forecast.store.value(served),

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ruc_core.arrays import Floats, Ints
-from ruc_core.formulation import TOLERANCE_MW, FixedRanges, Model, Redispatch
+from ruc_core.formulation import SOLVER_TOLERANCE_MW, FixedRanges, Model, Redispatch
 from ruc_core.lp import LpSolution
-from ruc_core.planning import Injections, OpenCorners, Violation
+from ruc_core.planning import Injections, Limits, OpenCorners, Violation
 from ruc_core.uncertainty import can_list, extreme, vertices
 
 _CLIMBS = 3
@@ -28,17 +28,17 @@ class Worst:
 class VertexSearch:
     """Tries every vertex, one from each hour at a time; or, among too many, climbs uphill."""
 
-    def __init__(
-        self, model: Model, listed: list[Floats] | None = None, lines: bool = True
-    ) -> None:
+    def __init__(self, model: Model, limits: Limits, listed: list[Floats] | None = None) -> None:
         problem = model.problem
-        self._hours, self._redispatch = model.hours.tolist(), Redispatch(model, lines=lines)
+        self._hours, self._redispatch = model.hours.tolist(), Redispatch(model, limits)
         spillable, self._problem = problem.sources.spillable, problem
         self._set, self._vertices = problem.wind_set, listed
         if listed is None and can_list(self._set):
             self._vertices = [vertices(self._set, hour, spillable) for hour in self._hours]
         self._at = problem.at
-        self._starts = [problem.scarcest, *[problem.amplest] * (not spillable.all())]
+        self._starts = (
+            [problem.scarcest] if spillable.all() else [problem.scarcest, problem.amplest]
+        )
         self._known: list[list[Floats]] = [[] for _ in self._hours]
 
     def remember(self, at: Injections) -> None:
@@ -91,7 +91,7 @@ class VertexSearch:
             fuel, excess = (
                 part.value(found.values) for part in (redispatch.fuel, redispatch.excess)
             )
-            understated = (excess > TOLERANCE_MW) | (fuel > fuel_cost + margin)
+            understated = (excess > SOLVER_TOLERANCE_MW) | (fuel > fuel_cost + margin)
             for hour in np.flatnonzero(understated).tolist():
                 understated[hour] = self._is_new(hour, wind[hour])
             winds.append(wind)
@@ -108,10 +108,10 @@ class VertexSearch:
         """For the ranges last searched: the dearest wind, or the one that violates most."""
         rank, redispatch = self._fuels.argmax(axis=0), self._redispatch
         fuel, wind = self._fuels[rank, self._hours], self._winds[rank, self._hours]
-        if allowance_mw.max() <= TOLERANCE_MW:
+        if allowance_mw.max() <= SOLVER_TOLERANCE_MW:
             return Worst(wind, fuel, [[] for _ in self._hours])
         points, least = map(np.array, zip(*self._least_violations(), strict=True))
-        violated = least.max(axis=0) > TOLERANCE_MW
+        violated = least.max(axis=0) > SOLVER_TOLERANCE_MW
         wind[violated] = points[least.argmax(axis=0), self._hours][violated]
         return Worst(wind, fuel, redispatch.dispatches.violations(redispatch.serve(self._at(wind))))
 

@@ -1,17 +1,17 @@
 """The paper's line rule (22), as cuts found with the closed forms (31), (33) and (34)."""
 
 import weakref
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from ruc_core.arrays import Flags, Floats, Ints
-from ruc_core.case import link_ends
 from ruc_core.errors import InputError
-from ruc_core.formulation import TOLERANCE_MW, Model, overload
+from ruc_core.formulation import SOLVER_TOLERANCE_MW, Model
 from ruc_core.lp import Linear
 from ruc_core.methods.paper.closed_forms import breakpoints, least_flow, wind_flow
-from ruc_core.planning import Violation
+from ruc_core.planning import Broken, Violation
 from ruc_core.uncertainty import can_list, extreme, vertices
 
 _CHUNK = 2000  # limits handled at once, which bounds memory
@@ -23,10 +23,17 @@ class LineCuts:
 
     The sources are units, stores, profiled plants, what links bring or lose and, last, the parts
     whose range a point gives: the farms, and any uncertain plants and loads. Those outside
-    the `island` have no range.
+    the `island` have no range. The cuts are for the hours that have one of the day's networks.
     """
 
-    def __init__(self, model: Model, island: Flags) -> None:
+    @classmethod
+    def everywhere(cls, model: Model) -> "list[LineCuts]":
+        networks = range(len(model.problem.topologies.networks))
+        return [cls(model, island, at) for island in model.problem.islands.each for at in networks]
+
+    def __init__(self, model: Model, island: Flags, network: int) -> None:
+        self._network = model.problem.topologies.networks[network]
+        self._own_hours = model.problem.topologies.of_hour == network
         self._model: Model = weakref.proxy(model)  # a cycle would keep its solvers' memory
         self._set = model.problem.wind_set
         sources = self._sources = model.problem.sources
@@ -42,12 +49,12 @@ class LineCuts:
         # With every uncertain source at nothing, what is left is certain.
         self._certain = certain = model.problem.at(0 * sources.forecast_mw)
         bus = np.append(model.fleet.bus, case.buses_of([*case.stores, *case.plants]))
-        ports, least, most = link_ends(case, island)
+        ports, least, most = model.problem.devices.link_ends(island)
         self._bus = np.concatenate([bus, ports, parts.bus])
 
         def ends(unit_mw: Linear, store_mw: Linear, plant_mw: Floats, link_mw: Floats) -> Linear:
             own = Linear.join([model.total_mw(unit_mw), store_mw, plant_mw]) * island[bus]
-            return Linear.join([own, np.tile(link_mw, (len(model.hours), 1))])
+            return Linear.join([own, link_mw])
 
         self._low = ends(model.ranges.low, model.stores.low, certain.plant_min_mw, least)
         self._high = ends(model.ranges.high, model.stores.high, certain.plant_max_mw, most)
@@ -61,13 +68,12 @@ class LineCuts:
 
     def _list_sides(self) -> None:
         problem = self._model.problem
-        case, network, bus, island = problem.case, problem.network, self._bus, self._island
+        case, network, bus, island = problem.case, self._network, self._bus, self._island
         self._one_of_bus, self._bus_place = np.unique(bus, return_index=True, return_inverse=True)[
             1:
         ]
-        sending, receiving = (case.buses_of(case.links, end) for end in ("from_bus", "to_bus"))
-        forward = np.array([link.limit_mw for link in case.links])
-        backward = np.array([link.reverse_limit_mw for link in case.links])
+        devices = problem.devices
+        sending, receiving = devices.sending, devices.receiving
         inner, every = island[sending] & island[receiving], np.array(network.every_limit())
         lines, outages = every[:, island[case.buses_of(case.lines, "from_bus")][every[0]]]
         ptdf, room = [np.zeros((0, len(bus)))], [np.zeros((problem.day.hours, 0))]
@@ -77,11 +83,12 @@ class LineCuts:
             limits = network.limits(lines[chunk], outages[chunk], self._model.hours[:, None])
             for psi, most in ((limits.ptdf, limits.high_mw), (-limits.ptdf, -limits.low_mw)):
                 steer = (psi[:, receiving] - psi[:, sending]) * inner
-                relief = np.minimum(steer * forward, -steer * backward).sum(axis=1)
+                relief = devices.least_link_flow(steer)
                 ptdf.append(psi[:, bus])
                 room.append(most - relief + self._certain.load_mw @ psi.T)
                 limit += range(at, at + len(psi))
         self._ptdf, self._room_mw = np.concatenate(ptdf), np.concatenate(room, axis=1)
+        self._room_mw[~self._own_hours] = np.inf
         self._line, self._outage = lines[limit], outages[limit]
         parts = self._ptdf[:, self._first_part :]
         ends = (self._ptdf.max(axis=1, initial=0.0), self._ptdf.min(axis=1, initial=0.0))
@@ -191,12 +198,12 @@ class LineCuts:
             for at in range(0, len(suspects), _CHUNK):
                 sides = suspects[at : at + _CHUNK]
                 excess, pivots, winds = self._worst(hour, sides, low, high)
-                for row in np.flatnonzero(excess > TOLERANCE_MW):
+                for row in np.flatnonzero(excess > SOLVER_TOLERANCE_MW):
                     side, slack = int(sides[row]), self._slacks[hour].get(int(sides[row]))
                     self._left.append((hour, side, float(excess[row]), winds[row]))
                     unpaid = excess[row] - (0.0 if slack is None else slack.value(solution))
                     key = (hour, side, float(pivots[row]), winds[row].tobytes())
-                    if unpaid > TOLERANCE_MW and key not in self._added:
+                    if unpaid > SOLVER_TOLERANCE_MW and key not in self._added:
                         cuts.append((-unpaid, key, winds[row]))
             for _, key, wind in sorted(cuts, key=lambda cut: cut[0])[:_CUTS_PER_HOUR]:
                 self._added.add(key)
@@ -218,12 +225,26 @@ class LineCuts:
         room = self._room_mw[hour, side] - pivots * self._demand_mw[hour]
         program.at_most("line_alone", flow - slacks.get(side, 0.0), room)
 
-    def overloads(self) -> tuple[list[Violation], Floats]:
-        """What the solution last refined overloads, and each hour's worst wind for it, or NaN."""
-        problem, winds = self._model.problem, np.full(self._set.forecast_mw.shape, np.nan)
-        found = []
-        for hour, side, mw, wind in sorted(self._left, key=lambda left: left[2]):
+    def overloaded(self) -> Iterator[tuple[Violation, Floats]]:
+        """What the solution last refined overloads, each with its worst wind."""
+        lines = self._model.problem.limits.lines
+        assert lines is not None
+        for hour, side, mw, wind in self._left:
             if side in self._slacks[hour]:
-                found.append(overload(problem, hour, self._line[side], self._outage[side], mw))
-                winds[hour] = wind
-        return found, winds
+                broken = Broken(self._line[[side]], self._outage[[side]], np.array([mw]))
+                yield lines.violations(broken, hour)[0], wind
+
+    @property
+    def no_winds(self) -> Floats:
+        return np.full(self._set.forecast_mw.shape, np.nan)
+
+
+def overloads_in(every: list[LineCuts]) -> tuple[list[Violation], Floats]:
+    """The overloads, and each hour's wind for the largest, or NaN."""
+    found = sorted(
+        (pair for cuts in every for pair in cuts.overloaded()), key=lambda pair: pair[0].mw
+    )
+    winds = every[0].no_winds
+    for violation, wind in found:
+        winds[violation.hour - 1] = wind
+    return [violation for violation, _ in found], winds

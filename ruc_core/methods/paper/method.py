@@ -1,7 +1,7 @@
 """The declaration of `paper`."""
 
 from ruc_core.methods.method import Method
-from ruc_core.methods.paper.islands import PaperOnIslands
+from ruc_core.methods.paper.by_vertices import PaperByVertices
 from ruc_core.methods.paper.model import Paper
 from ruc_core.methods.paper.whole import WholePaper
 from ruc_core.planning import SET_OPTIONS
@@ -18,6 +18,6 @@ PAPER = Method(
     fuel="Fuel at the worst wind, lines ignored",
     guarantee="Enough capacity in each hour; lines and ramps can still fail",
     robust=True,
-    island_model=PaperOnIslands,
+    general_model=PaperByVertices,
     whole_model=WholePaper,
 )

@@ -7,7 +7,7 @@ import numpy as np
 from ruc_core.arrays import Floats
 from ruc_core.case import Case
 from ruc_core.formulation import (
-    TOLERANCE_MW,
+    SOLVER_TOLERANCE_MW,
     FixedRanges,
     Model,
     Operation,
@@ -22,7 +22,7 @@ from ruc_core.formulation import (
 )
 from ruc_core.lp import Linear
 from ruc_core.methods.paper.closed_forms import worst_fuel
-from ruc_core.methods.paper.line_cuts import LineCuts
+from ruc_core.methods.paper.line_cuts import LineCuts, overloads_in
 from ruc_core.planning import Injections, ViolationKind
 from ruc_core.uncertainty import extreme
 from ruc_core.validation import corner_trajectories
@@ -32,9 +32,9 @@ class Paper(Model):
     def build(self) -> None:
         program, problem, commitment = self.program, self.problem, self.commitment
         fleet, forecast = self.fleet, problem.forecast
-        self.ranges = add_ranges(program, problem, commitment)
+        self.ranges = add_ranges(program, problem, commitment, self.elastic)
         self.output = add_ramped_output(self)
-        self.stores = self.add_stores(wide=True)
+        self.stores = self.add_stores(self.ranges.holdings, wide=True)
         self.require_spinning_reserve()
 
         self._short, self._surplus = self.slack("unserved"), self.slack("surplus")
@@ -54,8 +54,8 @@ class Paper(Model):
             needed = forecast.least_net_load_mw - sheddable
             program.at_least("balance", self.supply(reach, self.stores.output), needed)
         self.add_worst_fuel()
-        self.cuts = LineCuts(self, problem.islands.each[0])
-        self._at_forecast = Redispatch(self, lines=False, final_energy=True)
+        self.cuts = LineCuts.everywhere(self)
+        self._at_forecast = Redispatch(self, problem.limits.sized_only(), final_energy=True)
 
     def prices(self) -> Floats:
         """Every price that the marginal source can have."""
@@ -73,7 +73,8 @@ class Paper(Model):
             return [problem.scarcest]
         if problem.sources.wind_alone and not parts.price.any():
             # More wind costs more only where it must be taken and displaces negative prices.
-            return [problem.scarcest, *[problem.amplest] * problem.case.settings.must_take_wind]
+            must_take = problem.case.settings.must_take_wind
+            return [problem.scarcest, problem.amplest] if must_take else [problem.scarcest]
         # At the marginal price λ, a MW more from a part adds (its price − λ), unless it is spilled.
         added = parts.price - self.prices()[:, None]
         corners = [
@@ -100,18 +101,20 @@ class Paper(Model):
             program.at_most("worst_fuel", generation.cost + others, self.fuel)
 
     def refine(self, solution: Floats, whole: bool, cost_tolerance: float) -> bool:
-        return self.cuts.refine(solution)
+        return sum(cuts.refine(solution) for cuts in self.cuts) > 0
 
     def operation(self, solution: Floats) -> Operation:
         fixed, at_forecast = FixedRanges.of(self, solution), self._at_forecast
         at_forecast.fix(ramp_safe(self, fixed, solution))
         served = at_forecast.serve(self.problem.forecast)
         allowed_mw = (self._short + self._surplus).value(solution)
-        if (at_forecast.dispatches.violation.value(served) > allowed_mw + TOLERANCE_MW).any():
+        if (
+            at_forecast.dispatches.violation.value(served) > allowed_mw + SOLVER_TOLERANCE_MW
+        ).any():
             # A store has moved a shortage to an hour in which the plan declares less.
             served = at_forecast.serve(self.problem.forecast, allowed_mw)
         fuel = np.max([self._merit_order_cost(fixed, at) for at in self.priced_points()], axis=0)
-        surplus, (overloads, straining) = self._surplus.value(solution), self.cuts.overloads()
+        surplus, (overloads, straining) = self._surplus.value(solution), overloads_in(self.cuts)
         unbalanced = system_wide(ViolationKind.UNSERVED, self._short.value(solution))
         unbalanced += system_wide(ViolationKind.SURPLUS, surplus)
         ends = self.problem.amplest.point_mw, self.problem.scarcest.point_mw
@@ -155,7 +158,7 @@ def add_ramped_output(model: Model) -> Linear:
         "output", commitment.on.shape, high=fleet.span_mw * fleet.count, where=~fleet.ramp_free
     )
     program.at_most("range_high", output, ranges.high, where=~fleet.ramp_free)
-    program.at_least("range_low", output, ranges.low, where=fleet.ramp_limited)
+    program.at_least("range_low", output, ranges.low, where=fleet.has_low & ~fleet.ramp_free)
     add_ramps(program, model.problem, commitment, ranges, from_output=output)
     return output
 

@@ -1,5 +1,7 @@
 """The paper's single-level MILP with nothing left to add: (22) and (30) written out in full."""
 
+from itertools import product
+
 import numpy as np
 
 from ruc_core.errors import InputError
@@ -15,8 +17,9 @@ class WholePaper(Paper):
         case = self.problem.case
         if not self.problem.has_one_merit_order:
             raise InputError(
-                f"{case.name} has several islands, or a link with a loss or a cost, and the "
-                "paper's single-level MILP has neither. Export the final model instead."
+                f"{case.name} has several islands, a link with a loss or a cost, or rules of its "
+                "own. The paper's single-level MILP has none of these. Export the final model "
+                "instead."
             )
         sources = len(case.units) + len(case.stores) + len(case.plants) + len(case.farms)
         sides = 2 * len(self.problem.network.every_limit()[0])
@@ -28,11 +31,12 @@ class WholePaper(Paper):
                 f"{MAX_COEFFICIENTS:,}. Export the final model instead."
             )
         super().build()
-        for hour in self.hours.tolist():
-            sides_here = self.cuts.finite_sides(hour)
-            for side, winds in zip(sides_here, self.cuts.winds(hour, sides_here), strict=True):
-                for wind in np.unique(winds, axis=0):
-                    self.cuts.add(hour, side, self.cuts.pivots(side), wind)
+        for cuts, hour in product(self.cuts, self.hours.tolist()):
+            sides_here = cuts.finite_sides(hour)
+            if len(sides_here):
+                for side, winds in zip(sides_here, cuts.winds(hour, sides_here), strict=True):
+                    for wind in np.unique(winds, axis=0):
+                        cuts.add(hour, side, cuts.pivots(side), wind)
 
     def add_worst_fuel(self) -> None:
         """(28), (30): the fuel is at least its supporting line at every price."""

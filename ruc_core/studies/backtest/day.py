@@ -63,7 +63,8 @@ def play_day(
     wind = np.vstack([actual, problem.forecast.point_mw[own.stop :]])
     dispatch = Simulator(problem, plan).run(wind, policy.options.mode)
     on, outcome = dispatch.on[own], dispatch.outcome
-    units = Commitment(known.units, on, known.day(date).units)
+    own_day = replace(known.day(date), chosen_co2_price=policy.options.co2_price)
+    units = Commitment(known.units, on, own_day.units)
     calls = calls_in(units, plan.on[own], dispatch.unit_mw[own])
     totals = {
         **{part.name: float(getattr(outcome, part.name)[own].sum()) for part in fields(Outcome)},

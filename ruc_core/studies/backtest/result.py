@@ -24,6 +24,7 @@ _SUMMED = [
     *("total_cost", *RUNNING_COSTS, "penalty_cost", *PENALTY_COSTS, "violation_mwh", *VIOLATIONS),
     *("violation_hours", "spilled_mwh", "starts", "seconds"),
 ]
+_ADDED = ["store_short_cost", "constraint_cost", "constraint_mwh"]  # older records lack them
 _CALLS = ["calls", "call_cost"]
 _COLUMNS = ["policy", "date", "week", *_SUMMED, "hours", "hours_in_set", "status", "gap_percent"]
 
@@ -182,7 +183,8 @@ class Backtest:
         # The next day pays for a store left short, by refilling it. Only a last day is charged.
         dates = pd.to_datetime(table["date"])
         goes_on = (dates + pd.Timedelta(days=1)).isin(dates)
-        table["store_short_cost"] = table["store_short_cost"].astype(float).mask(goes_on).fillna(0)
+        table[_ADDED] = table[_ADDED].astype(float).fillna(0.0)
+        table["store_short_cost"] = table["store_short_cost"].mask(goes_on, 0.0)
         table["penalty_cost"] = table[list(PENALTY_COSTS)].sum(axis=1)
         table["total_cost"] = table[list(RUNNING_COSTS)].sum(axis=1) + table["penalty_cost"]
         table["violation_mwh"] = table[list(VIOLATIONS)].sum(axis=1)

@@ -234,7 +234,7 @@ def about(result: _Result) -> dict[str, Any]:
         "mode": str(problem.options.mode),
         "samples": len(result.sampled_wind_mw),
         "seed": problem.options.seed,
-        "penalty_price": problem.case.penalty_price,
+        "penalty_price": problem.day.penalty_price,
         "seconds": round(result.seconds, 3),
         "finding": result.finding(),
         "cut_short": [str(stage) for stage in result.cut_short],

@@ -1,0 +1,1 @@
+"""The linear limits on a dispatch, as data: lines, constraints and reserves."""
