@@ -37,6 +37,10 @@ def mwh(value: float, signed: bool = False) -> str:
     return f"{number(value, signed)} MWh"
 
 
+def tonnes(value: float, signed: bool = False) -> str:
+    return f"{number(value, signed)} t"
+
+
 def percent(value: float, signed: bool = False) -> str:
     """`value` is already a percentage: `1.8%`, `0.04%`, `35%`."""
     return f"{number(round(value, 1 if abs(value) >= 0.95 else 2), signed)}%"

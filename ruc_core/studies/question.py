@@ -1,6 +1,6 @@
 """What decides a solve's answer, so that no study solves the same thing twice."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 from ruc_core.case import Case, case_digest
@@ -59,6 +59,16 @@ def how_solved(options: Options, plan: Plan) -> Record:
     return {"status": str(plan.status), "time_limit": options.time_limit}
 
 
+def co2_price(case: Case, options: Options) -> float:
+    """Per tonne: the option's, or else the case's."""
+    return case.settings.co2_price if options.co2_price is None else options.co2_price
+
+
+def penalty_price(case: Case, options: Options) -> float:
+    """Unless the case states it, it follows the dearest MWh, and so the price of CO2."""
+    return case.penalty_price_at(co2_price(case, options))
+
+
 def assumptions_of(
     case: Case, plans: Collection[tuple[Method, Options]], but: Collection[str] = ()
 ) -> tuple[tuple[str, str], ...]:
@@ -67,12 +77,22 @@ def assumptions_of(
     rows = [("Case", case.name), ("Source", case.settings.source)]
     for name, option in OPTIONS.items():
         values = {each[name] for each in used if name in each}
-        if name not in but and len(values) == 1 and (value := values.pop()) is not None:
+        if (
+            name not in (*but, "co2_price")
+            and len(values) == 1
+            and (value := values.pop()) is not None
+        ):
             labels = {True: "Yes", False: "No"} if isinstance(value, bool) else {}
             labels = getattr(option.values, "labels", labels)
             rows.append((option.label, labels.get(value) or str(value).removesuffix(".0")))
-    rows += [
-        ("Penalty price", f"{money(case.penalty_price, case.settings.currency)} a MWh"),
-        ("Case fingerprint", case_digest(case)),
-    ]
+
+    def span(price: Callable[[Case, Options], float]) -> str:
+        prices = sorted({price(case, options) for _, options in plans})
+        ends = (money(each, case.settings.currency) for each in (prices[0], prices[-1]))
+        return " to ".join(dict.fromkeys(ends))
+
+    if case.co2_per_fuel.any():
+        rows.append(("CO2 price", f"{span(co2_price)} a tonne"))
+    rows.append(("Penalty price", f"{span(penalty_price)} a MWh"))
+    rows.append(("Case fingerprint", case_digest(case)))
     return tuple((label, text) for label, text in rows if text)

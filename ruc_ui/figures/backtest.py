@@ -1,6 +1,7 @@
 """A backtest's charts. What stands for a day carries its date as `customdata`."""
 
 import datetime as dt
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ruc_core.studies import Backtest, CostDifference, method_of, policy_names
-from ruc_core.text import count, money, mwh
+from ruc_core.text import count, money, mwh, tonnes
 from ruc_ui import theme
 from ruc_ui.figures.base import DASHES, SYMBOLS, Trace, axis, figure, money_scale
 from ruc_ui.figures.labels import range_from_zero, uncrowded
@@ -131,9 +132,22 @@ def calendar(result: Backtest) -> go.Figure:
 
 
 def cost_against_violations(result: Backtest) -> go.Figure:
+    x = result.summary()["violation_mwh"].tolist()
+    return _cost_against(result, x, mwh, axis("Violation, MWh", range=range_from_zero(x)))
+
+
+def cost_against_co2(result: Backtest) -> go.Figure:
+    x = result.summary()["co2_t"].tolist()
+    return _cost_against(result, x, tonnes, axis("CO2, t", tickformat=",~r"))
+
+
+def _cost_against(
+    result: Backtest, x: list[float], write: Callable[[float], str], across: dict[str, Any]
+) -> go.Figure:
+    """A point for each policy."""
     summary = result.summary()
     scale, unit = money_scale(summary["total_cost"].max(), result.currency)
-    x, y = summary["violation_mwh"].tolist(), (summary["total_cost"] / scale).tolist()
+    y = (summary["total_cost"] / scale).tolist()
     labels = uncrowded(x, y, [look.letter for look in looks(result).values()])
     traces = [
         {
@@ -144,7 +158,7 @@ def cost_against_violations(result: Backtest) -> go.Figure:
             "textposition": "middle right",
             "mode": "markers+text",
             "marker": {"color": look.colour, "symbol": look.symbol, "size": 13},
-            "hovertext": [escape(f"{money(y[at] * scale, result.currency)}, {mwh(x[at])}")],
+            "hovertext": [escape(f"{money(y[at] * scale, result.currency)}, {write(x[at])}")],
             "hoverinfo": "name+text",
             "cliponaxis": False,
         }
@@ -152,7 +166,7 @@ def cost_against_violations(result: Backtest) -> go.Figure:
     ]
     return figure(
         traces,
-        xaxis=axis("Violation, MWh", range=range_from_zero(x)),
+        xaxis=across,
         yaxis=axis(f"Total cost, {escape(unit)}"),
         showlegend=True,
     )

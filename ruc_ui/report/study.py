@@ -53,6 +53,10 @@ def backtest_findings(result: Backtest) -> Findings:
             f"{_BETTER} The cost includes penalties.",
         ),
     }
+    if result.has_co2:
+        charts["co2"] = Chart(
+            "Cost against CO2", backtest_figures.cost_against_co2(result), _BETTER
+        )
     context = " ".join([*rest, studies.conditions(result)])
     tables = studies.backtest_tables(result, called)
     return Findings(answer, context, studies.caveats(result), charts, tables)

@@ -1,11 +1,12 @@
 """One bus, a few dated days, and numbers small enough to work by hand."""
 
 import datetime as dt
+from dataclasses import replace
 
 import numpy as np
 
 from ruc_core.case.case import Case, Series, Settings
-from ruc_core.case.elements import Bus, Farm, Unit
+from ruc_core.case.elements import Bus, Farm, Fuel, Unit
 from ruc_core.lp import Solver
 from ruc_core.planning.options import Options
 from ruc_core.runtime.execution import Execution
@@ -55,3 +56,9 @@ def run(case, policies, first=1, last=None, folder=None, options=EXACT, **more):
     period = stretches(case, date(first), date(last or len(case.dates)))
     more.setdefault("execution", Execution(workers=1, folder=folder))
     return run_backtest(case, period, policies, options, **more)
+
+
+def burning(case):
+    """Base gives off a tonne of CO2 for each MWh, and Peak 0.4. The fuel itself is free."""
+    units = tuple(replace(unit, fuel_per_mwh=2.0) for unit in case.units)
+    return replace(case, units=units, fuels=(Fuel("coal", co2_t=0.5), Fuel("gas", co2_t=0.2)))

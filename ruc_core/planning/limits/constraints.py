@@ -188,13 +188,20 @@ class DayLimit:
 
 
 def day_limits(day: Day, number: int) -> list[DayLimit]:
-    """A day's bounds are those of its first hour. Part of a day gets its share of them."""
+    """A day's bounds are those of its first hour. Part of a day gets its share of them.
+
+    In a look-ahead, a share of a count of starts, stops or hours on is rounded outwards.
+    """
     constraint, found = day.case.constraints[number], []
     (terms, scale), (least, most) = _summed(day, constraint), _bounds(day, number)
     for hours, share in day.day_blocks:
         for sign, bound in (1.0, most[hours.start]), (-1.0, least[hours.start]):
             if hours.start == 0 and constraint.used is not None:
                 left = bound - constraint.used
+            elif hours.start >= day.own_hours and terms.switching_only and np.isfinite(bound):
+                # A quarter of "two starts a day" would allow none in a look-ahead of six hours.
+                largest = scale * (np.abs([*terms.weights.values()]).max(initial=0.0) or 1.0)
+                left = sign * largest * np.ceil(sign * bound * share / largest - 1e-9)
             else:
                 left = bound * share
             if np.isfinite(bound):

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ruc_core.arrays import Flags, Floats
-from ruc_core.case import Case, SourceKind, schema
+from ruc_core.case import Case, Day, SourceKind, schema
 from ruc_core.evaluate import Dispatch, Outcome, Simulator, calls_in, worst_hours
 from ruc_core.planning import Problem, Watcher
 from ruc_core.runtime import Record
@@ -88,6 +88,8 @@ def play_day(
 
 def as_known_on(case: Case, date: dt.date, foresight: bool) -> Case:
     """The case without any actuals from `date` on; with foresight, the wind's are its forecast."""
+    if foresight:
+        case = _with_reserves_sized(case)
     series, later = case.series, slice(case.day(date).rows.start, None)
     forecast, past = series.wind_mw.copy(), series.wind_actual_mw
     if past is not None:
@@ -109,6 +111,22 @@ def as_known_on(case: Case, date: dt.date, foresight: bool) -> Case:
     }
     known = replace(series, wind_mw=forecast, wind_actual_mw=past, wind_history=history, **others)
     return replace(case, series=known)
+
+
+def _with_reserves_sized(case: Case) -> Case:
+    """With each reserve's share of the forecast wind written in MW, as every policy must hold it.
+
+    Sized by the actual wind, it could make foresight the dearer policy.
+    """
+    if not any(reserve.wind_pct for reserve in case.reserves):
+        return case
+    series = case.series
+    every_hour = Day(case, None, slice(0, len(series)), len(series))
+    need_mw = every_hour.filled(series.reserve_need_mw, [each.mw for each in case.reserves])
+    shares = [each.wind_pct / 100 for each in case.reserves]
+    need_mw = need_mw + np.outer(series.wind_mw.sum(axis=1), shares)
+    reserves = tuple(replace(each, wind_pct=0.0) for each in case.reserves)
+    return replace(case, reserves=reserves, series=replace(series, reserve_need_mw=need_mw))
 
 
 def _without(columns: Mapping[str, Floats], unknown: Flags) -> dict[str, Floats]:

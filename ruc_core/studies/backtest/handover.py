@@ -1,7 +1,7 @@
 """What one day leaves to the next at midnight."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -15,11 +15,15 @@ _NOISE_MW = 1e-5
 
 @dataclass(frozen=True)
 class State:
-    """Each unit's hours on (positive) or off (negative) and its output, and each store's energy."""
+    """Each unit's hours on (positive) or off (negative) and its output, and each store's energy.
+
+    `used` has the running totals of the day's constraints, by id. Midnight clears them.
+    """
 
     unit_h: list[int | None]
     unit_mw: list[float | None]
     store_mwh: list[float]
+    used: dict[str, float] = field(default_factory=dict)
 
     @classmethod
     def of(cls, case: Case) -> "State":
@@ -28,6 +32,7 @@ class State:
             [unit.initial_h for unit in case.units],
             [unit.initial_mw for unit in case.units],
             [store.initial_mwh for store in case.stores],
+            {each.id: each.used for each in case.constraints if each.used is not None},
         )
 
     @classmethod
@@ -58,6 +63,7 @@ class State:
             case,
             units=tuple(replace(unit, initial_h=h, initial_mw=mw) for unit, h, mw in units),
             stores=tuple(replace(store, initial_mwh=mwh) for store, mwh in stores),
+            constraints=tuple(replace(it, used=self.used.get(it.id)) for it in case.constraints),
         )
 
 

@@ -45,6 +45,9 @@ class Backtest:
     sources: Sequence[str] = ("wind",)  # whose actuals the plans were run on
     approximations: Sequence[str] = ()  # of the case's import
     assumptions: Sequence[Sequence[str]] = ()  # a label and a text each
+    # Totals that the case cannot have, which tables of words leave out. Older results had neither.
+    absent: Sequence[str] = ("constraint_cost", "co2_t")
+    co2_price: float = 0.0  # per tonne
 
     def __repr__(self) -> str:
         return f"<Backtest of {self.case_name!r}: {self.days} days, {len(self.policies)} policies>"
@@ -61,6 +64,10 @@ class Backtest:
     @property
     def complete(self) -> bool:
         return self.days == self.days_asked
+
+    @property
+    def has_co2(self) -> bool:
+        return "co2_t" not in self.absent
 
     @property
     def floor(self) -> str | None:
@@ -98,7 +105,7 @@ class Backtest:
         """One row for each policy. `days_unproven` counts solves that ended short of the gap."""
         daily = self._daily
         groups = daily.groupby("policy")
-        table = groups[_SUMMED + self._calls].sum()
+        table = groups[_SUMMED + self._optional].sum()
         worst = daily.loc[groups["total_cost"].idxmax()].set_index("policy")
         table["worst_day"], table["worst_day_cost"] = worst["date"], worst["total_cost"]
         inside = groups["hours_in_set"].sum(min_count=1)
@@ -112,8 +119,10 @@ class Backtest:
         weekly, days = self._by_week(column, policy, baseline)
         return ratio_estimate(weekly[policy] - weekly[baseline], days).times(self.days)
 
-    def difference_percent(self, policy: str, baseline: str) -> Estimate:
-        weekly, _ = self._by_week("total_cost", policy, baseline)
+    def difference_percent(
+        self, policy: str, baseline: str, column: str = "total_cost"
+    ) -> Estimate:
+        weekly, _ = self._by_week(column, policy, baseline)
         change = ratio_estimate(weekly[policy] - weekly[baseline], weekly[baseline]).times(100)
         return change.within(-100)
 
@@ -133,6 +142,9 @@ class Backtest:
                 "cost_percent": self.difference_percent(policy, baseline),
                 "violation_mwh": self.difference(policy, baseline, "violation_mwh"),
             }
+            if self.has_co2:
+                estimates["co2_t"] = self.difference(policy, baseline, "co2_t")
+                estimates["co2_percent"] = self.difference_percent(policy, baseline, "co2_t")
             if policy != baseline:
                 rows[policy] = {"baseline": baseline}
                 for name, estimate in estimates.items():
@@ -165,21 +177,23 @@ class Backtest:
             "mode": self.mode,
             "sources": list(self.sources),
             "penalty_price": self.penalty_price,
+            **({"co2_price": self.co2_price} if self.has_co2 else {}),
             "policies": json.loads(self.summary().to_json(orient="index")),
             "differences": json.loads(self.differences().to_json(orient="index")),
             "daily": json.loads(self._daily.to_json(orient="records")),
         }
 
     @property
-    def _calls(self) -> list[str]:
-        """The columns that are there only where units could be called."""
-        could = self.mode == Mode.LIVE or any(row.get("calls") for row in self.rows)
-        return _CALLS * could
+    def _optional(self) -> list[str]:
+        """The columns that are there only where units could be called, or give off CO2."""
+        could_call = self.mode == Mode.LIVE or any(row.get("calls") for row in self.rows)
+        return [*(_CALLS if could_call else []), *(["co2_t"] if self.has_co2 else [])]
 
     @cached_property
     def _daily(self) -> pd.DataFrame:
         rows = sorted(self.rows, key=lambda row: (self.policies.index(row["policy"]), row["date"]))
-        table = pd.DataFrame(rows, columns=_COLUMNS + self._calls).astype({"hours_in_set": float})
+        table = pd.DataFrame(rows, columns=_COLUMNS + self._optional)
+        table = table.astype({"hours_in_set": float})
         # The next day pays for a store left short, by refilling it. Only a last day is charged.
         dates = pd.to_datetime(table["date"])
         goes_on = (dates + pd.Timedelta(days=1)).isin(dates)

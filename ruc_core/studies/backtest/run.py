@@ -18,8 +18,10 @@ from ruc_core.studies.question import (
     about_case,
     about_options,
     assumptions_of,
+    co2_price,
     fair_options,
     had_time,
+    penalty_price,
 )
 from ruc_core.uncertainty import dates_with_actuals
 
@@ -80,7 +82,8 @@ def run_backtest(
     played: dict[dt.date, list[Record]] = {}
     kinds = dict.fromkeys(source.kind for source in sources_of(case, options.moving_kinds))
     failures: list[RucError] = []
-    plans = [(rule.method, rule.options) for rule in rules if not rule.foresight]
+    planners = [rule for rule in rules if not rule.foresight] or rules
+    plans = [(rule.method, rule.options) for rule in planners]
     assumptions = assumptions_of(case, plans, but=_SAID_BY_POLICIES)
 
     def so_far() -> Backtest:
@@ -88,7 +91,7 @@ def run_backtest(
             case_name=case.name,
             currency=case.settings.currency,
             synthetic=case.settings.synthetic,
-            penalty_price=case.penalty_price,
+            penalty_price=penalty_price(case, options),
             look_ahead_h=int(look_ahead_h),
             mode=str(rules[0].options.mode),
             policies=tuple(rule.name for rule in rules),
@@ -97,6 +100,8 @@ def run_backtest(
             rows=tuple(row for day in played.values() if len(day) == len(rules) for row in day),
             approximations=case.approximations,
             assumptions=assumptions,
+            absent=_absent(case),
+            co2_price=co2_price(case, options),
         )
 
     def chain(policy: Policy, period: Stretch) -> Chain:
@@ -170,6 +175,17 @@ def _task(about: Record, policy: Policy, date: dt.date, state: State, look_ahead
         date.toordinal(),
         partial(had_time, policy.options),
     )
+
+
+def _absent(case: Case) -> tuple[str, ...]:
+    """The totals that can only be zero on this case."""
+    possible = {
+        "overload_cost": bool(case.lines),
+        "constraint_cost": bool(case.constraints),
+        "store_short_cost": bool(case.stores),
+        "co2_t": bool(case.co2_per_fuel.any()),
+    }
+    return tuple(name for name, can_be in possible.items() if not can_be)
 
 
 def _cut(dates: list[dt.date], length: int) -> list[list[dt.date]]:

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING
 from ruc_core.evaluate import PENALTY_COSTS, RUNNING_COSTS
 from ruc_core.planning import Mode
 from ruc_core.studies.difference import CostDifference
+from ruc_core.studies.intervals import Estimate
 from ruc_core.studies.text_table import TextTable, with_interval
-from ruc_core.text import RESTS_ON_IMPORT, count, listing, money, mwh, number, percent
+from ruc_core.text import RESTS_ON_IMPORT, count, listing, money, mwh, number, percent, tonnes
 
 if TYPE_CHECKING:
     from ruc_core.studies.backtest.result import Backtest
@@ -48,7 +49,10 @@ def backtest_answer(result: Backtest, called: Namer = str) -> list[str]:
     if (best := challenger(result)) is None:
         cost = money(summary.at[rival, "total_cost"], result.currency)
         violation = mwh(summary.at[rival, "violation_mwh"])
-        return [f"{span}, {called(rival)} cost {cost}, with {violation} of violation."]
+        said = [f"{span}, {called(rival)} cost {cost}, with {violation} of violation."]
+        if result.has_co2:
+            said.append(f"It gave off {tonnes(summary.at[rival, 'co2_t'])} of CO2.")
+        return said
     change = result.cost_difference(best, rival)
     verdict = f"{change.brief(result.currency)} than" if change.extra else "the same as"
     gap = f" to within the solver's {percent(change.gap_percent)} mean gap," * change.within_gap
@@ -60,6 +64,7 @@ def backtest_answer(result: Backtest, called: Namer = str) -> list[str]:
         f"{span}, {called(best)} cost {verdict} {called(rival)},{role}{gap} "
         f"with {ours} of violation against {theirs}.",
         _confidence(result, best, rival),
+        *([_emissions(result, best, rival)] if result.has_co2 else []),
     ]
 
 
@@ -79,12 +84,15 @@ def caveats(result: Backtest) -> list[str]:
 
 def conditions(result: Backtest) -> str:
     operator = _OPERATORS[Mode(result.mode)].format(listing(result.sources))
-    return (
+    said = [
         f"Every plan looks {result.look_ahead_h} h past midnight. {operator}, "
         f"and a violation costs {money(result.penalty_price, result.currency)} a MWh."
-    ) + f" Plans are run on the actual {listing(result.sources)}." * (
-        tuple(result.sources) != ("wind",)
-    )
+    ]
+    if result.has_co2 and result.co2_price:
+        said.append(f"Costs include CO2 at {money(result.co2_price, result.currency)} a tonne.")
+    if tuple(result.sources) != ("wind",):
+        said.append(f"Plans are run on the actual {listing(result.sources)}.")
+    return " ".join(said)
 
 
 def backtest_tables(result: Backtest, called: Namer = str) -> list[TextTable]:
@@ -112,11 +120,16 @@ def report(result: Backtest) -> str:
 def cost_table(result: Backtest) -> TextTable:
     summary = result.summary()
     scale, unit = _scale(result)
+    costs = {part: label for part, label in _COSTS.items() if part not in result.absent}
     rows = [
-        [str(name), *(f"{row[part] / scale:,.2f}" for part in _COSTS)]
+        [str(name), *(f"{row[part] / scale:,.2f}" for part in costs)]
         for name, row in summary.iterrows()
     ]
-    header = ["Policy", *map(str.capitalize, _COSTS.values())]
+    header = ["Policy", *map(str.capitalize, costs.values())]
+    if result.has_co2:
+        header.insert(2, "CO2, t")
+        for cells, co2_t in zip(rows, summary["co2_t"], strict=True):
+            cells.insert(2, number(co2_t))
     return TextTable(f"Cost by component, {unit}", header, rows)
 
 
@@ -145,14 +158,16 @@ def operation_table(result: Backtest) -> TextTable:
 
 def difference_table(result: Backtest, called: Namer) -> TextTable:
     rival, cash = result.rival, partial(money, currency=result.currency, signed=True)
-    violation = partial(number, signed=True)
+    amount = partial(number, signed=True)
+    columns: dict[str, tuple[Callable[[str, str], Estimate], Callable[[float], str]]] = {
+        "Cost, %": (result.difference_percent, _signed_percent),
+        "Cost": (result.difference, cash),
+    }
+    if result.has_co2:
+        columns["CO2, t"] = partial(result.difference, column="co2_t"), amount
+    columns["Violation, MWh"] = partial(result.difference, column="violation_mwh"), amount
     rows = [
-        [
-            name,
-            with_interval(result.difference_percent(name, rival), _signed_percent),
-            with_interval(result.difference(name, rival), cash),
-            with_interval(result.difference(name, rival, "violation_mwh"), violation),
-        ]
+        [name, *(with_interval(find(name, rival), write) for find, write in columns.values())]
         for name in result.policies
         if name != rival
     ]
@@ -164,8 +179,7 @@ def difference_table(result: Backtest, called: Namer) -> TextTable:
     )
     if close := [called(n) for n, *_ in rows if result.cost_difference(n, rival).within_gap]:
         note += f" Within the solver's mean gap, and so no winner: {listing(close, len(close))}."
-    header = ["Policy", "Cost, %", "Cost", "Violation, MWh"]
-    return TextTable(f"Difference from {called(rival)}", header, rows, note)
+    return TextTable(f"Difference from {called(rival)}", ["Policy", *columns], rows, note)
 
 
 def repriced_table(result: Backtest) -> TextTable:
@@ -201,6 +215,17 @@ def _confidence(result: Backtest, policy: str, rival: str) -> str:
     ends = f"{_signed_percent(change.low)} to {_signed_percent(change.high)}"
     doubt = "" if change.excludes_zero else ", so the difference may be chance"
     return f"The 95% interval is {ends}{doubt}."
+
+
+def _emissions(result: Backtest, policy: str, rival: str) -> str:
+    ours, theirs = (tonnes(result.summary().at[name, "co2_t"]) for name in (policy, rival))
+    change = result.difference(policy, rival, "co2_t")
+    signed = partial(tonnes, signed=True)
+    said = f"It gave off {ours} of CO2 against {theirs}, a difference of {signed(change.value)}"
+    if result.weeks < 2 or signed(change.low) == signed(change.high):
+        return f"{said}."
+    doubt = "" if change.excludes_zero else ", which may be chance"
+    return f"{said} (95% interval {signed(change.low)} to {signed(change.high)}){doubt}."
 
 
 def _scale(result: Backtest) -> tuple[float, str]:

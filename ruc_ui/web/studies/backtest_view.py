@@ -10,7 +10,7 @@ from ruc_core import studies
 from ruc_core.planning import Mode, Status
 from ruc_core.runtime import Record, Records
 from ruc_core.studies import Backtest, DayDetail
-from ruc_core.text import count, money, mwh, percent
+from ruc_core.text import count, money, mwh, percent, tonnes
 from ruc_ui.figures import backtest as backtest_figures
 from ruc_ui.report.study import backtest_findings
 from ruc_ui.store.published import published
@@ -123,6 +123,8 @@ def _side(result: Backtest, date: object, name: str, day: DayDetail, pair: list[
         f"{money(totals['penalty_cost'], result.currency)} in penalties. "
         f"{mwh(totals['violation_mwh'])} of violation, {count(totals['starts'], 'start')}."
     )
+    if result.has_co2:
+        summary += f" {tonnes(totals['co2_t'])} of CO2."
     if totals["status"] != Status.OPTIMAL:
         summary += f" The solve stopped at a gap of {percent(totals['gap_percent'])}."
     units = day_figures.differing_units(*pair)
