@@ -38,10 +38,12 @@ class LimitWatch:
         """Add the rows that a solution breaks by more than it pays for. False if there are none."""
         paid_mw, wanted = self.slack.value(values), []
         for hour, broken in enumerate(self.family.broken(state, self._hours, _BROKEN_MW)):
+            if not len(broken.limit):
+                continue
             limit, variant, excess_mw = broken.worst() if len(self.family.ids) > 1 else broken
             unpaid = excess_mw > paid_mw[hour, limit] + _UNPAID_MW
             wanted += [(hour, *key) for key in zip(limit[unpaid], variant[unpaid], strict=True)]
-        return self._add(np.array(wanted, dtype=np.int64).reshape(-1, 3), state, penalty)
+        return bool(wanted) and self._add(np.array(wanted, dtype=np.int64), state, penalty)
 
     def _add(self, wanted: Ints, state: State | None, penalty: float) -> bool:
         """`wanted` are (hour, limit, variant). Each gets its broken bound, or else its upper."""

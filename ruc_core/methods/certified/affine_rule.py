@@ -103,8 +103,7 @@ class RowsWithMargins(LimitRows):
             fall, rise = margins[hour][0] * counted[hour] + margins[hour][1]
             values = rows.values(own)[0]
             excess = np.maximum(values + rise - rows.high[when], rows.low[when] - values + fall)
-            found = excess > tolerance_mw
-            yield Broken(keys.limit[found], keys.variant[found], excess[found])
+            yield Broken.among(keys, excess, tolerance_mw)
 
     def refine(self, solution: Floats, state: State) -> bool:
         return self.watch(self._worst_new(solution, state))

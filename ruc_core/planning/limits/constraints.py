@@ -132,9 +132,13 @@ class StepConstraint(LimitFamily):
     def unit_traits(self) -> Floats:
         return self.sum.unit_traits
 
+    @property
+    def listed(self) -> Keys | None:
+        return None if self.sum.fuel.any() else self.likely
+
     def candidates(self, state: State, hour: int) -> Keys:
-        if not self.sum.fuel.any():
-            return self.likely
+        if self.listed is not None:
+            return self.listed
         mw, on = (state[name][0, :, None] for name in (Quantity.UNIT, Quantity.ON))
         segments = (self._slope * mw + self._intercept * on).argmax(axis=1) * (self.sum.fuel != 0)
         made = {variant_for(np.array(side), segments): (side, segments) for side in self._sides}

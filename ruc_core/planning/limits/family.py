@@ -57,6 +57,11 @@ class Broken(NamedTuple):
     variant: Ints
     excess_mw: Floats
 
+    @classmethod
+    def among(cls, keys: Keys, excess_mw: Floats, tolerance_mw: float) -> "Broken":
+        found = excess_mw > tolerance_mw
+        return cls(keys.limit[found], keys.variant[found], excess_mw[found])
+
     def worst(self) -> "Broken":
         """Of each limit, only the row that is broken most."""
         order = np.argsort(-self.excess_mw.round(7), kind="stable")
@@ -74,23 +79,45 @@ class LimitFamily(ABC):
 
     def __init__(self, topologies: Topologies) -> None:
         self.topologies = topologies
+        self._listed_rows: dict[bytes, Rows] = {}  # by the hours asked for
 
     @abstractmethod
     def rows(self, keys: Keys, hours: Ints) -> Rows:
         """The `hours` must share a network: see `Topologies.alike`."""
 
-    @abstractmethod
+    @property
+    def listed(self) -> Keys | None:
+        """All its rows, if they are few and the same for every dispatch."""
+        return None
+
     def candidates(self, state: State, hour: int) -> Keys:
-        """Rows among which the worst is, for one dispatch or any with the same unit outputs."""
+        """Rows among which the worst is, for one dispatch or any with the same unit outputs.
+
+        A family whose rows are not `listed` must say.
+        """
+        assert self.listed is not None
+        return self.listed
 
     def broken(self, state: State, hours: Ints, tolerance_mw: float) -> Iterator[Broken]:
         """For each dispatch in turn."""
+        if (keys := self.listed) is not None:
+            for excess in self._listed_excess(keys, state, hours):
+                yield Broken.among(keys, excess, tolerance_mw)
+            return
         for at, hour in enumerate(hours.tolist()):
             own = {name: state[name][at : at + 1] for name in self.reads}
             keys = self.candidates(own, hour)
             excess = self.rows(keys, hours[at : at + 1]).excess(own)[0]
-            found = excess > tolerance_mw
-            yield Broken(keys.limit[found], keys.variant[found], excess[found])
+            yield Broken.among(keys, excess, tolerance_mw)
+
+    def _listed_excess(self, keys: Keys, state: State, hours: Ints) -> Floats:
+        """[dispatch, row]. An operator asks this a thousand times a day, so the rows are kept."""
+        excess = np.zeros((len(hours), len(keys.limit)))
+        for group in self.topologies.alike(hours):
+            if (rows := self._listed_rows.get(key := hours[group].tobytes())) is None:
+                rows = self._listed_rows[key] = self.rows(keys, hours[group])
+            excess[group] = rows.excess({name: state[name][group] for name in rows.weights})
+        return excess
 
     @property
     def likely(self) -> Keys:

@@ -51,14 +51,9 @@ class ReserveLimit(LimitFamily):
         units = self._infeeds.weights[Quantity.UNIT].shape[1]
         return np.arange(units, dtype=np.float64)[None] if self._share else super().unit_traits
 
-    def candidates(self, state: State, hour: int) -> Keys:
+    @property
+    def listed(self) -> Keys | None:
         return Keys.of_one(self._variants)
-
-    def broken(self, state: State, hours: Ints, tolerance_mw: float) -> Iterator[Broken]:
-        keys = Keys.of_one(self._variants)
-        for excess in ReserveLimit.rows(self, keys, hours).excess(state):
-            found = excess > tolerance_mw
-            yield Broken(keys.limit[found], keys.variant[found], excess[found])
 
     def rows(self, keys: Keys, hours: Ints) -> Rows:
         """share × the infeed − (all that is counted − what those hold who cannot help) ≤ 0"""
@@ -99,6 +94,10 @@ class DeliverableReserve(ReserveLimit):
     def sized_only(self) -> LimitFamily:
         return ReserveLimit(self._products, self._number, 1.0, self._infeeds, self.topologies)
 
+    @property
+    def listed(self) -> None:
+        return None
+
     def candidates(self, state: State, hour: int) -> Keys:
         raise InputError(
             f"the reserve {self.ids[0]} is deliverable, which can be proven only where the set's "
@@ -110,7 +109,8 @@ class DeliverableReserve(ReserveLimit):
         for at, failing_mw, cut in self.undelivered(state, hours, tolerance_mw):
             variant = variant_for(np.array([cut.infeed, cut.kappa]), cut.lines, cut.lambdas)
             self._cuts[variant], cuts[at][variant] = cut, failing_mw
-        for sized, own in zip(super().broken(state, hours, tolerance_mw), cuts, strict=True):
+        by_size = self.sized_only.broken(state, hours, tolerance_mw)
+        for sized, own in zip(by_size, cuts, strict=True):
             keys = Keys.of_one([*sized.variant, *own])
             yield Broken(*keys, np.array([*sized.excess_mw, *own.values()]))
 
