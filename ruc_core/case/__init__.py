@@ -4,6 +4,7 @@ from ruc_core.case import edit, limits, schema
 from ruc_core.case.case import Case, Day, Series, Settings, WindHistory
 from ruc_core.case.checks.hourly import forbidden_states
 from ruc_core.case.checks.slips import cautions
+from ruc_core.case.checks.values import choice_problem
 from ruc_core.case.checks.whole_case import check_case, checked
 from ruc_core.case.clock import (
     ABSENT,
@@ -38,7 +39,7 @@ from ruc_core.case.findings import (
 )
 from ruc_core.case.islands import Islands
 from ruc_core.case.limits import MAX_UPLOAD_BYTES
-from ruc_core.case.matching import PROVIDERS, QUANTITIES, match
+from ruc_core.case.matching import fuel_named, match, matches
 from ruc_core.case.names import (
     BLANKS,
     Ids,
@@ -51,7 +52,15 @@ from ruc_core.case.names import (
     some,
 )
 from ruc_core.case.network import BASE_MVA, INTACT, Network
-from ruc_core.case.rules import Constraint, Offer, ReserveProduct, Term
+from ruc_core.case.rules import (
+    FUEL_PREFIX,
+    PROVIDERS,
+    QUANTITIES,
+    Constraint,
+    Offer,
+    ReserveProduct,
+    Term,
+)
 from ruc_core.case.schema import LARGEST, Column, Kind, Table
 from ruc_core.case.sources import (
     EVERY_KIND,

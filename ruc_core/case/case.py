@@ -140,6 +140,20 @@ class Case:
         return [note for note in self.notes if note.startswith(beginning)]
 
     @cached_property
+    def _indices(self) -> dict[tuple[str, str], dict[str, list[int]]]:
+        return {}
+
+    def indices_by(self, field: str, column: str) -> Mapping[str, list[int]]:
+        """Which elements have each value of a column, as the `units` of each `fuel`."""
+        if (field, column) not in self._indices:
+            found: dict[str, list[int]] = {}
+            for index, element in enumerate(getattr(self, field)):
+                if value := getattr(element, column, ""):
+                    found.setdefault(value, []).append(index)
+            self._indices[field, column] = found
+        return self._indices[field, column]
+
+    @cached_property
     def bus_index(self) -> dict[str, int]:
         return {bus.id: index for index, bus in enumerate(self.buses)}
 
@@ -375,6 +389,7 @@ class Day:
             [[[link.limit_mw for link in links]], [[k.reverse_limit_mw for k in links]]]
         )
         ratings = self._following(usual, usual[0, 0], series.link_limit_mw, usual)
+        ratings[1][:, [not link.is_free for link in links]] = 0.0  # these run one way
         reverse = self.filled(series.link_reverse_limit_mw, [np.nan] * len(links))
         ratings[1] = np.where(np.isnan(reverse), ratings[1], reverse)
         return ratings

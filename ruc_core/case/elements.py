@@ -178,6 +178,10 @@ class Unit:
         return math.inf if ramp == max(self.max_mw, 0.0) - min(self.min_mw, 0.0) else ramp
 
     @property
+    def burns_fuel(self) -> bool:
+        return bool(self.fuel_per_mwh or self.fuel_per_h or self.fuel_per_start or self.fuel_curve)
+
+    @property
     def can_start(self) -> bool:
         return self.startup_mw >= self.min_mw
 

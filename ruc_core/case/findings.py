@@ -24,12 +24,16 @@ def approximations_in(notes: Sequence[str]) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class Flaw:
-    """Something wrong with a case, wherever it came from. `index` counts its table's items."""
+    """Something wrong with a case, wherever it came from.
+
+    `index` counts its table's items. If the table holds several lists, `part` says which.
+    """
 
     cause: str
     table: str
     index: int | None = None
     column: str = ""
+    part: str = ""
 
 
 @dataclass(frozen=True)
@@ -73,7 +77,7 @@ class Findings:
 
     def flaw(self, flaw: Flaw) -> None:
         """Record a flaw at its place, unless it only follows from a cell that could not be read."""
-        place = self.places.get(flaw.table, Place(flaw.table))
+        place = self.places.get(flaw.part or flaw.table, Place(flaw.table))
         located = flaw.index is not None and flaw.index < len(place.rows)
         row = int(place.rows[flaw.index or 0]) or None if located else None
         known = {(place.file, row, flaw.column), (place.file, None, flaw.column)}

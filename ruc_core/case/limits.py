@@ -11,6 +11,11 @@ MAX_BUSES = 20_000
 MAX_LINES = 40_000
 MAX_UNITS = 10_000
 MAX_FARMS = 1_000
+MAX_FUELS = MAX_UNITS  # a fuel's price may differ from plant to plant
+MAX_CONSTRAINTS = 1_000
+MAX_RESERVES = 50
+MAX_TERMS = 50_000  # of all constraints together; and as many offers of reserve
+MAX_PATTERNS = 1_000  # different ones, since each is tried on every id
 MAX_HOURS = 87_840  # ten years of dated series
 MAX_NUMBERED_HOURS = 8_784  # without dates, all hours are planned at once
 MAX_PLANNED_HOURS = 169  # of a forecast: a week, and the hour that the clocks may add
@@ -32,6 +37,11 @@ _TABLE_ROWS = {
     "farms": MAX_FARMS,
     "cost_curves": 20 * MAX_UNITS,
     "startup_costs": 20 * MAX_UNITS,
+    "fuels": MAX_FUELS,
+    "constraints": MAX_CONSTRAINTS,
+    "constraint_terms": MAX_TERMS,
+    "reserves": MAX_RESERVES,
+    "reserve_offers": MAX_TERMS,
     "settings": 1_000,
     "notes": 100_000,
 }

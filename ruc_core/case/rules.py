@@ -3,6 +3,19 @@
 import math
 from dataclasses import dataclass
 
+FUEL_PREFIX = "fuel:"
+# The fields of `Case` whose elements have each quantity.
+QUANTITIES = {
+    "mw": ("units", "farms", "plants", "stores"),
+    "flow": ("lines", "links"),
+    "load": ("buses",),
+    "on": ("units",),
+    "start": ("units",),
+    "stop": ("units",),
+    "co2": ("units",),
+}
+PROVIDERS = ("units", "stores")
+
 
 @dataclass(frozen=True)
 class Constraint:

@@ -15,6 +15,7 @@ from ruc_core.case import schema
 from ruc_core.case.case import Case, WindHistory
 from ruc_core.case.clock import STEP_S, Timeline, show_offset
 from ruc_core.case.elements import Unit
+from ruc_core.case.rules import Constraint
 from ruc_core.frames import pd
 
 _ALWAYS_WRITTEN = ("buses", "lines", "units", "farms")
@@ -46,13 +47,15 @@ def lay_out(case: Case, brief: bool = True) -> dict[str, Layout]:
     That is the form that is stored, so its times also carry any offsets that the case has kept.
     """
     tables: dict[str, Layout] = {}
-    for table in schema.ELEMENT_TABLES:
+    for table in schema.OBJECT_TABLES:
         elements = getattr(case, table.field)
         if elements or table.name in _ALWAYS_WRITTEN:
             tables[table.name] = _element_table(table, elements, brief)
-    for field, table in schema.UNIT_PAIRS.items():
-        if rows := [(unit.id, *pair) for unit in case.units for pair in getattr(unit, field)]:
-            tables[table.name] = _from_rows(table, rows)
+    if rows := [row for unit in case.units for row in _curve_rows(unit)]:
+        curves = _from_rows(schema.COST_CURVES, rows)
+        tables["cost_curves"] = _without_blank_columns(curves) if brief else curves
+    if rows := [(unit.id, *step) for unit in case.units for step in unit.startup_steps]:
+        tables["startup_costs"] = _from_rows(schema.STARTUP_COSTS, rows)
     if case.outages:
         tables["outages"] = Layout(("line",), (case.outages,))
     if case.notes:
@@ -70,7 +73,10 @@ def _format_version(case: Case, tables: Mapping[str, Layout]) -> int:
         if name in schema.SERIES_TABLES:
             used.append(schema.SERIES_TABLES[name].since)
         else:
-            used += [c.since for c in schema.TABLES[name].columns if c.name in layout.header]
+            table = schema.TABLES[name]
+            used += [table.since, *(c.since for c in table.columns if c.name in layout.header)]
+    if (limit_mw := case.series.line_limit_mw) is not None and (limit_mw == 0).any():
+        used.append(3)  # an outage
     if past is not None and past.other_forecast_mw:
         used.append(2)
     return max(used, default=1)
@@ -102,6 +108,18 @@ def _from_rows(table: schema.Table, rows: Sequence[tuple[Any, ...]]) -> Layout:
     return Layout(header, tuple([*map(_plain, column)] for column in zip(*rows, strict=True)))
 
 
+def _curve_rows(unit: Unit) -> list[tuple[Any, ...]]:
+    """Its two curves share a row wherever both have a point."""
+    cost, fuel = dict(unit.cost_curve), dict(unit.fuel_curve)
+    return [(unit.id, mw, cost.get(mw), fuel.get(mw)) for mw in sorted(cost | fuel)]
+
+
+def _without_blank_columns(table: Layout) -> Layout:
+    named = zip(table.header, table.columns, strict=True)
+    kept = {name: cells for name, cells in named if any(cell is not None for cell in cells)}
+    return Layout(tuple(kept), tuple(kept.values()))
+
+
 def _plain(value: Any) -> Any:
     """A case built in code may hold numpy's numbers, which print and compare differently."""
     return value.item() if isinstance(value, np.generic) else value
@@ -126,6 +144,8 @@ def _element_table(table: schema.Table, elements: Sequence[Any], brief: bool) ->
 
 def _element_row(element: Any, brief: bool) -> dict[str, Any]:
     row = stated_values(element) if brief else _all_values(element)
+    if isinstance(element, Constraint):  # no bound is a blank
+        row |= {bound: None for bound in ("min", "max") if math.isinf(row.get(bound, 0.0))}
     if isinstance(element, Unit):
         if not element.cost_curve:
             row["marginal_cost"] = element.marginal_cost

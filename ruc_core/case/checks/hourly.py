@@ -15,26 +15,65 @@ from ruc_core.case.tables import series_columns, stated_values
 from ruc_core.case.unit_hours import UnitHours
 
 _TOLERANCE_MWH = 1e-6
+_NEVER_NEGATIVE = (
+    "line_limit",
+    "line_emergency",
+    "link_limit",
+    "link_reverse_limit",
+    "store_inflow",
+    "fuel_price",
+    "reserve_need",
+)
 
 
 def hourly_flaws(case: Case) -> Iterator[Flaw]:
     """For a case whose series have the right shapes."""
     series, tables = case.series, series_columns(case)
-    no_flow = "lets nothing flow; a limit must be above 0, and does not take a line out of service"
     for table, wrong, cause in (
         ("unit_on", lambda on: (on != 0) & (on != 1), "is neither 1 (on), 0 (off) nor blank"),
-        ("line_limit", lambda mw: mw <= 0, no_flow),
-        ("line_emergency", lambda mw: mw <= 0, no_flow),
-        ("store_inflow", lambda mw: mw < 0, "is below 0"),
+        *((table, lambda values: values < 0, "is below 0") for table in _NEVER_NEGATIVE),
         ("cost_weighting", lambda factor: factor <= 0, "is not above 0"),
     ):
         for name, values in tables.get(table, {}).items():
             for row in np.flatnonzero(wrong(values) & np.isfinite(values))[:MOST_CELLS]:
                 yield Flaw(f"{when(case, row)}: {values[row]:g} {cause}", table, int(row), name)
     if series.unit_max_mw is not None:
-        ends = [max(u.cost_curve[-1][0], u.max_mw) if u.cost_curve else np.inf for u in case.units]
-        ids, beyond = [unit.id for unit in case.units], "above the end of its cost curve, at"
-        yield from past(case, "unit_max", ids, series.unit_max_mw, np.array(ends), beyond)
+        ids = [unit.id for unit in case.units]
+        for field in ("cost_curve", "fuel_curve"):
+            ends = np.array([_end_mw(unit, getattr(unit, field)) for unit in case.units])
+            beyond = f"above the end of its {field.replace('_', ' ')}, at"
+            yield from past(case, "unit_max", ids, series.unit_max_mw, ends, beyond)
+    for name, mw in tables.get("line_emergency", {}).items():
+        is_out = tables.get("line_limit", {}).get(name, np.nan) == 0
+        for row in np.flatnonzero((mw == 0) & np.logical_not(is_out))[:MOST_CELLS]:
+            cause = "0 lets nothing flow; to take a line out of service, give it a line_limit of 0"
+            yield Flaw(f"{when(case, row)}: {cause}", "line_emergency", int(row), name)
+    yield from _two_way_flaws(case)
+
+
+def _end_mw(unit: Unit, curve: tuple[tuple[float, float], ...]) -> float:
+    return max(curve[-1][0], unit.max_mw) if curve else math.inf
+
+
+def _two_way_flaws(case: Case) -> Iterator[Flaw]:
+    """A loss or a price applies to what is sent forwards, so flow backwards would earn it."""
+    series = case.series
+    if series.link_price is None and series.link_reverse_limit_mw is None:
+        return
+    every_hour = Day(case, None, slice(0, len(series)), len(series))
+    none = [0.0] * len(case.links)
+    with np.errstate(all="ignore"):
+        two_way = every_hour.link_ratings_mw[1] > 0
+    opened = every_hour.filled(series.link_reverse_limit_mw, none) > 0
+    priced = every_hour.filled(series.link_price, none) != 0
+    advice = "Give it a reverse limit of 0, and add a link for the other direction"
+    for at, link in enumerate(case.links):
+        table, wrong = "link_reverse_limit", opened[:, at]
+        if link.is_free:
+            table, wrong = "link_price", priced[:, at] & two_way[:, at]
+        for row in np.flatnonzero(wrong)[:1]:
+            cause = f"link {quoted(link.id)} has a loss or a cost, so it runs one way. {advice}"
+            yield Flaw(f"{when(case, row)}: {cause}", table, int(row), link.id)
 
 
 def uprated(case: Case) -> Case:

@@ -13,6 +13,7 @@ import numpy as np
 
 from ruc_core.case import schema
 from ruc_core.case.case import Case, Series, Settings, WindHistory
+from ruc_core.case.checks.values import row_label
 from ruc_core.case.findings import Findings, Flaw
 from ruc_core.case.names import quoted
 from ruc_core.case.schema import Kind
@@ -30,9 +31,7 @@ def well_typed(case: Case) -> Case:
         "outages": _texts,
         "notes": _texts,
     }
-    rules = ("fuels", "constraints", "constraint_terms", "reserves", "reserve_offers")
-    converters |= dict.fromkeys(rules, lambda rows: _tuple_of(rows, lambda row: row))
-    for table in schema.ELEMENT_TABLES:
+    for table in schema.OBJECT_TABLES:
         converters[table.field] = _elements_converter(table, findings)
     typed: Case = _converted(case, converters, lambda name, why: findings.flaw(Flaw(why, name)))
     findings.raise_faults()
@@ -66,15 +65,14 @@ def _settings(settings: object, findings: Findings) -> Any:
 
 
 def _elements_converter(table: schema.Table, findings: Findings) -> Converter:
-    converters = _by_kind(table.columns) | dict.fromkeys([*schema.UNIT_PAIRS, "fuel_curve"], _pairs)
+    converters = _by_kind(table.columns) | dict.fromkeys(schema.UNIT_PAIRS, _pairs)
 
     def convert(element: Any) -> Any:
         assert table.element is not None
         _require(element, table.element, f"made of {table.element.__name__} objects")
 
         def refuse(name: str, cause: str) -> None:
-            cause = f"{table.noun} {quoted(element.id)}: {cause}"
-            findings.flaw(Flaw(cause, table.name, None, name))
+            findings.flaw(Flaw(f"{row_label(table, element)}: {cause}", table.name, None, name))
 
         return _converted(element, converters, refuse)
 

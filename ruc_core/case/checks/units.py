@@ -32,32 +32,42 @@ def unit_flaws(units: Sequence[Unit], day: Day | None) -> Iterator[Flaw]:
         most_mw = day.units.max_mw[:24, index] if day else np.zeros(0)
         for column, cause in _state_problems(unit, most_mw, handed_over):
             yield Flaw(f"{name}: {cause}", "units", index, column)
-        for field, table in schema.UNIT_PAIRS.items():
-            pairs, check = getattr(unit, field), _curve if field == "cost_curve" else _steps
-            for at, column, cause in list(_pair_values(table, pairs)) or check(unit):
-                yield Flaw(f"{name}: {cause}", table.name, offsets[field] + at, column)
+        for field, about in schema.UNIT_PAIRS.items():
+            pairs = getattr(unit, field)
+            together = _steps(unit) if field == "startup_steps" else _curve(unit, field)
+            for at, column, cause in list(_pair_values(about, pairs)) or together:
+                yield Flaw(f"{name}: {cause}", about.table.name, offsets[field] + at, column, field)
             offsets[field] += len(pairs)
 
 
 def unit_notes(units: Sequence[Unit]) -> Iterator[str]:
     if both := [u.id for u in units if u.cost_curve and (u.marginal_cost or u.quadratic_cost)]:
         yield f"A cost curve replaces the marginal and quadratic cost of {some(both)}."
+    if both := [unit.id for unit in units if unit.fuel_curve and unit.fuel_per_mwh]:
+        yield f"A fuel curve replaces the fuel_per_mwh of {some(both)}."
     if free := [unit.id for unit in units if unit.initial_h is None and unit.initial_mw]:
         yield f"initial_mw has no effect where initial_h is blank: {some(free)}."
 
 
 def straightened(unit: Unit) -> Unit:
-    """A checked unit whose curve is exactly convex and spans its range; itself if it did."""
-    if len(unit.cost_curve) < 2:
+    """A checked unit whose curves are exactly convex and span its range; itself if they did."""
+    cost, fuel = _straightened(unit, unit.cost_curve), _straightened(unit, unit.fuel_curve)
+    if (cost, fuel) == (unit.cost_curve, unit.fuel_curve):
         return unit
-    points = list(unit.cost_curve)
+    return replace(unit, cost_curve=cost, fuel_curve=fuel)
+
+
+def _straightened(unit: Unit, curve: tuple[Point, ...]) -> tuple[Point, ...]:
+    if len(curve) < 2:
+        return curve
+    points = list(curve)
     if points[0][0] > unit.min_mw:
         points[0] = (unit.min_mw, points[0][1])
     if points[-1][0] < unit.max_mw:
         points[-1] = (unit.max_mw, points[-1][1])
     if max(_dents(points)) > _NOISE * _scale(points):
         points = _lower_hull(points)
-    return unit if points == list(unit.cost_curve) else replace(unit, cost_curve=tuple(points))
+    return tuple(points)
 
 
 def _state_problems(unit: Unit, most_mw: Floats, handed_over: bool) -> Iterator[tuple[str, str]]:
@@ -97,10 +107,10 @@ def _state_problems(unit: Unit, most_mw: Floats, handed_over: bool) -> Iterator[
         yield "energy_max_mwh", cause
 
 
-def _pair_values(table: schema.Table, pairs: Sequence[Point]) -> Problems:
-    first = table.columns[1].name
+def _pair_values(about: schema.Pairs, pairs: Sequence[Point]) -> Problems:
+    first = about.key.name
     for at, pair in enumerate(pairs):
-        for column, value in zip(table.columns[1:], pair, strict=True):
+        for column, value in zip((about.key, about.value), pair, strict=True):
             if problem := value_problem(column, value):
                 yield at, column.name, problem
         if at and pair[0] <= pairs[at - 1][0]:
@@ -116,21 +126,27 @@ def _steps(unit: Unit) -> Problems:
         earlier = cost
 
 
-def _curve(unit: Unit) -> Problems:
-    points = unit.cost_curve
+def _curve(unit: Unit, field: str) -> Problems:
+    points, column = getattr(unit, field), schema.UNIT_PAIRS[field].value.name
+    curve, is_fuel = field.replace("_", " "), field == "fuel_curve"
     if not points:
         return
     slack_mw = CONVEX_TOLERANCE * max(abs(unit.min_mw), abs(unit.max_mw)) + _TOLERANCE_MW
     first, last = points[0][0], points[-1][0]
     if first > unit.min_mw + slack_mw or last < unit.max_mw - slack_mw:
         at = 0 if first > unit.min_mw + slack_mw else len(points) - 1
-        cause = f"its cost curve runs from {first:g} to {last:g} MW"
+        cause = f"its {curve} runs from {first:g} to {last:g} MW"
         yield at, "mw", f"{cause}, and must cover {unit.min_mw:g} to {unit.max_mw:g} MW"
     dents = _dents(points)
-    if max(dents) > CONVEX_TOLERANCE * _scale(points) + 0.01:
+    # A cost may be rounded to the cent. Fuel has no such unit.
+    if max(dents) > CONVEX_TOLERANCE * _scale(points) + (0.0 if is_fuel else 0.01):
         at = dents.index(max(dents))
-        cause = f"its cost curve is not convex: at {points[at][0]:g} MW it lies {dents[at]:.4g}"
-        yield at, "cost_per_h", f"{cause} too high. Each further MW must cost at least the last"
+        cause = f"its {curve} is not convex: at {points[at][0]:g} MW it lies {dents[at]:.4g}"
+        verb = "burn" if is_fuel else "cost"
+        yield at, column, f"{cause} too high. Each further MW must {verb} at least the last"
+    elif is_fuel and len(points) > 1 and points[1][1] < points[0][1]:
+        cause = f"its fuel curve falls from {points[0][1]:g} to {points[1][1]:g}"
+        yield 1, column, f"{cause}; give the fuel for a whole hour at each output, not for a MWh"
 
 
 def _scale(points: Sequence[Point]) -> float:

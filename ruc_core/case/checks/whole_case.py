@@ -10,17 +10,18 @@ from ruc_core.case import limits, schema
 from ruc_core.case.case import Case, Day
 from ruc_core.case.checks.grid import grid_flaws
 from ruc_core.case.checks.hourly import forbidden_states, hourly_flaws, uprated
+from ruc_core.case.checks.rules import rule_flaws
 from ruc_core.case.checks.series import series_flaws, series_notes, shape_flaws
 from ruc_core.case.checks.sources import source_flaws
 from ruc_core.case.checks.types import well_typed
 from ruc_core.case.checks.units import straightened, unit_flaws, unit_notes
-from ruc_core.case.checks.values import value_problem
+from ruc_core.case.checks.values import row_label, value_problem
 from ruc_core.case.findings import Findings, Flaw
 from ruc_core.case.names import Ids, quoted, some
 from ruc_core.case.tables import derived_fields
 
 _ROUNDING_MWH = 1e-6
-_NOUNS = {table.name: table.noun for table in schema.ELEMENT_TABLES}
+_NOUNS = {table.name: table.noun for table in schema.OBJECT_TABLES}
 
 
 def check_case(case: Case) -> Case:
@@ -53,18 +54,18 @@ def checked(case: Case, findings: Findings) -> Case:
 def _flaws(case: Case, unread: set[str]) -> Iterator[Flaw]:
     if too_large := [
         Flaw(limits.too_many("rows", limits.max_rows(table.name)), table.name)
-        for table in schema.ELEMENT_TABLES
+        for table in schema.OBJECT_TABLES
         if len(getattr(case, table.field)) > limits.max_rows(table.name)
     ]:
         yield from too_large
         return
     ids = {
         table.name: Ids([str(element.id) for element in getattr(case, table.field)])
-        for table in schema.ELEMENT_TABLES
-        if table.name not in unread
+        for table in schema.OBJECT_TABLES
+        if table.noun and table.name not in unread
     }
     yield from _setting_flaws(case)
-    for table in schema.ELEMENT_TABLES:
+    for table in schema.OBJECT_TABLES:
         yield from _element_flaws(case, table, ids)
     series = []
     if not unread.issuperset(schema.SERIES_TABLES):
@@ -77,6 +78,7 @@ def _flaws(case: Case, unread: set[str]) -> Iterator[Flaw]:
     yield from unit_flaws(case.units, day)
     yield from _store_flaws(case, day)
     yield from _outage_flaws(case, ids)
+    yield from rule_flaws(case, unread, has_series=day is not None)
     yield from series
     if unread.isdisjoint(("buses", "lines")):
         yield from grid_flaws(case)
@@ -103,12 +105,12 @@ def _element_flaws(case: Case, table: schema.Table, ids: Mapping[str, Ids]) -> I
         ]
         if any(column.is_numeric for column, _ in faults):
             faults = _first_causes(element, faults)
-        if element.id in seen and element.id:
-            faults.append((table.columns[0], "this id is used twice"))
-        seen.add(element.id)
+        if table.noun and element.id:
+            if element.id in seen:
+                faults.append((table.columns[0], "this id is used twice"))
+            seen.add(element.id)
         for column, problem in faults:
-            cause = f"{table.noun} {quoted(element.id)}: {problem}"
-            yield Flaw(cause, table.name, index, column.name)
+            yield Flaw(f"{row_label(table, element)}: {problem}", table.name, index, column.name)
 
 
 def _first_causes(

@@ -3,7 +3,7 @@
 from ruc_core.case import Findings, Ids, quoted, schema
 from ruc_core.io.native.block import Block
 
-_NOUNS = {table.name: table.noun for table in schema.ELEMENT_TABLES} | {
+_NOUNS = {table.name: table.noun for table in schema.OBJECT_TABLES} | {
     "areas": "area",
     "": "column",
 }

@@ -1,6 +1,5 @@
 """Read a case in our own format: a folder of CSV tables, a zip of one, or a workbook."""
 
-from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,19 +9,18 @@ import numpy as np
 from ruc_core.case import (
     Case,
     Findings,
-    Flaw,
     Ids,
-    Place,
     Series,
     Settings,
     checked,
     plain,
-    quoted,
     schema,
 )
 from ruc_core.io.native import read_tables
 from ruc_core.io.native.read_series import read_series
 from ruc_core.io.native.read_tables import Record
+from ruc_core.io.native.read_units import complete_units
+from ruc_core.io.native.rule_names import spell_as_defined
 from ruc_core.io.native.source import Source
 
 _ONE_BUS = " (without a network, it needs only the heading id, and one name under it)"
@@ -41,10 +39,11 @@ def read_source(source: Source, name: str) -> Case:
     _open_tables(source)
     settings = _settings(source, name)
     records, ids = _records(source)
-    _complete_units(source, records, ids["units"])
+    complete_units(findings, records, ids["units"])
+    spell_as_defined(records, ids)
     elements: dict[str, Any] = {
         table.field: tuple(table.element(**record) for record in records[table.name])
-        for table in schema.ELEMENT_TABLES
+        for table in schema.OBJECT_TABLES
         if table.element
     }
     no_series = Series(np.zeros((0, 0)), np.zeros((0, 0)))
@@ -92,7 +91,7 @@ def _records(source: Source) -> tuple[dict[str, list[Record]], dict[str, Ids]]:
     for table in tables:
         if table in present and table.name not in findings.unread and _is_ours(source, table):
             records[table.name] = read_tables.read_records(source, table, ids)
-        if table.element:
+        if table.noun:
             ids[table.name] = Ids([record["id"] for record in records[table.name]])
     ids["areas"] = Ids([bus["area"] for bus in records["buses"] if "area" in bus])
     for name, why in (("buses", _ONE_BUS), ("units", "")):
@@ -112,43 +111,3 @@ def _is_ours(source: Source, table: schema.Table) -> bool:
         source.findings.notes.append(f"{sheet.file} has no note column, so was not read.")
         return False
     return True
-
-
-def _complete_units(source: Source, records: dict[str, list[Record]], ids: Ids) -> None:
-    findings, units = source.findings, records["units"]
-    for field, table in schema.UNIT_PAIRS.items():
-        _attach_pairs(findings, units, records[table.name], field, ids)
-    for index, unit in enumerate(units):
-        if (ramp := unit.pop("ramp_mw_per_h", None)) is not None:
-            if ramp < 0:
-                cause = f"unit {quoted(unit['id'])}: must be at least 0, not {ramp:g}"
-                findings.flaw(Flaw(cause, "units", index, "ramp_mw_per_h"))
-            unit.setdefault("ramp_up_mw_per_h", abs(ramp))
-            unit.setdefault("ramp_down_mw_per_h", abs(ramp))
-        priced = "marginal_cost" in unit or "cost_curve" in unit
-        if not priced and "cost_curves" not in findings.unread:
-            cause = f"unit {quoted(unit['id'])} needs a marginal_cost, or rows in cost_curves"
-            findings.flaw(Flaw(cause, "units", index, "marginal_cost"))
-
-
-def _attach_pairs(
-    findings: Findings, units: list[Record], rows: list[Record], field: str, ids: Ids
-) -> None:
-    if not rows:
-        return
-    table = schema.UNIT_PAIRS[field]
-    key, value = (column.name for column in table.columns[1:])
-    own: dict[str, list[int]] = defaultdict(list)
-    for index, row in enumerate(rows):
-        own[row["unit"]].append(index)
-        if row["unit"] not in ids.ids and "units" not in findings.unread:
-            cause = f"unknown unit {quoted(row['unit'])}{ids.hint(row['unit'])}"
-            findings.flaw(Flaw(cause, table.name, index, "unit"))
-    order = []
-    for unit in units:
-        if indices := sorted(own.pop(unit["id"], []), key=lambda index: rows[index][key]):
-            unit[field] = tuple((rows[index][key], rows[index][value]) for index in indices)
-            order += indices
-    # The checks count these rows unit by unit.
-    place = findings.places[table.name]
-    findings.places[table.name] = Place(place.file, [place.rows[index] for index in order])

@@ -14,6 +14,7 @@ from ruc_core.case import (
     Place,
     Table,
     as_seen,
+    choice_problem,
     date_of,
     did_you_mean,
     plain,
@@ -242,13 +243,17 @@ def _value(column: Column, cell: Cell, numbers: Numbers, ids: Mapping[str, Ids])
         advice = "format the column as text, and type it again"
         raise ValueError(f"the spreadsheet turned this id into {cell}; {advice}")
     text = text_of(cell)
-    if column.choices and (text := text.lower()) not in column.choices:
-        raise ValueError(f"must be {' or '.join(column.choices)}, not {quoted(text)}")
+    if column.choices:
+        if (word := column.synonyms.get(plain(text), plain(text))) not in column.choices:
+            raise ValueError(choice_problem(column, text))
+        return word
     return (ids[column.refers_to].find(text) or text) if column.refers_to in ids else text
 
 
 def _number(column: Column, cell: Cell, numbers: Numbers) -> float:
     value = numbers.parse(cell, column.unit)
+    if value == math.inf and column.low == -math.inf:
+        return -math.inf  # a lower bound that is `unlimited`
     if column.kind is Kind.WHOLE:
         if value.is_integer():
             return int(value)

@@ -208,7 +208,7 @@ class EditedTables:
         self._removed.append((name, origin))
         gone = self._before[name].columns[0][origin]
         for other, at in _references(self.layouts, name):
-            if not schema.TABLES[other].element:  # a unit on a removed bus is a fault instead
+            if not schema.TABLES[other].noun:  # a unit on a removed bus is a fault instead
                 cells = self.layouts[other].columns[at]
                 self._drop(other, {row for row, cell in enumerate(cells) if cell == gone})
         for other, table in [*self.layouts.items()]:

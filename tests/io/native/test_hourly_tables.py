@@ -93,7 +93,8 @@ def test_each_makes_the_format_version_2_and_changes_the_digest(tmp_path, table)
         ("unit_price", "hour,G1\n2,inf\n", 2, "G1", "hour 2: inf is not a usable number"),
         ("unit_on", "hour,G1\n3,2\n", 2, "G1", "hour 3: 2 is neither 1"),
         ("unit_on", "hour,G1\n1,0\n2,1\n3,0\n", 4, "G1", "cannot be off: min_up_h 3 keeps it on"),
-        ("line_limit", "hour,AB\n2,0\n", 2, "AB", "does not take a line out"),
+        ("line_limit", "hour,AB\n2,-1\n", 2, "AB", "hour 2: -1 is below 0"),
+        ("line_emergency", "hour,AB\n2,0\n", 2, "AB", "give it a line_limit of 0"),
         ("store_inflow", "hour,Dam\n1,-1\n", 2, "Dam", "below 0"),
     ],
 )

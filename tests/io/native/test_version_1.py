@@ -77,8 +77,9 @@ def test_a_version_1_case_keeps_its_meaning():
 def test_the_frozen_case_uses_every_table_column_and_setting():
     later = {name for name, table in schema.SERIES_TABLES.items() if table.field}
     later |= {table.name for table in schema.ACTUAL_TABLES.values()}
+    later |= {table.name for table in schema.RULE_TABLES}
     assert {file.stem for file in VERSION_1.iterdir()} == set(schema.TABLE_NAMES) - later
-    for table in schema.TABLES.values():
+    for table in (table for table in schema.TABLES.values() if table.since == 1):
         header = [column.name for column in table.columns if column.since == 1]
         assert rows_of(VERSION_1 / f"{table.name}.csv")[0] == header
     settings = {row[0] for row in rows_of(VERSION_1 / "settings.csv")[1:]}
@@ -86,7 +87,7 @@ def test_the_frozen_case_uses_every_table_column_and_setting():
 
 
 def test_every_field_of_an_element_or_the_settings_has_a_column():
-    for table in schema.ELEMENT_TABLES:
+    for table in schema.OBJECT_TABLES:
         fields = {field.name for field in dataclasses.fields(table.element)}
         assert fields <= {column.name for column in table.columns} | set(schema.UNIT_PAIRS)
     fields = {field.name for field in dataclasses.fields(Settings)}
