@@ -1,5 +1,6 @@
 // What Compare does in the browser.
 window.dash_clientside = window.dash_clientside || {};
+let compareRestsAt = Infinity; // the hour at which the player stops, if before the last
 window.dash_clientside.compare = {
   // After a solve that began from a permanent link, the other pages must show the new run.
   followRun(shown, settings) {
@@ -16,8 +17,14 @@ window.dash_clientside.compare = {
     window.dash_clientside.ruc.open(url);
   },
 
-  keepMethods(methods) {
-    window.dash_clientside.ruc.setQuery({ methods: methods.join(",") });
+  learn() {
+    window.dash_clientside.set_props({ setting: "wind_set" }, { value: "learned" });
+  },
+
+  // The rival and the robust plan are compared anyway.
+  offerMore(settings, _id, options) {
+    const pair = [settings.rival ?? "conventional", settings.robust ?? "certified"];
+    return options.map((option) => ({ ...option, disabled: pair.includes(option.value) }));
   },
 
   switchTurbines(on, locked, settings) {
@@ -27,26 +34,28 @@ window.dash_clientside.compare = {
 
   // Returns whether the switch is on, and whether it is locked.
   showTurbines(settings, lockingMethods) {
-    const locked = lockingMethods.includes(settings.robust);
+    const locked = [settings.robust, ...(settings.more ?? "").split(",")].some((method) =>
+      lockingMethods.includes(method),
+    );
     return [locked || settings.mode === "live", locked];
   },
 
-  carry(settings, _id, href) {
-    return `${href.split("?")[0]}?${new URLSearchParams(settings)}`;
-  },
-
-  // Returns the hour, the wind, whether the player is stopped, and the button's label.
-  play(_clicks, _ticks, _replays, hour, lastHour, oneHour, stopped) {
+  // Returns the hour, whether the player is stopped, and the button's label.
+  play(_clicks, _ticks, replay, hour, lastHour, oneHour, stopped) {
     const { no_update: same, callback_context: context } = window.dash_clientside;
-    const trigger = context.triggered.find((each) => each.value);
-    if (!trigger) return [same, same, same, same];
-    const state = (at, wind, playing) => [at, wind, !playing, playing ? "Pause" : "Play"];
-    const id = trigger.prop_id.slice(0, trigger.prop_id.lastIndexOf("."));
-    if (id.startsWith("{")) return state(1, JSON.parse(id).replay, !oneHour);
-    if (oneHour) return state(same, same, false);
-    if (trigger.prop_id.endsWith("n_clicks")) {
-      return state(stopped && hour >= lastHour ? 1 : same, same, stopped);
+    const state = (at, playing) => [at, !playing, playing ? "Pause" : "Play"];
+    const cause = context.triggered.map((each) => each.prop_id).join();
+    if (oneHour) return state(same, false);
+    if (cause.includes("compare-replay")) {
+      compareRestsAt = replay?.until ?? Infinity;
+      return state(same, Boolean(replay) && hour < compareRestsAt);
     }
-    return state(Math.min(hour + 1, lastHour), same, hour + 1 < lastHour);
+    if (cause.includes("n_clicks")) {
+      compareRestsAt = Infinity;
+      return state(stopped && hour >= lastHour ? 1 : same, stopped);
+    }
+    if (stopped) return state(same, false);
+    const end = Math.min(lastHour, compareRestsAt);
+    return state(Math.min(hour + 1, end), hour + 1 < end);
   },
 };

@@ -29,5 +29,6 @@
 
   document.addEventListener("click", (event) => {
     if (event.target.closest(".ruc-to-settings")) document.querySelector(".ruc-sidebar").scrollIntoView();
+    if (event.target.closest("#compare-solve") && phone.matches) scrollTo(0, 0);
   });
 })();

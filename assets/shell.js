@@ -36,20 +36,21 @@
     },
 
     hideUnused(settings, rules) {
-      const holds = ([name, value]) => (settings[name] ?? "") === value;
+      const holds = ([name, value]) => (settings[name] ?? "").split(",").includes(value);
       return rules.map((rule) => !rule.split(" ").some((each) => holds(each.split("="))));
     },
 
     carrySettings(settings) {
       const carried = new URLSearchParams(settings || {});
+      // Compare's other address. Its list of methods is in the settings by now.
+      const here = location.pathname === "/side-by-side" ? "/" : location.pathname;
       if (carried.size) {
         const own = [...new URLSearchParams(location.search)].filter(
-          ([name]) => ![...settingNames, "_", "solve"].includes(name),
+          ([name]) => ![...settingNames, "_", "solve", ...(here === "/" ? ["methods"] : [])].includes(name),
         );
-        writeAddress(`${location.pathname}?${new URLSearchParams([...carried, ...own])}`);
+        writeAddress(`${here}?${new URLSearchParams([...carried, ...own])}`);
       }
       const paths = dash.callback_context.outputs_list[0].map((output) => output.id.nav);
-      const here = location.pathname === "/side-by-side" ? "/" : location.pathname;
       return [
         paths.map((path) => (carried.size ? `${path}?${carried}` : path)),
         paths.map((path) => (path === here ? "ruc-here" : "")),

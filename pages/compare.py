@@ -3,42 +3,70 @@
 from collections.abc import Mapping
 from typing import Any
 
+import dash_bootstrap_components as dbc
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update, set_props
 
 from ruc_core.errors import RucError
+from ruc_core.methods import BASELINES
 from ruc_core.planning import OPTIONS, SET_OPTIONS, SOURCE_OPTIONS
+from ruc_core.studies import FORECAST, lineup_methods
+from ruc_ui.figures.lineup import cost_against_risk
+from ruc_ui.figures.plans import BREAKS, Pair, worst_hour
 from ruc_ui.figures.reserves import reserve_chart
-from ruc_ui.report.set_words import set_meaning
-from ruc_ui.report.wording import PLAN
-from ruc_ui.web.compare import ids, sections, tour
-from ruc_ui.web.compare.shown import MAP_VIEWS, Shown, of_grid, of_job, of_run, on_arrival
-from ruc_ui.web.compare.widgets import page_link, turbine_switch
+from ruc_ui.report import plain
+from ruc_ui.store.info import in_order
+from ruc_ui.web.compare import ids, scoreboard, sections, tour
+from ruc_ui.web.compare.shown import (
+    Shown,
+    checked_wind,
+    of_grid,
+    of_job,
+    of_run,
+    on_arrival,
+    usual_name,
+    wind_choices,
+)
+from ruc_ui.web.compare.widgets import real_wind, turbine_switch
 from ruc_ui.web.jobs import queue
 from ruc_ui.web.jobs.comparing import finished_run, start_comparison
 from ruc_ui.web.jobs.scanning import start_scan
 from ruc_ui.web.lessons import tour_stop
-from ruc_ui.web.lineup.request import PATH as SIDE_BY_SIDE
 from ruc_ui.web.settings import Settings
 from ruc_ui.web.shell import components as ui
 from ruc_ui.web.shell.controls import (
     controls,
     folded,
+    more_plans,
     operator_controls,
     side_by_side,
     source_controls,
 )
 from ruc_ui.web.shell.ids import SETTINGS
 from ruc_ui.web.shell.job_panel import job_id, job_news, job_panel
-from ruc_ui.web.shell.page import View, register_page
+from ruc_ui.web.shell.page import Query, View, register_page
 from ruc_ui.web.shell.security import browser_id
 
 _HOUR_MS = 700
 _QUICK_S = 30  # if the conventional plan took longer, other reserves are tried only on request
-_RIVAL = ("rival", "wind_reserve", "quantile")
-_FIRST = ("case", "date", *SET_OPTIONS, "reserve", *_RIVAL)
-_IN_VIEW = (*_FIRST, "n_1")
+_LEAD_IN_H = 6  # how long before a failure its replay begins
+_USUAL_LINEUP = "conventional,dynamic,derated,certified"
+_OF_THE_WIND = [name for name in SET_OPTIONS if name not in SOURCE_OPTIONS]
+_OF_THE_PLANS = ("reserve", "rival", "wind_reserve", "quantile", "n_1")
+_PLACED = ("date", *SET_OPTIONS, *_OF_THE_PLANS, "mode", "route")
 
 
+def _from_methods(query: Query) -> Query:
+    """`/side-by-side` takes one list of `methods`, of which two become the rival and the robust."""
+    names = in_order(
+        [each.name for each in lineup_methods(str(query.get("methods") or _USUAL_LINEUP))]
+    )
+    rival, *rest = names
+    robust = next((name for name in rest if name not in BASELINES), rest[-1])
+    more = ",".join(name for name in rest if name != robust)
+    return query | {"rival": rival, "robust": robust, "more": more}
+
+
+@register_page(f"{__name__}_methods", "/side-by-side", _from_methods)
 @register_page(__name__, "/")
 def layout(settings: Settings, query: Mapping[str, str]) -> View:
     try:
@@ -47,13 +75,12 @@ def layout(settings: Settings, query: Mapping[str, str]) -> View:
     except RucError as error:  # the controls stay, so that the user can put it right
         shown, job, trouble = of_grid(settings), None, ui.error_notice(error)
     stop = tour_stop(query.get("tour"))
-    answer = [html.Div(id=ids.ANSWER, **ui.aria(live="polite")), ui.detail(id=ids.SET_NOTE)]
     first_screen = [
         html.Div(id=ids.LESSON),
-        html.P(PLAN, className="compare-plain", hidden=bool(stop)),
-        html.Div([html.Div(answer), _trade_card()], className="compare-top"),
-        ui.stack(id=ids.CONTEXT),
-        html.Div(id=ids.SCORES),
+        html.Div(id=ids.ANSWER, **ui.aria(live="polite")),
+        html.Div([html.Div(id=ids.CARDS), _trade_card()], className="compare-cards"),
+        ui.stack(id=ids.WARNINGS),
+        ui.detail(id=ids.CONTEXT),
         _map_card(settings),
     ]
     results = [
@@ -68,54 +95,61 @@ def layout(settings: Settings, query: Mapping[str, str]) -> View:
         html.Div(id=ids.STALE),
         ui.stack(*results, id=ids.RESULTS),
     ]
-    tools = [None if stop else tour.start_button(), page_link("More methods", SIDE_BY_SIDE)]
-    return View(main, _sidebar(settings, job), tools=html.Div(tools, className="compare-tools"))
+    tools = None if stop else html.Div(tour.start_button(), className="compare-tools")
+    return View(main, _sidebar(settings, job), tools=tools)
 
 
 def _sidebar(settings: Settings, job: str | None) -> list[Any]:
+    rest = controls(settings, *(name for name in OPTIONS if name not in _PLACED))
     wide = [
         *controls(settings, "robust"),
         *operator_controls(settings),
         *controls(settings, "route"),
     ]
-    rest = controls(
-        settings, *(name for name in OPTIONS if name not in (*_IN_VIEW, "mode", "route"))
-    )
-    fold = folded("Method and solver", *wide, side_by_side(*rest))
-    panel = job_panel(ids.PANEL, ui.button("Solve", ids.SOLVE, primary=True), job)
-    first = controls(settings, *(name for name in _FIRST if name not in SOURCE_OPTIONS))
-    then = controls(settings, "n_1", "preview")
-    return [*first, turbine_switch(settings), *then, source_controls(settings), fold, panel]
-
-
-def _trade_card() -> html.Div:
-    label = "The conventional plan's cost against its wind reserve"
-    parts = [
-        dcc.Store(ids.TRADE_LINK),
-        ui.graph(ids.TRADE_CHART, size="tiny", label=label),
-        job_panel(ids.SCAN_PANEL, ui.button("Try other reserves", ids.SCAN)),
+    return [
+        *controls(settings, "case", "date", *_OF_THE_WIND),
+        real_wind(),
+        *controls(settings, "preview", *_OF_THE_PLANS),
+        turbine_switch(settings),
+        more_plans(settings),
+        source_controls(settings),
+        folded("Method and solver", *wide, side_by_side(*rest)),
+        job_panel(ids.PANEL, ui.button("Solve", ids.SOLVE, primary=True), job),
     ]
-    return html.Div(parts, id=ids.TRADE, className="ruc-card", hidden=True)
+
+
+def _trade_card() -> Any:
+    return ui.card(
+        html.Span(plain.RESERVE_TITLE, id=ids.TRADE_TITLE),
+        dcc.Store(ids.TRADE_LINK),
+        ui.graph(ids.TRADE_CHART, size="tiny", label="What cheaper plans would risk"),
+        html.P(id=ids.TRADE_LINE),
+        job_panel(ids.SCAN_PANEL, ui.button("Try other reserves", ids.SCAN)),
+        id=ids.TRADE,
+        hidden=True,
+    )
 
 
 def _map_card(settings: Settings) -> Any:
     hours = settings.case.day(settings.options.date).hours
     hour = dcc.Slider(1, max(hours, 2), 1, value=1, marks=None, updatemode="drag", id=ids.HOUR)
+    pair = [
+        ui.field(name, ui.select(id, {}, ""))
+        for name, id in (("Plan", ids.FIRST), ("against", ids.SECOND))
+    ]
     toolbar = [
-        html.Div(ui.segmented(ids.WIND, {}, None, "What the maps show"), className="compare-winds"),
+        html.Div(pair, id=ids.PAIR, hidden=True),
+        ui.field("Wind", ui.select(ids.WIND, {}, "")),
         ui.field("Hour", hour),
         ui.button("Play", ids.PLAY),
         dcc.Interval(ids.PLAYER, interval=_HOUR_MS, disabled=True),
-    ]
-    head = [
-        html.Div(toolbar, id=ids.TOOLBAR, hidden=True),
+        dcc.Store(ids.REPLAY),
+        ui.detail(id=ids.CAPTION),
+        dbc.Switch(id=ids.VIEW, label="Difference"),
         html.Div(ui.save_buttons("Network maps")),
     ]
     maps = ui.graph(ids.MAPS, size="map", label="The grid under each plan")
-    views = ui.segmented(ids.VIEW, MAP_VIEWS, "both", "How the plans are drawn")
-    row = [ui.detail(id=ids.CAPTION), views]
-    caption = html.Div(row, id=ids.CAPTION_ROW, className="compare-caption", hidden=True)
-    return ui.card(None, html.Div(head, className="compare-map-head"), caption, maps)
+    return ui.card(None, html.Div(toolbar, id=ids.TOOLBAR, hidden=True), maps)
 
 
 @callback(
@@ -166,77 +200,133 @@ def _scan(stored: object, _clicks: object) -> str:
 
 
 @callback(
-    Output(ids.ANSWER, "children"),
     Output(ids.TRADE, "hidden"),
-    Output(ids.TRADE, "className"),
+    Output(ids.TRADE, "data-scanned"),
+    Output(ids.TRADE_TITLE, "children"),
     Output(ids.TRADE_CHART, "figure"),
+    Output(ids.TRADE_LINE, "children"),
     Input(ids.SHOWN, "data"),
     Input(job_news(ids.SCAN_PANEL), "data"),
 )
-def _answer(stored: object, _news: object) -> tuple[Any, ...]:
+def _draw_trade(stored: object, _news: object) -> tuple[Any, ...]:
+    """Other reserves, where there is one to vary. Otherwise each plan's cost and risk."""
     shown = Shown.read(stored)
-    if (scan := shown.scan) is None:
-        return sections.answer(shown), True, "ruc-card", no_update
-    look = "ruc-card" + " compare-scanned" * scan.complete
-    return sections.answer(shown), False, look, reserve_chart(scan)
-
-
-@callback(Output(ids.SET_NOTE, "children"), Input(ids.SHOWN, "data"))
-def _explain_the_set(stored: object) -> str | None:
-    comparison = Shown.read(stored).comparison
-    return set_meaning(comparison.problem) if comparison else None
+    if scan := shown.scan:
+        return (
+            False,
+            scan.complete,
+            plain.RESERVE_TITLE,
+            reserve_chart(scan),
+            plain.reserve_line(scan),
+        )
+    if (result := shown.result) is None or result.problem.wind_set.is_point:
+        return True, True, no_update, no_update, None
+    return False, True, plain.RISK_TITLE, cost_against_risk(result), None
 
 
 @callback(
     Output(ids.LESSON, "children"),
+    Output(ids.ANSWER, "children"),
+    Output(ids.CARDS, "children"),
+    Output(ids.WARNINGS, "children"),
     Output(ids.CONTEXT, "children"),
-    Output(ids.SCORES, "children"),
-    Output(ids.DETAILS, "children"),
+    Input(ids.SHOWN, "data"),
+    State(ids.STOP, "data"),
+)
+def _answer(stored: object, stop: object) -> tuple[Any, ...]:
+    shown = Shown.read(stored)
+    parts = sections.answer, scoreboard.cards, sections.warnings, sections.about
+    return tour.banner(shown, tour_stop(stop)), *(part(shown) for part in parts)
+
+
+@callback(
     Output(ids.TOOLBAR, "hidden"),
-    Output(ids.CAPTION_ROW, "hidden"),
+    Output(ids.PAIR, "hidden"),
+    Output(ids.FIRST, "options"),
+    Output(ids.SECOND, "options"),
+    Output(ids.HOUR, "max"),
+    Output(ids.HOUR, "disabled"),
+    Output(ids.DETAILS, "children"),
+    Input(ids.SHOWN, "data"),
+)
+def _show_the_rest(stored: object) -> tuple[Any, ...]:
+    shown = Shown.read(stored)
+    names, hours = shown.result.names if shown.result else (), shown.day.hours
+    plans = ui.choices({name: name.capitalize() for name in names})
+    toolbar = not shown.has_plans, len(names) <= 2, plans, plans, max(hours, 2), hours == 1
+    return *toolbar, sections.details(shown)
+
+
+@callback(
+    Output(ids.FIRST, "value"),
+    Output(ids.SECOND, "value"),
     Output(ids.WIND, "options"),
     Output(ids.WIND, "value"),
     Output(ids.HOUR, "value"),
-    Output(ids.HOUR, "max"),
-    Output(ids.HOUR, "disabled"),
+    Output(ids.REPLAY, "data"),
     Input(ids.SHOWN, "data"),
-    State(ids.TOOLBAR, "hidden"),
+    Input(ids.FIRST, "value"),
+    Input(ids.SECOND, "value"),
+    Input(ids.replay(ALL), "n_clicks"),
     State(ids.STOP, "data"),
 )
-def _show(stored: object, was_empty: object, asked_stop: object) -> tuple[Any, ...]:
-    shown, stop = Shown.read(stored), tour_stop(asked_stop)
-    wind, hour = shown.opening_view(tour.opening_wind(shown, stop))
-    return (
-        tour.banner(shown, stop),
-        sections.small_print(shown),
-        sections.scores(shown),
-        sections.details(shown),
-        not shown.has_plans,
-        shown.comparison is None,
-        ui.choices(shown.wind_choices()),
-        wind,
-        hour if shown.comparison or was_empty else no_update,  # an unjudged plan keeps the hour
-        max(shown.day.hours, 2),
-        shown.day.hours == 1,
-    )
+def _look(
+    stored: object, first: object, second: object, clicks: list[Any], stop: object
+) -> tuple[Any, ...]:
+    """Which plans, wind and hour the maps turn to, and the hour in which a replay comes to rest."""
+    shown, trigger = Shown.read(stored), ctx.triggered_id
+    if (result := shown.result) is None:
+        peak = int(shown.day.load_mw.sum(axis=1).argmax()) + 1
+        return "", "", ui.choices({FORECAST: "Forecast"}), FORECAST, peak, None
+    failed = None
+    if isinstance(trigger, dict) and any(clicks):
+        failed = dict(enumerate(result.names)).get(trigger["replay"])
+        first = first if failed in (first, second) else failed
+    pair = Pair.of(result, first, second)
+    names = pair.names
+    wind, hour = pair.where_to_look(tour.opening_wind(shown, tour_stop(stop)))
+    replay = None
+    if failed in names:
+        wind, side = BREAKS[names.index(failed)], pair.sides[names.index(failed)]
+        rest = worst_hour(side.judged.dispatch(wind).violations)
+        hour, replay = max(rest - _LEAD_IN_H, 1), {"until": rest, "clicks": clicks}
+    winds = ui.choices(wind_choices(pair.comparison, names))
+    return *names, winds, usual_name(pair.comparison, wind), hour, replay
 
 
 @callback(
     Output(ids.MAPS, "figure"),
     Output(ids.CAPTION, "children"),
     Input(ids.SHOWN, "data"),
+    Input(ids.FIRST, "value"),
+    Input(ids.SECOND, "value"),
     Input(ids.WIND, "value"),
     Input(ids.HOUR, "value"),
     Input(ids.VIEW, "value"),
 )
-def _draw_maps(stored: object, wind: object, hour: object, view: object) -> Any:
+def _draw_maps(
+    stored: object, first: object, second: object, wind: object, hour: object, as_one: object
+) -> Any:
     shown = Shown.read(stored)
-    return shown.maps(wind, hour, view == "one"), sections.map_caption(shown, wind, hour)
+    at, pair = shown.checked_hour(hour), shown.pair(first, second)
+    if pair is None:
+        return shown.unjudged_maps(at), None
+    chosen = checked_wind(pair, wind)
+    return pair.maps(chosen, at, bool(as_one)), sections.wind_caption(pair.comparison, chosen, at)
 
 
-@callback(Output(ids.CHARTS, "children"), Input(ids.SHOWN, "data"), Input(ids.WIND, "value"))
-def _draw_charts(stored: object, wind: object) -> Any:
-    return sections.charts(Shown.read(stored), wind)
+@callback(
+    Output(ids.CHARTS, "children"),
+    Input(ids.SHOWN, "data"),
+    Input(ids.FIRST, "value"),
+    Input(ids.SECOND, "value"),
+    Input(ids.WIND, "value"),
+)
+def _draw_charts(stored: object, first: object, second: object, wind: object) -> Any:
+    if (result := Shown.read(stored).result) is None:
+        return None
+    pair = Pair.of(result, first, second)
+    return sections.charts(result, pair, checked_wind(pair, wind))
 
 
 @callback(
@@ -270,12 +360,11 @@ ui.browser_callback(
 ui.browser_callback(
     "compare.play",
     Output(ids.HOUR, "value", allow_duplicate=True),
-    Output(ids.WIND, "value", allow_duplicate=True),
     Output(ids.PLAYER, "disabled"),
     Output(ids.PLAY, "children"),
     Input(ids.PLAY, "n_clicks"),
     Input(ids.PLAYER, "n_intervals"),
-    Input(ids.replay(ALL), "n_clicks"),
+    Input(ids.REPLAY, "data"),
     State(ids.HOUR, "value"),
     State(ids.HOUR, "max"),
     State(ids.HOUR, "disabled"),

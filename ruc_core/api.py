@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ruc_core import io
 from ruc_core.case import Case, check_case
-from ruc_core.errors import InputError
+from ruc_core.errors import InputError, NoPlanError
 from ruc_core.evaluate import (
     AuditResult,
     Simulation,
@@ -136,10 +136,14 @@ def compare(
 
     The `rival` may also be `dynamic`, `derated` or `paper`; in the result it is `conventional`.
     The commitments of `start_from`, a comparison with similar settings, are tried first.
+    Unless a `gap` is given, plans that tie within the usual one are solved again to a smaller.
     """
     chosen, other = challenger_named(robust), rival_named(rival)
     problem = _pose(case, options, forecast, state, hours)
-    comparison = compare_problem(problem, chosen, watcher or Watcher(), start_from, other)
+    settle = options.get("gap") is None
+    comparison = compare_problem(
+        problem, chosen, watcher or Watcher(), start_from, other, settle_ties=settle
+    )
     return io.warn_if_approximate(comparison, 1, problem.case.approximations)
 
 
@@ -155,7 +159,9 @@ def compare_methods(
 ) -> Lineup:
     """Solve two to six methods' plans for one day, and judge them all on the same winds."""
     chosen, problem = lineup_methods(methods), _pose(case, options, forecast, state, hours)
-    lineup = line_up(problem, chosen, watcher or Watcher())
+    lineup = line_up(problem, chosen, watcher or Watcher(), settle_ties=options.get("gap") is None)
+    if len(lineup.judged) < len(chosen):
+        raise NoPlanError("The comparison was cancelled before every method had a plan.")
     return io.warn_if_approximate(lineup, 1, problem.case.approximations)
 
 

@@ -12,6 +12,7 @@ WIND = "#12A187"
 BAD = "#E0245E"
 NEUTRAL = "#8793A3"
 PURPLE = "#A070D0"
+SPARE = "#7C4DFF"
 GRID = "rgba(135,147,163,0.22)"
 CLEAR = "rgba(0,0,0,0)"
 SERIES = (ROBUST, CONVENTIONAL, WIND, PURPLE, "#56B4E9", "#CC79A7", "#9C8A2E", NEUTRAL)
@@ -31,7 +32,7 @@ COST_COLOURS = {"Start-up": PURPLE, "No-load": "#56B4E9", "Fuel": NEUTRAL, "Pena
 # Lines, from lightly loaded to overloaded.
 LOADING_COLOURS = ("rgba(135,147,163,0.55)", "#5B9BD5", "#E3A008", BAD)
 _FUEL_COLOURS = {
-    "nuclear": PURPLE,
+    "nuclear": "#9C8A2E",
     "coal": "#6B7280",
     "gas": "#E08A3C",
     "ng": "#E08A3C",

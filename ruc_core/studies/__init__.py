@@ -18,12 +18,13 @@ from ruc_core.studies.backtest.wording import (
     challenger,
     conditions,
 )
-from ruc_core.studies.compare.finding import cost_difference, larger_gap
+from ruc_core.studies.compare.finding import larger_gap
 from ruc_core.studies.compare.lineup import MOST_METHODS, Lineup, contested_units, lineup_methods
 from ruc_core.studies.compare.reserves import ReservePoint, ReserveScan, scan_reserves, why_no_scan
-from ruc_core.studies.compare.result import Comparison, Judged, plan_names
+from ruc_core.studies.compare.result import Compared, Comparison, Judged, plan_names
 from ruc_core.studies.compare.run import compare_problem, judge_plans, line_up
 from ruc_core.studies.compare.stages import Stage
+from ruc_core.studies.compare.ties import TIGHTENING, TIGHTENING_S, tied_plans
 from ruc_core.studies.compare.why import why_costs_differ
 from ruc_core.studies.compare.winds import (
     ACTUAL,

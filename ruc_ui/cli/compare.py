@@ -9,6 +9,7 @@ from ruc_core.methods import rival_named
 from ruc_core.planning import Options, Problem
 from ruc_core.studies import (
     MOST_METHODS,
+    Compared,
     Comparison,
     ReserveScan,
     TextTable,
@@ -20,7 +21,6 @@ from ruc_ui.cli.facts import say_heading
 from ruc_ui.cli.progress import watching
 from ruc_ui.cli.streams import say, say_json
 from ruc_ui.cli.tables import say_list, say_prose, say_table
-from ruc_ui.report import lineup as lineup_words
 from ruc_ui.report import wording
 
 MOST_UNITS, MOST_VIOLATIONS, MOST_CALLS = 15, 10, 30
@@ -45,10 +45,18 @@ def add_scan(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    if args.methods is not None:
-        return _run_lineup(args)
-    comparison = solve_comparison(args)
-    scan = scan_of(comparison, args)
+    if args.methods is None:
+        comparison = solve_comparison(args)
+        return _say(comparison, scan_of(comparison, args), args)
+    if args.robust or args.rival or args.scan_reserve:
+        raise InputError("--methods takes the place of --robust, --rival and --scan-reserve")
+    case, options = arguments.problem_of(args)
+    with watching(args) as watcher:
+        lineup = ruc_core.compare_methods(case, args.methods, watcher=watcher, **options)
+    return _say(arguments.held_strictly(args, lineup), None, args)
+
+
+def _say(comparison: Compared, scan: ReserveScan | None, args: argparse.Namespace) -> None:
     if args.json:
         return say_json(comparison.to_dict() | ({"reserve_scan": scan.to_dict()} if scan else {}))
     _say_comparison(comparison)
@@ -57,10 +65,12 @@ def run(args: argparse.Namespace) -> None:
     return None
 
 
-def scan_of(comparison: Comparison, args: argparse.Namespace) -> ReserveScan | None:
+def scan_of(comparison: Compared, args: argparse.Namespace) -> ReserveScan | None:
     """If it was asked for. After a Ctrl-C in the comparison, it is not begun."""
     if not args.scan_reserve:
         return None
+    if not isinstance(comparison, Comparison):
+        raise InputError("--scan-reserve needs a run of two plans")
     _check_scan(comparison.conventional.plan.method, comparison.problem)
     if comparison.cut_short:
         return ReserveScan(comparison)
@@ -83,13 +93,15 @@ def solve_comparison(args: argparse.Namespace) -> Comparison:
     return arguments.held_strictly(args, comparison)
 
 
-def say_finding(comparison: Comparison) -> None:
+def say_finding(comparison: Compared) -> None:
     say_prose(comparison.finding())
-    if reason := wording.live_reason(comparison):
-        say_prose(reason)
+    for note in filter(
+        None, [wording.tightening_note(comparison), wording.live_reason(comparison)]
+    ):
+        say_prose(note)
 
 
-def _say_comparison(comparison: Comparison) -> None:
+def _say_comparison(comparison: Compared) -> None:
     sides = wording.sides(comparison)
     methods = [side.plan.method for side in sides.values()]
     say_heading(comparison.problem, " against ".join(methods))
@@ -112,37 +124,11 @@ def _say_comparison(comparison: Comparison) -> None:
             MOST_VIOLATIONS,
         )
         say_list(f"{name} plan: notes", side.plan.notes)
-    _say_long(wording.units_table(comparison), "<<><<", MOST_UNITS)
+    _say_long(wording.units_table(comparison), "<<>" + "<" * len(sides), MOST_UNITS)
     for table in wording.standby_tables(comparison):
         _say_long(table, "<>>", MOST_UNITS)
     for table in wording.calls_tables(comparison):
         _say_long(table, "<<<>>", MOST_CALLS)
-
-
-def _run_lineup(args: argparse.Namespace) -> None:
-    if args.robust or args.rival or args.scan_reserve:
-        raise InputError("--methods takes the place of --robust, --rival and --scan-reserve")
-    case, options = arguments.problem_of(args)
-    with watching(args) as watcher:
-        lineup = ruc_core.compare_methods(case, args.methods, watcher=watcher, **options)
-    arguments.held_strictly(args, lineup)
-    if args.json:
-        return say_json(lineup.to_dict())
-    problem, judged = lineup.problem, lineup.judged
-    say_heading(problem, f"{len(judged)} methods side by side")
-    say_prose(f"{lineup.finding()} {lineup_words.live_reason(lineup)}".strip())
-    say()
-    operator = wording.operator_text(problem.options.mode, [side.plan for side in judged.values()])
-    say_table([*wording.settings_rows(problem, list(judged)), ("Operator", operator)], "<<")
-    table = lineup_words.lineup_table(lineup)
-    _say_long(table, "<<".ljust(len(table.header), ">"))
-    say_list("Audits", [f"{name}: {side.audit.reason}" for name, side in judged.items()])
-    plans = {name: side.plan for name, side in judged.items()}
-    say_list(
-        "Warnings", [w for name, plan in plans.items() for w in wording.plan_warnings(name, plan)]
-    )
-    say_list("Notes", [f"{name}: {note}" for name, plan in plans.items() for note in plan.notes])
-    return _say_long(lineup_words.commitments_table(lineup), "<>" + "<" * len(judged), MOST_UNITS)
 
 
 def _say_long(table: TextTable, align: str, most: int = MOST_CALLS) -> None:

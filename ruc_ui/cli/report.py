@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ruc_core.errors import InputError
 from ruc_core.io import require_exact
-from ruc_core.studies import Comparison
+from ruc_core.studies import Compared
 from ruc_ui.cli import arguments
 from ruc_ui.cli.compare import add_scan, say_finding, scan_of, solve_comparison
 from ruc_ui.cli.facts import say_approximations
@@ -42,9 +42,9 @@ def run(args: argparse.Namespace) -> None:
     say_approximations(comparison)
 
 
-def _saved(args: argparse.Namespace) -> Comparison:
+def _saved(args: argparse.Namespace) -> Compared:
     from ruc_ui.store.codec import UnreadableError
-    from ruc_ui.store.runs import list_runs, load_run
+    from ruc_ui.store.runs import list_runs, load_result
 
     if args.robust or args.rival or arguments.options_of(args) or arguments.daily_of(args):
         raise InputError("a saved run keeps its own settings: give --run, or a CASE with options")
@@ -56,7 +56,7 @@ def _saved(args: argparse.Namespace) -> Comparison:
                 "no run has been saved yet: solve one in the dashboard, or give a CASE"
             )
     try:
-        comparison = load_run(run_id)
+        comparison = load_result(run_id)
     except UnreadableError as error:
         raise InputError(f"--run {args.saved}: {error}") from None
     if args.strict:

@@ -1,10 +1,13 @@
-"""What the two plans of a comparison cost."""
+"""What the plans of a comparison cost."""
+
+from collections.abc import Sequence
 
 import numpy as np
 import plotly.graph_objects as go
 
 from ruc_core.evaluate import total_cost
-from ruc_core.studies import Comparison
+from ruc_core.planning import Problem
+from ruc_core.studies import Compared
 from ruc_core.text import money
 from ruc_ui import theme
 from ruc_ui.figures.base import (
@@ -15,9 +18,10 @@ from ruc_ui.figures.base import (
     hourly_figure,
     markers,
     money_scale,
+    row_axis,
     spread_range,
 )
-from ruc_ui.figures.plans import sides
+from ruc_ui.figures.plans import Side, sides
 from ruc_ui.text import escape
 
 _COMPONENTS = {
@@ -28,9 +32,37 @@ _COMPONENTS = {
 }
 
 
-def cost_by_component(comparison: Comparison, wind: str) -> go.Figure:
+def cost_bars(result: Compared) -> go.Figure:
+    """A bar for each plan, if the forecast holds. The bars start at zero."""
+    plans, currency = sides(result), escape(result.problem.case.settings.currency)
+    costs = [side.judged.cost() for side in plans]
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "x": costs,
+        "width": 0.62,
+        "marker": {"color": [side.colour for side in plans]},
+        "hovertext": [f"{cost:,.0f} {currency}" for cost in costs],
+        "hoverinfo": "text",
+    }
+    beside = {"xref": "paper", "x": 1, "xanchor": "left", "showarrow": False}
+    amounts = [
+        beside | {"y": at, "text": f"<b>{money(cost, currency)}</b>"}
+        for at, cost in enumerate(costs)
+    ]
+    return figure(
+        [bars],
+        annotations=amounts,
+        xaxis={"visible": False, "fixedrange": True},
+        yaxis=row_axis([side.name for side in plans]) | {"fixedrange": True},
+        font={"size": 14 if len(plans) < 4 else 12},
+        margin={"l": 0, "r": 60 + 8 * len(result.problem.case.settings.currency), "t": 0, "b": 0},
+    )
+
+
+def cost_by_component(problem: Problem, plans: Sequence[Side], wind: str) -> go.Figure:
     """`wind` is anything that `Judged.outcome` takes."""
-    plans, currency = sides(comparison), escape(comparison.problem.case.settings.currency)
+    currency = escape(problem.case.settings.currency)
     outcomes = [side.judged.outcome(wind) for side in plans]
     totals = [float(outcome.total_cost.sum()) for outcome in outcomes]
     divisor, unit = money_scale(max(totals), currency)
@@ -67,10 +99,9 @@ def cost_by_component(comparison: Comparison, wind: str) -> go.Figure:
     )
 
 
-def cost_by_hour(comparison: Comparison, wind: str) -> go.Figure:
-    plans, hours = sides(comparison), comparison.problem.day.hours
+def cost_by_hour(problem: Problem, plans: Sequence[Side], wind: str) -> go.Figure:
     costs = [side.judged.outcome(wind).total_cost for side in plans]
-    currency = escape(comparison.problem.case.settings.currency)
+    currency, hours = escape(problem.case.settings.currency), problem.day.hours
     divisor, unit = money_scale(float(np.max(costs)), currency)
     traces = [
         {
@@ -88,7 +119,7 @@ def cost_by_hour(comparison: Comparison, wind: str) -> go.Figure:
     return hourly_figure(traces, hours, axis(f"Cost ({unit})", rangemode="tozero"))
 
 
-def cost_across_samples(comparison: Comparison) -> go.Figure:
+def cost_across_samples(comparison: Compared) -> go.Figure:
     """A point for each sampled wind, and a cross for each plan's worst wind."""
     plans, currency = sides(comparison), escape(comparison.problem.case.settings.currency)
     worst = [total_cost(side.judged.dispatches[side.judged.worst]) for side in plans]

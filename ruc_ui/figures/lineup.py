@@ -5,13 +5,11 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from ruc_core.evaluate import Verdict
-from ruc_core.studies import FORECAST, WORST, Lineup, contested_units
+from ruc_core.studies import WORST, Compared, contested_units
 from ruc_core.text import money, mwh
 from ruc_ui import theme
 from ruc_ui.figures.base import (
     Trace,
-    axis,
     figure,
     hour_axis,
     markers,
@@ -21,43 +19,44 @@ from ruc_ui.figures.base import (
     with_one_legend,
 )
 from ruc_ui.figures.labels import range_from_zero
-from ruc_ui.figures.plans import spells, standby_look, unit_label
-from ruc_ui.figures.reserves import VERDICT_SYMBOLS
+from ruc_ui.figures.plans import (
+    MOST_UNITS,
+    commitment_differences,
+    sides,
+    spells,
+    standby_look,
+    unit_label,
+)
+from ruc_ui.figures.reserves import VERDICT_SYMBOLS, small_axis
 from ruc_ui.text import escape
 
-MOST_UNITS = 25
 _GUTTER = 0.014
-_NEAR = (0.15, 0.07)  # of the axes: points any nearer share one label
+_NEAR = (0.3, 0.15)  # of the axes: points any nearer share one label
 
 
-def cost_against_risk(lineup: Lineup) -> go.Figure:
+def cost_against_risk(result: Compared) -> go.Figure:
     """Each plan's cost at the forecast, against its violation at its worst wind."""
-    currency, names = escape(lineup.problem.case.settings.currency), list(lineup.judged)
-    sides = lineup.judged.values()
-    costs = [side.outcome(FORECAST).totals()["total_cost"] for side in sides]
-    risks = [round(side.outcome(WORST).totals()["violation_mwh"], 3) for side in sides]
+    currency, names = escape(result.problem.case.settings.currency), list(result.names)
+    plans, colours = result.sides.values(), [side.colour for side in sides(result)]
+    costs = [side.cost() for side in plans]
+    risks = [round(side.outcome(WORST).totals()["violation_mwh"], 3) for side in plans]
     divisor, unit = money_scale(max(costs), currency)
     heights = [cost / divisor for cost in costs]
     across, up = range_from_zero(risks), spread_range(heights, 0.04)
     traces: list[Trace] = []
-    for name, side, cost, risk in zip(names, sides, costs, risks, strict=True):
+    for name, side, colour, cost, risk in zip(names, plans, colours, costs, risks, strict=True):
         verdict = side.audit.verdict
         hover = f"<b>{name}</b><br>{money(cost, currency)}<br>{mwh(risk)}<br>{verdict.label}"
-        look = {"symbol": VERDICT_SYMBOLS[verdict], "size": 12, "color": theme.method_colour(name)}
+        look = {"symbol": VERDICT_SYMBOLS[verdict], "size": 12, "color": colour}
         traces.append(markers([risk], [cost / divisor], [hover], **look) | {"showlegend": False})
-    for verdict in Verdict:
-        if any(side.audit.verdict is verdict for side in sides):
-            key = markers(
-                [None], [None], symbol=VERDICT_SYMBOLS[verdict], size=9, color=theme.NEUTRAL
-            )
-            traces.append(key | {"name": verdict.label, "showlegend": True})
-    points, noun = np.column_stack([risks, heights]), lineup.problem.sources.scenario_noun
+    points, noun = np.column_stack([risks, heights]), result.problem.sources.scenario_noun
     return figure(
         traces,
         annotations=_names_beside(points, names, np.array([across, up])),
-        xaxis=axis(f"Violation at the worst {noun} found (MWh)", range=across),
-        yaxis=axis(f"Cost at the forecast ({unit})", range=up),
-        legend={"itemclick": False, "itemdoubleclick": False},
+        xaxis=small_axis(f"Violation at the worst {noun} found (MWh)", range=across),
+        yaxis=small_axis(f"Cost ({unit})", range=up, nticks=5),
+        font={"size": 11},
+        margin={"l": 2, "r": 2, "t": 4, "b": 2},
         hovermode="closest",
     )
 
@@ -78,15 +77,25 @@ def _names_beside(points: np.ndarray, names: list[str], ranges: np.ndarray) -> l
     return labels
 
 
-def aligned_commitments(lineup: Lineup) -> go.Figure:
+def differing_commitments(result: Compared) -> go.Figure | None:
+    """Two plans share one panel. None where the plans commit the same units."""
+    if not contested_units(result):
+        return None
+    first, second, *more = (side.plan for side in result.sides.values())
+    if more:
+        return _aligned_commitments(result)
+    return commitment_differences(result.problem.case, first, second, result.names)
+
+
+def _aligned_commitments(lineup: Compared) -> go.Figure:
     """A panel for each plan, with the same contested units in the same rows."""
-    shown, plans = contested_units(lineup)[:MOST_UNITS], [s.plan for s in lineup.judged.values()]
+    shown, plans = contested_units(lineup)[:MOST_UNITS], [s.plan for s in lineup.sides.values()]
     labels = [escape(unit_label(lineup.problem.case.units[at])) for at in shown]
     in_all = np.all([plan.on[:, shown] for plan in plans], axis=0)
     step, hours = (1 + _GUTTER) / len(plans), lineup.problem.day.hours
     traces: list[Trace] = []
     layout: dict[str, Any] = {"annotations": []}
-    for index, (name, plan) in enumerate(zip(lineup.judged, plans, strict=True)):
+    for index, (name, plan) in enumerate(zip(lineup.sides, plans, strict=True)):
         number, colour = str(index + 1) * bool(index), theme.method_colour(name)
         bars = [
             spells("On in every plan", in_all, theme.faded(theme.NEUTRAL, 0.45), "", labels),

@@ -1,7 +1,7 @@
 """The network map: one panel for each plan, on one scale and with one zoom."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -21,15 +21,6 @@ from ruc_ui.text import escape
 _GUTTER, _STACKED_GUTTER = 0.024, 0.06
 
 
-@dataclass(frozen=True)
-class Marks:
-    """Traces to draw under a panel's lines, and over its buses, and more for a bus to say."""
-
-    under: tuple[Trace, ...] = ()
-    over: tuple[Trace, ...] = ()
-    of_buses: Mapping[int, str] = field(default_factory=dict)
-
-
 @dataclass(frozen=True, eq=False)
 class Panel:
     """`bus_values` colours the buses, by price for instance, in place of their usual symbols."""
@@ -39,7 +30,6 @@ class Panel:
     colour: str = theme.NEUTRAL
     note: str = ""
     bus_values: np.ndarray | None = None
-    marks: Marks = field(default_factory=Marks)
 
 
 def grid_map(day: Day) -> go.Figure:
@@ -54,12 +44,10 @@ def network_maps(day: Day, panels: Sequence[Panel], value_unit: str = "") -> go.
     largest_mw = max(1.0, *(float(each.max()) for each in sizes))
     drawn = []
     for panel in panels:
-        snapshot, marks = panel.snapshot, panel.marks
+        snapshot = panel.snapshot
         *lines, overloads = line_traces(case, snapshot)
-        buses = bus_traces(case, snapshot, largest_mw, panel.bus_values, value_unit, marks.of_buses)
-        drawn.append(
-            [*marks.under, *lines, *buses, *marks.over, overloads, _labels(case, snapshot)]
-        )
+        buses = bus_traces(case, snapshot, largest_mw, panel.bus_values, value_unit)
+        drawn.append([*lines, *buses, overloads, _labels(case, snapshot)])
     return panels_figure(case, panels, drawn, value_unit)
 
 
@@ -106,11 +94,13 @@ def clicked(case: Case, click_data: object) -> tuple[str, str] | None:
 
 def _labels(case: Case, snapshot: Snapshot) -> Trace:
     places, middles = bus_positions(case).round(4), paths_of(case)[: len(case.lines), 1]
-    return label_trace(
+    broken = (
         labels_at(middles, overloads_mw(case, snapshot), "over")
         + labels_at(places, snapshot.unserved_mw, "short")
         + labels_at(places, snapshot.surplus_mw, "surplus")
     )
+    spare = [] if snapshot.spare_mw is None else labels_at(places, snapshot.spare_mw, "spare")
+    return label_trace(broken, spare)
 
 
 def _number(index: int) -> str:

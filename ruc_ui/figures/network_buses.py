@@ -1,6 +1,5 @@
 """The buses of a network map. A symbol's area follows its MW."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -14,9 +13,12 @@ from ruc_ui.figures.network_labels import SEEN_MW
 from ruc_ui.figures.network_large import LARGE_GRID, MOST_SYMBOLS
 from ruc_ui.figures.positions import bus_positions
 from ruc_ui.figures.snapshot import Snapshot
-from ruc_ui.text import escape
+from ruc_ui.text import capitalised, escape
 
 MOST_NAMED = 14
+SPARE = "Spare capacity"
+_MOST_FUELS = 10  # more would not be told apart, and are drawn as one
+_SPARE_SCALE = 5  # of its halo's area: spare capacity is small beside output, and would be lost
 
 
 def bus_traces(
@@ -25,7 +27,6 @@ def bus_traces(
     largest_mw: float,
     values: Floats | None,
     value_unit: str,
-    notes: Mapping[int, str],
 ) -> list[Trace]:
     places = bus_positions(case).round(4)
     widest = widest_px(case)
@@ -44,16 +45,22 @@ def bus_traces(
         return layer(f"{name}, top {MOST_SYMBOLS}", mw * among, smallest, **marker)
 
     texts = _describe(case, snapshot)
-    for at, note in notes.items():
-        texts[at] += f"<br>{note}"
     dots: dict[str, Any] = {"size": 3.5, "color": theme.NEUTRAL}
     ring = {"symbol": "square-open", "color": theme.NEUTRAL, "line": {"width": 1.2}}
-    disc = {"color": theme.faded(theme.NEUTRAL, 0.6)}
     layers = [
         usual("Load", snapshot.load_mw * 0.8, 4, **ring),
-        usual("Generation", snapshot.generation_mw, 5, **disc),
+        *(usual(name, mw, 5, color=colour) for name, colour, mw in _fuel_discs(snapshot)),
         layer("Wind", snapshot.wind_mw * 1.3, 9, symbol="triangle-up", color=theme.WIND),
     ]
+    if snapshot.spare_mw is not None:
+        around_mw = np.maximum(snapshot.generation_mw, 0) + _SPARE_SCALE * snapshot.spare_mw
+        halo = {
+            "color": theme.faded(theme.SPARE, 0.25),
+            "line": {"width": 1.2, "color": theme.SPARE},
+        }
+        layers.insert(
+            0, usual(SPARE, np.where(snapshot.spare_mw > SEEN_MW, around_mw, 0), 8, **halo)
+        )
     if values is not None:
         layers = []
         dots = {"size": max(widest / 2, 7), "color": values.tolist(), "coloraxis": "coloraxis"}
@@ -73,6 +80,20 @@ def bus_traces(
         shed,
         surplus,
     ]
+
+
+def _fuel_discs(snapshot: Snapshot) -> list[tuple[str, str, Floats]]:
+    """Each disc holds those drawn after it, so that the area left showing is its own fuel's."""
+    made = {fuel: np.maximum(mw, 0) for fuel, mw in snapshot.by_fuel_mw.items()}
+    if len(made) > _MOST_FUELS:
+        made = {"": np.sum(list(made.values()), axis=0)}
+    discs, within = [], np.zeros(len(snapshot.load_mw))
+    for fuel, mw in made.items():
+        within = within + mw
+        name = escape(capitalised(fuel[:16])) or ("Other" if len(made) > 1 else "Generation")
+        colour = theme.fuel_colour(fuel) if fuel else theme.NEUTRAL
+        discs.append((name, colour, np.where(mw > SEEN_MW, within, 0)))
+    return discs[::-1]
 
 
 def widest_px(case: Case) -> float:
@@ -98,6 +119,8 @@ def _describe(case: Case, snapshot: Snapshot) -> list[str]:
     solved = snapshot.flow_mw is not None
     rows = {
         "Generation" if solved else "Capacity": snapshot.generation_mw,
+        **{f"· {escape(fuel)}": mw for fuel, mw in snapshot.by_fuel_mw.items() if fuel},
+        **({} if snapshot.spare_mw is None else {SPARE: snapshot.spare_mw}),
         "Wind" if solved else "Wind capacity": snapshot.wind_mw,
         "Load" if solved else "Peak load": snapshot.load_mw,
         UNSERVED: snapshot.unserved_mw,

@@ -1,4 +1,4 @@
-"""What differs between two dispatches in one hour: as marks on their maps, or as one map."""
+"""What differs between two dispatches in one hour, as one map."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from ruc_core.arrays import Flags, Floats
 from ruc_core.case import Case
 from ruc_ui import theme
 from ruc_ui.figures.base import Trace, markers
-from ruc_ui.figures.network import Marks, Panel, panels_figure
+from ruc_ui.figures.network import Panel, panels_figure
 from ruc_ui.figures.network_buses import MOST_NAMED, bus_name, bus_names, widest_px
 from ruc_ui.figures.network_labels import SEEN_MW, label_trace, labels_at
 from ruc_ui.figures.network_lines import flow_limits_mw, overloads_mw, paths_of, strokes
@@ -21,7 +21,6 @@ from ruc_ui.text import escape
 
 # A line is loaded differently when its flows are this share of its limit apart.
 LOADING_STEP = 0.15
-_MARK = theme.PURPLE
 _LOOKS = (("dash", "square"), ("solid", "circle"))
 
 
@@ -47,15 +46,6 @@ class Excess:
         more |= (overloads_mw(case, own) > SEEN_MW) & (overloads_mw(case, other) <= SEEN_MW)
         made = own.generation_mw + own.wind_mw - other.generation_mw - other.wind_mw
         return cls(units, more, np.maximum(made, 0))
-
-
-def marks(case: Case, own: Snapshot, other: Snapshot) -> Marks:
-    """A halo under each line that `own` loads more, and a ring round the units only it has on."""
-    excess = Excess.of(case, own, other)
-    lines = paths_of(case)[: len(case.lines)][excess.lines]
-    halo = strokes(lines, "Loaded more here", theme.faded(_MARK, 0.3), 0.4 * widest_px(case), 6)
-    says = {bus: f"On only here: {_listed(ids)}" for bus, ids in excess.units.items()}
-    return Marks((halo,), (_rings(case, excess, _MARK, "Unit on only here"),), says)
 
 
 def difference_map(case: Case, panels: Sequence[Panel], note: str) -> go.Figure:
@@ -90,7 +80,7 @@ def difference_map(case: Case, panels: Sequence[Panel], note: str) -> go.Figure:
     return panels_figure(case, [heading], [[*traces, label_trace(labels)]])
 
 
-def _rings(case: Case, excess: Excess, colour: str, name: str, symbol: str = "circle") -> Trace:
+def _rings(case: Case, excess: Excess, colour: str, name: str, symbol: str) -> Trace:
     x, y = bus_positions(case).round(4)[list(excess.units)].T
     ring = {"symbol": f"{symbol}-open", "color": colour, "line": {"width": 2}}
     return markers(x, y, None, size=max(0.8 * widest_px(case), 11), **ring) | {"name": name}

@@ -9,7 +9,7 @@ from ruc_ui import theme
 from ruc_ui.figures.base import Trace, markers
 
 SEEN_MW = 0.01
-_MOST = 4
+_MOST = 3
 # As shares of the smallest map that a page draws.
 _LETTER, _LINE = 0.028, 0.11
 
@@ -42,10 +42,10 @@ def labels_at(places: Floats, mw: Floats, words: str) -> list[Label]:
     return [Label(x, y, at, words) for (x, y), at in zip(places[seen], mw[seen], strict=True)]
 
 
-def label_trace(labels: Iterable[Label]) -> Trace:
-    """The largest few that have room. Hovering gives the rest."""
+def label_trace(*groups: Iterable[Label]) -> Trace:
+    """The largest few that have room, an earlier group's first. Hovering gives the rest."""
     shown: list[Label] = []
-    for label in sorted(labels, key=lambda each: -each.mw):
+    for label in (each for group in groups for each in sorted(group, key=lambda one: -one.mw)):
         if len(shown) < _MOST and not any(map(label.covers, shown)):
             shown.append(label)
     x, y = [each.x for each in shown], [each.y for each in shown]

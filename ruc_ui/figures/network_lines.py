@@ -19,6 +19,7 @@ from ruc_ui.figures.snapshot import Snapshot
 from ruc_ui.text import escape
 
 _BOW = 0.018  # between parallel lines, as a share of the map
+_MOST_ARROWS = 60
 # Width repeats what colour says.
 _CLASSES = (("Line under 60%", 1.2), ("60–90%", 2.2), ("90–100%", 3.6), ("Overloaded", 6.0))
 
@@ -50,6 +51,7 @@ def line_traces(case: Case, snapshot: Snapshot) -> list[Trace]:
         *traces,
         strokes(links, "DC link", theme.PURPLE, 1.8, 4, "dot"),
         strokes(lines[lost], "Tripped", theme.BAD, 2.5, 5, "dash"),
+        _arrows(case, lines, np.where(lost, 0, flow), rank),
         _handles(lines, texts) | {"customdata": [["line", at] for at in range(len(lines))]},
         _handles(links, _describe(case.links, snapshot.link_mw, link_limits, "DC link")),
         markers(*lines[rank == 3, 1].T, symbol="diamond", size=11, color=theme.BAD),
@@ -104,6 +106,23 @@ def strokes(
     style = {"color": colour, "width": width, "dash": dash}
     look = {"mode": "lines", "line": style, "hoverinfo": "skip", "legendrank": 10 + rank}
     return {"x": x, "y": y, "name": name, **look}
+
+
+def _arrows(case: Case, paths: Floats, flow_mw: Floats, rank: np.ndarray) -> Trace:
+    """Which way the power goes, on the lines that are fullest and carry most."""
+    first = np.lexsort((-np.abs(flow_mw), -rank))[:_MOST_ARROWS]
+    shown = first[np.abs(flow_mw[first]) > SEEN_MW]
+    # A path runs from its lower bus to its higher one, whichever the line is from.
+    along = case.buses_of(case.lines, "from_bus") < case.buses_of(case.lines, "to_bus")
+    ends = np.where(((flow_mw > 0) == along)[:, None], paths[:, 2], paths[:, 0])[shown]
+    middles = paths[shown, 1]
+    # Plotly turns a marker away from the point before it, so each arrow follows an unseen one.
+    points = np.stack([middles, 0.7 * middles + 0.3 * ends], axis=1).reshape(-1, 2).round(4)
+    least_px = 11 if len(paths) <= _MOST_ARROWS else 7
+    sizes = [px for each in rank[shown].tolist() for px in (0, least_px + 2 * each)]
+    colours = np.repeat(np.array([theme.NEUTRAL, *theme.LOADING_COLOURS[1:]])[rank[shown]], 2)
+    look = {"symbol": "arrow", "angleref": "previous", "opacity": 1, "line": {"width": 0}}
+    return markers(points[:, 0], points[:, 1], None, size=sizes, color=colours.tolist(), **look)
 
 
 def _handles(paths: Floats, texts: list[str]) -> Trace:

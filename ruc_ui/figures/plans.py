@@ -9,18 +9,21 @@ import plotly.graph_objects as go
 
 from ruc_core import studies, text
 from ruc_core.case import Case, Day, Unit
-from ruc_core.evaluate import Dispatch, by_kind, total_mw
-from ruc_core.planning import Plan
-from ruc_core.studies import Comparison, Judged
+from ruc_core.evaluate import Dispatch, Verdict, by_kind, total_mw
+from ruc_core.planning import Plan, Violation
+from ruc_core.studies import Compared, Comparison, Judged
 from ruc_ui import theme
-from ruc_ui.figures.base import Trace, figure, hatched, hour_axis, row_axis
+from ruc_ui.figures.base import DASHES, SYMBOLS, Trace, figure, hatched, hour_axis, row_axis
 from ruc_ui.figures.network import Panel, network_maps
-from ruc_ui.figures.network_differences import difference_map, marks
+from ruc_ui.figures.network_differences import difference_map
 from ruc_ui.figures.snapshot import Snapshot
+from ruc_ui.store.info import pair_of
 from ruc_ui.text import escape
 
+BREAKS = (studies.BREAKS_CONVENTIONAL, studies.BREAKS_ROBUST)
 MOST_UNITS = 40
 _ROW_PX = 20
+_WORST_FIRST = (Verdict.FAILS, Verdict.NOT_PROVEN, Verdict.CERTIFIED)
 
 
 @dataclass(frozen=True)
@@ -38,12 +41,70 @@ class Side:
         return hatched(self.colour, "" if self.dash == "solid" else "/")
 
 
-def sides(comparison: Comparison) -> tuple[Side, Side]:
-    first, second = (name.capitalize() for name in comparison.names)
-    return (
-        Side(first, comparison.conventional, theme.CONVENTIONAL, "dash", "square"),
-        Side(second, comparison.robust, theme.ROBUST, "solid", "circle"),
-    )
+def sides(result: Compared) -> list[Side]:
+    """Two plans always have the same two colours. Among more, each has its method's."""
+    colours = [theme.CONVENTIONAL, theme.ROBUST]
+    if len(result.sides) > 2:
+        colours = [theme.method_colour(name) for name in result.names]
+    dashes = ("dash", "solid", *DASHES[2:])
+    names = [name.capitalize() for name in result.names]
+    looks = zip(names, result.sides.values(), colours, dashes, SYMBOLS, strict=False)
+    return [Side(*look) for look in looks]
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Two plans as the maps show them, under the names and colours that they have in `result`."""
+
+    comparison: Comparison
+    sides: Sequence[Side]
+
+    @classmethod
+    def of(cls, result: Compared, first: object = None, second: object = None) -> "Pair":
+        """Unless two are named, the first plan that fails and the last that is proven safe."""
+        if isinstance(result, Comparison):
+            return cls(result, sides(result))
+        if first not in result.names or second not in result.names:
+            ranked = sorted(
+                result.names, key=lambda n: _WORST_FIRST.index(result.sides[n].audit.verdict)
+            )
+            first, *_, second = ranked
+        pair, looks = (
+            pair_of(result, first, second),
+            dict(zip(result.names, sides(result), strict=True)),
+        )
+        return cls(pair, [replace(looks[s.plan.method], judged=s) for s in pair.sides.values()])
+
+    @property
+    def names(self) -> list[str]:
+        return [side.name.lower() for side in self.sides]
+
+    def maps(self, wind: str, hour: int, as_one: bool = False) -> go.Figure:
+        """Both plans under one of `wind_names`, in one hour (from 1)."""
+        shown = [(side.name, side.colour, side.judged.dispatches[wind]) for side in self.sides]
+        return dispatch_maps(self.comparison.problem.day, hour, shown, as_one=as_one)
+
+    def where_to_look(self, wind: str = "") -> tuple[str, int]:
+        """A wind and hour in which a plan breaks, or else where the plans differ most."""
+        known = wind_names(self.comparison)
+        suspects = [wind] if wind in known else [*BREAKS, studies.ACTUAL, studies.FORECAST]
+        for suspect in (each for each in suspects if each in known):
+            dispatches = [side.judged.dispatches[suspect] for side in self.sides]
+            if hour := worst_hour([each for one in dispatches for each in one.violations]):
+                return suspect, hour
+        widest, hour = self.comparison.widest_difference()
+        if wind in known:
+            return wind, hour
+        return widest if widest in known else studies.FORECAST, hour
+
+
+def worst_hour(violations: Sequence[Violation]) -> int:
+    """That of the gravest kind, so that a reserve comes last. Zero where there is none."""
+    gravest = next(iter(by_kind(violations).values()), [])
+    mw = {each.hour: 0.0 for each in gravest}
+    for each in gravest:
+        mw[each.hour] += each.mw
+    return max(mw, key=lambda hour: round(mw[hour], 3), default=0)
 
 
 def wind_names(comparison: Comparison, plans: Sequence[str] = ()) -> dict[str, str]:
@@ -64,14 +125,6 @@ def wind_names(comparison: Comparison, plans: Sequence[str] = ()) -> dict[str, s
     return {wind: name for wind, name in names.items() if wind in comparison.robust.dispatches}
 
 
-def comparison_maps(
-    comparison: Comparison, wind: str, hour: int, as_one: bool = False
-) -> go.Figure:
-    """Both plans under one of `wind_names`, in one hour (from 1)."""
-    shown = [(side.name, side.colour, side.judged.dispatches[wind]) for side in sides(comparison)]
-    return dispatch_maps(comparison.problem.day, hour, shown, as_one=as_one)
-
-
 def dispatch_maps(
     day: Day,
     hour: int,
@@ -89,11 +142,7 @@ def dispatch_maps(
         panels.append(Panel(title, snapshot, colour, _hour_note(snapshot, hour)))
     if as_one:
         return difference_map(day.case, panels, f"Hour {hour}")
-    pairs = zip(panels, reversed(panels), strict=True)
-    return network_maps(
-        day,
-        [replace(own, marks=marks(day.case, own.snapshot, other.snapshot)) for own, other in pairs],
-    )
+    return network_maps(day, panels)
 
 
 def _hour_note(snapshot: Snapshot, hour: int) -> str:
@@ -109,7 +158,8 @@ def commitment_differences(
     case: Case, first: Plan, second: Plan, names: Sequence[str] = ("conventional", "robust")
 ) -> go.Figure:
     """The units that two plans commit differently: at most MOST_UNITS, largest first."""
-    at_stake = (first.on != second.on).sum(axis=0) * [unit.max_mw + 1e-9 for unit in case.units]
+    differ = (first.on != second.on) | (first.standby != second.standby)
+    at_stake = differ.sum(axis=0) * [unit.max_mw + 1e-9 for unit in case.units]
     shown = [at for at in np.argsort(-at_stake, kind="stable")[:MOST_UNITS] if at_stake[at]]
     labels = [escape(unit_label(case.units[at])) for at in shown]
     return figure(

@@ -18,7 +18,7 @@ VERDICT_SYMBOLS = {
 
 def reserve_chart(scan: ReserveScan) -> go.Figure:
     """A point's `customdata` is its wind reserve."""
-    points, robust = scan.points, scan.comparison.robust
+    points = scan.points
     currency = escape(scan.comparison.problem.case.settings.currency)
     costs = [point.cost for point in points]
     divisor, unit = money_scale(max(*costs, scan.robust_cost), currency)
@@ -30,9 +30,9 @@ def reserve_chart(scan: ReserveScan) -> go.Figure:
 
     most, level = max(points[-1].wind_reserve, 1), scan.robust_cost / divisor
     span = [-0.06 * most, 1.08 * most]
-    name = f"{scan.comparison.names[1].capitalize()}: {robust.audit.verdict.label.lower()}"
+    name = scan.comparison.names[1].capitalize()
     line = {"x": span, "y": [level, level], "mode": "lines", "hoverinfo": "skip", "name": name}
-    ring = {"symbol": "circle-open", "size": 19, "color": theme.NEUTRAL, "line": {"width": 1.5}}
+    ring = {"symbol": "circle-open", "size": 17, "color": theme.NEUTRAL, "line": {"width": 1.5}}
     traces = [
         drawn(points) | {"mode": "lines", "line": {"color": theme.CONVENTIONAL, "width": 1}},
         line | {"line": {"color": theme.ROBUST, "width": 2.5}, "showlegend": False},
@@ -41,7 +41,9 @@ def reserve_chart(scan: ReserveScan) -> go.Figure:
         if alike := [point for point in points if point.verdict is verdict]:
             colour = theme.BAD if verdict is Verdict.FAILS else theme.CONVENTIONAL
             marks = drawn(alike, True, symbol=symbol, size=9, color=colour)
-            traces.append(marks | {"name": verdict.label})
+            traces.append(
+                marks | {"name": "Safe" if verdict is Verdict.CERTIFIED else verdict.label}
+            )
     traces.append(drawn([scan.chosen], False, **ring) | {"name": "Chosen", "showlegend": True})
     up = spread_range([cost / divisor for cost in (*costs, scan.robust_cost)], 0.04)
     # The line is named at the end that is further from the points, on the side away from them.
@@ -57,16 +59,17 @@ def reserve_chart(scan: ReserveScan) -> go.Figure:
     return figure(
         [trace | {"cliponaxis": False} for trace in traces],
         annotations=[label],
-        xaxis=_axis("Conventional plan's wind reserve", range=span, ticksuffix="%"),
-        yaxis=_axis(f"Cost ({unit})", range=up, nticks=5),
-        legend={"x": 1, "xanchor": "right", "itemclick": False, "itemdoubleclick": False},
+        xaxis=small_axis("Wind reserve", range=span, ticksuffix="%"),
+        yaxis=small_axis(f"Cost ({unit})", range=up, nticks=5),
+        legend={"x": 1, "y": 0.5, "yanchor": "middle", "orientation": "v"}
+        | {"itemclick": False, "itemdoubleclick": False, "tracegroupgap": 0},
         font={"size": 11},
-        margin={"l": 2, "r": 2, "t": 20, "b": 2},
+        margin={"l": 2, "r": 2, "t": 6, "b": 2},
         hovermode="closest",
     )
 
 
-def _axis(title: str, **more: object) -> dict[str, object]:
+def small_axis(title: str, **more: object) -> dict[str, object]:
     small = {"text": title, "font": {"size": 11}, "standoff": 3}
     return {"title": small, "fixedrange": True, "zeroline": False, **more}
 

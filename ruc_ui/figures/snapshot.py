@@ -1,5 +1,6 @@
 """One hour of a grid, as the map needs it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +16,7 @@ from ruc_core.validation import schedule_state
 class Snapshot:
     """MW for each bus, line and link. `lost` names lines that are out of service."""
 
-    generation_mw: Floats
+    by_fuel_mw: Mapping[str, Floats]  # generation, which leaves out the wind farms
     load_mw: Floats
     wind_mw: Floats
     unserved_mw: Floats
@@ -26,19 +27,24 @@ class Snapshot:
     lost: frozenset[str] = frozenset()
     limit_mw: Floats | None = None  # [forward or reverse, line], in this hour
     on: Flags | None = None  # [unit]
+    spare_mw: Floats | None = None  # what the units that are on could still add
+
+    @property
+    def generation_mw(self) -> Floats:
+        return sum(self.by_fuel_mw.values(), np.zeros(len(self.load_mw)))
 
     @classmethod
     def bare(cls, case: Case) -> "Snapshot":
         """Only the lines and buses."""
         nothing = np.zeros(len(case.buses))
-        return cls(nothing, nothing, nothing, nothing, nothing)
+        return cls({}, nothing, nothing, nothing, nothing)
 
     @classmethod
     def of_case(cls, day: Day) -> "Snapshot":
         """The grid before any solve: capacities, and each bus's peak load."""
         case, nothing = day.case, np.zeros(len(day.case.buses))
-        capacity = _at_buses(case, case.units, [unit.max_mw for unit in case.units])
-        capacity += _at_buses(case, case.plants, day.plant_max_mw.max(axis=0))
+        unit_mw = np.array([unit.max_mw for unit in case.units])
+        capacity = _by_fuel(case, unit_mw, day.plant_max_mw.max(axis=0), np.zeros(len(case.stores)))
         wind = _at_buses(case, case.farms, [farm.capacity_mw for farm in case.farms])
         return cls(capacity, day.load_mw.max(axis=0), wind, nothing, nothing)
 
@@ -49,7 +55,7 @@ class Snapshot:
         unused_mw = dispatch.available_wind_mw[at] - dispatch.wind_mw[at]
         spilled = unused_mw * case.settings.must_take_wind
         return cls(
-            _generation(case, dispatch.unit_mw[at], dispatch.plant_mw[at], dispatch.store_mw[at]),
+            _by_fuel(case, dispatch.unit_mw[at], dispatch.plant_mw[at], dispatch.store_mw[at]),
             dispatch.load_mw(day)[at],
             _at_buses(case, case.farms, dispatch.wind_mw[at]),
             dispatch.unserved_mw[at],
@@ -59,13 +65,16 @@ class Snapshot:
             tuple(each for each in dispatch.violations if each.hour == hour),
             limit_mw=day.line_ratings_mw[0, :, at],
             on=dispatch.on[at],
+            spare_mw=_at_buses(
+                case, case.units, dispatch.on[at] * (day.units.max_mw[at] - dispatch.unit_mw[at])
+            ),
         )
 
     @classmethod
     def of_plan(cls, problem: Problem, plan: Plan, hour: int) -> "Snapshot":
         """A plan's own schedule at the forecast, which needs no dispatch."""
         at, case = hour - 1, problem.case
-        made = _generation(case, plan.mw[at], plan.plant_mw[at], plan.store_mw[at])
+        made = _by_fuel(case, plan.mw[at], plan.plant_mw[at], plan.store_mw[at])
         wind, load = _at_buses(case, case.farms, plan.wind_mw[at]), problem.day.load_mw[at]
         link, unserved, surplus = plan.link_mw[at], plan.unserved_mw[at], plan.surplus_mw[at]
         flow = problem.topologies.flows(schedule_state(problem, plan)[Quantity.INJECTION])[at]
@@ -73,9 +82,11 @@ class Snapshot:
         return cls(made, load, wind, unserved, surplus, flow, link, limit_mw=limit)
 
 
-def _generation(case: Case, unit_mw: Floats, plant_mw: Floats, store_mw: Floats) -> Floats:
-    sources = (*case.units, *case.plants, *case.stores)
-    return _at_buses(case, sources, np.concatenate([unit_mw, plant_mw, store_mw]))
+def _by_fuel(case: Case, unit_mw: Floats, plant_mw: Floats, store_mw: Floats) -> dict[str, Floats]:
+    sources, mw = (*case.units, *case.plants, *case.stores), [*unit_mw, *plant_mw, *store_mw]
+    named = [each.fuel for each in case.units] + [each.fuel for each in case.plants]
+    fuels = np.array(named + ["storage"] * len(case.stores))
+    return {str(fuel): _at_buses(case, sources, mw * (fuels == fuel)) for fuel in np.unique(fuels)}
 
 
 def _at_buses(

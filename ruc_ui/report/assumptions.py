@@ -8,9 +8,16 @@ from ruc_core.case import SourceKind
 from ruc_core.evaluate import Verdict
 from ruc_core.methods import METHODS
 from ruc_core.planning import Plan, Status
-from ruc_core.studies import ACTUAL, Comparison
+from ruc_core.studies import ACTUAL, Compared
 from ruc_core.text import count, listing, money, mw
-from ruc_ui.report.wording import may_call, operator_of, settings_rows, shortfalls, sides
+from ruc_ui.report.wording import (
+    may_call,
+    operator_of,
+    settings_rows,
+    shortfalls,
+    sides,
+    tightening_note,
+)
 from ruc_ui.store.catalogue import digest_of
 
 _NOT_MODELLED = (
@@ -19,7 +26,7 @@ _NOT_MODELLED = (
 )
 
 
-def assumption_rows(comparison: Comparison) -> list[tuple[str, str]]:
+def assumption_rows(comparison: Compared) -> list[tuple[str, str]]:
     """Enough to run the comparison again."""
     problem, plans = comparison.problem, [side.plan for side in sides(comparison).values()]
     case, day, options = problem.case, problem.day, problem.options
@@ -43,19 +50,20 @@ def assumption_rows(comparison: Comparison) -> list[tuple[str, str]]:
         ("Sampled winds", f"{len(comparison.sampled_wind_mw):,} from the set, seed {options.seed}"),
         ("Solver", f"{options.solver} chosen; {', '.join(solvers) or 'none'} used"),
         ("Stopping rule", f"a gap of {options.gap:g}%, or {options.time_limit:g} s for each plan"),
+        ("Ties", tightening_note(comparison)),
         ("Case fingerprint", digest_of(case)),
         ("Written by", f"ruc {__version__}"),
     ]
     return [(label, text) for label, text in rows if text]
 
 
-def guaranteed(comparison: Comparison) -> Iterator[str]:
+def guaranteed(comparison: Compared) -> Iterator[str]:
     for name, side in sides(comparison).items():
         if side.audit.verdict is Verdict.CERTIFIED:
             safe = "passes its audit" if comparison.problem.wind_set.is_point else "is proven safe"
             yield f"The {name.lower()} plan {safe}. {side.audit.reason}"
     yield (
-        "Both plans were checked, apart from the solver, against every unit's limits, ramps and "
+        "The plans were checked, apart from the solver, against every unit's limits, ramps and "
         "minimum times, the reserve and the line limits. Any violation is listed in this report."
     )
     for name, side in sides(comparison).items():
@@ -66,7 +74,7 @@ def guaranteed(comparison: Comparison) -> Iterator[str]:
             )
 
 
-def not_guaranteed(comparison: Comparison) -> Iterator[str]:
+def not_guaranteed(comparison: Compared) -> Iterator[str]:
     if comparison.cut_short:
         yield f"{comparison.cut_short_note} Figures that rest on those may change."
     for name, side in sides(comparison).items():
@@ -107,8 +115,8 @@ def _gap(plan: Plan) -> str:
     return f"{math.ceil(round(plan.gap_percent * 100, 4)) / 100:g}%"
 
 
-def _actual_wind(comparison: Comparison) -> str:
-    if (actual := comparison.robust.dispatches.get(ACTUAL)) is None:
+def _actual_wind(comparison: Compared) -> str:
+    if (actual := next(iter(comparison.sides.values())).dispatches.get(ACTUAL)) is None:
         return ""
     inside = comparison.problem.wind_set.contains(actual.point_mw)
     what = "actual wind was" if comparison.problem.sources.wind_alone else "actuals were"

@@ -3,7 +3,7 @@
 import pkgutil
 
 from ruc_core.planning import Plan
-from ruc_core.studies import Comparison, ReserveScan
+from ruc_core.studies import Compared, ReserveScan
 
 # Imported on first use, to keep the start of the server and of a command short.
 WRITERS = {
@@ -14,7 +14,7 @@ WRITERS = {
 SCHEDULE_SUFFIXES = (".csv", ".xlsx")
 
 
-def file_bytes(comparison: Comparison, suffix: str, scan: ReserveScan | None = None) -> bytes:
+def file_bytes(comparison: Compared, suffix: str, scan: ReserveScan | None = None) -> bytes:
     """Only the report shows a `scan`."""
     write = pkgutil.resolve_name(WRITERS[suffix])
     content = write(comparison, scan) if suffix == ".html" else write(comparison)

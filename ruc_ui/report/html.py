@@ -1,37 +1,46 @@
-"""A comparison as one HTML file."""
+"""A comparison of any number of plans as one HTML file."""
 
-import numpy as np
 import plotly.graph_objects as go
 
 from ruc_core.evaluate import worst_hours
-from ruc_core.studies import FORECAST, WORST, Comparison, ReserveScan, why_costs_differ
+from ruc_core.studies import (
+    FORECAST,
+    WORST,
+    Compared,
+    Comparison,
+    ReserveScan,
+    why_costs_differ,
+)
 from ruc_ui.figures import costs, plans
+from ruc_ui.figures.lineup import cost_against_risk, differing_commitments
 from ruc_ui.figures.reserves import reserve_chart
 from ruc_ui.figures.wind_set import wind_set_chart
-from ruc_ui.report import assumptions, wording
+from ruc_ui.report import assumptions, plain, wording
 from ruc_ui.report.frame import Charts, render
-from ruc_ui.report.set_words import set_meaning
+from ruc_ui.report.set_words import real_wind_note, set_meaning
 
 
-def report_html(comparison: Comparison, scan: ReserveScan | None = None) -> str:
+def report_html(comparison: Compared, scan: ReserveScan | None = None) -> str:
     """A `scan` of wind reserves is left out unless it is complete."""
     scan = scan if scan and scan.complete else None
     problem, sides = comparison.problem, wording.sides(comparison)
     return render(
         "report.html",
         _charts(comparison, scan),
+        result=comparison,
+        plain=plain,
         case=problem.case,
         approximations=comparison.approximations,
         date=problem.day.date,
         wind_set=None if problem.wind_set.is_point else problem.wind_set.label,
         noun=problem.sources.scenario_noun,
         verdict_label=wording.verdict_label,
-        finding=comparison.finding(),
         plan=wording.PLAN,
-        why=why_costs_differ(comparison),
+        why=why_costs_differ(comparison) if isinstance(comparison, Comparison) else "",
+        real_wind=real_wind_note(problem),
         set_meaning=set_meaning(problem),
+        reserve_line=scan and plain.reserve_line(scan),
         scan=scan and wording.scan_table(scan),
-        chosen=f"{problem.options.wind_reserve:g}%",
         live_reason=wording.live_reason(comparison),
         sides=sides,
         standby=wording.standby_tables(comparison),
@@ -43,8 +52,7 @@ def report_html(comparison: Comparison, scan: ReserveScan | None = None) -> str:
             for wind in dict.fromkeys([FORECAST, wording.hardest_wind(comparison)])
         ],
         solves=wording.solve_table(comparison),
-        differing=len(comparison.differing_units()),
-        most_units=plans.MOST_UNITS,
+        differing=wording.differing_note(comparison, plans.MOST_UNITS),
         shortfalls={name: worst_hours(side.plan.violations) for name, side in sides.items()},
         assumptions=assumptions.assumption_rows(comparison),
         guaranteed=list(assumptions.guaranteed(comparison)),
@@ -52,32 +60,29 @@ def report_html(comparison: Comparison, scan: ReserveScan | None = None) -> str:
     )
 
 
-def _charts(comparison: Comparison, scan: ReserveScan | None) -> Charts:
-    (wind, hour), problem = comparison.widest_difference(), comparison.problem
-    first, second = comparison.conventional.plan, comparison.robust.plan
+def _charts(comparison: Compared, scan: ReserveScan | None) -> Charts:
+    pair, problem = plans.Pair.of(comparison), comparison.problem
+    wind, hour = pair.where_to_look()
     noun, hardest = problem.sources.scenario_noun, wording.hardest_wind(comparison)
-    under = f", {noun}: {plans.wind_names(comparison)[wind].lower()}" * bool(problem.sources)
-    when = f", at each plan's worst {noun}" * (hardest == WORST)
+    shown = plans.wind_names(pair.comparison, pair.names)[wind].lower()
+    under = f", {noun}: {shown}" if problem.sources else ""
+    when = f", at each plan's worst {noun}" if hardest == WORST else ""
+    judged = problem, plans.sides(comparison), hardest
     figures: dict[str, tuple[str, go.Figure]] = {
-        "maps": (
-            f"Where the plans differ most: hour {hour}{under}",
-            plans.comparison_maps(comparison, wind, hour),
-        ),
-        "components": (f"Cost by component{when}", costs.cost_by_component(comparison, hardest)),
-        "hours": (f"Cost by hour{when}", costs.cost_by_hour(comparison, hardest)),
+        "bars": (plain.COST_TITLE, costs.cost_bars(comparison)),
+        "maps": (f"The grid in hour {hour}{under}", pair.maps(wind, hour)),
+        "components": (f"Cost by component{when}", costs.cost_by_component(*judged)),
+        "hours": (f"Cost by hour{when}", costs.cost_by_hour(*judged)),
     }
-    if scan:
-        figures["reserves"] = (
-            "Cost if the forecast holds, at each wind reserve",
-            reserve_chart(scan),
-        )
     if hardest == WORST:
+        figures["trade"] = (plain.RISK_TITLE, cost_against_risk(comparison))
         prepared = f"The {problem.sources.noun} prepared for: {problem.wind_set.label}"
         figures["wind"] = (prepared, wind_set_chart(problem))
         figures["samples"] = (f"Cost across sampled {noun}s", costs.cost_across_samples(comparison))
-    if not np.array_equal(first.on, second.on):
-        differences = plans.commitment_differences(problem.case, first, second, comparison.names)
-        figures["units"] = ("The hours in which each runs", differences)
-        one = plans.comparison_maps(comparison, wind, hour, as_one=True)
+    if scan:
+        figures["trade"] = (plain.RESERVE_TITLE, reserve_chart(scan))
+    if commitments := differing_commitments(comparison):
+        figures["units"] = ("The hours in which each runs", commitments)
+        one = pair.maps(wind, hour, as_one=True)
         figures["difference"] = (f"What each plan has more of: hour {hour}{under}", one)
     return figures

@@ -9,6 +9,8 @@ from ruc_core.planning import Problem
 from ruc_core.text import count, mw, percent
 from ruc_core.uncertainty import LEARNED_KINDS, CoverageRecord
 
+_SELDOM_PCT = 50
+
 
 @lru_cache(maxsize=16)
 def set_meaning(problem: Problem) -> str:
@@ -32,6 +34,18 @@ def set_meaning(problem: Problem) -> str:
         return f"{said} There are no actuals to check it against."
     inside = problem.wind_set.contains(actual).sum()
     return f"{said} {real} stayed inside in {inside} of this day's {count(len(actual), 'hour')}."
+
+
+@lru_cache(maxsize=16)
+def real_wind_note(problem: Problem) -> str:
+    """How often what really happened was outside a set that was not learned from it."""
+    if problem.wind_set.is_point or not (record := fixed_record(problem)):
+        return ""
+    inside = float(record.met_pct[0])
+    how_often = (
+        "seldom stays in this range: only" if inside < _SELDOM_PCT else "stays in this range in"
+    )
+    return f"Real {problem.sources.noun} {how_often} {inside:.0f}% of past hours."
 
 
 def fixed_record(problem: Problem) -> CoverageRecord | None:

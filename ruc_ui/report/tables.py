@@ -15,18 +15,17 @@ from ruc_core.frames import by_hour
 from ruc_core.io import FORMULA_START
 from ruc_core.methods import CONVENTIONAL
 from ruc_core.planning import Plan
-from ruc_core.studies import FORECAST, Comparison, Judged
+from ruc_core.studies import FORECAST, Compared, Comparison, Judged
 from ruc_ui.report import assumptions, schedule, wording
 
 DECIMALS = 6
 _VIOLATION_COLUMNS = ["kind", "hour", "mw", "element", "outage"]
 
 
-def result_tables(comparison: Comparison) -> dict[str, pd.DataFrame]:
+def result_tables(comparison: Compared) -> dict[str, pd.DataFrame]:
     """One table for each sheet of the workbook or file of the zip. Empty ones are left out."""
-    case, winds = comparison.problem.case, comparison.robust.winds
-    sides = {"conventional": comparison.conventional, "robust": comparison.robust}
-    dispatched = comparison.robust.dispatches
+    case, winds, sides = comparison.problem.case, comparison.winds, comparison.sides
+    dispatched = next(iter(sides.values())).dispatches
     any_standby = any(side.plan.standby.any() for side in sides.values())
 
     def each_plan(table: Callable[[Judged], pd.DataFrame]) -> pd.DataFrame:
@@ -50,19 +49,19 @@ def result_tables(comparison: Comparison) -> dict[str, pd.DataFrame]:
         "calls": _stacked({wind: comparison.calls(wind) for wind in dispatched}, "wind"),
         "commitment_as_run": each_plan(_as_run) if wording.may_call(comparison) else pd.DataFrame(),
         "storage": each_plan(lambda side: schedule.store_schedule(side.plan)),
-        "differing_units": comparison.differing_units().reset_index(),
+        "differing_units": _differing_units(comparison),
         "violations": each_plan(_violations),
         "wind": _winds(comparison),
         "flows_at_forecast": at_forecast("flow_mw", case.lines, "line", "flow_mw"),
         "prices_at_forecast": at_forecast("price", case.buses, "bus", "price_per_mwh"),
     }
-    if comparison.conventional.plan.method != CONVENTIONAL.name:
+    if isinstance(comparison, Comparison) and comparison.names[0] != CONVENTIONAL.name:
         names = dict(zip(sides, comparison.names, strict=True))
         tables = {name: _renamed(table, names) for name, table in tables.items()}
     return {name: _rounded(table) for name, table in tables.items() if len(table)}
 
 
-def csv_zip_bytes(comparison: Comparison) -> bytes:
+def csv_zip_bytes(comparison: Compared) -> bytes:
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, table in result_tables(comparison).items():
@@ -109,7 +108,7 @@ def _long(ids: Sequence[str], noun: str, columns: Mapping[str, Any]) -> pd.DataF
     return pd.DataFrame({name: by.T.ravel() for name, by in columns.items()}, index).reset_index()
 
 
-def _summary(comparison: Comparison) -> pd.DataFrame:
+def _summary(comparison: Compared) -> pd.DataFrame:
     plans = wording.solve_table(comparison)
     rows = [
         ("Finding", comparison.finding()),
@@ -125,6 +124,13 @@ def _summary(comparison: Comparison) -> pd.DataFrame:
         *(("Not guaranteed", sentence) for sentence in assumptions.not_guaranteed(comparison)),
     ]
     return pd.DataFrame(rows, columns=["item", "value"])
+
+
+def _differing_units(comparison: Compared) -> pd.DataFrame:
+    if isinstance(comparison, Comparison):
+        return comparison.differing_units().reset_index()
+    table = wording.units_table(comparison)
+    return pd.DataFrame(table.rows, columns=[name.lower() for name in table.header])
 
 
 def _commitment(plan: Plan, on: Flags) -> pd.DataFrame:
@@ -158,8 +164,8 @@ def _violations(side: Judged) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["wind", *_VIOLATION_COLUMNS])
 
 
-def _winds(comparison: Comparison) -> pd.DataFrame:
-    wind_set, runs = comparison.problem.wind_set, comparison.robust.dispatches
+def _winds(comparison: Compared) -> pd.DataFrame:
+    wind_set, runs = comparison.problem.wind_set, next(iter(comparison.sides.values())).dispatches
     sources = comparison.problem.sources
     low, high = np.sort([wind_set.low_mw * sources.sign, wind_set.high_mw * sources.sign], axis=0)
     columns = {"set_low_mw": low, "set_high_mw": high}

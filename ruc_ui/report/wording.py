@@ -1,6 +1,6 @@
 """A run's settings and results in words, for the command line and the report alike."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 
 from ruc_core.case import Day, approximations_in
 from ruc_core.evaluate import (
@@ -18,15 +18,19 @@ from ruc_core.studies import (
     ACTUAL,
     FORECAST,
     MEAN,
+    TIGHTENING,
     WORST,
+    Compared,
     Comparison,
+    CostDifference,
     Judged,
     ReserveScan,
     TextTable,
-    cost_difference,
+    contested_units,
     why_live,
 )
 from ruc_core.text import count, hours, listing, money, mw, number, percent
+from ruc_ui.text import capitalised
 
 STATUSES = {
     Status.OPTIMAL: "proven within the gap asked for",
@@ -64,12 +68,14 @@ _CALLED_WHEN = {
     WORST: "at each plan's worst {noun} found",
     ACTUAL: "on the actual {noun}",
 }
+_ALWAYS_TOLD = ("fuel_cost", "unserved_mwh")
+_NOTHING = 0.005
 _COSTS = RUNNING_COSTS | {name: f"penalty: {label}" for name, label in PENALTY_COSTS.items()}
 
 
-def sides(comparison: Comparison) -> dict[str, Judged]:
-    names = (name.capitalize() for name in comparison.names)
-    return dict(zip(names, (comparison.conventional, comparison.robust), strict=True))
+def sides(result: Compared) -> dict[str, Judged]:
+    names = (name.capitalize() for name in result.names)
+    return dict(zip(names, result.sides.values(), strict=True))
 
 
 def settings_rows(problem: Problem, methods: Collection[str]) -> list[tuple[str, str]]:
@@ -109,12 +115,12 @@ def operator_text(mode: Mode, plans: Iterable[Plan]) -> str:
     return _OPERATORS[mode].format(on=f"on and off are fixed{calls}")
 
 
-def operator_of(comparison: Comparison) -> str:
+def operator_of(comparison: Compared) -> str:
     plans = (side.plan for side in sides(comparison).values())
     return operator_text(comparison.problem.options.mode, plans)
 
 
-def live_reason(comparison: Comparison) -> str:
+def live_reason(comparison: Compared) -> str:
     """Why the comparison is live, if there was no choice."""
     methods = [side.plan.method for side in sides(comparison).values()]
     live = comparison.problem.options.mode is Mode.LIVE
@@ -128,20 +134,20 @@ def _outages(problem: Problem) -> str:
     return f"N-1: {enforced:,} enforced{rest}"
 
 
-def wind_name(comparison: Comparison, wind: str) -> str:
+def wind_name(comparison: Compared, wind: str) -> str:
     noun = comparison.problem.sources.scenario_noun
     samples = count(len(comparison.sampled_wind_mw), f"sampled {noun}")
     return _WINDS[wind].format(samples=samples, noun=noun)
 
 
-def told_winds(comparison: Comparison) -> tuple[str, ...]:
+def told_winds(comparison: Compared) -> tuple[str, ...]:
     """The headline winds that say something. With nothing uncertain, none is mean or worst."""
     problem = comparison.problem
     idle = [MEAN, WORST] * problem.wind_set.is_point + [ACTUAL] * (not problem.sources)
-    return tuple(wind for wind in comparison.robust.winds if wind not in idle)
+    return tuple(wind for wind in comparison.winds if wind not in idle)
 
 
-def hardest_wind(comparison: Comparison) -> str:
+def hardest_wind(comparison: Compared) -> str:
     return WORST if WORST in told_winds(comparison) else FORECAST
 
 
@@ -187,35 +193,57 @@ def plan_warnings(name: str, plan: Plan) -> list[str]:
     return said
 
 
-def cost_table(comparison: Comparison) -> TextTable:
+def cost_table(comparison: Compared) -> TextTable:
     """Each plan's whole cost and violation under each wind."""
-    rows = []
+    rows, plans = [], list(comparison.sides.values())
     for wind in told_winds(comparison):
-        first, second = (side.outcome(wind).totals() for side in sides(comparison).values())
-        cost, extra = first["total_cost"], second["total_cost"] - first["total_cost"]
-        change = percent(100 * extra / cost, signed=True) if cost > 0 else ""
-        if cost_difference(comparison, wind).within_gap:
-            change = "within the gap"
-        violations = " / ".join(number(each["violation_mwh"]) for each in (first, second))
-        costs = (_whole(cost), _whole(second["total_cost"]), _whole(extra, signed=True))
-        rows.append([wind_name(comparison, wind), *costs, change, violations])
-    header = ["", *sides(comparison), "Difference", "%", "Violation, MWh"]
+        costs, change = _cells([side.cost(wind) for side in plans], _whole), []
+        if len(plans) == 2:
+            change = [_change(plans[1].against(plans[0], wind))]
+        violations = " / ".join(number(side.outcome(wind).violation_mwh.sum()) for side in plans)
+        rows.append([wind_name(comparison, wind), *costs, *change, violations])
+    header = [*_header(comparison), *(["%"] if len(plans) == 2 else []), "Violation, MWh"]
     return TextTable(f"Total cost, {comparison.problem.case.settings.currency}", header, rows)
 
 
-def breakdown_table(comparison: Comparison, wind: str) -> TextTable:
-    """Every cost and violation apart, under one wind."""
-    first, second = (side.outcome(wind).totals() for side in sides(comparison).values())
+def breakdown_table(comparison: Compared, wind: str) -> TextTable:
+    """Each cost and violation apart, under one wind. Those that no plan has are left out."""
+    totals = [side.outcome(wind).totals() for side in comparison.sides.values()]
     currency = comparison.problem.case.settings.currency
     rows = []
     for labels, unit, write in ((_COSTS, currency, _whole), (ENERGIES, "MWh", number)):
         for key, label in labels.items():
-            cells = write(first[key]), write(second[key]), write(second[key] - first[key], True)
-            rows.append([f"{label.capitalize()}, {unit}", *cells])
-    return TextTable(wind_name(comparison, wind), ["", *sides(comparison), "Difference"], rows)
+            values = [each[key] for each in totals]
+            if key in _ALWAYS_TOLD or any(abs(value) > _NOTHING for value in values):
+                rows.append([f"{capitalised(label)}, {unit}", *_cells(values, write)])
+    return TextTable(wind_name(comparison, wind), _header(comparison), rows)
 
 
-def solve_table(comparison: Comparison) -> TextTable:
+def _header(comparison: Compared) -> list[str]:
+    names = list(sides(comparison))
+    return ["", *names, "Difference"] if len(names) == 2 else ["", *names]
+
+
+def _cells(values: Sequence[float], write: Callable[[float, bool], str]) -> list[str]:
+    """Each plan's value and, of two plans, their difference."""
+    cells = [write(value, False) for value in values]
+    return [*cells, write(values[1] - values[0], True)] if len(values) == 2 else cells
+
+
+def _change(difference: CostDifference) -> str:
+    if difference.within_gap:
+        return "within the gap"
+    extra = difference.after - difference.before
+    return percent(100 * extra / difference.before, signed=True) if difference.before > 0 else ""
+
+
+def tightening_note(comparison: Compared) -> str:
+    if not comparison.tightened:
+        return ""
+    return f"Costs were too close to call at first, so the plans that tied were {TIGHTENING}."
+
+
+def solve_table(comparison: Compared) -> TextTable:
     """How far each plan can be trusted. No objectives: they measure different things."""
     judged = sides(comparison).values()
     rows = [
@@ -246,13 +274,40 @@ def scan_table(scan: ReserveScan) -> TextTable:
     )
 
 
-def units_table(comparison: Comparison) -> TextTable:
-    rows = [
-        [unit, row["fuel"], number(row["max_mw"]), row["only_conventional"], row["only_robust"]]
-        for unit, row in comparison.differing_units().to_dict("index").items()
+def units_table(comparison: Compared) -> TextTable:
+    """Of two plans, the hours that only one has a unit on. Of more, all the hours of each."""
+    title, rows = "Units committed differently", []
+    if isinstance(comparison, Comparison):
+        for id, row in comparison.differing_units().to_dict("index").items():
+            only = row["only_conventional"], row["only_robust"]
+            rows.append([id, row["fuel"], number(row["max_mw"]), *only])
+        plans = [f"Only in the {name} plan" for name in comparison.names]
+        return TextTable(title, ["Unit", "Fuel", "MW", *plans], rows)
+    for at in contested_units(comparison):
+        unit = comparison.problem.case.units[at]
+        spells = [_on_and_ready(side.plan, at) for side in comparison.sides.values()]
+        rows.append([unit.id, unit.fuel, number(unit.max_mw), *spells])
+    return TextTable(title, ["Unit", "Fuel", "MW", *sides(comparison)], rows)
+
+
+def differing_note(comparison: Compared, most_shown: int) -> str:
+    differing, units = len(contested_units(comparison)), comparison.problem.case.units
+    if not differing:
+        return "None: the plans commit the same units in every hour."
+    said = f"The plans differ on {differing} of {count(len(units), 'unit')}."
+    return (
+        f"{said} The {most_shown} with most at stake are shown." if differing > most_shown else said
+    )
+
+
+def _on_and_ready(plan: Plan, unit: int) -> str:
+    states = {"": plan.on[:, unit], "standby ": plan.standby[:, unit]}
+    spells = [
+        state + hours((flags.nonzero()[0] + 1).tolist())
+        for state, flags in states.items()
+        if flags.any()
     ]
-    header = ["Unit", "Fuel", "MW", *(f"Only in the {name} plan" for name in comparison.names)]
-    return TextTable("Units committed differently", header, rows)
+    return "; ".join(spells) or "off"
 
 
 def standby_spells(plan: Plan) -> list[tuple[str, int, float]]:
@@ -265,7 +320,7 @@ def standby_spells(plan: Plan) -> list[tuple[str, int, float]]:
     return sorted(spells, key=lambda spell: spell[1])
 
 
-def standby_tables(comparison: Comparison) -> list[TextTable]:
+def standby_tables(comparison: Compared) -> list[TextTable]:
     """One for each plan that has units on standby."""
     tables = (standby_table(side.plan, name.lower()) for name, side in sides(comparison).items())
     return [table for table in tables if table.rows]
@@ -278,7 +333,7 @@ def standby_table(plan: Plan, name: str) -> TextTable:
     return TextTable(f"Units that the {name} plan keeps on standby", header, rows, note)
 
 
-def may_call(comparison: Comparison) -> bool:
+def may_call(comparison: Compared) -> bool:
     """Whether the operator has any unit to start."""
     problem = comparison.problem
     if problem.options.mode is Mode.LIVE:
@@ -286,7 +341,7 @@ def may_call(comparison: Comparison) -> bool:
     return any(side.plan.standby.any() for side in sides(comparison).values())
 
 
-def calls_table(comparison: Comparison, dispatches: Iterable[Dispatch], title: str) -> TextTable:
+def calls_table(comparison: Compared, dispatches: Iterable[Dispatch], title: str) -> TextTable:
     """The calls in one dispatch of each plan. The note sums them."""
     currency, sums = comparison.problem.case.settings.currency, []
     rows: list[list[str]] = []
@@ -301,7 +356,7 @@ def calls_table(comparison: Comparison, dispatches: Iterable[Dispatch], title: s
     return TextTable(title, ["Plan", "Unit", "When", "MWh", f"Cost, {currency}"], rows, note)
 
 
-def calls_tables(comparison: Comparison) -> list[TextTable]:
+def calls_tables(comparison: Compared) -> list[TextTable]:
     """One for each headline wind but the mean. None if the operator has no unit to start."""
     return [
         calls_table(

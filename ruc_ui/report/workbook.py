@@ -12,7 +12,7 @@ from openpyxl.utils import get_column_letter
 
 from ruc_core.errors import InputError, RucError
 from ruc_core.io import new_workbook
-from ruc_core.studies import Comparison
+from ruc_core.studies import Compared
 from ruc_ui.report.tables import result_tables
 
 EXCEL_ROWS = 1_048_576
@@ -20,7 +20,7 @@ _WIDEST_COLUMN = 110
 _BOLD, _WRAPPED = Font(bold=True), Alignment(wrap_text=True, vertical="top")
 
 
-def workbook_bytes(comparison: Comparison) -> bytes:
+def workbook_bytes(comparison: Compared) -> bytes:
     return sheets_bytes(result_tables(comparison))
 
 

@@ -4,15 +4,15 @@ import dataclasses
 import datetime as dt
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import ruc_core
-from ruc_core.evaluate import total_cost
 from ruc_core.methods import CONVENTIONAL, METHODS
 from ruc_core.planning import Options
-from ruc_core.studies import FORECAST, Comparison
+from ruc_core.studies import WORST, Compared, Comparison, Lineup
+from ruc_core.text import listing
 from ruc_ui.store.catalogue import digest_of
 
 
@@ -22,18 +22,38 @@ def options_text(options: Options) -> dict[str, str]:
     return {name: str(value).removesuffix(".0").lower() for name, value in given.items()}
 
 
-def methods_text(rival: str, robust: str) -> str:
+def in_order(methods: Collection[str]) -> list[str]:
+    """The plans of a line-up always stand in the registry's order."""
+    return [name for name in METHODS if name in methods]
+
+
+def methods_text(rival: str, robust: str, more: Sequence[str] = ()) -> str:
     """The usual rival goes without saying."""
-    return robust + f" against {rival}" * (rival != CONVENTIONAL.name)
+    if more:
+        return listing(in_order([rival, robust, *more]), len(METHODS))
+    return robust if rival == CONVENTIONAL.name else f"{robust} against {rival}"
 
 
-def run_key(case_digest: str, rival: str, robust: str, options: Options) -> str:
+def run_key(
+    case_digest: str, rival: str, robust: str, options: Options, more: Sequence[str] = ()
+) -> str:
     """Equal for two requests that ask the same question. `options` are filled in for the case."""
-    listed = [*METHODS[rival].options, *METHODS[robust].options, "time_limit"]
+    listed = ["time_limit", *(n for each in (rival, robust, *more) for n in METHODS[each].options)]
     relevant = options.relevant(listed, judged=True)
     used = sorted(pair for pair in options_text(options).items() if pair[0] in relevant)
-    other = [rival] * (rival != CONVENTIONAL.name)  # keys older than the choice of rival hold
+    usual = rival == CONVENTIONAL.name and not more  # so that keys older than those choices hold
+    other = [] if usual else [rival, *more]
     return hashlib.sha256(json.dumps([case_digest, robust, used, *other]).encode()).hexdigest()
+
+
+def pair_of(result: Compared, first: object, second: object) -> Comparison:
+    """Two plans of a line-up. Its first and last stand in for any that a stop left out."""
+    if isinstance(result, Comparison):
+        return result
+    assert isinstance(result, Lineup)
+    if first not in result.names or second not in result.names:
+        first, *_, second = result.names
+    return result.pair(str(first), str(second))
 
 
 @dataclass(frozen=True)
@@ -60,32 +80,37 @@ class RunInfo:
     rival: str = CONVENTIONAL.name
     approximate: bool = False  # its case's import
     cut_short: tuple[str, ...] = ()  # the stages that a stop left unfinished
+    more: tuple[str, ...] = ()  # the methods asked for besides the rival and the robust one
 
     @classmethod
-    def of(cls, comparison: Comparison, run_id: str, case_name: str, name: str) -> "RunInfo":
-        case, options = comparison.problem.case, comparison.problem.options
-        sides = comparison.conventional, comparison.robust
-        rival, robust = (str(side.plan.method) for side in sides)
+    def of(
+        cls, result: Compared, run_id: str, case_name: str, name: str, methods: Sequence[str]
+    ) -> "RunInfo":
+        """`methods` are the rival, the robust one and any more."""
+        case, options = result.problem.case, result.problem.options
+        (rival, robust, *more), pair = methods, pair_of(result, *methods[:2])
+        sides = pair.sides.values()
         return cls(
             id=run_id,
             name=name,
             created=dt.datetime.now(dt.UTC).isoformat(timespec="microseconds"),
-            key=run_key(digest_of(case), rival, robust, options),
+            key=run_key(digest_of(case), rival, robust, options, more),
             case_name=case_name,
             case_title=case.name,
             case_digest=digest_of(case),
             synthetic=case.settings.synthetic,
-            approximate=bool(comparison.approximations),
-            cut_short=comparison.cut_short,
+            approximate=bool(result.approximations),
+            cut_short=result.cut_short,
             currency=case.settings.currency,
             rival=rival,
             robust=robust,
-            wind_set=comparison.problem.wind_set.label,
+            more=tuple(more),
+            wind_set=result.problem.wind_set.label,
             options=options_text(options),
             version=ruc_core.__version__,
-            statuses=tuple(str(side.plan.status) for side in sides),
-            forecast_costs=tuple(total_cost(side.dispatches[FORECAST]) for side in sides),
-            worst_costs=tuple(total_cost(side.dispatches[side.worst]) for side in sides),
+            statuses=tuple(str(side.plan.status) for side in result.sides.values()),
+            forecast_costs=tuple(side.cost() for side in sides),
+            worst_costs=tuple(side.cost(WORST) for side in sides),
         )
 
     @classmethod
@@ -103,7 +128,7 @@ class RunInfo:
 
     @property
     def methods(self) -> str:
-        return methods_text(self.rival, self.robust)
+        return methods_text(self.rival, self.robust, self.more)
 
     @property
     def title(self) -> str:

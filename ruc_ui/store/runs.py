@@ -10,6 +10,7 @@ import re
 import sqlite3
 import threading
 import uuid
+from collections.abc import Sequence
 from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import Any
@@ -18,12 +19,12 @@ from ruc_core.case import Case, Day
 from ruc_core.errors import InputError
 from ruc_core.evaluate import Dispatch, Verdict
 from ruc_core.planning import Problem, Status
-from ruc_core.studies import Comparison, Judged, Stage
+from ruc_core.studies import Compared, Comparison, Judged, Lineup, Stage
 from ruc_ui.store import codec
 from ruc_ui.store.codec import UnreadableError
 from ruc_ui.store.database import transaction
 from ruc_ui.store.files import StorageError, home, write_stored
-from ruc_ui.store.info import RunInfo
+from ruc_ui.store.info import RunInfo, pair_of
 
 LONGEST_NAME = 120
 STUDY_COPY = "study:"  # and a study's id, in place of a case's name: that study's copy of its case
@@ -33,27 +34,30 @@ CREATE TABLE IF NOT EXISTS runs (
 CREATE INDEX IF NOT EXISTS runs_by_key ON runs (key);
 """
 _ID = re.compile(r"[0-9a-f]{12}")
-_RESULTS = {field.name for field in dataclasses.fields(Comparison)} - {
-    "problem",
-    "judging_cut_short",
-}
 _INDEX_VERSION = 2  # rows of another version are worked out again from their files
 _AUDIT_STOPPED = "cancelled or ran out of time"  # as earlier releases worded it
 _reading = threading.RLock()
 
 
-def save_run(comparison: Comparison, case_name: str = "", name: str = "") -> RunInfo:
-    """`case_name` is what the catalogue calls the case, if it is in there."""
+def save_run(
+    result: Compared, case_name: str = "", name: str = "", methods: Sequence[str] = ()
+) -> RunInfo:
+    """`case_name` is what the catalogue calls the case, if it is in there.
+
+    A line-up needs the `methods` that were asked for: the rival, the robust one, and the rest.
+    """
+    methods = methods or [side.plan.method for side in result.sides.values()]
     if case_name.startswith(STUDY_COPY):
         case_name = ""
-    problem, day = comparison.problem, comparison.problem.day
-    info = RunInfo.of(comparison, uuid.uuid4().hex[:12], case_name, checked_name(name))
+    problem, day = result.problem, result.problem.day
+    run_id = uuid.uuid4().hex[:12]
+    info = RunInfo.of(result, run_id, case_name, checked_name(name), list(map(str, methods)))
     record = {
         "info": dataclasses.asdict(info),
         "day": (day.date, day.rows.start, day.rows.stop, day.own_hours),
         "options": problem.options,
         "wind_set": problem.wind_set,
-        "results": results_of(comparison),
+        "results": results_of(result),
     }
     _keep_case(problem.case, info.case_digest)
     write_stored(_run_path(info.id), codec.dumps(record))
@@ -63,12 +67,17 @@ def save_run(comparison: Comparison, case_name: str = "", name: str = "") -> Run
     return info
 
 
-def results_of(comparison: Comparison) -> dict[str, Any]:
-    """What is stored of a comparison besides its problem, and what its `RunInfo` holds."""
-    return {name: value for name, value in vars(comparison).items() if name in _RESULTS}
+def results_of(result: Compared) -> dict[str, Any]:
+    """What is stored of it besides its problem, and what its `RunInfo` holds."""
+    apart = ("problem", "judging_cut_short")
+    return {name: value for name, value in vars(result).items() if name not in apart}
 
 
-def comparison_of(problem: Problem, results: dict[str, Any]) -> Comparison:
+def result_from(problem: Problem, results: dict[str, Any]) -> Comparison | Lineup:
+    if "judged" in results:
+        lineup = Lineup(problem=problem, **results)
+        judged = {name: _completed(side, problem) for name, side in lineup.judged.items()}
+        return dataclasses.replace(lineup, judged=judged)
     sides: dict[str, Any] = {
         side: _completed(results[side], problem) for side in ("conventional", "robust")
     }
@@ -76,6 +85,12 @@ def comparison_of(problem: Problem, results: dict[str, Any]) -> Comparison:
 
 
 def load_run(run_id: object) -> Comparison:
+    """Its rival's plan and its robust one, for the pages that know only two."""
+    return _open(run_id)[2]
+
+
+def load_result(run_id: object) -> Compared:
+    """All its plans."""
     return _open(run_id)[1]
 
 
@@ -132,24 +147,25 @@ def delete_run(run_id: object) -> None:
         index.execute("DELETE FROM runs WHERE id = ?", [run_id])
 
 
-def _open(run_id: object) -> tuple[RunInfo, Comparison]:
+def _open(run_id: object) -> tuple[RunInfo, Compared, Comparison]:
     path = _run_path(run_id)
     with _reading:
         return _read_run(path, _stamp(path))
 
 
 @functools.lru_cache(maxsize=16)
-def _read_run(path: Path, _changed: object) -> tuple[RunInfo, Comparison]:
+def _read_run(path: Path, _changed: object) -> tuple[RunInfo, Compared, Comparison]:
     record = codec.load(path, "This run")
     try:
         info = RunInfo.from_dict(record["info"])
         date, start, stop, own_hours = record["day"]
         day = Day(_load_case(info.case_digest), date, slice(start, stop), own_hours)
         problem = Problem(day, record["options"], record["wind_set"])
-        comparison = comparison_of(problem, record["results"])
-        stages = info.cut_short if "cut_short" in record["info"] else _signs_of_a_stop(comparison)
-        comparison = dataclasses.replace(comparison, judging_cut_short=stages)
-        return dataclasses.replace(info, cut_short=comparison.cut_short), comparison
+        result = result_from(problem, record["results"])
+        stages = info.cut_short if "cut_short" in record["info"] else _signs_of_a_stop(result)
+        result = dataclasses.replace(result, judging_cut_short=stages)
+        info = dataclasses.replace(info, cut_short=result.cut_short)
+        return info, result, pair_of(result, info.rival, info.robust)
     except (AttributeError, LookupError, TypeError, ValueError) as error:
         raise UnreadableError("This run is damaged and cannot be opened.") from error
 
@@ -169,12 +185,12 @@ def _completed(side: Judged, problem: Problem) -> Judged:
     )
 
 
-def _signs_of_a_stop(comparison: Comparison) -> tuple[Stage, ...]:
+def _signs_of_a_stop(comparison: Compared) -> tuple[Stage, ...]:
     """Earlier releases did not record what was cut short, so it is read from what they kept.
 
     Any sign of a stop puts the search for the worst wind in doubt, since that leaves no sign.
     """
-    sides, stages = (comparison.conventional, comparison.robust), []
+    sides, stages = comparison.sides.values(), []
     if len(comparison.sampled_wind_mw) < comparison.problem.options.samples:
         stages.append(Stage.SAMPLES)
     unproven = [side.audit for side in sides if side.audit.verdict is Verdict.NOT_PROVEN]

@@ -12,19 +12,24 @@ from ruc_ui.web.settings import NAMES, Settings
 
 @dataclass(frozen=True)
 class Lesson:
-    """`wind` is the one that the maps open on, if not the one where the plans differ most."""
+    """`wind` is the one that the maps open on, if not the one where a plan breaks.
+
+    The lesson asks the reader to change the settings in `free`, so it holds whatever they are.
+    """
 
     title: str
     look: str
     query: Mapping[str, str]
     wind: str = ""
+    free: tuple[str, ...] = ()
 
     def link(self, **extra: object) -> str:
         return f"/?{urlencode({**self.query, **extra, 'solve': 1})}"
 
     def is_about(self, settings: Settings) -> bool:
         same_case = settings.case_name == self.query["case"]
-        return same_case and Settings.parse(self.query).key == settings.key
+        chosen = {name: getattr(settings.options, name) for name in self.free}
+        return same_case and Settings.parse({**self.query, **chosen}).key == settings.key
 
 
 def _worked(case: str, title: str, look: str, **methods: str) -> tuple[str, Lesson]:
@@ -44,8 +49,8 @@ WORKED = dict(
         _worked(
             "wind-swing",
             "A ramp that the paper misses",
-            "High wind and then low wind asks a unit to ramp faster than it can, so the paper's "
-            "plan fails the audit. The certified plan passes.",
+            "The wind swings from one end of its range to the other, faster than the running "
+            "unit can follow. Only the certified plan is ready for that.",
             rival="paper",
         ),
         _worked(
@@ -60,28 +65,29 @@ WORKED = dict(
 TOUR = (
     Lesson(
         "Reserve stuck behind a line",
-        "The conventional plan holds enough reserve, but in the wrong place. Find the red line on "
-        "its map, and the ringed unit that the robust plan runs beyond it.",
+        "The conventional plan's spare capacity, the purple halo, sits behind the red line. The "
+        "robust plan also holds some beyond that line.",
         {"case": "six-bus"},
     ),
     Lesson(
         "The reserve decides who looks cheaper",
-        "With a 10% wind reserve the conventional plan is cheap, and fails its audit. Click a "
-        "square on the small chart to see what it costs once it is safe.",
-        {"case": "rts-gmlc", "wind_reserve": "10"},
+        "With a small wind reserve the conventional plan is cheap, and fails: a cross on the "
+        "third card. Click a square there to open it with enough reserve to be safe.",
+        {"case": "rts-gmlc", "wind_reserve": "7"},
+        free=("wind_reserve",),
     ),
     Lesson(
         "The day the wind did not come",
-        "This was the year's largest shortfall of wind, far outside the set. Look at Actual cost, "
-        "and at the load cut off on both maps: a proof covers only the set.",
+        "This was the year's largest shortfall of wind, far outside the range planned for. Both "
+        "plans cut off customers: a proof covers only that range.",
         {"case": "rts-gmlc", "date": "2020-04-26"},
         "actual",
     ),
     WORKED["two-corridors"],
     Lesson(
         "A day when the conventional plan wins",
-        "Now turbines may start on the day, so a small reserve is enough. Look at Cost and Actual "
-        "cost: the robust plan pays to keep units running for a lull that did not come.",
+        "Now turbines may start on the day, so a small reserve is enough. The robust plan pays "
+        "to keep units running for a lull that did not come.",
         {"case": "rts-gmlc", "mode": "live", "wind_reserve": "5", "samples": "5"},
     ),
 )

@@ -7,23 +7,31 @@ from urllib.parse import urlencode
 
 from ruc_core.case import Case
 from ruc_core.errors import InputError
-from ruc_core.methods import CERTIFIED, CONVENTIONAL, Method, challenger_named, rival_named
+from ruc_core.methods import (
+    CERTIFIED,
+    CONVENTIONAL,
+    METHODS,
+    Method,
+    challenger_named,
+    method_named,
+)
 from ruc_core.planning import OPTIONS, Mode, Options, Problem
-from ruc_core.studies import Comparison, fair_options, why_live
+from ruc_core.studies import Comparison, fair_options, lineup_methods, why_live
 from ruc_ui.store.catalogue import DEFAULT_CASE, digest_of
-from ruc_ui.store.info import RunInfo, options_text, run_key
+from ruc_ui.store.info import RunInfo, in_order, options_text, run_key
 from ruc_ui.store.runs import find_run, load_run, run_info
 from ruc_ui.store.studies import named_case
 
-NAMES = ("case", "run", "rival", "robust", *OPTIONS)
+NAMES = ("case", "run", "rival", "robust", "more", *OPTIONS)
 
 
 @dataclass(frozen=True)
 class Settings:
-    """`options` are filled in for the case, and are those that the two methods are solved with.
+    """`options` are filled in for the case, and are those that the methods are solved with.
 
     `chosen_mode` is the operator that the user chose, which the methods may overrule. With a `run`,
-    the case is that run's own copy. `case_name` may also name a study's copy.
+    the case is that run's own copy. `case_name` may also name a study's copy. `more` names the
+    methods that are compared besides the rival and the robust one.
     """
 
     case_name: str
@@ -33,6 +41,7 @@ class Settings:
     options: Options
     chosen_mode: Mode
     run: str = ""
+    more: tuple[str, ...] = ()
 
     @classmethod
     def parse(cls, query: object) -> "Settings":
@@ -43,23 +52,28 @@ class Settings:
             info, case = run_info(run), load_run(run).problem.case
             name = info.case_name
             if given.pop("case", None) is None:  # a permanent link: the run's own settings
-                given = {"rival": info.rival, "robust": info.robust, **info.options, **given}
+                own = {"rival": info.rival, "robust": info.robust, "more": ",".join(info.more)}
+                given = {**own, **info.options, **given}
         else:
             name, case = named_case(given.pop("case", DEFAULT_CASE))
         robust = challenger_named(given.pop("robust", CERTIFIED))
-        rival = rival_named(given.pop("rival", CONVENTIONAL))
-        if "quantile" not in (*rival.options, *robust.options):
+        rival = method_named(given.pop("rival", CONVENTIONAL), "the rival method")
+        asked = [method_named(each).name for each in given.pop("more", "").split(",") if each]
+        more = tuple(in_order({*asked} - {rival.name, robust.name}))
+        methods = lineup_methods([*{rival.name, robust.name}, *more]) if more else [rival, robust]
+        if not any("quantile" in method.options for method in methods):
             given.pop("quantile", None)  # its control is hidden, and the case might refuse it
         chosen = Options.parse(**given).for_case(case)
-        options = fair_options(case, (rival, robust), chosen)
-        return cls(name, case, rival, robust, options, chosen.mode, run)
+        options = fair_options(case, methods, chosen)
+        return cls(name, case, rival, robust, options, chosen.mode, run, more)
 
     def query(self) -> dict[str, str]:
         """What `parse` reads back: JSON-safe, and without the options left at their defaults."""
-        usual = {"rival": str(CONVENTIONAL), "robust": str(CERTIFIED)}
+        usual = {"rival": str(CONVENTIONAL), "robust": str(CERTIFIED), "more": ""}
         usual |= options_text(Options().for_case(self.case))
         del usual["wind_set"]  # always stated, or moving a slider could change the kind of set
-        mine = {"rival": str(self.rival), "robust": str(self.robust), **options_text(self.chosen)}
+        mine = {"rival": str(self.rival), "robust": str(self.robust), "more": ",".join(self.more)}
+        mine |= options_text(self.chosen)
         changed = {name: text for name, text in mine.items() if usual.get(name) != text}
         return {"case": self.case_name or "-", **({"run": self.run} if self.run else {}), **changed}
 
@@ -84,9 +98,14 @@ class Settings:
         return replace(self.options, mode=self.chosen_mode)
 
     @property
+    def methods(self) -> list[Method]:
+        """Every method that is compared, once."""
+        return [METHODS[name] for name in in_order([self.rival.name, self.robust.name, *self.more])]
+
+    @property
     def live_reason(self) -> str:
         """Why the operator is live, if there is no choice."""
-        return why_live(self.case, (self.rival.name, self.robust.name))
+        return why_live(self.case, [method.name for method in self.methods])
 
     @property
     def problem(self) -> Problem:
@@ -95,11 +114,12 @@ class Settings:
 
     @property
     def key(self) -> str:
-        return run_key(digest_of(self.case), self.rival.name, self.robust.name, self.options)
+        pair = self.rival.name, self.robust.name
+        return run_key(digest_of(self.case), *pair, self.options, self.more)
 
     @property
     def is_default(self) -> bool:
-        usual = self.rival is CONVENTIONAL and self.robust is CERTIFIED
+        usual = self.rival is CONVENTIONAL and self.robust is CERTIFIED and not self.more
         return usual and self.options == Options().for_case(self.case)
 
     def saved_run(self) -> RunInfo | None:

@@ -4,7 +4,6 @@ import pytest
 from selenium.webdriver import ActionChains
 
 import ruc_core
-from ruc_core.text import money, mwh
 from ruc_ui.store.catalogue import save_case
 from ruc_ui.web.compare import ids
 from ruc_ui.web.jobs.comparing import comparison_job
@@ -14,10 +13,9 @@ from tests.ui.live import ended
 from tests.ui.samples import MARKUP, awkward_case
 
 MAPS = f"#{ids.MAPS}"
-_BOARD = """
-const rows = [...document.querySelectorAll('.compare-board tr')].map(row => [...row.cells]);
-return Object.fromEntries(rows[0].slice(1).map((head, at) =>
-    [head.firstChild.innerText, rows.slice(1, 3).map(row => row[at + 1].innerText.trim())]));
+_VERDICTS = """
+const badges = document.querySelectorAll('.compare-verdicts > div > span');
+return [...badges].map(each => each.innerText.trim());
 """
 
 
@@ -27,7 +25,7 @@ def set_top(site):
 
 def test_moving_the_sliders_and_solving_shows_the_numbers_of_the_api(site):
     site.open("/?case=two-corridors&wind_set=level")  # the first visit solves by itself
-    site.wait_for_text("Worst cost")
+    site.wait_for_text("In full")
     narrow = set_top(site)
     site.slide(site.control("uncertainty"), 20)
     site.slide(site.control("reserve"), 2)
@@ -37,12 +35,13 @@ def test_moving_the_sliders_and_solving_shows_the_numbers_of_the_api(site):
     expected = ruc_core.compare("two-corridors", uncertainty=50, reserve=2)
     site.wait_for_text(expected.finding())
     site.settle()  # the cards have a callback of their own
-    board, summary = site.script(_BOARD), expected.summary().drop(columns="difference")
-    for card, row in (("Cost", "forecast"), ("Mean cost", "mean"), ("Worst cost", "worst")):
-        assert board[card] == [money(cost) for cost in summary.loc[f"{row}_cost"]]
-    assert board["Unserved load"] == [mwh(each) for each in summary.loc["worst_unserved_mwh"]]
-    assert board["Line overload"] == [mwh(each) for each in summary.loc["worst_overload_mwh"]]
-    assert board["Audit"] == ["Fails", "Proven safe"]
+    summary = expected.summary().drop(columns="difference")
+    assert site.figure(f"#{ids.COST}")["data"][0]["x"] == pytest.approx(
+        list(summary.loc["forecast_cost"])
+    )
+    for row in ("forecast_cost", "mean_cost", "worst_cost"):
+        assert "\t".join(f"{cost:,.0f}" for cost in summary.loc[row]) in site.text(f"#{ids.SCORES}")
+    assert site.script(_VERDICTS) == ["Fails", "Proven safe"]
     site.assert_clean()
     assert "Out of date" not in site.text()
 
@@ -50,8 +49,8 @@ def test_moving_the_sliders_and_solving_shows_the_numbers_of_the_api(site):
 def test_the_maps_fit_the_window_share_one_zoom_and_keep_it_when_the_hour_moves(site, solved):
     settings = solved(case="six-bus", samples=2)
     site.open(settings.link())
-    _, hour = settings.comparison().widest_difference()
-    assert f"Hour {hour}:" in site.text(f"#{ids.CAPTION}")
+    (hour,) = {each.hour for each in settings.comparison().conventional.audit.failure.violations}
+    assert f"Hour {hour}: ⚠" in site.text(MAPS)
     assert (
         site.script(f"return document.querySelector('{MAPS}').getBoundingClientRect().bottom")
         <= 900
@@ -74,13 +73,20 @@ def test_the_maps_fit_the_window_share_one_zoom_and_keep_it_when_the_hour_moves(
     assert site.wait_for_element(".ruc-auto").size["height"] > 100
 
 
-def test_a_failing_audit_replays_the_wind_that_breaks_the_plan(site, solved):
+def test_the_maps_open_on_a_failure_and_its_replay_comes_to_rest_on_it(site, solved):
+    def note():
+        return site.figure(MAPS)["layout"]["annotations"][3]["text"]
+
     site.open(solved(case="wind-swing", uncertainty=50, robust="paper", samples=2).link())
-    assert site.script(_BOARD)["Audit"] == ["Fails", "Fails"]
-    site.click(f"#{ids.WIND} input")
-    site.until(lambda: "⚠" not in site.text(MAPS))
-    site.press("Replay robust")
-    site.until(lambda: "⚠" in site.figure(MAPS)["layout"]["annotations"][3]["text"])
+    assert site.script(_VERDICTS) == ["Fails", "Fails"]
+    failure = note()
+    assert "⚠" in failure
+    site.choose(f"#{ids.WIND}", "forecast")
+    site.until(lambda: "⚠" not in note())
+    site.click("[aria-label='Replay failure of the robust plan']")
+    site.until(lambda: note() == failure and site.text(f"#{ids.PLAY}") == "Play")
+    site.settle()
+    assert note() == failure
 
 
 def test_results_and_charts_can_be_taken_away(site, solved):
@@ -95,7 +101,7 @@ def test_results_and_charts_can_be_taken_away(site, solved):
 
 def test_names_from_a_case_stay_text(site, solved):
     site.open(solved(case=save_case(awkward_case(), "awkward"), samples=2).link())
-    assert MARKUP in site.text(f"#{ids.CONTEXT}")
+    assert MARKUP in site.text(f"#{ids.SCORES}")
     assert f"{MARKUP}%{{x}}" in site.script(f"return document.querySelector('{MAPS}').textContent")
     assert not site.script(
         "return [...document.querySelectorAll('b, tspan')].some(e => e.textContent == 'x')"
@@ -106,20 +112,20 @@ def test_a_job_survives_a_reload_and_can_then_be_cancelled(site):
     settings = Settings.parse({"case": "six-bus", "samples": 10_000})
     site.open(settings.link(solve=1))
     site.wait_for_text("First plans are in")
-    site.until(lambda: "gap" in site.text(f"#{ids.SCORES}").lower())
+    site.wait_for_text("best so far", MAPS)
     job = comparison_job(settings)
     site.driver.refresh()
     site.wait_for_text("Certified: Simulating")
     site.wait_for_text("Conventional: Simulating")
     site.press("Cancel")
-    site.wait_for_text("Worst cost")
+    site.wait_for_text("In full")
     assert "Cancelled" in site.text(".ruc-job")
     assert comparison_job(settings).id == ended(job.id).id
 
 
 def test_a_day_that_cannot_be_served_names_what_gives_way(site, solved):
     site.open(solved(case="wind-swing", reserve=100, samples=0).link())
-    assert "plan cannot avoid" in site.text(f"#{ids.CONTEXT}")
+    assert "plan cannot avoid" in site.text(f"#{ids.WARNINGS}")
     assert "hour 1\t" in site.text(f"#{ids.DETAILS}")
     site.press("Method and solver")
     site.wait_for_element(site.control("gap")).send_keys("000")

@@ -9,12 +9,11 @@ from ruc_core.case import Line, Unit
 from ruc_ui.store.catalogue import save_case
 from ruc_ui.store.runs import save_run
 from ruc_ui.web.compare import ids
-from ruc_ui.web.lineup import ids as lineup
-from tests.browser.driver import selector
 from tests.evaluate.grids import make_case
 from tests.ui.samples import turbine_town
 
 MAPS, ANSWER, CHART = f"#{ids.MAPS}", f"#{ids.ANSWER}", f"#{ids.TRADE_CHART}"
+TRADE = f"#{ids.TRADE_LINE}"
 _BOXES = """
 return [...document.querySelectorAll(arguments[0])].filter(each => each.textContent.trim())
     .map(each => each.getBoundingClientRect().toJSON());
@@ -37,21 +36,19 @@ def overlapping(site, css):
 def test_the_whole_trade_fills_in_after_a_solve_and_a_click_opens_a_point(site):
     # Base alone holds 10 MW, or 10% of the peak, and a lull takes 20 MW.
     site.open(f"/?case={save_case(turbine_town(), 'trade')}")
-    site.wait_for_text("is proven safe with a wind reserve of 11%", ANSWER)
-    assert "With the 0% chosen here: The robust plan costs" in site.text(ANSWER)
-    for said in ("A plan says which", "up to 20 MW (50%) less wind", "more on start-ups"):
+    site.wait_for_text("11%", TRADE)
+    assert "stays safe where the conventional plan cuts off customers" in site.text(ANSWER)
+    for said in ("up to 20 MW (50%) less wind", "more on start-ups"):
         site.wait_for_text(said)
     site.assert_clean()
-    assert {"Unit on only here"} <= layers(site) and "$" not in site.text(MAPS)
-    site.click(f"#{ids.VIEW} .form-check:last-child input")
+    assert "Spare capacity" in layers(site) and "$" not in site.text(MAPS)
+    site.click(f"#{ids.VIEW}")
     site.until(lambda: "Robust: unit on" in layers(site))
 
     names = [trace.get("name") for trace in site.figure(CHART)["data"]]
-    safe = site.wait_for_element(
-        f"{CHART} .trace:nth-child({names.index('Proven safe') + 1}) .point"
-    )
+    safe = site.wait_for_element(f"{CHART} .trace:nth-child({names.index('Safe') + 1}) .point")
     ActionChains(site.driver, 20).move_to_element(safe).pause(0.4).click().perform()
-    site.wait_for_text("With the 11% chosen here: Both plans commit the same units", ANSWER)
+    site.wait_for_text("costs the same as the conventional plan, and both are proven safe", ANSWER)
     site.press("Report")
     assert "wind reserve of 11%" in site.downloaded("*.html").read_text(encoding="utf-8")
 
@@ -72,7 +69,7 @@ def test_the_whole_trade_fills_in_after_a_solve_and_a_click_opens_a_point(site):
 def test_a_saved_run_that_has_no_trade_yet_gets_one_as_it_opens(site):
     run = save_run(ruc_core.compare(turbine_town(), uncertainty=45, samples=0))
     site.open(f"/?run={run.id}")
-    site.wait_for_text("the least found", ANSWER)
+    site.wait_for_text("it is safe", TRADE)
 
 
 def test_the_maps_of_a_units_role_stack_on_a_phone(site, solved):
@@ -86,15 +83,15 @@ def test_the_tour_leads_from_stop_to_stop_and_a_worked_case_opens_on_its_lesson(
     solved(case="six-bus"), solved(case="two-corridors", rival="paper", uncertainty=50)
     site.open("/?case=two-corridors")
     assert site.text(f"#{ids.LESSON}").startswith("The paper's guarantee fails.")
-    assert "avoids 10 MWh of unserved load" in site.text(ANSWER)
+    assert "the paper plan cuts off customers" in site.text(ANSWER)
     site.press("Take the tour")
     site.wait_for_text("1 of 5: Reserve stuck behind a line")
-    site.until(lambda: {"Overloaded", "Unit on only here"} <= layers(site))
+    site.until(lambda: {"Overloaded", "Spare capacity"} <= layers(site))
     site.assert_clean()
     assert "tour=2" in site.wait_for_element(".compare-lesson .ruc-primary").get_attribute("href")
     assert site.script(_BOXES, MAPS)[0]["bottom"] <= 900
     site.press("End the tour")
-    site.wait_for_text("A plan says which")
+    site.wait_for_text("Take the tour")
     assert "tour" not in site.driver.current_url
 
 
@@ -121,32 +118,27 @@ def test_a_phone_shows_the_answer_first_and_no_words_on_its_maps_overlap(site, s
     site.until(lambda: site.script(_BOXES, ".ruc-sidebar")[0]["top"] < 844)
 
 
-def test_methods_stand_side_by_side_and_any_two_go_on_the_maps(site, solved):
-    def tick(method):
-        site.click(f"#{lineup.METHODS} input[id$='{method}']")
-
-    site.open(solved(case="two-corridors", samples=2).link())
-    site.slide(site.control("uncertainty"), 20)
-    site.until(
-        lambda: (
-            "uncertainty=50"
-            in site.wait_for_element(selector(ids.OTHER_PAGE)).get_attribute("href")
-        )
-    )
-    site.press("More methods")
-    site.wait_for_text("Tick the methods")
-    for method in ("dynamic", "derated", "certified"):
-        tick(method)
-    site.wait_for_text("Choose from 2 to 6 methods, not 1")
-    tick("paper"), tick("certified")
-    site.wait_for_text("The conventional, paper and certified plans")
+def test_more_plans_join_the_same_page_and_any_two_go_on_the_maps(site, solved):
+    site.open(solved(case="two-corridors", uncertainty=50, samples=2).link())
+    site.press("More plans, up to 6 in all")
+    site.click(f"{site.control('more')} input[id$='paper']")
+    site.wait_for_text("Out of date")
     site.press("Solve")
-    site.wait_for_text("Only the certified plan is proven safe")
-    assert site.text(f"#{lineup.TABLE}").count("8,720 $") == 2  # 10 MWh unserved under both
-    site.wait_for_text("City gas", f"#{lineup.COMMITMENTS}")
-    site.choose(f"#{lineup.FIRST}", "paper")
-    site.until(lambda: "Paper" in site.text(f"#{lineup.MAPS}"))
-    site.wait_for_text("10 MW unserved load", f"#{lineup.MAPS}")
+    site.wait_for_text("Only the certified plan is proven safe", ANSWER)
+    site.wait_for_text("Permanent link")
+    assert site.text(f"#{ids.SCORES}").count("8,720") == 2  # 10 MWh unserved under both
+    site.wait_for_text("City gas", f"#{ids.DETAILS}")
+    site.settle()
+    site.choose(f"#{ids.FIRST}", "paper")
+    site.until(lambda: "Paper" in site.text(MAPS))
+    site.wait_for_text("10 MW unserved load", MAPS)
     site.assert_clean()
-    site.driver.refresh()
-    site.wait_for_text("Only the certified plan is proven safe")
+    site.press("Report")
+    assert "Only the certified plan is proven safe" in site.downloaded("*.html").read_text("utf-8")
+
+    methods = "methods=certified,paper,conventional"
+    site.open(f"/side-by-side?case=two-corridors&uncertainty=50&samples=2&{methods}")
+    site.wait_for_text("Only the certified plan is proven safe", ANSWER)
+    site.until(lambda: "/?case=two-corridors&more=paper" in site.driver.current_url)
+    site.press("Runs")
+    site.wait_for_text("conventional, paper and certified")

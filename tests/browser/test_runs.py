@@ -44,7 +44,7 @@ def test_a_run_is_named_found_reopened_and_deleted(site):
     site.wait_for_element(f"#{ids.SEARCH}").send_keys("<b> PLAN")
     site.wait_for_text("1 saved run for “<b> PLAN”")
     site.press("Open in Compare")
-    site.wait_for_text("Worst cost")
+    site.wait_for_text("In full")
     site.settle()  # the headline has a callback of its own
     assert corridors().finding() in site.text()
     site.press("Runs")
@@ -55,7 +55,7 @@ def test_a_run_is_named_found_reopened_and_deleted(site):
     site.until(lambda: f"{MARKUP} plan" not in site.text())
     assert {run.id, other.id} & {each.id for each in list_runs()} == {other.id}
     site.press("Compare")
-    site.wait_for_text("Worst cost")  # the other run, which has the same settings
+    site.wait_for_text("In full")  # the other run, which has the same settings
     site.open(f"/?run={run.id}")
     assert "no longer in the data folder" in site.text()
 

@@ -26,7 +26,7 @@ def test_settings_follow_the_user_and_another_case_starts_from_its_own(site, ser
     site.until(lambda: site.wait_for_element(site.control("n_1")).is_selected())
     site.settle()
     site.choose(site.control("case"), "opposed-farms")
-    site.wait_for_text("Worst cost")
+    site.wait_for_text("In full")
     assert site.driver.current_url.endswith(
         "=opposed-farms&robust=paper&wind_set=level&uncertainty=50"
     )

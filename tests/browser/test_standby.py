@@ -21,7 +21,7 @@ def test_the_controls_follow_the_methods_and_the_solve_is_what_they_show(site):
     assert "every plan gets the live operator" in site.text(".ruc-sidebar")
     site.press("Solve")
     site.wait_for_text("Units called on the day")
-    assert "Derated plan: made for the set's lowest wind" in site.text("#compare-context")
+    assert "Derated plan: made for the set's lowest wind" in site.text("#compare-scores")
     assert "conventional" not in site.text(".ruc-main").lower()
     site.assert_clean()
     site.choose(site.control("robust"), "certified")

@@ -86,7 +86,11 @@ def test_csv_guards_text_in_cells_and_headers_but_leaves_numbers(name, mw):
 
 def test_the_report_states_the_finding_and_the_costs(comparison):
     page = page_of(comparison)
-    assert "avoids 10 MWh of unserved load" in page.select_one(".finding").text
+    assert page.select_one(".finding").text == (
+        "The robust plan costs 35.2% more, and stays safe where the conventional plan cuts off "
+        "customers."
+    )
+    assert "avoids 10 MWh of unserved load" in page.main.text
     assert [cell.text for cell in page.select("tbody tr")[0].select("td")[:3]] == [
         "2,500",
         "3,380",
@@ -103,7 +107,7 @@ def test_names_stay_text_in_the_report_and_it_points_nowhere(comparison):
     assert not page.select("b, i, img, [src]")
     assert [tag["href"] for tag in page.select("[href]")] == ["data:,"]
     charts = [json.loads(tag.string) for tag in page.select("script[type='application/json']")]
-    assert len(charts) == 7
+    assert len(charts) == 9
 
 
 def test_an_unfinished_solve_is_not_promised_to_be_near_the_best(comparison):

@@ -15,7 +15,7 @@ from ruc_core.studies.compare.run import compare_problem, judge_plans
 from ruc_ui.figures import costs
 from ruc_ui.figures.network import Panel, clicked, grid_map, network_maps
 from ruc_ui.figures.network_labels import Label, label_trace
-from ruc_ui.figures.plans import commitment_differences, comparison_maps
+from ruc_ui.figures.plans import Pair, commitment_differences, sides
 from ruc_ui.figures.positions import bus_positions
 from ruc_ui.figures.snapshot import Snapshot
 from ruc_ui.figures.wind_set import wind_set_chart
@@ -43,11 +43,12 @@ def test_every_figure_is_valid_plotly_and_keeps_names_as_text():
     wind, hour = comparison.widest_difference()
     figures = [
         grid_map(case.day()),
-        comparison_maps(comparison, wind, hour),
-        comparison_maps(comparison, wind, hour, as_one=True),
+        Pair.of(comparison).maps(wind, hour),
+        Pair.of(comparison).maps(wind, hour, as_one=True),
         commitment_differences(case, comparison.conventional.plan, comparison.robust.plan),
-        costs.cost_by_component(comparison, wind),
-        costs.cost_by_hour(comparison, wind),
+        costs.cost_bars(comparison),
+        costs.cost_by_component(comparison.problem, sides(comparison), wind),
+        costs.cost_by_hour(comparison.problem, sides(comparison), wind),
         costs.cost_across_samples(comparison),
         wind_set_chart(comparison.problem, small=True),
     ]
@@ -81,7 +82,7 @@ def test_a_line_is_overloaded_only_past_the_limit_of_its_direction():
 
 
 def test_both_maps_share_their_axes_and_a_click_names_its_line_or_bus():
-    case, figure = corridors().problem.case, comparison_maps(corridors(), "forecast", 1)
+    case, figure = corridors().problem.case, Pair.of(corridors()).maps("forecast", 1)
     assert (figure.layout.xaxis2.matches, figure.layout.yaxis2.matches) == ("x", "y")
     points = [point for trace in figure.data for point in trace.customdata or ()]
     found = {clicked(case, {"points": [{"customdata": point}]}) for point in points}
@@ -138,26 +139,41 @@ def test_a_label_gives_way_to_a_larger_one_beside_it():
     assert label_trace(labels)["text"] == ["<b>9 MW short</b>", "<b>1 MW over</b>"]
 
 
-def test_the_maps_mark_the_unit_and_the_lines_that_differ():
+def test_the_maps_show_fuels_spare_capacity_and_what_differs():
     # Coal is cheaper, so the first plan sends all 100 MW down a 200 MW line. Gas must make 60.
-    units = [Unit("coal", "Mine", 0, 200, 10), Unit("gas", "Town", 60, 80, 50)]
+    units = [
+        Unit("coal", "Mine", 0, 200, 10, fuel="coal"),
+        Unit("gas", "Town", 60, 80, 50, fuel="gas"),
+    ]
     lines = [Line("link", "Mine", "Town", 0.1, 200)]
     problem = pose(make_case(units, {"Town": [100]}, lines=lines), samples=0)
     both = judge_plans(problem, make_plan(problem, [[1, 0]]), make_plan(problem, [[1, 1]], PAPER))
-    maps = comparison_maps(both, "forecast", 1)
-    (ring,), (halo,) = named(maps, "Unit on only here"), named(maps, "Loaded more here")
-    assert (ring.xaxis, len(ring.x), halo.xaxis) == ("x2", 1, "x")
-    assert "Load 100 MW<br>On only here: gas" in hover(maps)
-    one = comparison_maps(both, "forecast", 1, as_one=True)
+    maps = Pair.of(both).maps("forecast", 1)
+    assert [trace.xaxis for trace in named(maps, "Coal")] == ["x", "x2"]
+    assert [trace.xaxis for trace in named(maps, "Gas")] == ["x2"]
+    assert [len(trace.x) for trace in named(maps, "Spare capacity")] == [1, 2]
+    for made, spare in (("coal 100", 100), ("coal 40", 160), ("gas 60", 20)):
+        assert f"{made} MW<br>Spare capacity {spare} MW" in hover(maps)
+    one = Pair.of(both).maps("forecast", 1, as_one=True)
     assert named(one, "Conventional: more flow") and not named(one, "Robust: more flow")
     assert "Conventional 100 MW<br>Robust 40 MW" in hover(one)
     assert "Bus Town</b><br>Robust: 60 MW more<br>Robust only: gas" in hover(one)
-    alike = judge_plans(problem, both.robust.plan, both.robust.plan)
-    assert not named(comparison_maps(alike, "forecast", 1), "Loaded more here")
+
+
+@pytest.mark.parametrize("ends", [("Mine", "Town"), ("Town", "Mine")])
+def test_an_arrow_points_the_way_the_power_goes_whichever_way_the_line_is_listed(ends):
+    units, lines = [Unit("coal", "Mine", 0, 200, 10)], [Line("link", *ends, 0.1, 200)]
+    problem = pose(make_case(units, {"Town": [100]}, lines=lines), samples=0)
+    both = judge_plans(problem, *[make_plan(problem, [[1]])] * 2)
+    maps = Pair.of(both).maps("forecast", 1)
+    arrow = next(trace for trace in maps.data if trace.marker.symbol == "arrow")
+    town = bus_positions(problem.case)[[bus.id for bus in problem.case.buses].index("Town")]
+    tail, head = np.linalg.norm(np.column_stack([arrow.x, arrow.y]) - town, axis=1)
+    assert head < tail
 
 
 def test_cost_bars_add_up_to_the_cost_worked_by_hand():
-    figure = costs.cost_by_component(corridors(), "forecast")
+    figure = costs.cost_by_component(corridors().problem, sides(corridors()), "forecast")
     assert sum(trace.y[0] for trace in figure.data) == pytest.approx(2500)
 
 

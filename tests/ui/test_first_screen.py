@@ -66,7 +66,7 @@ def test_runs_that_differ_in_their_reserve_share_a_scan_and_open_its_very_plans(
     save_scan(scan := scan_reserves(ReserveScan(compared())))
     assert load_scan(compared(wind_reserve=33, samples=1)).finding() == scan.finding()
     assert not load_scan(compared(uncertainty=40)).tried
-    plan = comparing._scanned_plan(settings.changed(wind_reserve=11))
+    (plan,) = comparing._solved_plans(settings.changed(wind_reserve=11))
     assert np.array_equal(plan.on, scan.least_safe.plan.on)
     assert plan.problem.options.wind_reserve == 11
 

@@ -44,9 +44,9 @@ def test_a_long_solve_is_judged_early_and_cancel_keeps_its_best_plans_and_leaves
     shown, solvers = plans_so_far(queue.get_job(job)), wait_for(lambda: solvers_of(job))
     wait_for(lambda: comparison_so_far(queue.get_job(job)), 180)
     on_screen = Shown.read({"job": job})
-    assert "Provisional" in str(sections.small_print(on_screen))
-    assert "Mean cost" not in str(sections.scores(on_screen))  # no samples were asked for
-    assert "Worst cost" in str(sections.scores(on_screen))
+    assert "Provisional" in str(sections.warnings(on_screen))
+    assert "Mean of" not in str(sections.details(on_screen))  # no samples were asked for
+    assert "At its worst wind" in str(sections.details(on_screen))
     assert "Take it away" not in str(sections.details(on_screen))
     queue.cancel(job, "me")
     assert ended(job).state is State.CANCELLED

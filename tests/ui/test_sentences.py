@@ -13,11 +13,11 @@ from ruc_core.evaluate import worst_hours
 from ruc_core.planning import Mode, Violation, ViolationKind
 from ruc_core.studies import BREAKS_CONVENTIONAL
 from ruc_ui.figures.costs import cost_across_samples
-from ruc_ui.figures.plans import comparison_maps
+from ruc_ui.figures.plans import Pair
 from ruc_ui.report.html import report_html
 from ruc_ui.report.wording import operator_text, shortfalls
 from ruc_ui.store.runs import save_run
-from ruc_ui.web.compare import sections
+from ruc_ui.web.compare import scoreboard, sections
 from ruc_ui.web.compare.shown import Shown
 from tests.evaluate.grids import make_case
 from tests.ui.samples import turbines
@@ -37,7 +37,7 @@ def two_towns():
 
 
 def test_the_audit_and_the_map_give_the_same_total_for_the_hour(two_towns):
-    notes = comparison_maps(two_towns, BREAKS_CONVENTIONAL, 1).layout.annotations
+    notes = Pair.of(two_towns).maps(BREAKS_CONVENTIONAL, 1).layout.annotations
     (on_map,) = re.findall(r"Hour 1: ⚠ (60 MW) ", " ".join(note.text for note in notes[:2]))
     assert f"there is {on_map} of " in two_towns.conventional.audit.reason
     assert "(the largest part, 40 MW, " in two_towns.conventional.audit.reason
@@ -70,7 +70,8 @@ def test_on_and_off_are_not_called_fixed_when_standby_units_may_start():
 def test_a_case_with_no_wind_has_no_worst_wind_and_no_certificate():
     comparison = ruc_core.compare(make_case([Unit("coal", "A", 0, 100, 10)], {"A": [80]}))
     shown = Shown.read({"run": save_run(comparison).id})
-    parts = [sections.answer(shown), sections.scores(shown), sections.charts(shown, None)]
+    charts = sections.charts(comparison, Pair.of(comparison), "forecast")
+    parts = [sections.answer(shown), scoreboard.cards(shown), charts]
     page = json.dumps([*parts, sections.details(shown)], cls=PlotlyJSONEncoder)
     report = re.sub(r"(?s)<(script|style)>.*?</\1>", "", report_html(comparison))
     for text in (page, report):

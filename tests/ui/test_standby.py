@@ -11,13 +11,14 @@ from ruc_core.case import Unit, case_tables
 from ruc_core.evaluate import without_unit
 from ruc_core.planning import Mode
 from ruc_core.studies import WORST_FOR_ROBUST, why_live
+from ruc_ui.figures.plans import Pair
 from ruc_ui.report.html import report_html
 from ruc_ui.report.tables import result_tables
 from ruc_ui.store.catalogue import get_case, save_case
 from ruc_ui.store.runs import list_runs, save_run
 from ruc_ui.store.studies import Saved
 from ruc_ui.web.cases.edits import edited
-from ruc_ui.web.compare import sections
+from ruc_ui.web.compare import scoreboard, sections
 from ruc_ui.web.compare.shown import Shown
 from ruc_ui.web.explore import bench, commitment, schedule_figures, schedule_view, stress_view
 from ruc_ui.web.explore.trial import Trial, run_trial, trips_after_click
@@ -104,7 +105,7 @@ def test_a_run_keeps_its_rival_and_no_page_calls_it_conventional():
     said = words(
         [
             sections.answer(shown),
-            sections.small_print(shown),
+            scoreboard.cards(shown),
             sections.details(shown),
             listing.row(run, run.title),
         ]
@@ -119,17 +120,18 @@ def test_the_same_method_on_both_sides_is_first_and_second():
     run = save_run(turbines("dynamic", "dynamic"))
     shown = Shown.read({"run": run.id})
     assert shown.names == ("First", "Second")
-    assert "First plan: dynamic method" in words(sections.small_print(shown))
-    assert set(result_tables(shown.comparison)["schedule"]["plan"]) == {"first", "second"}
+    assert "First plan: dynamic method" in words(sections.details(shown))
+    assert set(result_tables(shown.result)["schedule"]["plan"]) == {"first", "second"}
 
 
 def test_compare_lists_the_calls_under_the_chosen_wind():
-    shown = Shown.read({"run": save_run(turbines()).id})
-    assert "calls no unit" in words(sections.charts(shown, "forecast"))
-    said = words(sections.charts(shown, WORST_FOR_ROBUST))
+    def charts(comparison, wind):
+        return words(sections.charts(comparison, Pair.of(comparison), wind))
+
+    assert "calls no unit" in charts(turbines(), "forecast")
+    said = charts(turbines(), WORST_FOR_ROBUST)
     assert "1 call for 1,000 $ under the robust plan" in said and "hours 2–3" in said
-    fixed = Shown.read({"run": save_run(turbines("certified")).id})
-    assert "Units called" not in words(sections.charts(fixed, "forecast"))
+    assert "Units called" not in charts(turbines("certified"), "forecast")
 
 
 def test_the_exports_hold_standby_calls_and_the_day_as_run():

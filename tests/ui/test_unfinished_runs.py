@@ -85,7 +85,7 @@ def test_a_stopped_run_says_so_everywhere_and_solve_finishes_it(settings, stage,
     silent = [name for name, shown in places(stopped).items() if "Unfinished" not in str(shown)]
     assert silent == []
     assert [name for name, shown in places(finished).items() if "Unfinished" in str(shown)] == []
-    assert "no wind reserve at all" in str(places(finished)["Compare"])
+    assert "no wind reserve at all" in str(places(finished)["the report"])
     assert "the least found" not in str(places(stopped))
 
 

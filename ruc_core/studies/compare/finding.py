@@ -52,8 +52,7 @@ def larger_gap(comparison: Comparison) -> float:
 
 def cost_difference(comparison: Comparison, wind: str) -> CostDifference:
     """From the rival's cost to the robust plan's."""
-    first, second = _totals(comparison, wind)
-    return CostDifference(first["total_cost"], second["total_cost"], larger_gap(comparison))
+    return comparison.robust.against(comparison.conventional, wind)
 
 
 def _totals(comparison: Comparison, wind: str) -> tuple[Totals, Totals]:

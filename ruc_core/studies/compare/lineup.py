@@ -16,15 +16,7 @@ from ruc_core.frames import pd
 from ruc_core.methods import METHODS, Method, method_named
 from ruc_core.planning import Problem
 from ruc_core.studies.compare.finding import accepted_violation
-from ruc_core.studies.compare.result import (
-    Comparison,
-    Judged,
-    about,
-    approximations_of,
-    headline,
-    side_dict,
-)
-from ruc_core.studies.compare.stages import Stage, stages_cut_short, what_was_cut_short
+from ruc_core.studies.compare.result import Compared, Comparison, Judged, headline, side_dict
 from ruc_core.studies.compare.winds import (
     ACTUAL,
     FORECAST,
@@ -34,40 +26,34 @@ from ruc_core.studies.compare.winds import (
     breaks,
     worst_for,
 )
-from ruc_core.studies.difference import CostDifference
 
 MOST_METHODS = 6
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Lineup:
+class Lineup(Compared):
     """Two to six methods' plans for one problem, all simulated alike."""
 
     problem: Problem
     judged: Mapping[str, Judged]  # by method, in the order asked for
     sampled_wind_mw: Floats
     seconds: float
-    judging_cut_short: tuple[str, ...] = ()  # each a Stage
-
-    def __repr__(self) -> str:
-        return f"<Lineup: {self.finding()}>"
+    judging_cut_short: tuple[str, ...] = ()
+    tightened: bool = False
 
     @property
-    def approximations(self) -> tuple[str, ...]:
-        """What the case's import changed or left out that can change this result."""
-        return approximations_of(self.judged.values())
+    def sides(self) -> Mapping[str, Judged]:
+        return self.judged
 
     @property
-    def cut_short(self) -> tuple[Stage, ...]:
-        """What a cancel left unfinished, as in `Comparison.cut_short`."""
-        plans = (side.plan for side in self.judged.values())
-        return stages_cut_short(plans, self.judging_cut_short)
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.judged)
 
     def finding(self) -> str:
         """Which plans are proven safe, and which costs least, in plain words."""
         if self.cut_short:
-            note = what_was_cut_short(self.cut_short, self.problem, len(self.sampled_wind_mw))
-            return f"{note} {self._cheapest(list(self.judged), 'Of the plans so far')}"
+            so_far = self._cheapest(self.names, "Of the plans so far")
+            return f"{self.cut_short_note} {so_far}"
         return self._ranking() + accepted_violation(self.judged)
 
     def _ranking(self) -> str:
@@ -93,7 +79,7 @@ class Lineup:
             )
         best, other = min(safe, key=self._rank), min(verdicts.keys() - safe, key=self._rank)
         lacks = "fails its audit" if verdicts[other] is Verdict.FAILS else "is not proven"
-        change = self._change(best, other)
+        change = self.judged[other].against(self.judged[best])
         costs = f"{change.words(self.problem.case.settings.currency)} than {best}"
         costs = (
             costs
@@ -109,13 +95,9 @@ class Lineup:
     def _rank(self, name: str) -> tuple[float, int]:
         return round(self._total(name), 2), list(self.judged).index(name)
 
-    def _change(self, first: str, second: str) -> CostDifference:
-        gap = max(self.judged[name].plan.gap_percent for name in (first, second))
-        return CostDifference(self._total(first), self._total(second), gap)
-
     def _cheapest(self, names: Sequence[str], opening: str) -> str:
         best, currency = min(names, key=self._rank), self.problem.case.settings.currency
-        changes = {name: self._change(best, name) for name in names}
+        changes = {name: self.judged[name].against(self.judged[best]) for name in names}
         tied = [name for name, change in changes.items() if not change.extra]
         when = f"if the forecast holds ({text.money(self._total(best), currency)})"
         if not tied[1:]:
@@ -155,13 +137,12 @@ class Lineup:
             return replace(side, dispatches=own, worst=worst_for(role))
 
         a, b = (cast(role, self.judged[name]) for role, name in zip(ROLES, names, strict=True))
-        return Comparison(
-            self.problem, a, b, self.sampled_wind_mw, self.seconds, self.judging_cut_short
-        )
+        stages, sampled_mw = self.cut_short, self.sampled_wind_mw
+        return Comparison(self.problem, a, b, sampled_mw, self.seconds, stages, self.tightened)
 
     def to_dict(self) -> dict[str, Any]:
         """What `ruc compare --methods --json` prints."""
-        return about(self) | {"methods": {n: side_dict(side) for n, side in self.judged.items()}}
+        return self._about() | {"methods": {n: side_dict(side) for n, side in self.judged.items()}}
 
 
 def lineup_methods(names: str | Sequence[object]) -> list[Method]:
@@ -179,9 +160,9 @@ def lineup_methods(names: str | Sequence[object]) -> list[Method]:
     return methods
 
 
-def contested_units(lineup: Lineup) -> list[int]:
+def contested_units(result: Compared) -> list[int]:
     """Those that not every plan commits alike, with most capacity-hours at stake first."""
-    plans = [side.plan for side in lineup.judged.values()]
+    plans = [side.plan for side in result.sides.values()]
     states = np.array([plan.on + 2 * plan.standby for plan in plans])
-    hours, units = (np.ptp(states, axis=0) > 0).sum(axis=0), lineup.problem.case.units
+    hours, units = (np.ptp(states, axis=0) > 0).sum(axis=0), result.problem.case.units
     return sorted(np.flatnonzero(hours).tolist(), key=lambda at: -hours[at] * units[at].max_mw)

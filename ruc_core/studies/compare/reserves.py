@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from ruc_core.errors import NoPlanError
 from ruc_core.evaluate import Simulator, Verdict, audit_plan, total_cost
 from ruc_core.methods import CONVENTIONAL
@@ -13,6 +15,7 @@ from ruc_core.planning import UNWATCHED, Plan, Problem, Progress, ViolationKind,
 from ruc_core.solver import solve_problem
 from ruc_core.studies.compare.result import Comparison
 from ruc_core.studies.compare.run import AUDIT_S
+from ruc_core.studies.compare.ties import can_tighten, tightened
 from ruc_core.studies.compare.winds import FORECAST
 from ruc_core.studies.difference import CostDifference
 
@@ -57,6 +60,12 @@ class ReserveScan:
         return searched and not self.comparison.cut_short
 
     @property
+    def tight(self) -> bool:
+        """Whether each point is tightened too: where that was needed, and was done in time."""
+        plans = (side.plan for side in self.comparison.sides.values())
+        return self.comparison.tightened and not any(map(can_tighten, plans))
+
+    @property
     def chosen(self) -> ReservePoint:
         side, reserve = self.comparison.conventional, self.comparison.problem.options.wind_reserve
         cost = total_cost(side.dispatch(FORECAST))
@@ -80,8 +89,11 @@ class ReserveScan:
         return total_cost(self.comparison.robust.dispatch(FORECAST))
 
     def against(self, point: ReservePoint) -> CostDifference:
-        """From a point's cost to the robust plan's."""
-        gap = max(point.plan.gap_percent, self.comparison.robust.plan.gap_percent)
+        """From a point's cost to the robust plan's. The same two plans always get one answer."""
+        rival, robust = self.comparison.conventional, self.comparison.robust
+        if np.array_equal(point.plan.on, rival.plan.on):
+            return robust.against(rival)
+        gap = max(point.plan.gap_percent, robust.plan.gap_percent)
         return CostDifference(point.cost, self.robust_cost, gap)
 
     def finding(self) -> str:
@@ -166,7 +178,7 @@ def scan_reserves(scan: ReserveScan, watcher: Watcher = UNWATCHED) -> ReserveSca
         stage = f"Trying {reserve:g}% in reserve"
         watcher.on_progress(Progress(CONVENTIONAL.name, stage, time.monotonic() - started))
         try:
-            point = _tried(problem, reserve, watcher)
+            point = _tried(problem, reserve, scan.tight, watcher)
         except NoPlanError:
             if watcher.cancelled():
                 break
@@ -179,9 +191,12 @@ def scan_reserves(scan: ReserveScan, watcher: Watcher = UNWATCHED) -> ReserveSca
     return scan
 
 
-def _tried(problem: Problem, reserve: float, watcher: Watcher) -> ReservePoint:
+def _tried(problem: Problem, reserve: float, tight: bool, watcher: Watcher) -> ReservePoint:
     own = replace(problem, options=replace(problem.options, wind_reserve=float(reserve)))
-    plan = solve_problem(own, CONVENTIONAL, Watcher(cancelled=watcher.cancelled))
+    quiet = Watcher(cancelled=watcher.cancelled)
+    plan = solve_problem(own, CONVENTIONAL, quiet)
+    if tight and can_tighten(plan):
+        plan = tightened(plan, quiet)
     simulator = Simulator(own, plan)
     cost = total_cost(simulator.run(own.sources.forecast_mw, own.options.mode))
     audit = audit_plan(own, plan, or_after(AUDIT_S, watcher.cancelled), simulator=simulator)

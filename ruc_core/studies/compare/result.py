@@ -1,10 +1,11 @@
-"""Two plans judged on the same winds."""
+"""Plans judged on the same winds."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from ruc_core.planning import Plan, Problem
 from ruc_core.studies.compare.finding import finding
 from ruc_core.studies.compare.stages import Stage, stages_cut_short, what_was_cut_short
 from ruc_core.studies.compare.winds import ACTUAL, FORECAST, MEAN, WORST
+from ruc_core.studies.difference import CostDifference
 
 _SUMMARY_MWH = ("unserved_mwh", "overload_mwh", "surplus_mwh", "reserve_short_mwh", "spilled_mwh")
 
@@ -54,61 +56,73 @@ class Judged:
             raise InputError(f"wind must be one of {known}, not {wind!r}")
         return dispatch
 
+    def cost(self, wind: str = FORECAST) -> float:
+        return float(self.outcome(wind).total_cost.sum())
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
-    """The conventional plan and a robust one for one problem.
+    def against(self, other: Judged, wind: str = FORECAST) -> CostDifference:
+        """From the other plan's cost to this one's."""
+        gap = max(self.plan.gap_percent, other.plan.gap_percent)
+        return CostDifference(other.cost(wind), self.cost(wind), gap)
 
-    Every figure here comes from simulating both commitments alike. The plans' own objectives
+
+class Compared(ABC):
+    """Any number of plans for one problem: a `Comparison` or a `Lineup`.
+
+    Every figure here comes from simulating the commitments alike. The plans' own objectives
     measure different things, so they are never set side by side.
     """
 
     problem: Problem
-    conventional: Judged
-    robust: Judged
     sampled_wind_mw: Floats  # [sample, hour, farm]
     seconds: float
-    judging_cut_short: tuple[str, ...] = ()  # each a Stage
+    judging_cut_short: tuple[str, ...]  # each a Stage
+    tightened: bool  # whether plans that tied were solved again, to a smaller gap
 
     def __repr__(self) -> str:
-        return f"<Comparison: {self.finding()}>"
+        return f"<{type(self).__name__}: {self.finding()}>"
 
     @property
-    def _sides(self) -> dict[str, Judged]:
-        return {"conventional": self.conventional, "robust": self.robust}
+    @abstractmethod
+    def sides(self) -> Mapping[str, Judged]:
+        """Each plan, by its key in tables and JSON."""
 
     @property
-    def names(self) -> tuple[str, str]:
-        """What to call the two plans: "conventional" and "robust", unless they are others."""
-        return plan_names(self.conventional.plan.method, self.robust.plan.method)
+    @abstractmethod
+    def names(self) -> tuple[str, ...]:
+        """What a sentence calls each plan."""
+
+    @abstractmethod
+    def finding(self) -> str: ...
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]: ...
+
+    @property
+    def winds(self) -> tuple[str, ...]:
+        return next(iter(self.sides.values())).winds
+
+    @property
+    def approximations(self) -> tuple[str, ...]:
+        """What the case's import changed or left out that can change this result."""
+        plans = (side.plan for side in self.sides.values())
+        return tuple(dict.fromkeys(each for plan in plans for each in plan.approximations))
 
     @property
     def cut_short(self) -> tuple[Stage, ...]:
         """What a cancel left unfinished: any of "solve", "samples", "worst" and "audit"."""
-        plans = self.conventional.plan, self.robust.plan
-        return stages_cut_short(plans, self.judging_cut_short)
+        return stages_cut_short((side.plan for side in self.sides.values()), self.judging_cut_short)
 
     @property
     def cut_short_note(self) -> str:
         """`cut_short` as a sentence. Blank for a finished comparison."""
         return what_was_cut_short(self.cut_short, self.problem, len(self.sampled_wind_mw))
 
-    def finding(self) -> str:
-        """The result in a plain sentence or two, whichever plan it favours."""
-        return finding(self)
-
-    def summary(self) -> pd.DataFrame:
-        """Total cost under each wind, and what gives way at each plan's worst wind."""
-        table = pd.DataFrame({name: headline(side) for name, side in self._sides.items()})
-        table["difference"] = table["robust"] - table["conventional"]
-        return table.rename_axis("measure")
-
     def by_wind(self) -> pd.DataFrame:
         """Each cost and violation apart, one row for each wind and plan."""
         rows = {
             (wind, name): side.outcome(wind).totals()
-            for wind in self.robust.winds
-            for name, side in self._sides.items()
+            for wind in self.winds
+            for name, side in self.sides.items()
         }
         return _table(rows, ["wind", "plan"])
 
@@ -117,14 +131,14 @@ class Comparison:
         rows = {
             (at + 1, name): side.samples[at].totals()
             for at in range(len(self.sampled_wind_mw))
-            for name, side in self._sides.items()
+            for name, side in self.sides.items()
         }
-        empty = self.robust.outcome(FORECAST).totals()
+        empty = next(iter(self.sides.values())).outcome(FORECAST).totals()
         return _table(rows, ["sample", "plan"]).reindex(columns=list(empty))
 
     def by_hour(self, wind: str = FORECAST) -> pd.DataFrame:
         """The columns of `by_wind` under one wind, one row for each hour (from 1) and plan."""
-        hourly = {name: side.outcome(wind).by_hour() for name, side in self._sides.items()}
+        hourly = {name: side.outcome(wind).by_hour() for name, side in self.sides.items()}
         rows = {
             (hour + 1, name): {measure: values[hour] for measure, values in columns.items()}
             for hour in range(self.problem.day.hours)
@@ -136,10 +150,62 @@ class Comparison:
         """The units that the operator started under one wind, as in `Simulation.calls`."""
         rows = [
             {"plan": name, **vars(call)}
-            for name, side in self._sides.items()
+            for name, side in self.sides.items()
             for call in side.dispatch(wind).calls
         ]
         return pd.DataFrame(rows, columns=["plan", *(each.name for each in fields(Call))])
+
+    def _about(self) -> dict[str, Any]:
+        """What the JSON begins with."""
+        problem = self.problem
+        return {
+            "case": problem.case.name,
+            "date": problem.day.date and problem.day.date.isoformat(),
+            "currency": problem.case.settings.currency,
+            "synthetic": problem.case.settings.synthetic,
+            "wind_set": problem.wind_set.label,
+            "mode": str(problem.options.mode),
+            "samples": len(self.sampled_wind_mw),
+            "seed": problem.options.seed,
+            "penalty_price": problem.day.penalty_price,
+            "seconds": round(self.seconds, 3),
+            "finding": self.finding(),
+            "cut_short": [str(stage) for stage in self.cut_short],
+            "tightened": self.tightened,
+            "approximations": list(self.approximations),
+        }
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Compared):
+    """The conventional plan and a robust one for one problem."""
+
+    problem: Problem
+    conventional: Judged
+    robust: Judged
+    sampled_wind_mw: Floats
+    seconds: float
+    judging_cut_short: tuple[str, ...] = ()
+    tightened: bool = False
+
+    @property
+    def sides(self) -> dict[str, Judged]:
+        return {"conventional": self.conventional, "robust": self.robust}
+
+    @property
+    def names(self) -> tuple[str, str]:
+        """What to call the two plans: "conventional" and "robust", unless they are others."""
+        return plan_names(self.conventional.plan.method, self.robust.plan.method)
+
+    def finding(self) -> str:
+        """The result in a plain sentence or two, whichever plan it favours."""
+        return finding(self)
+
+    def summary(self) -> pd.DataFrame:
+        """Total cost under each wind, and what gives way at each plan's worst wind."""
+        table = pd.DataFrame({name: headline(side) for name, side in self.sides.items()})
+        table["difference"] = table["robust"] - table["conventional"]
+        return table.rename_axis("measure")
 
     def differing_units(self) -> pd.DataFrame:
         """The units committed differently, those with most capacity-hours at stake first."""
@@ -177,7 +243,7 @@ class Comparison:
         """
 
         def gaps(wind: str) -> Floats:
-            first, second = (side.outcome(wind) for side in self._sides.values())
+            first, second = (side.outcome(wind) for side in self.sides.values())
             apart = {name: mw - second.by_hour()[name] for name, mw in first.by_hour().items()}
             visible = apart["violation_mwh"] - apart["reserve_short_mwh"]
             cost, load = apart["total_cost"] - apart["startup_cost"], self.problem.day.load_mw
@@ -193,57 +259,12 @@ class Comparison:
         ]
         return max(hours, key=lambda item: item[0])[1:]
 
-    @property
-    def approximations(self) -> tuple[str, ...]:
-        """What the case's import changed or left out that can change this result."""
-        return approximations_of(self._sides.values())
-
     def to_dict(self) -> dict[str, Any]:
         """What `ruc compare --json` prints."""
-        return about(self) | {
-            **{name: side_dict(side) for name, side in self._sides.items()},
+        return self._about() | {
+            **{name: side_dict(side) for name, side in self.sides.items()},
             "differing_units": self._differing_units(),
         }
-
-
-class _Result(Protocol):
-    """A comparison or a lineup."""
-
-    @property
-    def problem(self) -> Problem: ...
-    @property
-    def sampled_wind_mw(self) -> Floats: ...
-    @property
-    def seconds(self) -> float: ...
-    @property
-    def cut_short(self) -> tuple[Stage, ...]: ...
-    @property
-    def approximations(self) -> tuple[str, ...]: ...
-    def finding(self) -> str: ...
-
-
-def about(result: _Result) -> dict[str, Any]:
-    """What the JSON of any number of plans begins with."""
-    problem = result.problem
-    return {
-        "case": problem.case.name,
-        "date": problem.day.date and problem.day.date.isoformat(),
-        "currency": problem.case.settings.currency,
-        "synthetic": problem.case.settings.synthetic,
-        "wind_set": problem.wind_set.label,
-        "mode": str(problem.options.mode),
-        "samples": len(result.sampled_wind_mw),
-        "seed": problem.options.seed,
-        "penalty_price": problem.day.penalty_price,
-        "seconds": round(result.seconds, 3),
-        "finding": result.finding(),
-        "cut_short": [str(stage) for stage in result.cut_short],
-        "approximations": list(result.approximations),
-    }
-
-
-def approximations_of(sides: Iterable[Judged]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(each for side in sides for each in side.plan.approximations))
 
 
 def plan_names(first: str, second: str) -> tuple[str, str]:

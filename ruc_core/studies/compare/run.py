@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import partial
@@ -28,6 +28,7 @@ from ruc_core.studies.compare.lineup import Lineup
 from ruc_core.studies.compare.preview import Preview
 from ruc_core.studies.compare.result import Comparison, Judged
 from ruc_core.studies.compare.stages import Stage
+from ruc_core.studies.compare.ties import tied_plans, tightened
 from ruc_core.studies.compare.winds import (
     ACTUAL,
     FORECAST,
@@ -40,7 +41,8 @@ from ruc_core.studies.question import fair_options
 from ruc_core.uncertainty import sample_winds
 
 Item = TypeVar("Item")
-_PlanFor = Callable[[int, Problem, Watcher], Plan]
+# Given its place, its problem and its watcher. None where a cancel came before any plan.
+_PlanFor = Callable[[int, Problem, Watcher], Plan | None]
 _POLL_S = 0.1
 _PREVIEW_SAMPLES = 5
 AUDIT_S = 60.0  # a comparison does not wait longer for a verdict; an audit on its own may
@@ -52,57 +54,35 @@ def compare_problem(
     watcher: Watcher = UNWATCHED,
     start_from: Comparison | None = None,
     rival: Method = CONVENTIONAL,
-    solved: tuple[Plan | None, Plan | None] = (None, None),
+    solved: Collection[Plan] = (),
+    settle_ties: bool = False,
 ) -> Comparison:
-    """Solve and judge a rival's plan and a robust one, trying `start_from`'s plans first.
+    """`line_up` for a rival's plan and a robust one, trying `start_from`'s plans first."""
+    hints = {} if start_from is None else {k: s.plan.on for k, s in start_from.sides.items()}
+    if tell := watcher.on_partial:
+        watcher = replace(watcher, on_partial=lambda so_far: tell(_as_comparison(so_far)))
+    methods = dict(zip(ROLES, (rival, robust), strict=True))
+    return _as_comparison(_solve_all(problem, methods, watcher, hints, solved, settle_ties))
 
-    `solved` holds the rival's plan, the robust one or both, if already made for this very problem.
-    They are only judged.
+
+def line_up(
+    problem: Problem,
+    methods: Sequence[Method],
+    watcher: Watcher = UNWATCHED,
+    solved: Collection[Plan] = (),
+    settle_ties: bool = False,
+) -> Lineup:
+    """Solve and judge each method's plan. Those `solved` for this very problem are only judged.
 
     A cancel keeps each method's best plan and judges it on few winds, and `cut_short` says what is
-    missing. It raises NoPlanError if either method has no plan yet. While a long search goes on,
-    the watcher's `on_partial` gets the best plans so far, judged on few winds. It is called from
-    several threads, never two at once.
+    missing. A method with no plan yet is left out, and fewer than two plans raise NoPlanError.
+
+    While a long search goes on, the watcher's `on_partial` gets the best plans so far, judged on
+    few winds. It also gets the whole result before a tie is settled. It is called from several
+    threads, never two at once.
     """
-    methods, hints = (rival, robust), list[Flags | None]([None, None])
-    problem = replace(problem, options=fair_options(problem.case, methods, problem.options))
-    if start_from is not None:
-        hints = [start_from.conventional.plan.on, start_from.robust.plan.on]
-
-    def solve(side: int, own: Problem, shared: Watcher) -> Plan:
-        if (plan := solved[side]) is not None:
-            return replace(plan, problem=own)
-        return solve_problem(own, methods[side], shared, start_on=hints[side])
-
-    if watcher.on_partial is None:
-        return _compare(problem, solve, watcher, solved_here=True)
-
-    watcher = _one_at_a_time(watcher)
-    samples = min(problem.options.samples, _PREVIEW_SAMPLES)
-    brief = replace(problem, options=replace(problem.options, samples=samples))
-    preview = Preview(lambda a, b, own: _compare(brief, _given(a, b), own, True), watcher)
-
-    def followed(side: int, own: Problem, shared: Watcher) -> Plan:
-        return preview.follow(side, partial(solve, side, own), shared)
-
-    with ThreadPoolExecutor(1) as pool:
-        previews = pool.submit(preview.run)
-        try:
-            comparison = _compare(problem, followed, watcher, solved_here=True)
-        finally:
-            preview.stop()
-    previews.result()
-    return comparison
-
-
-def line_up(problem: Problem, methods: Sequence[Method], watcher: Watcher = UNWATCHED) -> Lineup:
-    """Solve and judge each method's plan. A cancel raises NoPlanError unless all have one."""
-    problem = replace(problem, options=fair_options(problem.case, methods, problem.options))
-
-    def solve(side: int, own: Problem, shared: Watcher) -> Plan:
-        return solve_problem(own, methods[side], shared)
-
-    return _judge(problem, [method.name for method in methods], solve, watcher, solved_here=True)
+    named: dict[str, Method] = {method.name: method for method in methods}
+    return _solve_all(problem, named, watcher, {}, solved, settle_ties)
 
 
 def judge_plans(problem: Problem, a: Plan, b: Plan, watcher: Watcher = UNWATCHED) -> Comparison:
@@ -110,34 +90,102 @@ def judge_plans(problem: Problem, a: Plan, b: Plan, watcher: Watcher = UNWATCHED
     ids = tuple(unit.id for unit in problem.case.units)
     if any(plan.unit_ids != ids or len(plan.on) != problem.day.hours for plan in (a, b)):
         raise InputError("the two plans must be for the same units and the same number of hours")
-    return _compare(problem, _given(a, b), watcher, solved_here=False)
+    return _as_comparison(_judge(problem, ROLES, _given([a, b]), watcher, solved_here=False))
 
 
-def _given(a: Plan, b: Plan) -> _PlanFor:
-    return lambda side, own, shared: (a, b)[side]
+def _given(plans: Sequence[Plan]) -> _PlanFor:
+    return lambda side, own, shared: plans[side]
 
 
-def _compare(
-    problem: Problem, plan_for: _PlanFor, watcher: Watcher, solved_here: bool
-) -> Comparison:
-    both = _judge(problem, ROLES, plan_for, watcher, solved_here)
+def _as_comparison(both: Lineup) -> Comparison:
+    results = {name: value for name, value in vars(both).items() if name != "judged"}
     first, second = both.judged.values()
-    return Comparison(
-        problem, first, second, both.sampled_wind_mw, both.seconds, both.judging_cut_short
+    return Comparison(conventional=first, robust=second, **results)
+
+
+def _solve_all(
+    problem: Problem,
+    methods: Mapping[str, Method],
+    watcher: Watcher,
+    hints: Mapping[str, Flags],
+    solved: Collection[Plan],
+    settle_ties: bool,
+) -> Lineup:
+    problem = replace(
+        problem, options=fair_options(problem.case, methods.values(), problem.options)
     )
+    names, watcher = list(methods), _one_at_a_time(watcher)
+    samples = min(problem.options.samples, _PREVIEW_SAMPLES)
+    brief = replace(problem, options=replace(problem.options, samples=samples))
+    preview = Preview(
+        lambda plans, own: _judge(brief, names, _given(plans), own), len(names), watcher
+    )
+
+    def solve(name: str, own: Problem, shared: Watcher) -> Plan:
+        if known := [plan for plan in solved if plan.method == methods[name].name]:
+            return replace(known[0], problem=own)
+        return solve_problem(own, methods[name], shared, start_on=hints.get(name))
+
+    def plan_for(side: int, own: Problem, shared: Watcher) -> Plan | None:
+        try:
+            if watcher.on_partial is None:
+                return solve(names[side], own, shared)
+            return preview.follow(side, partial(solve, names[side], own), shared)
+        except NoPlanError:
+            if watcher.cancelled() and len(names) > 2:
+                return None
+            raise
+
+    with ThreadPoolExecutor(1) as pool:
+        previews = pool.submit(preview.run) if watcher.on_partial else None
+        try:
+            lineup = _judge(problem, names, plan_for, watcher)
+        finally:
+            preview.stop()
+    if previews:
+        previews.result()
+    return _settled(lineup, watcher) if settle_ties else lineup
+
+
+def _settled(first: Lineup, watcher: Watcher) -> Lineup:
+    """With its tied plans tightened. A cancel gives back the first result, which is whole."""
+    if not (tied := tied_plans(first)):
+        return first
+    if watcher.on_partial:
+        watcher.on_partial(first)
+    started, failed = time.monotonic(), threading.Event()
+    shared = _one_at_a_time(watcher, failed.is_set)
+    before = {name: side.plan for name, side in first.judged.items()}
+    better = _on_both_cores(lambda at: tightened(before[tied[at]], shared), len(tied), failed)
+    after = before | dict(zip(tied, better, strict=True))
+    if watcher.cancelled():
+        return first
+    if all(after[name].mw is before[name].mw for name in tied):  # only the bounds have moved
+        judged = {name: replace(side, plan=after[name]) for name, side in first.judged.items()}
+        second = replace(first, judged=judged)
+    else:
+        second = _judge(first.problem, list(after), _given(list(after.values())), watcher)
+    if second.cut_short:
+        return first
+    return replace(second, seconds=first.seconds + time.monotonic() - started, tightened=True)
 
 
 def _judge(
-    problem: Problem, names: Sequence[str], plan_for: _PlanFor, watcher: Watcher, solved_here: bool
+    problem: Problem,
+    names: Sequence[str],
+    plan_for: _PlanFor,
+    watcher: Watcher,
+    solved_here: bool = True,
 ) -> Lineup:
     """Every plan meets the same samples, and each other's worst and breaking winds."""
     started, options, failed = time.monotonic(), problem.options, threading.Event()
     shared = _one_at_a_time(watcher, failed.is_set)
     sampled = sample_winds(problem.day, problem.wind_set, options.samples, options.seed)
 
-    def solve_and_judge(side: int) -> _Trial:
+    def solve_and_judge(side: int) -> _Trial | None:
         own = replace(problem)  # so that the threads share no network factorisation
-        plan = plan_for(side, own, shared)
+        if (plan := plan_for(side, own, shared)) is None:
+            return None
 
         def report(stage: str, done: int | None = None) -> None:
             total, seconds = None if done is None else len(sampled), time.monotonic() - started
@@ -147,7 +195,14 @@ def _judge(
 
         return _Trial(Simulator(own, plan), sampled, solved_here, report, shared.cancelled)
 
-    trials = dict(zip(names, _on_both_cores(solve_and_judge, len(names), failed), strict=True))
+    tried = zip(names, _on_both_cores(solve_and_judge, len(names), failed), strict=True)
+    trials = {name: trial for name, trial in tried if trial}
+    if len(trials) < 2:
+        raise NoPlanError("The comparison was cancelled before it had two plans.")
+    cut_short = {stage for trial in trials.values() for stage in trial.cut_short}
+    if len(trials) < len(names):
+        cut_short.add(Stage.SOLVE)
+    names = list(trials)
     count = min(len(trial.samples) for trial in trials.values())
     named = {
         **{worst_for(name): trial.worst.point_mw for name, trial in trials.items()},
@@ -162,8 +217,8 @@ def _judge(
         return trials[names[side]].conclude(worst_for(names[side]), kept, count)
 
     judged = dict(zip(names, _on_both_cores(conclude, len(names), failed), strict=True))
-    cut_short = tuple(sorted({stage for trial in trials.values() for stage in trial.cut_short}))
-    return Lineup(problem, judged, sampled[:count], time.monotonic() - started, cut_short)
+    seconds = time.monotonic() - started
+    return Lineup(problem, judged, sampled[:count], seconds, tuple(sorted(cut_short)))
 
 
 class _Trial:

@@ -11,20 +11,21 @@ from ruc_core import studies, text
 from ruc_core.arrays import Floats
 from ruc_core.case import Day
 from ruc_core.errors import RucError
-from ruc_core.planning import Plan, Problem
-from ruc_core.studies import FORECAST, Comparison, ReserveScan
+from ruc_core.planning import Plan, Problem, Status
+from ruc_core.studies import FORECAST, Compared, Comparison, ReserveScan
 from ruc_core.text import percent
 from ruc_ui import theme
 from ruc_ui.figures.network import Panel, grid_map, network_maps
-from ruc_ui.figures.plans import comparison_maps, wind_names
+from ruc_ui.figures.plans import Pair, wind_names
 from ruc_ui.figures.snapshot import Snapshot
-from ruc_ui.store.runs import load_run, run_info
+from ruc_ui.store.runs import load_result, run_info
 from ruc_ui.store.scans import load_scan
 from ruc_ui.web.jobs import queue
 from ruc_ui.web.jobs.comparing import (
     comparison_job,
     comparison_so_far,
     finished_run,
+    has_open_tie,
     is_comparison,
     plans_so_far,
     start_comparison,
@@ -39,7 +40,6 @@ BREAKING = {
     studies.BREAKS_ROBUST: studies.WORST_FOR_ROBUST,
 }
 SET_TOLERANCE_MW = 1e-3
-MAP_VIEWS = {"both": "Side by side", "one": "Difference"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ class Shown:
     run: str = ""
     solving: bool = False
     plans: tuple[Plan | None, Plan | None] = (None, None)
-    so_far: Comparison | None = None  # of the best plans of a job that has not finished
+    so_far: Compared | None = None  # of the best plans of a job that has not finished
 
     @classmethod
     def read(cls, stored: object) -> "Shown":
@@ -68,12 +68,25 @@ class Shown:
         )
 
     @property
-    def comparison(self) -> Comparison | None:
-        return load_run(self.run) if self.run else self.so_far
+    def result(self) -> Compared | None:
+        return load_result(self.run) if self.run else self.so_far
 
     @cached_property
     def scan(self) -> ReserveScan | None:
-        return load_scan(load_run(self.run)) if self.run else None
+        return load_scan(load_result(self.run)) if self.run else None
+
+    @property
+    def provisional(self) -> bool:
+        """Whether any plan's first search was still going on when these were judged."""
+        plans = [side.plan for side in self.so_far.sides.values()] if self.so_far else []
+        return any(plan.status is Status.RUNNING for plan in plans)
+
+    @property
+    def has_open_tie(self) -> bool:
+        return self.result is not None and not self.provisional and has_open_tie(self.result)
+
+    def pair(self, first: object = None, second: object = None) -> Pair | None:
+        return Pair.of(self.result, first, second) if self.result else None
 
     @property
     def names(self) -> tuple[str, str]:
@@ -82,7 +95,7 @@ class Shown:
 
     @property
     def has_plans(self) -> bool:
-        return bool(self.run) or any(self.plans)
+        return bool(self.run or self.so_far) or any(self.plans)
 
     @property
     def day(self) -> Day:
@@ -95,35 +108,20 @@ class Shown:
         except RucError:
             return False
 
-    def wind_choices(self) -> dict[str, str]:
-        return wind_choices(self.comparison) if self.comparison else {FORECAST: "Forecast"}
-
-    def opening_view(self, wanted: str = "") -> tuple[str, int]:
-        """The wind and hour where the plans differ most; until they are judged, the peak.
-
-        Of a `wanted` wind, the dearest hour.
-        """
-        if self.comparison and wanted in self.comparison.robust.dispatches:
-            return wanted, int(self.comparison.robust.outcome(wanted).total_cost.argmax()) + 1
-        if comparison := self.comparison:
-            wind, hour = comparison.widest_difference()
-            return usual_name(comparison, wind), hour
-        return FORECAST, int(self.day.load_mw.sum(axis=1).argmax()) + 1
-
-    def checked_wind(self, wind: object) -> str:
-        return wind if isinstance(wind, str) and wind in self.wind_choices() else FORECAST
-
     def checked_hour(self, hour: object) -> int:
         return hour if isinstance(hour, int) and 1 <= hour <= self.day.hours else 1
 
-    def maps(self, wind: object, hour: object, as_one: bool = False) -> go.Figure:
-        day, at = self.day, self.checked_hour(hour)
-        if comparison := self.comparison:
-            return comparison_maps(comparison, self.checked_wind(wind), at, as_one)
+    def unjudged_maps(self, hour: int) -> go.Figure:
+        """The plans so far, as they were planned, or else the grid alone."""
         if not self.has_plans:
-            return grid_map(day)
+            return grid_map(self.day)
+        problem = self.settings.problem
         parts = zip(self.names, self.plans, (theme.CONVENTIONAL, theme.ROBUST), strict=True)
-        return network_maps(day, [_panel(self.settings.problem, at, *each) for each in parts])
+        return network_maps(self.day, [_panel(problem, hour, *each) for each in parts])
+
+
+def checked_wind(pair: Pair, wind: object) -> str:
+    return str(wind) if str(wind) in pair.comparison.robust.dispatches else FORECAST
 
 
 def wind_choices(comparison: Comparison, plans: Sequence[str] = ()) -> dict[str, str]:
@@ -179,7 +177,8 @@ def on_arrival(settings: Settings, asked: bool, browser: str) -> tuple[Json, str
     latest = comparison_job(settings)
     own = latest if latest and browser in latest.owners else None
     finishing = asked or (own and own.active)
-    if run and (run.complete or (run.id == settings.run and not finishing)):
+    whole = run and run.complete and not has_open_tie(load_result(run.id))
+    if run and (whole or ((run.complete or run.id == settings.run) and not finishing)):
         return shown, None
     if own and not own.active and own.state is not State.DONE and not asked:
         return shown, own.id

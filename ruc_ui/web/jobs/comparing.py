@@ -5,13 +5,21 @@ import math
 from contextlib import suppress
 
 from ruc_core.methods import CONVENTIONAL
-from ruc_core.planning import Plan, Status
-from ruc_core.studies import Comparison, compare_problem
+from ruc_core.planning import OPTIONS, Options, Plan, Status
+from ruc_core.studies import Compared, Comparison, compare_problem, line_up, tied_plans
 from ruc_ui.store import codec
 from ruc_ui.store.catalogue import digest_of
 from ruc_ui.store.files import StorageError, write_stored
 from ruc_ui.store.info import RunInfo, methods_text, options_text
-from ruc_ui.store.runs import comparison_of, find_run, list_runs, load_run, results_of, save_run
+from ruc_ui.store.runs import (
+    find_run,
+    list_runs,
+    load_result,
+    load_run,
+    result_from,
+    results_of,
+    save_run,
+)
 from ruc_ui.store.scans import tried_reserves
 from ruc_ui.web.jobs.job import Job, Json, scratch_folder
 from ruc_ui.web.jobs.queue import find_job, kind_of, submit
@@ -24,7 +32,7 @@ _SLIDERS = ("uncertainty", "coverage", "reserve", "wind_reserve", "quantile")
 
 def start_comparison(settings: Settings, owner: str) -> str:
     problem = settings.problem  # a wind set that cannot be built is refused before it queues
-    methods = methods_text(settings.rival.name, settings.robust.name)
+    methods = methods_text(settings.rival.name, settings.robust.name, settings.more)
     parts = (settings.case.name, settings.options.date, methods, problem.wind_set.label)
     title = ", ".join(str(part) for part in parts if part)
     return submit(compare, _payload(settings), owner, title=title, link=settings.link())
@@ -33,7 +41,18 @@ def start_comparison(settings: Settings, owner: str) -> str:
 def finished_run(settings: Settings) -> RunInfo | None:
     """The run that makes a solve needless. A link may name an unfinished one, since finished."""
     runs = settings.saved_run(), find_run(settings.key)
-    return next((run for run in runs if run and run.complete), None)
+    whole = (run for run in runs if run and run.complete)
+    return next((run for run in whole if not has_open_tie(load_result(run.id))), None)
+
+
+def has_open_tie(result: Compared) -> bool:
+    """Whether Solve would try to settle a tie in it."""
+    return _settles_ties(result.problem.options) and bool(tied_plans(result))
+
+
+def _settles_ties(options: Options) -> bool:
+    """On the page, a gap counts as asked for once it is not the default."""
+    return bool(options.gap == OPTIONS["gap"].default)
 
 
 def comparison_job(settings: Settings) -> Job | None:
@@ -59,13 +78,13 @@ def plans_so_far(job: Job) -> tuple[Plan | None, Plan | None]:
     return first, second
 
 
-def comparison_so_far(job: Job) -> Comparison | None:
+def comparison_so_far(job: Job) -> Compared | None:
     """The latest judging of a running job's best plans."""
     try:
         results = codec.load(scratch_folder(job.id) / _JUDGED, "The comparison so far")
     except codec.UnreadableError:
         return None
-    return comparison_of(Settings.parse(job.payload).problem, results)
+    return result_from(Settings.parse(job.payload).problem, results)
 
 
 def compare(payload: Json, context: Context) -> Json:
@@ -87,26 +106,33 @@ def compare(payload: Json, context: Context) -> Json:
         on_plan=show,
         on_partial=lambda so_far: publish(_JUDGED, results_of(so_far)),
     )
-    problem, start, known = settings.problem, nearest_run(settings), _solved_plans(settings)
-    for plan in filter(None, known):
+    problem, known = settings.problem, _solved_plans(settings)
+    for plan in known:
         show(plan)
-    comparison = compare_problem(problem, settings.robust, watcher, start, settings.rival, known)
-    return {"run": save_run(comparison, settings.case_name).id}
+    settle = _settles_ties(settings.options)
+    result: Compared
+    if settings.more:
+        result = line_up(problem, settings.methods, watcher, known, settle)
+    else:
+        start = nearest_run(settings)
+        result = compare_problem(
+            problem, settings.robust, watcher, start, settings.rival, known, settle
+        )
+    asked = [settings.rival.name, settings.robust.name, *settings.more]
+    return {"run": save_run(result, settings.case_name, methods=asked).id}
 
 
-def _solved_plans(settings: Settings) -> tuple[Plan | None, Plan | None]:
-    """The rival's and the robust one. A run that was stopped keeps those whose solves had ended."""
-    rival = robust = None
-    if (stopped := settings.comparison()) and stopped.cut_short:
-        plans = stopped.conventional.plan, stopped.robust.plan
-        rival, robust = (None if plan.status is Status.CANCELLED else plan for plan in plans)
-    return rival or _scanned_plan(settings), robust
+def _solved_plans(settings: Settings) -> list[Plan]:
+    """Those of a run that was stopped or left a tie, whose own solves had ended.
 
-
-def _scanned_plan(settings: Settings) -> Plan | None:
-    """So that a click on a point of the reserve chart opens that very plan."""
-    tried = tried_reserves(settings.problem) if settings.rival is CONVENTIONAL else ()
-    return next((p.plan for p in tried if p.wind_reserve == settings.options.wind_reserve), None)
+    A plan on the reserve chart counts too, so that a click on a point opens that very plan.
+    """
+    run = settings.saved_run()
+    plans = [side.plan for side in load_result(run.id).sides.values()] if run else []
+    if settings.rival is CONVENTIONAL:
+        tried = tried_reserves(settings.problem, True) + tried_reserves(settings.problem, False)
+        plans += [each.plan for each in tried if each.wind_reserve == settings.options.wind_reserve]
+    return [plan for plan in plans if plan.status is not Status.CANCELLED]
 
 
 def nearest_run(settings: Settings) -> Comparison | None:

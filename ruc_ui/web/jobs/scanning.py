@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ruc_core.studies import ReserveScan, scan_reserves
 from ruc_ui.store.runs import load_run, run_info
-from ruc_ui.store.scans import save_scan, scan_key, tried_reserves
+from ruc_ui.store.scans import load_scan, save_scan, scan_key
 from ruc_ui.web.jobs import queue
 from ruc_ui.web.jobs.job import BACKGROUND, Json
 from ruc_ui.web.jobs.worker import Context
@@ -12,7 +12,8 @@ from ruc_ui.web.jobs.worker import Context
 
 def start_scan(run_id: str, owner: str) -> str:
     """A browser has one scan at a time. Another that is stopped here keeps what it has found."""
-    key = scan_key(load_run(run_id).problem)
+    comparison = load_run(run_id)
+    key = scan_key(comparison.problem, ReserveScan(comparison).tight)
     for job in queue.jobs_of(owner):
         if job.active and job.kind == queue.kind_of(scan) and not job.stopping:
             if job.payload["key"] == key:
@@ -29,5 +30,5 @@ def scan(payload: Json, context: Context) -> Json:
         context.publish({"tried": len(so_far.tried)})
 
     comparison = load_run(payload["run"])
-    begun = ReserveScan(comparison, tried_reserves(comparison.problem))
+    begun = load_scan(comparison) or ReserveScan(comparison)
     return {"tried": len(scan_reserves(begun, replace(context.watcher, on_partial=show)).tried)}

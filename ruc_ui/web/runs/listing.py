@@ -15,7 +15,7 @@ from ruc_core.text import count, money
 from ruc_ui.report.assumptions import assumption_rows
 from ruc_ui.report.study import backtest_findings, sweep_findings
 from ruc_ui.store.info import RunInfo
-from ruc_ui.store.runs import list_runs, load_run, run_info
+from ruc_ui.store.runs import list_runs, load_result, run_info
 from ruc_ui.store.studies import BACKTEST, TRADE_OFF, Saved, list_studies, study_by_id
 from ruc_ui.web.jobs.job import Job, State
 from ruc_ui.web.runs.titles import distinct_titles
@@ -174,7 +174,7 @@ def record(run_id: str) -> Any:
     if study := study_by_id(run_id):
         return _study_record(study)
     try:
-        run, comparison = run_info(run_id), load_run(run_id)
+        run, comparison = run_info(run_id), load_result(run_id)
     except RucError as error:
         return ui.notice(f"{error} You can delete it; the other runs are not affected.", "bad")
     link = f"/?run={run.id}"

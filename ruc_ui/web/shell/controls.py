@@ -10,7 +10,7 @@ from dash import ALL, MATCH, Input, Output, State, callback, dcc, html, no_updat
 
 from ruc_core.case import Case
 from ruc_core.errors import RucError
-from ruc_core.methods import BASELINES, CERTIFIED, CHALLENGERS, CONVENTIONAL
+from ruc_core.methods import BASELINES, CERTIFIED, CHALLENGERS, CONVENTIONAL, METHODS
 from ruc_core.planning import (
     OPTIONS,
     SOURCE_OPTIONS,
@@ -23,7 +23,7 @@ from ruc_core.planning import (
     Several,
     Switch,
 )
-from ruc_core.studies import why_live
+from ruc_core.studies import MOST_METHODS, why_live
 from ruc_core.text import listing
 from ruc_core.uncertainty import DEFAULT_COVERAGE, SetKind
 from ruc_ui.figures.wind_set import wind_set_chart
@@ -51,7 +51,7 @@ _SHOWN_WHEN: dict[str, Rule] = {
 } | {
     name: {
         side: [word for word, method in methods.items() if name in method.options]
-        for side, methods in _METHODS.items()
+        for side, methods in {**_METHODS, "more": METHODS}.items()
     }
     for name, option in OPTIONS.items()
     if option.changes is Changes.SOME_PLANS
@@ -72,6 +72,13 @@ def source_controls(settings: Settings) -> html.Details:
     """Folded away while only the wind is uncertain."""
     used = bool(settings.options.levels_pct)
     return folded("Solar and load", *controls(settings, *SOURCE_OPTIONS), is_open=used)
+
+
+def more_plans(settings: Settings) -> html.Details:
+    """Folded away while only two plans are compared."""
+    labels = {name: method.label for name, method in METHODS.items()}
+    ticks = dbc.Checklist(ui.choices(labels), list(settings.more), id=ids.control("more"))
+    return folded(f"More plans, up to {MOST_METHODS} in all", ticks, is_open=bool(settings.more))
 
 
 def operator_controls(settings: Settings) -> list[html.Div]:
@@ -123,7 +130,8 @@ def _ruled(settings: Settings, name: str, content: Any, rule: Rule) -> html.Div:
     cases = [f"{other}={value}" for other, values in rule.items() for value in values]
     cases += [f"{other}=" for other, values in rule.items() if _USUAL.get(other) in values]
     when: dict[str, Any] = {"data-when": " ".join(cases)}
-    hidden = not any(_value(settings, other) in values for other, values in rule.items())
+    now = {other: settings.more if other == "more" else [_value(settings, other)] for other in rule}
+    hidden = not any(each in rule[other] for other in rule for each in now[other])
     return html.Div(
         content, id=ids.control_box(name), className="ruc-control", hidden=hidden, **when
     )
@@ -172,8 +180,9 @@ def impossible_sets(case: Case) -> list[str]:
 
 
 def _method(settings: Settings, name: str) -> dbc.Select:
-    choices = {word: method.label for word, method in _METHODS[name].items()}
-    return _select(name, choices, _value(settings, name))
+    chosen = _value(settings, name)  # a link may name a rival that is not offered
+    choices = {word: METHODS[word].label for word in (*_METHODS[name], chosen)}
+    return _select(name, choices, chosen)
 
 
 def _choice(settings: Settings, name: str, without: Collection[str] = ()) -> dbc.Select:
@@ -217,7 +226,7 @@ def _number(settings: Settings, name: str) -> dbc.Input | html.Div:
 
 def _preview(settings: Settings) -> html.Div:
     known = settings.case.series.wind_actual_mw is not None
-    caption = ui.detail("Forecast and set" + "; actual is dotted" * known)
+    caption = ui.detail("Forecast and range; actual is dotted" if known else "Forecast and range")
     chart = ui.graph(ids.PREVIEW, size="tiny", label="The forecast total inside the set")
     return html.Div([caption, chart, html.Div(id=ids.SETTINGS_FAULT)], className="ruc-preview")
 

@@ -9,7 +9,7 @@ from dash import html
 from ruc_core.errors import InputError, RucError
 from ruc_ui.report.formats import file_bytes, schedule_bytes
 from ruc_ui.report.study import study_bytes
-from ruc_ui.store.runs import load_run, run_info
+from ruc_ui.store.runs import load_result, load_run, run_info
 from ruc_ui.store.scans import load_scan
 from ruc_ui.store.studies import study_by_id
 from ruc_ui.text import slug
@@ -55,7 +55,7 @@ def _download(run_id: str, suffix: str, side: str = "") -> flask.Response:
             name, content = f"{stem}.{suffix}", schedule_bytes(plan, f".{suffix}")
         else:
             name = f"{slug(run_info(run_id).title, 'run')}.{suffix}"
-            content = file_bytes(load_run(run_id), f".{suffix}", load_scan(load_run(run_id)))
+            content = file_bytes(load_result(run_id), f".{suffix}", load_scan(load_result(run_id)))
     except RucError as error:
         return flask.Response(str(error), 404, mimetype="text/plain")
 

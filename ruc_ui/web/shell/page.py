@@ -1,7 +1,7 @@
 """How a page registers itself, and the frame around it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import dash
@@ -24,9 +24,10 @@ class Entry:
     in_bar: bool = True
 
 
+_COMPARE = Entry("Compare", "What does robustness cost, and what does it buy?")
 PAGES = {
-    "/": Entry("Compare", "What does robustness cost on this day, and what does it buy?"),
-    "/side-by-side": Entry("Methods side by side", "Which method suits this day?", in_bar=False),
+    "/": _COMPARE,
+    "/side-by-side": replace(_COMPARE, in_bar=False),
     "/tomorrow": Entry("Tomorrow", "What should run, given a new forecast?"),
     "/stress": Entry("Stress test", "What if the wind does this? Where does each plan break?"),
     "/schedule": Entry("Schedule", "Which units run when, at what output, and at what prices?"),
