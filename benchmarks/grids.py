@@ -15,8 +15,10 @@ import numpy as np
 
 import ruc_core
 from benchmarks.formats import package_folder
-from ruc_core.case import Case, Day, Farm, Line, Series
+from ruc_core.case import Case, Day, Farm, Line, Series, Unit
 from ruc_core.io import load_case, write_case
+from ruc_core.io.foreign.fuels import paying
+from scripts.convert_rts_gmlc import convert_with_products, installed_source
 
 DATE = dt.date(2020, 7, 15)
 # Each grid feeds the next through one 230 kV tie in each area, rated like its own long lines.
@@ -50,12 +52,14 @@ def tied_grids(copies: int, date: dt.date = DATE) -> Case:
         for grid in grids[:-1]
         for here, there in TIES
     )  # fmt: skip
-    dearer = np.repeat(np.linspace(1, 1 + FUEL_PRICE_SPREAD, copies), len(base.units))
+    surcharges = np.outer(
+        np.linspace(0, FUEL_PRICE_SPREAD, copies), day.units.fuel_price[0]
+    ).ravel()
     return Case(
         _settings(day, f"{copies} RTS-GMLC grids tied together"),
         tuple(replace(bus, lat=None, lon=None) for bus in copied(base.buses)),
         copied(base.lines) + ties,
-        tuple(map(_priced, copied(base.units), dearer.tolist())),
+        tuple(map(_dearer_to_run, copied(base.units), surcharges.tolist())),
         Series(
             np.tile(day.wind_mw, copies),
             np.tile(day.plant_max_mw, copies),
@@ -67,7 +71,14 @@ def tied_grids(copies: int, date: dt.date = DATE) -> Case:
         copied(base.plants),
         copied(base.links),
         copied(base.stores),
+        fuels=base.fuels,
     )
+
+
+def with_products(date: dt.date = DATE) -> Case:
+    """RTS-GMLC with the source's seven reserve products, in place of its 3% spinning reserve."""
+    case = convert_with_products(installed_source())
+    return replace(case, settings=replace(case.settings, date=date))
 
 
 def many_farms(count: int, date: dt.date = DATE) -> Case:
@@ -134,12 +145,13 @@ def _in_grid(element: Any, grid: int) -> Any:
     return replace(element, **{field: f"g{grid}-{name}" for field, name in names.items() if name})
 
 
-def _priced(unit: Any, factor: float) -> Any:
-    return replace(
-        unit,
-        marginal_cost=unit.marginal_cost * factor,
-        cost_curve=tuple((mw, cost * factor) for mw, cost in unit.cost_curve),
-    )
+def _dearer_to_run(unit: Unit, surcharge: float) -> Unit:
+    """The surcharge is on the fuel that it burns while it is on."""
+    starts: dict[str, Any] = {
+        "startup_cost": unit.startup_cost,
+        "startup_steps": unit.startup_steps,
+    }
+    return replace(paying(unit, surcharge), **starts)
 
 
 def _settings(day: Day, name: str) -> Any:

@@ -2,11 +2,13 @@
 
 import json
 import math
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from ruc_core.case import Unit
 from ruc_core.files import write_atomically
+from ruc_core.io.foreign.fuels import paying
 from ruc_core.planning import Problem
 
 
@@ -31,7 +33,9 @@ def write_peer_day(problem: Problem, path: Path) -> None:
         "lines": [vars(line) for line in case.lines],
         "links": [vars(link) for link in case.links],
         "stores": [vars(store) for store in case.stores],
-        "units": [_unit(unit) for unit in case.units],
+        "units": [
+            _unit(unit) for unit in map(paying, case.units, day.units.fuel_price[0].tolist())
+        ],
         "renewables": free,
     }
     write_atomically(path, json.dumps(content).encode())
@@ -41,7 +45,7 @@ def _unit(unit: Unit) -> dict[str, Any]:
     mw, fuel_cost = unit.fuel_points
     lags = [unit.min_down_h, *(hours for hours, _ in unit.startup_steps if hours > unit.min_down_h)]
     return {
-        **{name: value for name, value in vars(unit).items() if name != "fuel_points"},
+        **asdict(unit),
         "cost_points": list(
             zip(mw.tolist(), (fuel_cost + unit.no_load_cost).tolist(), strict=True)
         ),

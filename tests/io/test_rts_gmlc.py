@@ -12,7 +12,7 @@ from ruc_core.errors import InputError
 from ruc_core.io.load import import_case, load_case
 from scripts.convert_rts_gmlc import convert, installed_source
 from tests.io.native.folders import assert_same, swap
-from tests.io.samples import approximated, exact_cost, noted, rts_gmlc, save_folder
+from tests.io.samples import approximated, conventional, exact_cost, noted, rts_gmlc, save_folder
 
 
 @pytest.fixture(scope="module")
@@ -44,16 +44,45 @@ def test_costs_come_from_heat_rates_and_fuel_prices(case):
     coal, price = named(case.units, "101_STEAM_3"), 2.11399
     at_min = 30 * 13.270 * price
     at_max = at_min + 46 / 3 * (6.713 + 8.028 + 8.549) * price
-    assert coal.cost_curve[0] == pytest.approx((30, at_min))
-    assert coal.cost_curve[-1] == pytest.approx((76, at_max))
-    starts = [coal.start_cost(hours) / price for hours in (4, 9, 10, 12)]
+    assert named(case.fuels, coal.fuel).price == price
+    mw, own_cost = coal.fuel_points
+    assert mw[[0, -1]].tolist() == [30, 76]
+    assert (own_cost + price * coal.fuel_burnt)[[0, -1]] == pytest.approx([at_min, at_max])
+    starts = [coal.fuel_per_start + coal.start_cost(hours) / price for hours in (4, 9, 10, 12)]
     assert starts == pytest.approx([3379.4, 3379.4, 4861.4, 5284.8], abs=0.01)
 
 
 def test_a_unit_that_is_cold_before_it_may_restart_has_one_start_cost(case):
     gas = named(case.units, "107_CC_1")
-    assert (gas.startup_cost, gas.startup_steps) == (round(7215.1 * 3.88722, 2), ())
+    assert (gas.fuel_per_start, gas.startup_cost, gas.startup_steps) == (7215.1, 0, ())
     assert (gas.min_down_h, gas.ramp_up_mw_per_h, gas.reserve_max_mw) == (5, 248.4, 41.4)
+
+
+def test_fuels_have_the_sources_pounds_of_co2_as_tonnes(case):
+    pounds = {fuel.id: round(fuel.co2_t * 2204.62) for fuel in case.fuels}
+    assert pounds == {"Coal": 210, "Gas": 118, "Oil": 160, "Oil (steam)": 170, "Nuclear": 0}
+    assert not case.reserves and case.settings.reserve_pct == 3
+
+
+def test_the_sources_products_are_kept_by_region(one_day):
+    case = import_case(one_day)
+    minutes = {each.id: (each.direction, each.minutes) for each in case.reserves}
+    assert minutes == {
+        **{"Reg_Up": ("up", 5), "Reg_Down": ("down", 5)},
+        **{"Flex_Up": ("up", 20), "Flex_Down": ("down", 20)},
+        **{f"Spin_Up_R{area}": ("up", 10) for area in "123"},
+    }
+    holders = {offer.provider for offer in case.reserve_offers if offer.reserve == "Spin_Up_R2"}
+    assert holders == {unit.id for unit in case.units if unit.bus.startswith("2")}
+    table = one_day / "timeseries_data_files/Reserves/DAY_AHEAD_regional_Spin_Up_R2.csv"
+    need_mw = case.series.reserve_need_mw[:, list(minutes).index("Spin_Up_R2")]
+    assert need_mw.tolist() == pd.read_csv(table)["Spin_Up_R2"].tolist()
+
+
+def test_a_product_whose_series_is_missing_is_left_out_and_named(one_day):
+    (one_day / "timeseries_data_files/Reserves/DAY_AHEAD_regional_Reg_Up.csv").unlink()
+    case = import_case(one_day)
+    assert len(case.reserves) == 6 and approximated(case, "left out", "Requirement of Reg_Up")
 
 
 def test_network_storage_and_profiles(case):
@@ -119,7 +148,7 @@ def test_start_heat_may_be_spelt_as_in_the_sources_readme(one_day):
 
 
 def test_only_what_the_full_source_really_loses_is_approximate(one_day):
-    lost = ["Concentrating solar", "round-trip loss", "reserve products", "Natural_Inflow of 212"]
+    lost = ["Concentrating solar", "round-trip loss", "Reserve products", "Natural_Inflow of 212"]
     found = import_case(one_day).approximations
     assert len(found) == len(lost)
     assert all(any(words in note for note in found) for words in lost)
@@ -131,6 +160,11 @@ def morning(mw, later):
 
 BACKWARDS = "".join(f"50,checked,{period},1,1,2020\n" for period in range(1, 25))
 STORE = {"Unit Type": "STORAGE", "PMax MW": 10, "Pump Load MW": 0, "VOM": 2}
+SLOW = {"Ramp Rate MW/Min": 2}
+PRODUCTS = (
+    "Reserve Product,Timeframe (sec),Requirement (MW),Eligible Regions,"
+    "Eligible Device SubCategories,Direction\n"
+)
 RESERVOIR = "GEN UID,Storage,Max Volume GWh,Initial Volume GWh\ndam,lake,0.1,0\n"
 
 
@@ -185,6 +219,25 @@ RESERVOIR = "GEN UID,Storage,Max Volume GWh,Initial Volume GWh\ndam,lake,0.1,0\n
             },
             24_000 - 30 * 8,
         ),
+        # Only `cheap` is a coal unit, so it must leave 130 of its 200 MW free.
+        (
+            {
+                "columns": {"cheap": {"Category": "Coal"}},
+                "reserves": PRODUCTS + "Spare,600,130,A,(Coal),Up\n",
+            },
+            24 * (700 + 30 * 50),
+        ),
+        # In ten minutes `cheap` gives 20 MW, so `dear` runs at its minimum for the rest.
+        ({"columns": {"cheap": SLOW}, "reserves": PRODUCTS + "Spare,600,21,A,,Up\n"}, 24 * 1800),
+        ({"columns": {"cheap": SLOW}, "reserves": PRODUCTS + "Spare,600,20,A,,Up\n"}, 24_000),
+        # A ramp of its whole size in an hour still limits what it gives in six minutes.
+        (
+            {
+                "columns": {"cheap": {"Ramp Rate MW/Min": 200 / 60}},
+                "reserves": PRODUCTS + "Spare,360,21,A,,Down\n",
+            },
+            24 * (790 + 21 * 50),
+        ),
     ],
 )
 def test_a_small_folder_costs_what_it_says(read_folder, parts, expected):
@@ -198,13 +251,32 @@ def test_a_small_folder_costs_what_it_says(read_folder, parts, expected):
         ({"hourly": {("cheap", "PMin MW"): morning(20, 30)}}, ["minimum output", "cheap"]),
         ({"hourly": {("cheap", "Ramp Rate MW/Min"): [1] * 24}}, ["Ramp Rate MW/Min of cheap"]),
         ({"hourly": {("A", "MW Load"): [90, 110] * 24}}, ["30 minutes"]),
-        ({"hourly": {("Spin_Up", "Requirement"): [9] * 24}}, ["reserve products"]),
+        ({"hourly": {("Spin_Up", "Requirement"): [9] * 24}}, ["read by their names", "Spin_Up"]),
         ({"outages": "unit,hour\ncheap,3\n"}, ["outages.csv"]),
         ({"initial_status": "cheap,daer\n1,1\n"}, ["daer"]),
     ],
 )
 def test_what_a_folder_loses_is_named(read_folder, parts, words):
     assert approximated(read_folder(rts_gmlc(**parts)), *words)
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("Spare,600,9,A,,Sideways", "column Direction: Spare: must be Up or Down"),
+        ("Spare,600,9,B,,Up", "column Eligible Regions: Spare: no bus has the Area 'B'"),
+        ("Spare,0,9,A,,Up", r"column Timeframe \(sec\): Spare: must be above 0"),
+        ("Spare,600,,A,,Up", r"column Requirement \(MW\): Spare: needs a value"),
+    ],
+)
+def test_a_bad_reserve_product_is_refused_by_its_cell(read_folder, row, message):
+    with pytest.raises(InputError, match=f"reserves.csv, row 2, {message}"):
+        read_folder(rts_gmlc(reserves=f"{PRODUCTS}{row}\n"))
+
+
+def test_a_plan_emits_what_its_heat_and_the_rate_say(read_folder):
+    case = read_folder(rts_gmlc({"cheap": {"Emissions CO2 Lbs/MMBTU": 200}}))
+    assert conventional(case).co2_t == pytest.approx(24 * 1000 * 200 / 2204.62, rel=1e-5)
 
 
 def test_no_initial_state_is_claimed_only_where_there_is_none(read_folder):

@@ -8,6 +8,7 @@ import numpy as np
 
 from ruc_core.arrays import Floats
 from ruc_core.case import Unit
+from ruc_core.io.foreign.fuels import paying
 from ruc_core.io.foreign.profiles import Equipment, HourlyUnit, Profile, kind_of
 from ruc_core.io.foreign.report import Refusal, Report
 from ruc_core.io.foreign.simplify import varies
@@ -86,6 +87,8 @@ def _dearest_remedy(item: Equipment) -> float:
     unit, added = item.unit, 0.0 if item.price is None else np.nan_to_num(item.price).max()
     if unit.min_mw > unit.max_mw or unit.quadratic_cost < 0:
         return 0.0  # the checks refuse it
+    if item.supply:
+        unit = paying(unit, float(item.supply.price.max()))
     hour_cost = unit.no_load_cost + unit.fuel_points[1][0] + added * unit.min_mw
     run_cost = 0.0 if unit.must_run else unit.cycle_cost + unit.min_up_h * hour_cost
     return float(max(run_cost, unit.dearest_marginal_cost + added))

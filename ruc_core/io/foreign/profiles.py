@@ -9,6 +9,7 @@ import numpy as np
 
 from ruc_core.arrays import Floats
 from ruc_core.case import Farm, Plant, Series, SourceKind, Store, Unit
+from ruc_core.io.foreign.fuels import Supply, shared_fuels
 from ruc_core.io.foreign.report import Refusal, Report
 
 _CARRIERS = {
@@ -51,6 +52,7 @@ class HourlyUnit:
     max_mw: Floats | None = None
     on: Floats | None = None
     price: Floats | None = None
+    supply: Supply | None = None  # of the fuel that it burns
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +88,9 @@ def fleet_of(
         np.minimum(item.min_mw, 0.0) if plant.must_take else item.min_mw
         for item, plant in zip(others, plants, strict=True)
     ]
+    burners, fuels = shared_fuels(
+        [item.unit for item in units], [item.supply for item in units], report
+    )
     series |= {
         "wind_mw": as_columns([item.max_mw for item in wind], hours),
         "plant_mw": as_columns([item.max_mw for item in others], hours),
@@ -94,9 +99,11 @@ def fleet_of(
         "unit_on": hourly_table([item.on for item in units], hours),
         "unit_price": hourly_table([item.price for item in units], hours),
         "store_inflow_mw": hourly_table([item.inflow_mw for item in stores], hours),
+        "fuel_price": hourly_table(list(fuels.values()), hours),
     }
     return {
-        "units": tuple(item.unit for item in units),
+        "units": tuple(burners),
+        "fuels": tuple(fuels),
         "stores": tuple(item.store for item in stores),
         "farms": tuple(
             Farm(item.id, item.bus, _capacity_mw(item), marginal_cost=item.marginal_cost)

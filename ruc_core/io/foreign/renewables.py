@@ -9,10 +9,22 @@ from typing import Any
 import numpy as np
 
 from ruc_core.arrays import Floats
-from ruc_core.case import Case, Farm, Plant, SourceKind, Unit, check_case, did_you_mean, quoted
+from ruc_core.case import (
+    QUANTITIES,
+    Case,
+    Farm,
+    Plant,
+    SourceKind,
+    Unit,
+    check_case,
+    did_you_mean,
+    quoted,
+)
 from ruc_core.errors import InputError
+from ruc_core.io.foreign.fuels import paying
 from ruc_core.io.foreign.profiles import kind_of
 from ruc_core.io.foreign.report import Report
+from ruc_core.io.foreign.rules import closed_offers
 
 Names = str | Sequence[str]
 
@@ -79,13 +91,14 @@ def _as_plants(case: Case, ids: set[str], report: Report) -> Case:
     if not moved:
         return case
     series, plants, most, least = case.series, [], [], []
+    fuel_price = case.unit_fuel_price(case.settings.co2_price, slice(None))
     for at in moved:
-        unit = case.units[at]
+        unit = paying(case.units[at], float(fuel_price[:, at].mean()))
         high, on, price = (_column(case, field, at) for field in _UNIT_TABLES)
         high = np.where(np.isnan(high), unit.max_mw, high)
         high = np.where((on == 0) | (high < unit.min_mw), 0.0, np.maximum(high, 0.0))
         price = np.nan_to_num(price)
-        if not _moves_freely(unit) or np.ptp(price):
+        if not _moves_freely(unit) or np.ptp(price) or unit.fuel_burnt.any():
             report.approximate(
                 "Units named as wind or solar keep only their hourly range and their mean price",
                 unit.id,
@@ -103,12 +116,32 @@ def _as_plants(case: Case, ids: set[str], report: Report) -> Case:
         if (table := getattr(series, field)) is not None
     }
     changed["plant_mw"] = np.column_stack([series.plant_mw, *most])
+    units = tuple(unit for unit in case.units if unit.id not in ids)
     return replace(
-        case,
-        units=tuple(unit for unit in case.units if unit.id not in ids),
+        _without_rules_on(case, {plant.id for plant in plants}, units, report),
+        units=units,
         plants=(*case.plants, *plants),
         series=replace(series, plant_min_mw=floors if floors.any() else None, **changed),
     )
+
+
+def _without_rules_on(case: Case, ids: set[str], left: Sequence[Unit], report: Report) -> Case:
+    """Only a unit holds reserve, and a plant counts in no constraint but by its MW in each step."""
+    daily = {constraint.id for constraint in case.constraints if constraint.per == "day"}
+    for term in case.constraint_terms:
+        needs_unit = term.constraint in daily or "plants" not in QUANTITIES[term.quantity]
+        if term.element in ids and needs_unit and "units" in QUANTITIES[term.quantity]:
+            raise InputError(
+                f"{quoted(term.element)} must stay a unit, because the constraint "
+                f"{quoted(term.constraint)} counts it as one"
+            )
+    lost = [offer for offer in case.reserve_offers if offer.provider in ids]
+    for offer in lost:
+        if offer.max_mw:
+            report.approximate("Units named as wind or solar hold no reserve", offer.provider)
+    touched = [each for each in case.reserves if any(o.reserve == each.id for o in lost)]
+    offers = [offer for offer in case.reserve_offers if offer.provider not in ids]
+    return replace(case, reserve_offers=closed_offers(touched, offers, left))
 
 
 def _column(case: Case, field: str, at: int) -> Floats:

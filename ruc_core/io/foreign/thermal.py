@@ -11,6 +11,7 @@ import numpy as np
 from ruc_core.arrays import Flags, Floats
 from ruc_core.case import Unit
 from ruc_core.io.foreign.costs import Point, spanning_curve
+from ruc_core.io.foreign.fuels import Supply
 from ruc_core.io.foreign.profiles import HourlyUnit
 from ruc_core.io.foreign.record import whole_hours
 from ruc_core.io.foreign.report import Refusal, Report
@@ -20,6 +21,7 @@ Curve = tuple[Point, ...]
 
 MAX_HOURLY_POINTS = 100
 _TOLERANCE = 1e-7  # of the largest cost
+_PAST_BLANK_MW = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,7 @@ class Thermal:
     """Arrays are by hour, and `curves` has one for each hour or one for all.
 
     Durations are in hours and may be fractional. An `initial_h` of None is free.
+    With a `supply`, it also burns `fuel_curve`, whose cost `curves` leave out.
     """
 
     min_mw: Floats
@@ -37,6 +40,9 @@ class Thermal:
     min_down_h: float
     initial_h: float | None = None
     initial_mw: float = 0.0
+    supply: Supply | None = None
+    fuel_curve: Curve = ()
+    ramps_limit_reserves: bool = False  # the source has reserves with a response time
 
     @property
     def held_h(self) -> int:
@@ -69,16 +75,24 @@ def thermal_unit(rest: Unit, given: Thermal, report: Report) -> HourlyUnit:
     most = np.where(given.on == 0, high, most)
     unit, most = _with_initial_output(unit, given, most, report)
     curve, price = _costs(unit, given, live, report)
+    if given.supply:
+        unit = replace(unit, fuel_curve=spanning_curve(given.fuel_curve, low, unit.max_mw))
+        curve = curve if any(cost for _, cost in curve) else ()
     on = np.where((most < low) & (given.on == 1), np.nan, _with_initial_hold(unit, given))
     must_run = bool((given.on == 1).all())
     span = max(unit.max_mw, 0.0) - min(low, 0.0)
     limits = "ramp_up_mw_per_h ramp_down_mw_per_h startup_mw shutdown_mw reserve_max_mw"
     finite: dict[str, Any] = {f: span for f in limits.split() if math.isinf(getattr(unit, f))}
+    if given.ramps_limit_reserves:
+        # A ramp that equals the unit's size counts as blank, and a blank one limits no reserve.
+        ramps = "ramp_up_mw_per_h", "ramp_down_mw_per_h"
+        finite |= {f: span + _PAST_BLANK_MW for f in ramps if getattr(unit, f) == span}
     return HourlyUnit(
         replace(unit, cost_curve=curve, must_run=must_run, **finite),
         np.where(most == unit.max_mw, np.nan, most),
         None if must_run else on,
         price,
+        given.supply,
     )
 
 

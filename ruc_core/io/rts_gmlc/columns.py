@@ -16,7 +16,9 @@ _READ = {
     "gen.csv": r"""gen_uid bus_id unit_type fuel p(max|min)_mw min_(up|down)_time_hr
         ramp_rate_mw_per_min start_time_(hot|warm|cold)_hr start_heat_(hot|warm|cold)_mbtu
         non_fuel_(start|shutdown)_cost fuel_price_per_mbtu output_pct_\d+ hr_avg_0 hr_incr_\d+ vom
-        pump_load_mw storage_roundtrip_efficiency""",
+        pump_load_mw storage_roundtrip_efficiency emissions_co2_lbs_per_mbtu category""",
+    RESERVES: """reserve_product timeframe_sec requirement_mw direction
+        eligible_(regions|gen_types|device_(sub_?)?categories)""",
     "storage.csv": "gen_uid storage (max|initial)_volume_gwh position inflow_limit_gwh",
     POINTERS: "simulation category object parameter scaling_factor data_file",
 }
@@ -29,10 +31,10 @@ _HARMLESS = {
     "the long-term emergency rating": "lte_rating",
     "the rates of random outages": r"""(perm|tran)_outrate duration for mtt[fr]_.*
         scheduled_maint_weeks line_(for|outage)_.* (from|to)_(station|switching)_.*""",
-    "unpriced emissions": "emissions_.* fuel_sulfur_content_pct",
+    "emissions other than CO2": "emissions_.* fuel_sulfur_content_pct",
     "the heat to start concentrating solar": "start_energy",
 }
-FILES = {*_READ, INITIAL_STATUS, RESERVES, SIMULATIONS}
+FILES = {*_READ, INITIAL_STATUS, SIMULATIONS}
 
 
 @lru_cache(1024)

@@ -28,7 +28,7 @@ _SERIES_FOLDER = "timeseries_data_files"
 _DATE = ["year", "month", "day"]
 _CLOCK = [*_DATE, "period"]
 _HEADERS = {"bus_id", "uid", "from_bus", "gen_uid", "simulation", "parameter", *_CLOCK}
-_HEADERS |= {"simulation_parameters"}
+_HEADERS |= {"simulation_parameters", "reserve_product"}
 UNNAMED = ""
 _BLANKS = ("", "NA", "NaN", "nan")
 
@@ -111,12 +111,22 @@ class SourceFolder:
 
     def _step_s(self, simulation: str) -> float:
         """0 where it is not stated."""
+        if row := self._simulation_row("period_resolution"):
+            with self._report.element("", row.file, row.line):
+                return row.number(simulation, 0)
+        return 0.0
+
+    def day_ahead_products(self) -> str | None:
+        """The cell that lists the reserve products to schedule, if there is one."""
+        row = self._simulation_row("reserve_products")
+        return row.text("DAY_AHEAD", "") if row else None
+
+    def _simulation_row(self, parameter: str) -> Row | None:
         if self.has(SIMULATIONS):
             for row in _rows(csv_sheet(self._text(SIMULATIONS), SIMULATIONS, _HEADERS)):
-                if plain(row.text("Simulation_Parameters", "")) == "period_resolution":
-                    with self._report.element("", row.file, row.line):
-                        return row.number(simulation, 0)
-        return 0.0
+                if plain(row.text("Simulation_Parameters", "")) == parameter:
+                    return row
+        return None
 
     def initial_states(self, names: Sequence[str]) -> dict[str, list[float]]:
         """Prescient's file: under each unit's name, its hours on or off, and then its output."""

@@ -2,20 +2,22 @@
 
 import itertools
 import math
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ruc_core.case import Store, Unit
-from ruc_core.io.foreign.costs import startup_costs
+from ruc_core.io.foreign.fuels import Supply, can_burn, with_starts
 from ruc_core.io.foreign.profiles import HourlyStore, HourlyUnit
 from ruc_core.io.foreign.report import Refusal, Report
-from ruc_core.io.foreign.simplify import varies
 from ruc_core.io.foreign.thermal import Curve, Thermal, thermal_unit
 from ruc_core.io.rts_gmlc.files import Row, hours_up
 from ruc_core.io.rts_gmlc.pointers import Pointers
 
 FUEL_PRICE = "Fuel Price $/MMBTU"
+_CO2_RATE = "Emissions CO2 Lbs/MMBTU"
+_TONNES_PER_POUND = 0.45359237e-3
 _RESERVE_MINUTES = 10
 _FUELS = {"NG": "Gas"}
 
@@ -41,8 +43,14 @@ def read_unit(
     if up_h % 1 or down_h % 1:
         report.note("Minimum up and down times are rounded up to whole hours")
     price, per_mwh = pointers.of(row, name, FUEL_PRICE), pointers.of(row, name, "VOM", 0)
-    prices = list(zip(price.tolist(), per_mwh.tolist(), strict=True))
     heat = _heat_rates(row, size_mw)
+    fuel_curve, supply = _curve(heat, 1.0, 0.0), None
+    if can_burn(fuel_curve, price, float(low.min()), size_mw):
+        supply = Supply(price, _co2_t(row, report), row.text("Unit Type").lower())
+    else:
+        report.note("Heat rates that fall, or a negative fuel price, are kept only as costs", name)
+    in_curve = 0 * price if supply else price
+    prices = list(zip(in_curve.tolist(), per_mwh.tolist(), strict=True))
     curves = {pair: _curve(heat, *pair) for pair in set(prices)}
     given = Thermal(
         low,
@@ -53,29 +61,36 @@ def read_unit(
         down_h,
         before_h,
         float(before_mw),
+        supply,
+        fuel_curve,
+        ramps_limit_reserves=True,
     )
-    cheap, dear = (_starts(row, down_h, float(each)) for each in (price.min(), price.max()))
-    if cheap != dear:
-        report.approximate("Start-up costs use the mean of a fuel price that varies in time", name)
-    mean_price = float(price.mean() if varies(price) else price[0])
-    first_cost, steps = startup_costs(_starts(row, down_h, mean_price))
     ramp_mw_per_min = row.number("Ramp Rate MW/Min", math.inf)
+    ramp_mw_per_h = round(60 * ramp_mw_per_min, 6)
     rest = Unit(
         name,
         row.id("Bus ID"),
         float(low.max()),
         size_mw,
-        startup_cost=first_cost,
-        startup_steps=steps,
-        ramp_up_mw_per_h=round(60 * ramp_mw_per_min, 6),
-        ramp_down_mw_per_h=round(60 * ramp_mw_per_min, 6),
+        ramp_up_mw_per_h=ramp_mw_per_h,
+        ramp_down_mw_per_h=ramp_mw_per_h,
         reserve_max_mw=round(_RESERVE_MINUTES * ramp_mw_per_min, 6),
         fuel=fuel_of(row),
         # A start time of zero is the source's blank.
         quick_start=0 < row.number("Start Time Cold Hr", 0) <= 1,
         shutdown_cost=row.number("Non Fuel Shutdown Cost $", 0),
     )
+    other_cost = row.number("Non Fuel Start Cost $", 0)
+    rest = with_starts(rest, _start_heat(row, down_h), other_cost, price, bool(supply), report)
     return thermal_unit(rest, given, report)
+
+
+def _co2_t(row: Row, report: Report) -> float:
+    """For each MMBTU. The source's other emission columns hold text such as `Unit-specific`."""
+    if not re.search(r"\d", row.text(_CO2_RATE, "0")):
+        report.note(f"Units with no number under {_CO2_RATE} emit none", row.text("GEN UID"))
+        return 0.0
+    return round(row.number(_CO2_RATE, 0) * _TONNES_PER_POUND, 9)
 
 
 def read_store(
@@ -139,11 +154,11 @@ def _curve(heat_rates: list[tuple[float, float]], price: float, per_mwh: float) 
     return ((0.0, 0.0), *points) if len(points) == 1 else tuple(points)
 
 
-def _starts(row: Row, min_down_h: float, price: float) -> list[tuple[int, float]]:
-    """(hours off, cost) from hot to cold. States that begin in the same hour become the colder."""
-    fixed, costs = row.number("Non Fuel Start Cost $", 0), {}
+def _start_heat(row: Row, min_down_h: float) -> list[tuple[int, float]]:
+    """(hours off, MMBTU) from hot to cold. States that begin in the same hour become the colder."""
+    heat = {}
     for state in ("Hot", "Warm", "Cold"):
         if row.has(column := f"Start Heat {state} MBTU"):
             hours_off = max(hours_up(row, f"Start Time {state} Hr", 0), math.ceil(min_down_h), 1)
-            costs[hours_off] = round(row.number(column) * price + fixed, 2)
-    return sorted(costs.items()) or [(1, fixed)]
+            heat[hours_off] = row.number(column)
+    return sorted(heat.items())

@@ -10,8 +10,9 @@ from ruc_core.io.rts_gmlc.columns import POINTERS, spelling
 from ruc_core.io.rts_gmlc.files import UNNAMED, Row, SourceFolder
 
 AHEAD, REAL = "DAY_AHEAD", "REAL_TIME"
+REQUIREMENT = "Requirement"
 # Early releases point to one file for the load of all areas.
-SHARED_LOAD = "Load", "Requirement"
+SHARED_LOAD = "Load", REQUIREMENT
 
 
 class Pointers:
@@ -21,7 +22,7 @@ class Pointers:
         self._folder, self._report = folder, report
         self._rows: dict[tuple[str, str, str], Row] = {}
         self._asked: set[tuple[str, str, str]] = set()
-        self.has_reserves = False
+        self.reserves: dict[str, Row] = {}  # the products that have a day-ahead series
         for row in folder.rows(POINTERS, "lines"):
             with report.element("", row.file, row.line):
                 self._add(row)
@@ -36,29 +37,38 @@ class Pointers:
     def _add(self, row: Row) -> None:
         name, parameter = row.id("Object"), spelling(row.text("Parameter"))
         file, category = row.text("Data File"), plain(row.text("Category", ""))
-        if parameter == "requirement" and name != SHARED_LOAD[0]:
-            self.has_reserves = True
-            return
         name = f"zone {name}" if category == "zone" else name
         key = plain(row.text("Simulation")).upper(), name, parameter
         if self._rows.setdefault(key, row).text("Data File") != file:
             raise Refusal(f"row {self._rows[key].line} names another file for this series")
+        if key == (AHEAD, name, spelling(REQUIREMENT)) and name != SHARED_LOAD[0]:
+            self.reserves[name] = row
 
     def has(self, name: str, parameter: str, simulation: str = AHEAD) -> bool:
         return (simulation, name, spelling(parameter)) in self._rows
+
+    def has_requirement(self, product: str) -> bool:
+        """For every hour. A folder that is cut to a few days often keeps these whole, or none."""
+        if product not in self.reserves:
+            return False
+        file = self.reserves[product].text("Data File")
+        if not self._folder.has(file):
+            return False
+        return bool(np.isin(self.times, self._folder.profiles(file, AHEAD).times).all())
 
     def steps(self, name: str, parameter: str, simulation: str, column: str = "") -> Floats:
         """[hour, step]"""
         self._asked.add(key := (simulation, name, spelling(parameter)))
         profiles = self._folder.profiles(self._rows[key].text("Data File"), simulation)
-        if not np.array_equal(profiles.times, self.times):
+        own_hours = np.isin(profiles.times, self.times) if name in self.reserves else slice(None)
+        if not np.array_equal(profiles.times[own_hours], self.times):
             raise InputError(Fault(f"covers other days than {self._first.file}", profiles.file))
         heading = spelling(column or name)
         if UNNAMED in profiles.columns and column in ("", name):
             heading = UNNAMED
         if heading not in profiles.columns:
             raise Refusal(f"{profiles.file} has no numbers under {quoted(column or name)}")
-        values = profiles.columns[heading]
+        values = profiles.columns[heading][own_hours]
         if 0 < values.max() <= 1 < self._rows[key].number("Scaling Factor", 1):
             what = "Series that never pass 1 are taken as MW, without their Scaling Factor"
             self._report.approximate(what, column or name)

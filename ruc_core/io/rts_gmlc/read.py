@@ -15,20 +15,21 @@ from ruc_core.io.foreign.given import Given
 from ruc_core.io.foreign.prices import priced
 from ruc_core.io.foreign.profiles import Equipment, Profile, fleet_of, kind_of
 from ruc_core.io.foreign.report import Report
-from ruc_core.io.rts_gmlc.columns import INITIAL_STATUS, POINTERS, RESERVES
+from ruc_core.io.foreign.rules import with_reserves
+from ruc_core.io.rts_gmlc.columns import INITIAL_STATUS, POINTERS
 from ruc_core.io.rts_gmlc.files import Row, SourceFolder
 from ruc_core.io.rts_gmlc.plants import FUEL_PRICE, fuel_of, read_store, read_unit
 from ruc_core.io.rts_gmlc.pointers import SHARED_LOAD, Pointers
+from ruc_core.io.rts_gmlc.reserves import read_reserves
 
 Item = TypeVar("Item")
 
-RESERVE_PCT = 3.0
 _TABLES = {"bus.csv", "branch.csv", "gen.csv"}
 # Each type that follows a profile, with the fuel that is taken where the row's says otherwise.
 _PROFILED = {"WIND": "Wind", "PV": "Solar", "RTPV": "Solar", "HYDRO": "Hydro", "ROR": "Hydro"}
 _ASSUMED = (
     "Lines use their continuous rating, and their short-term rating after an outage",
-    "A unit's reserve is limited to ten minutes of its ramp",
+    "A unit's spinning reserve is limited to ten minutes of its ramp",
     "Series are taken as MW. Of the real-time ones, only wind, solar and load are read, as actuals",
 )
 
@@ -75,15 +76,11 @@ def read_rts_gmlc(given: Given, report: Report) -> Case:
         times=pointers.times,
         **line_series(lines, hours),
     )
-    if has_reserves := pointers.has_reserves or source.has(RESERVES):
-        what = "The source's reserve products are replaced by one spinning reserve"
-        report.approximate(f"{what}, at {RESERVE_PCT:g}%")
+    settings = Settings("RTS-GMLC", source="An RTS-GMLC source folder")
+    case = Case(settings, buses, tuple(item.line for item in lines), links=links, **fields)
+    case = with_reserves(case, read_reserves(source, pointers, generators, case, report), report)
     pointers.note_unread()
     source.note_unread()
-    settings = Settings(
-        "RTS-GMLC", source="An RTS-GMLC source folder", reserve_pct=RESERVE_PCT * has_reserves
-    )
-    case = Case(settings, buses, tuple(item.line for item in lines), links=links, **fields)
     return fleet.with_actuals(case)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ruc_core.arrays import Floats
-from ruc_core.case import Case
+from ruc_core.case import Day
 from ruc_core.evaluate import Dispatch
 from ruc_core.methods import METHODS
 from ruc_core.studies import Comparison
@@ -38,9 +38,7 @@ def shaded(name: str, low: Floats, high: Floats, colour: str, unit: str = "MW") 
 def dispatch_stack(comparison: Comparison, wind: str) -> go.Figure:
     """Supply by fuel. Charging and surplus lie below zero, so each hour sums to its load."""
     day = comparison.problem.day
-    both = {
-        side.name: _by_fuel(day.case, side.judged.dispatches[wind]) for side in sides(comparison)
-    }
+    both = {side.name: _by_fuel(day, side.judged.dispatches[wind]) for side in sides(comparison)}
     first, second = both.values()
     used = [fuel for fuel in first if np.abs([first[fuel], second[fuel]]).max() > _SEEN_MW]
     looks = _fuel_looks(used)
@@ -59,10 +57,12 @@ def dispatch_stack(comparison: Comparison, wind: str) -> go.Figure:
     return two_panels(comparison, draw, up, barmode="relative", bargap=0.08)
 
 
-def _by_fuel(case: Case, dispatch: Dispatch) -> dict[str, Floats]:
+def _by_fuel(day: Day, dispatch: Dispatch) -> dict[str, Floats]:
     """In stacking order: the cheapest fuel's units lowest, and what is free on top."""
     totals: dict[str, Floats] = defaultdict(lambda: np.zeros(len(dispatch.unit_mw)))
-    for at in np.argsort([unit.dearest_marginal_cost for unit in case.units], kind="stable"):
+    case, burnt = day.case, [unit.most_fuel_per_mwh for unit in day.case.units]
+    own_cost = [unit.dearest_marginal_cost for unit in case.units]
+    for at in np.argsort(own_cost + burnt * day.units.fuel_price[0], kind="stable"):
         totals[capitalised(case.units[at].fuel) or "Units"] += dispatch.unit_mw[:, at]
     for plant, mw in zip(case.plants, dispatch.plant_mw.T, strict=True):
         totals[capitalised(plant.fuel) or "Other plants"] += mw
