@@ -3,6 +3,28 @@
   const dash = (window.dash_clientside = window.dash_clientside || {});
   const clicked = (click) => click?.points?.[0]?.customdata;
 
+  // The point is in the address too, so that Back and a reload find it open.
+  function showPoint(point) {
+    dash.set_props("trade-off-point", { data: point });
+    dash.ruc.setQuery({ point });
+    const plans = document.getElementById("trade-off-point-plans");
+    const reveal = () => {
+      plans.focus({ preventScroll: true });
+      plans.scrollIntoView();
+    };
+    if (plans.firstChild) return reveal();
+    new MutationObserver((_, observer) => {
+      observer.disconnect();
+      reveal();
+    }).observe(plans, { childList: true });
+  }
+
+  document.addEventListener("click", (event) => {
+    const { point, open } = event.target.closest("button.ruc-as-link")?.dataset ?? {};
+    if (point) showPoint(point);
+    if (open) dash.ruc.open(open);
+  });
+
   dash.studies = {
     remember(key, store) {
       if (!key) return null;
@@ -11,8 +33,9 @@
       return key;
     },
 
-    openPoint(click) {
-      if (clicked(click)) dash.ruc.open(clicked(click));
+    openPoint() {
+      const point = clicked(dash.callback_context.triggered[0]?.value);
+      if (point) showPoint(point);
     },
 
     openDay(click, picker) {

@@ -6,7 +6,7 @@ from typing import Any, cast
 import dash_bootstrap_components as dbc
 from dash import Input, Output, State, callback, dcc, html
 
-from ruc_core.studies import Backtest, dates_with_actuals, method_of, why_live
+from ruc_core.studies import Backtest, backtest_dates, method_of, why_live, why_no_backtest
 from ruc_ui.store.studies import BACKTEST, Form, load_study
 from ruc_ui.web.settings import Settings
 from ruc_ui.web.shell import components as ui
@@ -14,7 +14,7 @@ from ruc_ui.web.shell.controls import controls, folded, side_by_side, source_con
 from ruc_ui.web.shell.ids import SETTINGS
 from ruc_ui.web.shell.page import View, register_page
 from ruc_ui.web.studies import backtest_form, backtest_view
-from ruc_ui.web.studies.frame import CASE_LOST, StudyPage
+from ruc_ui.web.studies.frame import CASE_LOST, StudyPage, co2_price_control
 from ruc_ui.web.studies.policy_picker import policy_picker
 
 PAGE = StudyPage(
@@ -34,15 +34,16 @@ PICKERS = {PAGE.id("date"): "Day", PAGE.id("left"): "Left", PAGE.id("right"): "R
 
 @register_page(__name__, "/backtest", PAGE.mend)
 def layout(settings: Settings, query: Mapping[str, str]) -> View:
-    has_actuals = bool(dates_with_actuals(settings.case))
+    has_actuals = bool(backtest_dates(settings.case))
     if CASE_LOST in query or (not has_actuals and _result(query.get("study"))):
         return PAGE.without_controls(query, *_one_day())
     if not has_actuals:
         return View(_no_actuals(settings), controls(settings, "case"))
-    form, panel, main = PAGE.opening(settings, query)
+    opening = PAGE.opening(settings, query)
     links = backtest_view.published_links()
     stored = folded("The published study", *links) if links else None
-    return View([*main, *_one_day()], [*_controls(settings, form), stored, panel])
+    sidebar = [*_controls(opening.settings, opening.form), stored, opening.panel]
+    return View([*opening.main, *_one_day()], sidebar, settings=opening.settings)
 
 
 def _one_day() -> list[Any]:
@@ -53,7 +54,7 @@ def _one_day() -> list[Any]:
 
 
 def _controls(settings: Settings, form: Form) -> list[Any]:
-    known = dates_with_actuals(settings.case)
+    known = backtest_dates(settings.case)
     span: dict[str, Any] = {"type": "date", "min": str(known[0]), "max": str(known[-1])}
 
     def day(name: str, label: str) -> Any:
@@ -68,7 +69,9 @@ def _controls(settings: Settings, form: Form) -> list[Any]:
         *controls(settings, "case"),
         side_by_side(day("first", "From"), day("last", "To")),
         *policy_picker(settings, backtest_form.policies(form["policies"])),
-        *controls(settings, "reserve", "mode"),
+        *controls(settings, "reserve"),
+        *co2_price_control(settings),
+        *controls(settings, "mode"),
         html.Div(id=LIVE_REASON, className="ruc-detail"),
         source_controls(settings),
         folded(
@@ -85,11 +88,10 @@ def _controls(settings: Settings, form: Form) -> list[Any]:
 
 def _no_actuals(settings: Settings) -> Any:
     return ui.empty_state(
-        "This case has no actual wind to replay",
-        f"A backtest needs dated hours and the wind that really blew, which {settings.case.name} "
-        "lacks. Add a wind history to it, or use a case that has one.",
-        ui.link_button("Use RTS-GMLC", "/backtest?case=rts-gmlc", primary=True),
-        ui.link_button("Open Cases", settings.link("/cases")),
+        f"{settings.case.name} cannot be backtested yet",
+        ui.sentence(why_no_backtest(settings.case)),
+        ui.link_button("Open Cases", settings.link("/cases"), primary=True),
+        ui.link_button("Use RTS-GMLC", "/backtest?case=rts-gmlc"),
         symbol="calendar-x",
     )
 

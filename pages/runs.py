@@ -7,9 +7,10 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, State, callback, dcc, html, no_update
 
 from ruc_core.errors import RucError
-from ruc_ui.store.runs import LONGEST_NAME, STUDY_COPY, delete_run, list_runs, rename_run
+from ruc_ui.store.runs import LONGEST_NAME, delete_run, list_runs, rename_run
 from ruc_ui.store.studies import (
     Saved,
+    copied_study_id,
     delete_study,
     keep_missing_cases,
     list_studies,
@@ -200,7 +201,7 @@ def _carried_without(deleted: list[str], query: object) -> Any:
     given = query if isinstance(query, dict) else {}
     if given.get("run") in deleted:
         return Settings.parse(query).without_run().query()
-    if given.get("case") in [STUDY_COPY + id for id in deleted]:
+    if copied_study_id(str(given.get("case"))) in deleted:
         return Settings.parse({}).query()
     return no_update
 

@@ -1,11 +1,12 @@
-"""Trade-off: how do cost and risk move with caution, or with the grid's wind, load or battery?"""
+"""Trade-off: how do cost and risk move with caution, the grid's sizes or the price of CO2?"""
 
 from collections.abc import Mapping
 from typing import Any
 
-from dash import Input, Output, callback, dcc, html
+from dash import ALL, Input, Output, callback, dcc, html
 
-from ruc_ui.store.studies import TRADE_OFF, Form
+from ruc_core.studies import CO2_PRICE
+from ruc_ui.store.studies import TRADE_OFF, Form, load_study
 from ruc_ui.web.cases.edits import bus_choices
 from ruc_ui.web.settings import Settings
 from ruc_ui.web.shell import components as ui
@@ -17,8 +18,8 @@ from ruc_ui.web.shell.controls import (
     source_controls,
 )
 from ruc_ui.web.shell.page import View, register_page
-from ruc_ui.web.studies import sweep_form, sweep_view
-from ruc_ui.web.studies.frame import CASE_LOST, StudyPage
+from ruc_ui.web.studies import sweep_form, sweep_point, sweep_view
+from ruc_ui.web.studies.frame import CASE_LOST, StudyPage, co2_price_control
 from ruc_ui.web.studies.paper import paper_tables
 from ruc_ui.web.studies.sweep_form import CAUTION, ENDS, RANGES, VARIED
 
@@ -31,30 +32,39 @@ PAGE = StudyPage(
     key=sweep_form.key,
     work=sweep_form.job,
     draw=sweep_view.draw,
+    upgraded=sweep_form.upgraded,
 )
-_RIVAL = "rival"
-_PARTS = (*VARIED, _RIVAL)
+POINT, POINT_PLANS = PAGE.id("point"), PAGE.id("point-plans")
+# Parts of the sidebar that are hidden while the sweep itself sets their values.
+_RIVAL, _ONE_PRICE = "rival", "one-price"
+_SET_BY = {_RIVAL: CAUTION, _ONE_PRICE: CO2_PRICE}
+_PARTS = (*VARIED, *_SET_BY)
 
 
 @register_page(__name__, "/trade-off", PAGE.mend)
 def layout(settings: Settings, query: Mapping[str, str]) -> View:
+    point = [dcc.Store(POINT, data=query.get("point")), ui.stack(id=POINT_PLANS, tabIndex=-1)]
     if CASE_LOST in query:
-        return PAGE.without_controls(query)
-    form, panel, main = PAGE.opening(settings, query)
-    form = sweep_form.upgraded(form)
+        return PAGE.without_controls(query, *point)
+    opening = PAGE.opening(settings, query)
+    settings, form = opening.settings, opening.form
+    variables = sweep_form.variables(settings.case)
+    varied = form["vary"] if form["vary"] in variables else CAUTION
     parts = {
         CAUTION: [_range(form, "uncertainty"), _range(form, "wind_reserve")],
         "wind_capacity": [_range(form, "wind_capacity")],
         "load": [_range(form, "load")],
         "battery": [_range(form, "battery"), _battery(settings, form)],
+        CO2_PRICE: [_range(form, CO2_PRICE)],
         _RIVAL: controls(settings, "rival", "wind_reserve", "quantile"),
+        _ONE_PRICE: co2_price_control(settings),
     }
     sidebar = [
         side_by_side(*controls(settings, "case", "date")),
-        ui.field("Vary", ui.select(PAGE.field("vary"), VARIED, form["vary"])),
+        ui.field("Vary", ui.select(PAGE.field("vary"), variables, varied)),
         *(
             ui.stack(*parts[name], id=PAGE.id(f"for-{name}"), hidden=hidden)
-            for name, hidden in zip(_PARTS, _hidden(form["vary"]), strict=True)
+            for name, hidden in zip(_PARTS, _hidden(varied), strict=True)
         ),
         *controls(settings, "reserve"),
         html.H2("Winds to try the plans on"),
@@ -66,9 +76,9 @@ def layout(settings: Settings, query: Mapping[str, str]) -> View:
             *controls(settings, "robust", "n_1", "route"),
             side_by_side(*controls(settings, "solver", "gap", "time_limit", "seed", "paths")),
         ),
-        panel,
+        opening.panel,
     ]
-    return View([*main, paper_tables()], sidebar)
+    return View([*opening.main, *point, paper_tables()], sidebar, settings=settings)
 
 
 def _range(form: Form, name: str) -> html.Fieldset:
@@ -91,9 +101,14 @@ def _battery(settings: Settings, form: Form) -> Any:
     prevent_initial_call=True,
 )
 def _hidden(varied: object) -> list[bool]:
-    return [varied == CAUTION if name == _RIVAL else varied != name for name in _PARTS]
+    return [varied == _SET_BY[name] if name in _SET_BY else varied != name for name in _PARTS]
+
+
+@callback(Output(POINT_PLANS, "children"), Input(POINT, "data"), *PAGE.changes)
+def _show_point(point: object, shown: object, _news: object) -> Any:
+    saved = load_study(PAGE.name, shown) if point else None
+    return sweep_point.draw(saved, point) if saved else None
 
 
 PAGE.wire()
-for _chart in (sweep_view.BY_LEVEL, sweep_view.FRONTIER):
-    ui.browser_callback("studies.openPoint", Input(_chart, "clickData"))
+ui.browser_callback("studies.openPoint", Input(sweep_view.chart_id(ALL), "clickData"))

@@ -246,7 +246,7 @@ def sweep(
     watcher: Watcher | None = None,
     **options: Any,
 ) -> Sweep:
-    """Solve and judge every combination. The date, coverage and three sliders may be lists.
+    """Solve and judge every combination. The date, coverage, sliders and CO2 price may be lists.
 
     So may `wind_capacity` and `load`, as percentages of the case's, and an added `battery`, in MW.
     """

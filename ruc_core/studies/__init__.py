@@ -2,12 +2,12 @@
 
 from ruc_core.studies.backtest.day import VIOLATION_MWH, DayDetail
 from ruc_core.studies.backtest.policy import FORESIGHT, policy_names, policy_words
+from ruc_core.studies.backtest.replay import backtest_dates, why_no_backtest
 from ruc_core.studies.backtest.result import Backtest, method_of
 from ruc_core.studies.backtest.run import (
     LOOK_AHEAD_H,
     Stretch,
     check_backtest,
-    dates_with_actuals,
     run_backtest,
     stretches,
 )
@@ -45,7 +45,7 @@ from ruc_core.studies.difference import CostDifference
 from ruc_core.studies.intervals import Estimate, mean_estimate, ratio_estimate
 from ruc_core.studies.question import about_case, about_options, fair_options, why_live
 from ruc_core.studies.sweep.grid import BATTERY_HOURS, GRID_AXES, GridChange, usual_battery_bus
-from ruc_core.studies.sweep.points import AXES, Point, axis_values, sweep_points
+from ruc_core.studies.sweep.points import AXES, CO2_PRICE, Point, axis_values, sweep_points
 from ruc_core.studies.sweep.result import Sweep
 from ruc_core.studies.sweep.rows import (
     along,
@@ -54,23 +54,21 @@ from ruc_core.studies.sweep.rows import (
     describe,
     estimate_of,
     extra_cost_percent,
+    has_co2,
     on_the_same_winds,
     plan_name,
+    series_name,
     statistics,
 )
 from ruc_core.studies.sweep.run import check_sweep, run_sweep
-from ruc_core.studies.sweep.sizes import (
-    MOST_SPILL_PERCENT,
-    SIZE_MW,
-    SIZE_NAMES,
-    series_name,
-    size_axis,
-)
+from ruc_core.studies.sweep.sizes import MOST_SPILL_PERCENT, SIZE_MW, SIZE_NAMES, size_axis
 from ruc_core.studies.sweep.wording import (
     by_method,
+    contest,
     objective_name,
     plan_table,
     sweep_caveats,
+    swept_axis,
     with_statistics,
 )
 from ruc_core.studies.text_table import TextTable, with_interval

@@ -1,9 +1,9 @@
 """A sweep's charts, from rows that hold their statistics.
 
-With a `link`, each point carries as `customdata` the address that opens it in Compare.
+Each point carries its `point_id` as `customdata`, by which a page opens its plan.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import cycle
 from typing import Any
 
@@ -12,14 +12,20 @@ import plotly.graph_objects as go
 from ruc_core import studies
 from ruc_core.evaluate import Verdict
 from ruc_core.runtime import Record
-from ruc_core.text import money, mwh
+from ruc_core.text import money, mwh, tonnes
 from ruc_ui import theme
 from ruc_ui.figures.base import DASHES, SYMBOLS, Trace, axis, figure, money_scale
 from ruc_ui.figures.labels import range_from_zero, uncrowded
 from ruc_ui.text import capitalised, escape
 
-Link = Callable[[Record], str] | None
 Rows = Sequence[Record]
+
+
+def point_id(row: Record) -> str:
+    """Such as `certified-30`. It does not change as the other plans of a sweep finish."""
+    names = ("uncertainty", "wind_reserve", studies.CO2_PRICE, *studies.GRID_AXES)
+    values = [f"{row[name]:.10g}" for name in names if row.get(name) is not None]
+    return "-".join([row["method"], *values])
 
 
 def by_level(rows: Rows) -> list[list[Record]]:
@@ -27,13 +33,13 @@ def by_level(rows: Rows) -> list[list[Record]]:
     return [each for each in studies.by_method(rows) if each[0]["uncertainty"] is not None]
 
 
-def cost_by_level(rows: Rows, currency: str, link: Link = None) -> go.Figure:
+def cost_by_level(rows: Rows, currency: str) -> go.Figure:
     (scale, unit), families = _scale(rows, currency), by_level(rows)
 
     def line(own: Rows, name: str, column: str, dash: str, symbol: str) -> Trace:
         whose = f"{studies.plan_name(own[0], rows)}: " * (len(families) > 1)
         return {
-            **_points(own, currency, link, symbol),
+            **_points(own, currency, symbol),
             "name": capitalised(whose + name),
             "x": [row["uncertainty"] for row in own],
             "y": [row[column] / scale for row in own],
@@ -64,10 +70,21 @@ def cost_by_level(rows: Rows, currency: str, link: Link = None) -> go.Figure:
     )
 
 
-def frontier(rows: Rows, currency: str, link: Link = None) -> go.Figure:
+def frontier(rows: Rows, currency: str) -> go.Figure:
+    span = range_from_zero([row["mean_violation_mwh"] for row in rows])
+    across = axis("Mean violation, MWh", range=span)
+    return _cost_against(rows, currency, "mean_violation_mwh", across)
+
+
+def cost_against_co2(rows: Rows, currency: str) -> go.Figure:
+    return _cost_against(rows, currency, "mean_co2_t", axis("Mean CO2, t", tickformat=",~r"))
+
+
+def _cost_against(rows: Rows, currency: str, column: str, across: dict[str, Any]) -> go.Figure:
+    """A line for each method, through its plans from the least cautious."""
     (scale, unit), families = _scale(rows, currency), studies.by_method(rows)
     ordered = [row for own in families for row in own]
-    x = [row["mean_violation_mwh"] for row in ordered]
+    x = [row[column] for row in ordered]
     y = [row["mean_cost_before_penalties"] / scale for row in ordered]
     labels = uncrowded(x, y, [studies.caution(row).partition(" ")[0] for row in ordered])
     traces, first = [], 0
@@ -77,7 +94,7 @@ def frontier(rows: Rows, currency: str, link: Link = None) -> go.Figure:
         by = "".join(f", by {words}" for key, words in settings.items() if own[0][key] is not None)
         traces.append(
             {
-                **_points(own, currency, link, symbol),
+                **_points(own, currency, symbol),
                 "name": capitalised(studies.plan_name(own[0], rows)) + by,
                 "x": x[part],
                 "y": y[part],
@@ -89,7 +106,7 @@ def frontier(rows: Rows, currency: str, link: Link = None) -> go.Figure:
         )
     return figure(
         traces,
-        xaxis=axis("Mean violation, MWh", range=range_from_zero(x)),
+        xaxis=across,
         yaxis=axis(f"Mean cost before penalties, {unit}"),
         showlegend=True,
     )
@@ -100,7 +117,7 @@ def cost_by_conditions(rows: Rows, currency: str) -> go.Figure:
     (scale, unit), sampled = _scale(rows, currency), rows[0]["samples"]
     traces = [
         {
-            **_points(own, currency, None, symbol),
+            **_points(own, currency, symbol),
             "name": capitalised(studies.plan_name(own[0], rows)),
             "x": [", ".join(studies.conditions_of(row, rows)) or "Every plan" for row in own],
             "y": [row["mean_cost" if sampled else "objective"] / scale for row in own],
@@ -112,14 +129,24 @@ def cost_by_conditions(rows: Rows, currency: str) -> go.Figure:
     return figure(traces, xaxis={"type": "category"}, yaxis=up, showlegend=True)
 
 
-def cost_by_size(rows: Rows, currency: str) -> go.Figure:
+def cost_along(rows: Rows, currency: str) -> go.Figure:
+    """Without samples, the objectives."""
     scale, unit = _scale(rows, currency)
-    return _by_size(rows, currency, "mean_cost", axis(f"Mean cost, {unit}"), scale)
+    column, name = ("mean_cost", "Mean cost") if rows[0]["samples"] else ("objective", "Objective")
+    return _along(rows, currency, column, axis(f"{name}, {unit}"), scale)
 
 
-def spill_by_size(rows: Rows, currency: str) -> go.Figure:
+def co2_along(rows: Rows, currency: str) -> go.Figure:
+    if rows[0]["samples"]:
+        column, name = "mean_co2_t", "Mean CO2"
+    else:
+        column, name = "plan_co2_t", "CO2 at the forecast"
+    return _along(rows, currency, column, axis(f"{name}, t", tickformat=",~r"))
+
+
+def spill_along(rows: Rows, currency: str) -> go.Figure:
     up = axis("Wind spilled", ticksuffix="%", rangemode="tozero")
-    chart = _by_size(rows, currency, "spilled_percent", up)
+    chart = _along(rows, currency, "spilled_percent", up)
     if studies.size_axis(rows) == "wind_capacity":
         most = studies.MOST_SPILL_PERCENT
         limit = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": most, "y1": most}
@@ -129,37 +156,62 @@ def spill_by_size(rows: Rows, currency: str) -> go.Figure:
     return chart
 
 
-def violation_by_size(rows: Rows, currency: str) -> go.Figure:
+def violation_along(rows: Rows, currency: str) -> go.Figure:
     up = axis("Mean violation, MWh", range=range_from_zero([r["mean_violation_mwh"] for r in rows]))
-    return _by_size(rows, currency, "mean_violation_mwh", up)
+    return _along(rows, currency, "mean_violation_mwh", up)
 
 
-def _by_size(
+def cost_by_sample(named: dict[str, Record], currency: str) -> go.Figure:
+    """Of plans that met the same winds, by their names."""
+    scale, unit = _scale(list(named.values()), currency)
+    traces = [
+        {
+            "name": escape(name),
+            "x0": 1,
+            "y": [cost / scale for cost in row["sampled"]["total_cost"]],
+            "mode": "markers",
+            "marker": {"symbol": symbol, "size": 9, "color": _colour(row)},
+            "hovertext": [escape(money(cost, currency)) for cost in row["sampled"]["total_cost"]],
+            "hoverinfo": "name+text",
+        }
+        for (name, row), symbol in zip(named.items(), cycle(SYMBOLS))
+    ]
+    samples = max(row["samples"] for row in named.values())
+    across = axis("Sampled wind", dtick=1 + samples // 12, zeroline=False, showgrid=False)
+    return figure(traces, xaxis=across, yaxis=axis(f"Cost of the day, {unit}"), showlegend=True)
+
+
+def _along(
     rows: Rows, currency: str, column: str, up: dict[str, Any], scale: float = 1
 ) -> go.Figure:
-    """A line for each plan. A marker is hollow unless that plan is proven safe."""
-    size, traces = studies.size_axis(rows), []
-    for own, symbol, dash in zip(studies.along(rows, size), cycle(SYMBOLS), cycle(DASHES)):
-        points = _points(own, currency, None, symbol)
+    """A line for each plan, along the swept axis. A plan not proven safe by its audit is hollow."""
+    swept, traces = studies.swept_axis(rows), []
+    if swept == studies.CO2_PRICE:
+        x_column, title = swept, f"CO2 price, {escape(currency)} a tonne"
+    else:
+        x_column, title = studies.SIZE_MW[swept], f"{studies.SIZE_NAMES[swept]}, MW"
+    for own, symbol, dash in zip(studies.along(rows, swept), cycle(SYMBOLS), cycle(DASHES)):
+        points = _points(own, currency, symbol)
         points["marker"]["line"] = {"width": 2, "color": _colour(own[0])}
         points["marker"]["color"] = [
-            _colour(row) if row["verdict"] == Verdict.CERTIFIED else theme.CLEAR for row in own
+            _colour(row) if row.get("verdict") in (None, Verdict.CERTIFIED) else theme.CLEAR
+            for row in own
         ]
         traces.append(
             {
                 **points,
-                "name": escape(capitalised(studies.series_name(own[0], rows))),
-                "x": [row[studies.SIZE_MW[size]] for row in own],
+                "name": escape(capitalised(studies.series_name(own[0], rows, swept))),
+                "x": [row[x_column] for row in own],
                 "y": [row[column] / scale for row in own],
                 "mode": "lines+markers",
                 "line": {"width": 2, "color": _colour(own[0]), "dash": dash},
             }
         )
-    across = axis(f"{studies.SIZE_NAMES[size]}, MW", tickformat=",~r", zeroline=False)
+    across = axis(title, tickformat=",~r", zeroline=False)
     return figure(traces, xaxis=across, yaxis=up, showlegend=True)
 
 
-def _points(rows: Rows, currency: str, link: Link, symbol: str) -> Trace:
+def _points(rows: Rows, currency: str, symbol: str) -> Trace:
     def about(row: Record) -> str:
         lines = [studies.describe(row).capitalize(), *studies.conditions_of(row, rows)]
         lines += [f"Audit: {Verdict(row['verdict']).label.lower()}"] if "verdict" in row else []
@@ -167,12 +219,14 @@ def _points(rows: Rows, currency: str, link: Link, symbol: str) -> Trace:
         if row["samples"]:
             lines.append(f"Mean cost {money(row['mean_cost'], currency)}")
             lines.append(f"Mean violation {mwh(row['mean_violation_mwh'])}")
-        return "<br>".join(map(escape, lines + ["Click to open in Compare"] * bool(link)))
+            if studies.has_co2(row):
+                lines.append(f"Mean CO2 {tonnes(row['mean_co2_t'])}")
+        return "<br>".join(map(escape, lines))
 
     size = 13 if symbol == "square" else 9
     return {
         "marker": {"symbol": symbol, "size": size, "color": _colour(rows[0])},
-        "customdata": link and [link(row) for row in rows],
+        "customdata": [point_id(row) for row in rows],
         "hovertext": [about(row) for row in rows],
         "hoverinfo": "text",
         "cliponaxis": False,

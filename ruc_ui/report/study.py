@@ -16,6 +16,7 @@ from ruc_ui.text import capitalised
 
 Study = Backtest | Sweep
 _BETTER = "Lower and further left is better."
+_MEANS = "The means include penalties."
 _HOLLOW = "A filled marker is a plan proven safe; a hollow one is not."
 
 
@@ -67,38 +68,53 @@ def sweep_rows(result: Sweep) -> list[Record]:
     return [row for own in studies.by_method(studies.with_statistics(result.rows)) for row in own]
 
 
-def sweep_findings(result: Sweep, link: sweep_figures.Link = None) -> Findings:
+def sweep_findings(result: Sweep) -> Findings:
     """Of at least one plan."""
     rows, currency = sweep_rows(result), result.currency
     answer, *rest = result.sentences()
     caveats = [f"{capitalised(failure).rstrip('.')}." for failure in result.failures]
     caveats += studies.sweep_caveats(rows, result.points_asked, result.failures)
-    charts = _sweep_charts(rows, currency, link)
+    charts = _sweep_charts(rows, currency)
     return Findings(answer, " ".join(rest), caveats, charts, [studies.plan_table(rows, currency)])
 
 
-def _sweep_charts(rows: list[Record], currency: str, link: sweep_figures.Link) -> dict[str, Chart]:
-    means = "The means include penalties."
-    if axis := studies.size_axis(rows):
-        size = studies.SIZE_NAMES[axis].lower()
-        cost = sweep_figures.cost_by_size(rows, currency)
-        charts = {"by-size": Chart(f"Cost against {size}", cost, f"{_HOLLOW} {means}")}
-        if axis != "load" and any(row["wind_capacity_mw"] for row in rows):
-            spill = sweep_figures.spill_by_size(rows, currency)
-            return charts | {"spill": Chart(f"Spill against {size}", spill)}
-        violation = sweep_figures.violation_by_size(rows, currency)
-        return charts | {"violation": Chart(f"Violation against {size}", violation)}
+def _sweep_charts(rows: list[Record], currency: str) -> dict[str, Chart]:
+    if studies.size_axis(rows):
+        return _size_charts(rows, currency)
+    if studies.swept_axis(rows) == studies.CO2_PRICE:
+        co2 = sweep_figures.co2_along(rows, currency)
+        cost = sweep_figures.cost_along(rows, currency)
+        return {
+            "co2": Chart("CO2 against its price", co2),
+            "by-price": Chart("Cost against the price of CO2", cost, "Costs include the CO2."),
+        }
     if not rows[0]["samples"] or len(studies.on_the_same_winds(rows)) > 1:
         return {
             "costs": Chart("Each plan's cost", sweep_figures.cost_by_conditions(rows, currency))
         }
     charts = {}
     if sweep_figures.by_level(rows):
-        by_level = sweep_figures.cost_by_level(rows, currency, link)
-        charts["by-level"] = Chart("Cost against uncertainty level", by_level, means)
-    note = _BETTER + " Click a point to open it in Compare." * bool(link)
-    by_risk = sweep_figures.frontier(rows, currency, link)
-    return charts | {"frontier": Chart("Cost against risk", by_risk, note)}
+        by_level = sweep_figures.cost_by_level(rows, currency)
+        charts["by-level"] = Chart("Cost against uncertainty level", by_level, _MEANS)
+    charts["frontier"] = Chart("Cost against risk", sweep_figures.frontier(rows, currency), _BETTER)
+    if studies.has_co2(rows[0]):
+        co2 = sweep_figures.cost_against_co2(rows, currency)
+        charts["co2"] = Chart("Cost against CO2", co2, _BETTER)
+    return charts
+
+
+def _size_charts(rows: list[Record], currency: str) -> dict[str, Chart]:
+    axis = studies.size_axis(rows)
+    size, cost = studies.SIZE_NAMES[axis].lower(), sweep_figures.cost_along(rows, currency)
+    charts = {"by-size": Chart(f"Cost against {size}", cost, f"{_HOLLOW} {_MEANS}")}
+    if axis != "load" and any(row["wind_capacity_mw"] for row in rows):
+        charts["spill"] = Chart(f"Spill against {size}", sweep_figures.spill_along(rows, currency))
+    else:
+        violation = sweep_figures.violation_along(rows, currency)
+        charts["violation"] = Chart(f"Violation against {size}", violation)
+    if studies.has_co2(rows[0]):
+        charts["co2"] = Chart(f"CO2 against {size}", sweep_figures.co2_along(rows, currency))
+    return charts
 
 
 def study_bytes(result: Study, suffix: str, origin: str = "") -> bytes:

@@ -7,14 +7,25 @@ import datetime as dt
 import functools
 import re
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
+from urllib.parse import urlencode
 
 from ruc_core.case import Case
 from ruc_core.errors import InputError, RucError
 from ruc_core.io import bundled_cases
-from ruc_core.runtime import read_versioned, write_versioned
-from ruc_core.studies import SIZE_NAMES, Backtest, Sweep, method_of, size_axis
+from ruc_core.runtime import Record, read_versioned, write_versioned
+from ruc_core.studies import (
+    CO2_PRICE,
+    SIZE_NAMES,
+    Backtest,
+    GridChange,
+    Sweep,
+    conditions_of,
+    method_of,
+    size_axis,
+    swept_axis,
+)
 from ruc_ui.store import codec
 from ruc_ui.store.catalogue import digest_of, get_case
 from ruc_ui.store.files import home, write_stored
@@ -24,7 +35,9 @@ from ruc_ui.store.runs import STUDY_COPY, checked_name, load_run
 TRADE_OFF, BACKTEST = "trade-off", "backtest"
 PUBLISHED = "published-"  # and a world's name, in place of a key
 _RESULTS: dict[str, type[Sweep | Backtest]] = {TRADE_OFF: Sweep, BACKTEST: Backtest}
+_VARIED = {axis: name.lower() for axis, name in SIZE_NAMES.items()} | {CO2_PRICE: "CO2 price"}
 _FINGERPRINT = "Case fingerprint"  # a label in a study's assumptions
+_AT_SIZE = "@"  # between the name of a study's copy and one of the sizes that it swept
 _KEY = re.compile(r"[0-9a-f]{32}")
 
 Form = dict[str, str]
@@ -54,13 +67,18 @@ class Saved:
         return query | {"case": STUDY_COPY + self.id} if _copy_path(self).exists() else query
 
     @property
+    def link(self) -> str:
+        """To its page, with its own settings."""
+        return f"/{self.page}?{urlencode(self.own_query | {'study': self.key})}"
+
+    @property
     def title(self) -> str:
         result = self.result
         dates = sorted({row["date"] for row in result.rows if row["date"]})
         when = " to ".join(dict.fromkeys(dates[:1] + dates[-1:]))
         what = f"Backtest of {result.case_name}"
         if isinstance(result, Sweep):
-            varied = SIZE_NAMES.get(size_axis(result.rows), "level and reserve").lower()
+            varied = _VARIED.get(swept_axis(result.rows), "level and reserve")
             what = f"Sweep of {varied} on {result.case_name}"
         return self.name or ", ".join(filter(None, [what, when]))
 
@@ -153,7 +171,9 @@ def named_case(name: str) -> tuple[str, Case]:
     """
     if not name.startswith(STUDY_COPY):
         return name, get_case(name)
-    study = study_by_id(name.removeprefix(STUDY_COPY))
+    study = study_by_id(copied_study_id(name))
+    if study and _AT_SIZE in name:
+        return name, _at_size(study, name)
     try:
         changed = _copy_path(study).stat().st_mtime_ns if study else None
     except OSError:
@@ -164,9 +184,21 @@ def named_case(name: str) -> tuple[str, Case]:
     return original if is_in_catalogue(original, case) else name, case
 
 
+def sized_name(study: Saved, row: Record) -> str:
+    """What `named_case` calls the grid with the wind, load or battery of one row of a sweep."""
+    return f"{STUDY_COPY}{study.id}{_AT_SIZE}{row[size_axis([row])]:.10g}"
+
+
+def copied_study_id(name: str) -> str:
+    """The id of the study whose case this name stands for. Blank for a case of the catalogue."""
+    if not name.startswith(STUDY_COPY):
+        return ""
+    return name.removeprefix(STUDY_COPY).partition(_AT_SIZE)[0]
+
+
 def original_name(name: str) -> str:
     """For a study's copy, what the case was called when it was copied."""
-    study = study_by_id(name.removeprefix(STUDY_COPY)) if name.startswith(STUDY_COPY) else None
+    study = study_by_id(copied_study_id(name))
     return study.query["case"] if study else name
 
 
@@ -176,6 +208,24 @@ def is_in_catalogue(name: str, case: Case) -> bool:
         return digest_of(get_case(name)) == digest_of(case)
     except RucError:
         return False
+
+
+def _at_size(study: Saved, name: str) -> Case:
+    rows = study.result.rows if size_axis(study.result.rows) else ()
+    row = next((row for row in rows if sized_name(study, row) == name), None)
+    if row is None:
+        raise InputError("this link is for a size of the grid that its study did not try")
+    change = GridChange(
+        **{each.name: row[each.name] for each in fields(GridChange) if each.name in row}
+    )
+    return _changed(named_case(study.own_query["case"])[1], change)
+
+
+@functools.lru_cache(maxsize=8)
+def _changed(case: Case, change: GridChange) -> Case:
+    """Named for the change, so that no run of it passes for one of the grid as it is."""
+    name = " with ".join([case.name, *conditions_of(change.settings(), [{}])])
+    return replace(change.applied_to(case), settings=replace(case.settings, name=name))
 
 
 @functools.lru_cache(maxsize=8)

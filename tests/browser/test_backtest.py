@@ -4,9 +4,10 @@ import pytest
 from ruc_ui.store.catalogue import save_case
 from ruc_ui.web.studies import policy_picker
 from tests.browser.driver import selector
-from tests.browser.studies import click_mark
-from tests.studies.tiny import spells, town
+from tests.browser.studies import click_mark, field
+from tests.studies.tiny import burning, one_day_with_history, spells, town
 from tests.ui.samples import MARKUP
+from tests.ui.saved import saved_study
 
 
 def test_a_backtest_is_run_and_a_clicked_day_opens_its_plans(site):
@@ -74,15 +75,42 @@ def test_a_backtest_is_run_and_a_clicked_day_opens_its_plans(site):
     site.until(lambda: f"{MARKUP} weeks" not in site.text())
 
 
-def test_a_case_without_actual_wind_says_what_to_do(site):
+def test_a_case_of_one_day_is_told_to_add_a_history(site):
     site.open("/backtest?case=six-bus")
-    assert "This case has no actual wind to replay" in site.text()
+    assert "with no record of what the wind really did. Add a history" in site.text()
+
+
+def test_with_a_history_it_is_backtested_and_a_reopened_study_has_its_settings(site):
+    case = save_case(burning(one_day_with_history(town(1))), "town with history")
+    asked = {"case": case, "solver": "highs", "gap": 0}
+    saved_study("backtest", asked, look_ahead="3")
+    study = saved_study("backtest", asked | {"co2_price": 5}, look_ahead="3")
+
+    def value(css):
+        return site.script("return document.querySelector(arguments[0])?.value", css)
+
+    site.open(f"/backtest?case={case}&study={study.key}")
+    site.wait_for_text("The load and all else repeat the case's one day.")
+    assert "It gave off 2,160 t of CO2" in site.text() and not site.text("#backtest-notice")
+    assert (value(site.control("co2_price")), value(field("backtest", "look_ahead"))) == ("5", "3")
+    site.type(site.control("co2_price"), "9")
+    site.wait_for_text("These results are for other settings", "#backtest-notice")
+    site.assert_clean()
+    site.press("Bring back their settings")
+    site.until(lambda: value(site.control("co2_price")) == "5")
+    site.settle()
+    assert not site.text("#backtest-notice")
+
+    site.press("Runs")
+    site.wait_for_text("CO2 price 5", "#runs-list")
 
 
 def test_the_page_opens_on_the_published_study_and_says_that_it_is_stored(site):
     site.open("/backtest?case=rts-gmlc")
     site.wait_for_text("Over 77 days", ".ruc-finding")
-    assert "Stored result" in site.text() and "report --publish --worlds live" in site.text()
+    assert "Stored result" in site.text() and "--publish" not in site.text()
+    site.press("How this study was made")
+    assert "report --publish --worlds live" in site.text()
     site.assert_clean()
     site.press("No unit may start, and the dispatch knows the whole day")
-    site.wait_for_text("--worlds no-start")
+    site.wait_for_text("the published study. No unit may start")

@@ -93,3 +93,23 @@ def test_scaling_the_wind_is_resizing_every_farm(factor):
     assert scaled.farms == resized.farms
     assert scaled.series.wind_actual_mw == pytest.approx(resized.series.wind_actual_mw)
     assert scaled.series.wind_mw == pytest.approx(resized.series.wind_mw)
+
+
+def test_a_size_whose_spill_is_close_to_the_limit_is_called_so():
+    # At 330% the forecast is 132 MW for a load of 130. With ±20% about that, the spill is near 5%.
+    asked = QUICK | {"uncertainty": 20, "wind_capacity": [200, 330, 500], "samples": 3}
+    answers = set()
+    for seed in range(4):
+        found = ruc_core.sweep(town(1), "certified", seed=seed, **asked)
+        finding, close, *_ = found.sentences()
+        row = found.table().iloc[1]
+        assert row["spilled_percent_low"] < 5 < row["spilled_percent_high"]
+        taken, other = (200, 330) if round(row["spilled_percent"], 1) > 5 else (330, 200)
+        assert f"takes {taken} MW of wind" in finding
+        assert f"It is a close call: other sampled winds may give {other} MW with the" in finding
+        assert close.startswith("At 330 MW")
+        assert close.endswith("close to the limit of 5%.")
+        answers.add(taken)
+    assert answers == {200, 330}
+    clear = ruc_core.sweep(town(1), "certified", **asked | {"wind_capacity": [200, 500]})
+    assert "close" not in clear.headline()

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ruc_core.case.case import Case, Series, Settings
+from ruc_core.case.case import Case, Series, Settings, WindHistory
 from ruc_core.case.elements import Bus, Farm, Fuel, Unit
 from ruc_core.lp import Solver
 from ruc_core.planning.options import Options
@@ -42,6 +42,18 @@ def town(days=2, load=130.0, forecast=40.0, actual=40.0, units=(BASE, PEAK), sto
         farms=(Farm("Hill", "Town", 100.0),),
         stores=tuple(stores),
     )
+
+
+def one_day_with_history(case):
+    """A town's first day, with numbered hours and no wind, and all its wind as a history."""
+    given = case.series
+    series = Series(
+        wind_mw=np.zeros((24, 1)),
+        plant_mw=np.zeros((24, 0)),
+        bus_load_mw={"Town": given.bus_load_mw["Town"][:24]},
+        wind_history=WindHistory(given.times, given.wind_mw, given.wind_actual_mw),
+    )
+    return replace(case, series=series)
 
 
 def spells(days, usual, **changes):

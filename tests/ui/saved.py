@@ -26,10 +26,10 @@ def town_run(name, case=None):
     return save_run(ruc_core.compare(get_case(name), samples=1), name).id
 
 
-def saved_study(page, query, older=False):
+def saved_study(page, query, older=False, **changes):
     """An `older` one has any run in its query and no copy of its case, as earlier releases had."""
     (module, typed), settings = _FORMS[page], Settings.parse(query)
-    form = module.usual(settings) | typed
+    form = module.usual(settings) | typed | changes
     payload = {"query": settings.query(), "form": form, "key": module.key(settings, form)}
     with mock.patch("ruc_ui.web.studies.keeper.Execution", partial(Execution, workers=1)):
         module.job(payload, Context("job", server=""))

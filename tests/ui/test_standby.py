@@ -26,7 +26,7 @@ from ruc_ui.web.jobs.comparing import nearest_run
 from ruc_ui.web.runs import difference, listing
 from ruc_ui.web.settings import Settings
 from ruc_ui.web.shell.controls import controls, operator_controls
-from ruc_ui.web.studies import backtest_form, sweep_view
+from ruc_ui.web.studies import backtest_form, sweep_point, sweep_view
 from tests.evaluate.grids import make_case
 from tests.ui.samples import MARKUP, turbine_town, turbines
 
@@ -88,8 +88,9 @@ def test_a_study_is_not_bound_by_the_methods_on_compare():
     assert backtest_form.key(other, form) == backtest_form.key(usual, form)
     assert not why_live(other.case, ["derated", "certified"])
     assert why_live(usual.case, ["hedged", "foresight"])
-    link = sweep_view.compare_link(other.query(), {"uncertainty": None, "wind_reserve": 5})
-    assert "rival" not in link
+    study = Saved("trade-off", "", other.query(), {}, None)
+    opened = sweep_point.compare_settings(study, {"uncertainty": None, "wind_reserve": 5})
+    assert (opened.rival.name, opened.options.wind_reserve) == ("conventional", 5)
 
 
 def test_a_run_keeps_its_rival_and_no_page_calls_it_conventional():

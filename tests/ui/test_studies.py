@@ -1,5 +1,4 @@
 from dataclasses import asdict, replace
-from urllib.parse import parse_qs, urlsplit
 
 import flask
 import pytest
@@ -14,17 +13,25 @@ from ruc_core.studies.sweep.run import run_sweep
 from ruc_core.studies.text_table import TextTable
 from ruc_ui.figures import backtest as backtest_figures
 from ruc_ui.figures.wind_set import wind_set_chart
-from ruc_ui.report.study import study_bytes, sweep_findings
+from ruc_ui.report.study import study_bytes
 from ruc_ui.store import published
 from ruc_ui.store.catalogue import save_case
 from ruc_ui.store.studies import list_studies, load_study, records_folder
 from ruc_ui.web.runs import listing
 from ruc_ui.web.settings import Settings
-from ruc_ui.web.studies import backtest_form, backtest_view, day_figures, sweep_form, sweep_view
+from ruc_ui.web.studies import (
+    backtest_form,
+    backtest_view,
+    day_figures,
+    sweep_form,
+    sweep_point,
+    sweep_view,
+)
 from ruc_ui.web.studies.frame import StudyPage
 from ruc_ui.web.studies.paper import paper_tables
 from tests.studies.made_up import made_up
 from tests.studies.tiny import BASE, EXACT, PEAK, run, town
+from tests.ui.saved import saved_study
 
 RESULT = made_up({"conventional:0": [10, 30, 20], "paper:9": [15, 20, 20], "foresight": [5, 5, 5]})
 
@@ -92,16 +99,6 @@ def test_the_trade_off_says_when_the_conventional_plan_wins():
     assert "(±50%) costs 2.7% more than the conventional one (0% wind reserve)" in said
 
 
-def test_each_point_links_to_its_own_setting_in_compare():
-    def link(row):
-        return sweep_view.compare_link({"case": "town", "uncertainty": "5"}, row)
-
-    chart = sweep_findings(swept(town(1)), link).charts["frontier"].figure
-    conventional, robust = (parse_qs(urlsplit(each["customdata"][0]).query) for each in chart.data)
-    assert (conventional["uncertainty"], conventional["wind_reserve"]) == (["5"], ["0.0"])
-    assert (robust["uncertainty"], robust["solve"]) == (["50.0"], ["1"])
-
-
 def test_only_settings_that_matter_put_a_backtest_out_of_date():
     settings = Settings.parse({"case": save_case(town())})
     form = backtest_form.usual(settings)
@@ -129,7 +126,7 @@ def test_a_sweep_that_the_page_cannot_show_is_refused(query, typed, message):
 
 def test_a_sweep_saved_with_typed_lists_opens_whole_and_a_damaged_one_is_left_out():
     result = asdict(swept(town(1)))
-    del result["approximations"], result["assumptions"]
+    del result["approximations"], result["assumptions"], result["unit_ids"]
     result["rows"] = [{k: v for k, v in row.items() if k != "certain"} for row in result["rows"]]
     form = {"levels": "10, 20, 30", "wind_reserves": "0:25:5"}
     stored = {"query": {"case": "town"}, "form": form, "result": result}
@@ -137,6 +134,7 @@ def test_a_sweep_saved_with_typed_lists_opens_whole_and_a_damaged_one_is_left_ou
     write_versioned(records_folder() / f"backtest-{'b' * 32}.json", stored)
     (saved,) = list_studies()
     assert "Certified at ±50%" in str(sweep_view.draw(saved))
+    assert "Mean cost before penalties" in str(sweep_point.draw(saved, "certified-50"))
     assert list(sweep_form.upgraded(saved.form).values()) == ["10", "30", "10", "0", "25", "5"]
     assert [row["name"] for row in listing.rows()] == [
         "Sweep of level and reserve on Town, 2021-03-01"
@@ -159,7 +157,7 @@ def test_a_published_study_says_that_it_is_stored_and_how_it_was_made(tmp_path, 
     page = StudyPage("backtest", "Run", "", form.usual, form.key, form.job, backtest_view.draw)
     with flask.Flask("page").test_request_context():
         cases = [Settings.parse({"case": save_case(town(), name)}) for name in ("town", "other")]
-        opened = [page.opening(settings, {})[2][0].data for settings in cases]
+        opened = [page.opening(settings, {}).main[0].data for settings in cases]
     assert opened == ["published-still", None]
 
 
@@ -175,3 +173,46 @@ def test_the_papers_tables_are_shown_with_how_they_were_made(tmp_path):
     write_versioned(tmp_path / "tables.json", {"produced": "By `this`.", "sections": [section]})
     shown = str(paper_tables(tmp_path / "tables.json"))
     assert all(words in shown for words in ("By this.", "With 3% reserve.", "It rises"))
+
+
+def test_studies_of_one_case_are_named_by_what_differs():
+    case = save_case(town(), "town")
+    for query, typed in [
+        ({}, {}),
+        ({"reserve": 5, "uncertainty": 7}, {}),  # no policy takes that uncertainty
+        ({}, {"policies": "conventional:0\ncertified:50", "look_ahead": "0"}),
+    ]:
+        saved_study("backtest", {"case": case, **query}, **typed)
+    load = {"vary": "load", "load_from": "80", "load_step": "10"}
+    for uncertainty, last in [(10, "80"), (10, "100"), (20, "100")]:
+        query = {"case": case, "samples": 1, "uncertainty": uncertainty}
+        saved_study("trade-off", query, **load, load_to=last)
+    backtest, sweep = (
+        "Backtest of Town, 2021-03-01 to 2021-03-02",
+        "Sweep of peak load on Town, 2021-03-01",
+    )
+    assert [row["name"] for row in reversed(listing.rows())] == [
+        f"{backtest}, Perfect foresight, look-ahead 6 h",
+        f"{backtest}, Perfect foresight, look-ahead 6 h, reserve 5%",
+        f"{backtest}, Certified (±50%), look-ahead 0 h",
+        f"{sweep}, load 80%, tried on ±10% of the forecast",
+        f"{sweep}, load 80 to 100% by 10, tried on ±10% of the forecast",
+        f"{sweep}, load 80 to 100% by 10, tried on ±20% of the forecast",
+    ]
+
+
+def test_a_study_brings_back_the_settings_that_the_user_has_not_set():
+    case = save_case(town(), "town")
+    study = saved_study("backtest", {"case": case, "reserve": 5, "gap": 0}, look_ahead="3")
+    form = backtest_form
+    page = StudyPage("backtest", "Run", "", form.usual, form.key, form.job, backtest_view.draw)
+
+    def opened(**query):
+        cookie = {"Cookie": f"ruc-backtest-shown={study.key}"}
+        with flask.Flask("page").test_request_context(headers=cookie):
+            found = page.opening(Settings.parse({"case": case, **query}), query)
+        return found.settings.options.reserve, found.settings.options.gap, found.form["look_ahead"]
+
+    assert opened() == opened(study=study.key) == opened(wind_set="level") == (5, 0, "3")
+    assert opened(reserve="9", wind_set="level") == (9, 0, "3")
+    assert opened(study=study.key, wind_set="level") == (0, 1, "3")  # a reload

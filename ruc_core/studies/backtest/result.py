@@ -48,6 +48,7 @@ class Backtest:
     # Totals that the case cannot have, which tables of words leave out. Older results had neither.
     absent: Sequence[str] = ("constraint_cost", "co2_t")
     co2_price: float = 0.0  # per tonne
+    repeats_one_day: bool = False  # the case's only day, under the winds of its history
 
     def __repr__(self) -> str:
         return f"<Backtest of {self.case_name!r}: {self.days} days, {len(self.policies)} policies>"
@@ -178,6 +179,7 @@ class Backtest:
             "sources": list(self.sources),
             "penalty_price": self.penalty_price,
             **({"co2_price": self.co2_price} if self.has_co2 else {}),
+            **({"repeats_one_day": True} if self.repeats_one_day else {}),
             "policies": json.loads(self.summary().to_json(orient="index")),
             "differences": json.loads(self.differences().to_json(orient="index")),
             "daily": json.loads(self._daily.to_json(orient="records")),

@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 
-from ruc_core.case import EVERY_KIND, WIND_ALONE, Case, SourceKind, sources_of
+from ruc_core.case import WIND_ALONE, Case, SourceKind, sources_of
 from ruc_core.errors import InputError, NoPlanError, RucError, SolverError
 from ruc_core.planning import UNWATCHED, Options, Problem, Watcher
 from ruc_core.runtime import Chain, Execution, Record, Task, Workload, execute
 from ruc_core.studies.backtest.day import play_day
 from ruc_core.studies.backtest.handover import State
 from ruc_core.studies.backtest.policy import EXAMPLES, Policy
+from ruc_core.studies.backtest.replay import actual_kind, backtest_dates, replayed, why_no_backtest
 from ruc_core.studies.backtest.result import Backtest
 from ruc_core.studies.question import (
     about_case,
@@ -51,9 +52,9 @@ def stretches(case: Case, first: object, last: object, days: int | None = None) 
         raise InputError("a backtest needs its first and last day, written YYYY-MM-DD")
     if days is not None and (days != int(days) or days < 1):
         raise InputError(f"a stretch must be a whole number of days, 1 or more, not {days!r}")
-    # A case with no farm is backtested on its load or its solar, whichever it has.
-    kind = next((kind for kind in EVERY_KIND if dates_with_actuals(case, [kind])), SourceKind.WIND)
-    _check_actuals(case, [Stretch(start, end)], kind)
+    if not backtest_dates(case):
+        raise InputError(f"{case.name} cannot be backtested: {why_no_backtest(case)}")
+    _check_actuals(replayed(case), [Stretch(start, end)], actual_kind(case))
     dates = Stretch(start, end).dates
     return [Stretch(run[0], run[-1]) for run in _cut(dates, int(days or len(dates)))]
 
@@ -74,7 +75,8 @@ def run_backtest(
     cancelled backtest returns those days. A day without a plan ends its stretch, and its error is
     raised once the other stretches are finished and kept.
     """
-    case = case.by_days()
+    given = case.by_days()
+    case = replayed(given)
     rules = check_backtest(case, periods, policies, options, look_ahead_h)
     weeks = [week for period in periods for week in _cut(period.dates, WEEK_DAYS)]
     week_of = {date: number for number, week in enumerate(weeks, 1) for date in week}
@@ -84,7 +86,7 @@ def run_backtest(
     failures: list[RucError] = []
     planners = [rule for rule in rules if not rule.foresight] or rules
     plans = [(rule.method, rule.options) for rule in planners]
-    assumptions = assumptions_of(case, plans, but=_SAID_BY_POLICIES)
+    assumptions = assumptions_of(given, plans, but=_SAID_BY_POLICIES)
 
     def so_far() -> Backtest:
         return Backtest(
@@ -102,6 +104,7 @@ def run_backtest(
             assumptions=assumptions,
             absent=_absent(case),
             co2_price=co2_price(case, options),
+            repeats_one_day=case is not given,
         )
 
     def chain(policy: Policy, period: Stretch) -> Chain:
@@ -137,6 +140,7 @@ def check_backtest(
     look_ahead_h: int,
 ) -> list[Policy]:
     """The policies, once everything that can be refused before solving has been."""
+    case = replayed(case)
     _check_dates(case, periods, options.moving_kinds)
     if look_ahead_h not in range(MAX_LOOK_AHEAD_H + 1):
         raise InputError(

@@ -73,6 +73,11 @@ def caveats(result: Backtest) -> list[str]:
     said = []
     if not result.complete:
         said.append(f"Only {result.days} of the {result.days_asked} days are finished.")
+    if result.repeats_one_day:
+        said.append(
+            "Only the wind changes from day to day, as in the case's history. "
+            "The load and all else repeat the case's one day."
+        )
     summary = result.summary()
     if unproven := int(summary["days_unproven"].sum()):
         said.append(

@@ -41,6 +41,7 @@ from ruc_core.io import (
 )
 from ruc_core.planning import Plan
 from ruc_core.studies.backtest.handover import State
+from ruc_core.studies.backtest.replay import replayed
 from ruc_core.studies.daily.history import recorded_history
 from ruc_core.studies.daily.horizon import (
     case_hours,
@@ -106,7 +107,7 @@ def case_to_plan(
 
 def begun_in(case: Case, state: object, date: dt.date) -> Case:
     """The whole case, with its units and stores as `state` has them when that date begins."""
-    return State.of(case_to_plan(case, state=state, date=date)).applied_to(case)
+    return State.of(case_to_plan(replayed(case), state=state, date=date)).applied_to(case)
 
 
 def case_of_plan(past: PastPlan) -> Case:

@@ -15,7 +15,8 @@ from ruc_core.studies.sweep.grid import GRID_AXES, GridChange, unsized_change
 from ruc_core.uncertainty import SetKind
 
 OPTION_AXES = ("date", "uncertainty", "coverage", "reserve", "wind_reserve")
-AXES = (*OPTION_AXES, *GRID_AXES)
+CO2_PRICE = "co2_price"
+AXES = (*OPTION_AXES, CO2_PRICE, *GRID_AXES)
 MAX_POINTS = 1000
 
 
@@ -52,6 +53,11 @@ def sweep_points(
     values = {name: axis_values(name, raw) for name, raw in axes.items() if raw is not None}
     if "uncertainty" in values and "coverage" in values:
         raise InputError("vary uncertainty or coverage, not both: each sets the wind set")
+    if len(values.get(CO2_PRICE, ())) > 1 and not case.co2_per_fuel.any():
+        raise InputError(
+            f"no unit of {case.name} gives off CO2, so its price changes nothing; "
+            "give the units' fuels a co2_t in the fuels table"
+        )
     if "uncertainty" in values:
         options = replace(options, wind_set=SetKind.LEVEL, coverage=None)
     if "coverage" in values:

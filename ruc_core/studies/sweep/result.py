@@ -27,6 +27,7 @@ class Sweep:
     failures: Sequence[str] = ()
     approximations: Sequence[str] = ()  # of the case's import
     assumptions: Sequence[Sequence[str]] = ()  # a label and a text each
+    unit_ids: Sequence[str] = ()  # in the order of a row's `on`. Older results lack them
 
     def __repr__(self) -> str:
         return f"<Sweep of {self.case_name!r}: {len(self.rows)} of {self.points_asked} points>"

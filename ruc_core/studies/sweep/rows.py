@@ -12,15 +12,17 @@ from ruc_core.runtime import Record
 from ruc_core.studies.backtest.day import VIOLATION_MWH
 from ruc_core.studies.difference import CostDifference
 from ruc_core.studies.intervals import Estimate, mean_estimate, ratio_estimate
-from ruc_core.studies.sweep.points import OPTION_AXES, Point
-from ruc_core.text import mw
+from ruc_core.studies.sweep.points import CO2_PRICE, OPTION_AXES, Point
+from ruc_core.text import count, mw
 
+MOST_TOLD = 6
 # The totals kept for every sampled wind, by their names in an Outcome.
 SAMPLED = ("total_cost", "penalty_cost", "violation_mwh")
 # What a plan meets, as against how cautious it is.
 _CONDITIONS: dict[str, Callable[[Any], str]] = {
     "date": str,
     "reserve": "{:g}% reserve".format,
+    CO2_PRICE: "CO2 at {:g} a tonne".format,
     "judged_uncertainty": "tried on ±{:g}%".format,
     "judged_coverage": "tried at {:g}% coverage".format,
     "wind_capacity": "{:g}% wind capacity".format,
@@ -30,10 +32,17 @@ _CONDITIONS: dict[str, Callable[[Any], str]] = {
 _PLAN = ("method", "wind_set", "uncertainty", "coverage", "wind_reserve")
 
 
+def untold(plans: int) -> list[str]:
+    """A sentence for those of so many plans that an answer has no room for."""
+    if plans <= MOST_TOLD:
+        return []
+    return [f"The table has {count(plans - MOST_TOLD, 'more plan')}."]
+
+
 def statistics(row: Record, samples: int | None = None) -> Record:
     """Over a row's sampled winds, or only the first `samples` of them."""
     cost, penalty, violation = (np.array(row["sampled"][name][:samples]) for name in SAMPLED)
-    return {
+    found = {
         "samples": len(cost),
         **mean_estimate(cost).columns("mean_cost"),
         "mean_cost_before_penalties": mean_estimate(cost - penalty).value,
@@ -43,6 +52,19 @@ def statistics(row: Record, samples: int | None = None) -> Record:
         "worst_violation_mwh": max(violation, default=math.nan),
         "violated_samples": int((violation > VIOLATION_MWH).sum()),
     }
+    if has_co2(row):
+        found |= mean_estimate(row["sampled"]["co2_t"][:samples]).within(0).columns("mean_co2_t")
+    return found
+
+
+def has_co2(row: Record) -> bool:
+    """Whether the case's fuels give off any."""
+    return "plan_co2_t" in row
+
+
+def extra_co2_t(row: Record, baseline: Record) -> Estimate:
+    """One row's mean tonnes over another's that met the same winds, paired by wind."""
+    return mean_estimate(np.subtract(row["sampled"]["co2_t"], baseline["sampled"]["co2_t"]))
 
 
 def estimate_of(found: Record, name: str) -> Estimate:
@@ -70,6 +92,7 @@ def settings_of(point: Point) -> Record:
         "date": used["date"] and used["date"].isoformat(),
         "wind_set": str(used["wind_set"]) if "wind_set" in used else None,
         **{name: used.get(name) for name in OPTION_AXES if name != "date"},
+        **({CO2_PRICE: used[CO2_PRICE]} if CO2_PRICE in used else {}),
         "judged_uncertainty": winds.get("uncertainty"),
         "judged_coverage": winds.get("coverage"),
         **point.grid.settings(),
@@ -110,6 +133,20 @@ def conditions_of(row: Record, among: Sequence[Record], but: str = "") -> list[s
         if name != but and row.get(name) is not None
         if any(each.get(name) != row[name] for each in among)
     ]
+
+
+def series_name(row: Record, rows: Sequence[Record], axis: str) -> str:
+    """What to call the plans along an axis: `robust plan (±30%, no battery)`."""
+    own = ("judged_uncertainty", "uncertainty"), ("judged_coverage", "coverage")
+    once = row | {judged: None for judged, planned in own if row[judged] == row[planned]}
+    settings = filter(None, [caution(row), *conditions_of(once, rows, but=axis)])
+    return f"{plan_name(row, rows)} plan ({', '.join(settings)})".removesuffix(" ()")
+
+
+def named_series(rows: Sequence[Record], axis: str) -> list[tuple[str, list[Record]]]:
+    """The plans along an axis, each with its name, and the last method's first."""
+    every = sorted(along(rows, axis), key=lambda series: series[0]["method"] != rows[-1]["method"])
+    return [(series_name(series[0], rows, axis), series) for series in every]
 
 
 def on_the_same_winds(rows: Iterable[Record]) -> list[list[Record]]:

@@ -1,5 +1,6 @@
 """A sweep: solve each plan of a grid once, and judge it on sampled winds."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -22,6 +23,7 @@ from ruc_core.planning import (
 from ruc_core.runtime import Chain, Execution, Record, Task, Workload, execute
 from ruc_core.solver import solve_problem
 from ruc_core.studies.backtest.day import commitment_text
+from ruc_core.studies.intervals import Estimate, ratio_estimate
 from ruc_core.studies.question import (
     about_case,
     about_options,
@@ -69,6 +71,7 @@ def run_sweep(
             failures=tuple(failures),
             approximations=case.approximations,
             assumptions=assumptions,
+            unit_ids=tuple(unit.id for unit in case.units),
         )
 
     def chain(sharing: list[Point]) -> Chain:
@@ -122,25 +125,27 @@ def _solve_and_judge(
     problem = Problem.pose(grid.applied_to(case), options)
     plan = solve_problem(problem, method, watcher)
     simulator = Simulator(problem, plan) if any(each.samples for each in winds) else None
+    has_co2 = case.co2_per_fuel.any()
 
     def judged(each: Options) -> Record:
         wind_set = build_wind_set(problem.day, each)
-        sampled: dict[str, list[float]] = {name: [] for name in SAMPLED}
+        names = (*SAMPLED, "co2_t") if has_co2 else SAMPLED
+        sampled: dict[str, list[float]] = {name: [] for name in names}
         calls: list[Call] = []
-        spilled_mwh = wind_mwh = 0.0
+        spilled_mwh, wind_mwh = [], []
         for wind in sample_winds(problem.day, wind_set, each.samples, each.seed):
             if simulator is None or watcher.cancelled():
                 raise NoPlanError("cancelled")
             dispatch = simulator.run(wind, options.mode)
             calls += dispatch.calls
-            spilled_mwh += float(dispatch.outcome.spilled_mwh.sum())
-            wind_mwh += float(dispatch.available_wind_mw.sum())
+            spilled_mwh.append(dispatch.outcome.spilled_mwh.sum())
+            wind_mwh.append(dispatch.available_wind_mw.sum())
             for name, values in sampled.items():
                 values.append(float(getattr(dispatch.outcome, name).sum()))
         found: Record = {"judged_on": wind_set.label, "sampled": sampled}
         found["certain"] = wind_set.is_point
         if grid:
-            found["spilled_percent"] = 100 * spilled_mwh / wind_mwh if wind_mwh else 0.0
+            found |= _spill(spilled_mwh, wind_mwh)
             found |= _audited(problem, plan, each, watcher)
         if each.samples and (options.mode is Mode.LIVE or plan.standby.any()):
             found["mean_calls"] = len(calls) / each.samples
@@ -157,10 +162,19 @@ def _solve_and_judge(
         "seconds": float(plan.seconds),
         "on": commitment_text(plan.on),
     }
+    if has_co2:
+        summary["plan_co2_t"] = plan.co2_t
     if grid:
         summary["wind_capacity_mw"] = float(sum(farm.capacity_mw for farm in problem.case.farms))
         summary["peak_load_mw"] = problem.day.peak_load_mw
     return {"plan": summary, "judged": [judged(each) for each in winds]} | how_solved(options, plan)
+
+
+def _spill(spilled_mwh: list[float], wind_mwh: list[float]) -> Record:
+    """As a percentage of the wind, with its 95% interval. One sample gives no interval."""
+    share = ratio_estimate(spilled_mwh, wind_mwh) if any(wind_mwh) else Estimate(0.0, 0.0, 0.0)
+    columns = share.times(100).within(0, 100).columns("spilled_percent")
+    return {name: None if math.isnan(value) else value for name, value in columns.items()}
 
 
 def _audited(planned: Problem, plan: Plan, winds: Options, watcher: Watcher) -> Record:

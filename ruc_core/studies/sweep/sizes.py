@@ -6,11 +6,11 @@ from itertools import dropwhile, takewhile
 from ruc_core.evaluate import Verdict
 from ruc_core.runtime import Record
 from ruc_core.studies.sweep.grid import GRID_AXES
-from ruc_core.studies.sweep.rows import along, caution, conditions_of, mean_difference, plan_name
-from ruc_core.text import listing, money, mw, percent
+from ruc_core.studies.sweep.rows import MOST_TOLD, has_co2, mean_difference, named_series, untold
+from ruc_core.text import listing, money, mw, percent, tonnes
 
 MOST_SPILL_PERCENT = 5.0
-MOST_TOLD = 6
+_CLOSE_POINTS = 1.0  # stands in for the interval of a spill that has none
 SIZE_NAMES = {"wind_capacity": "Wind capacity", "load": "Peak load", "battery": "Battery size"}
 SIZE_MW = {"wind_capacity": "wind_capacity_mw", "load": "peak_load_mw", "battery": "battery"}
 
@@ -20,14 +20,6 @@ def size_axis(rows: Sequence[Record]) -> str:
     given = [name for name in GRID_AXES if rows and name in rows[0]]
     varied = [name for name in given if len({row[name] for row in rows}) > 1]
     return next(iter(varied + given), "")
-
-
-def series_name(row: Record, rows: Sequence[Record]) -> str:
-    """`robust plan (±30%, no battery)`"""
-    own = ("judged_uncertainty", "uncertainty"), ("judged_coverage", "coverage")
-    once = row | {judged: None for judged, planned in own if row[judged] == row[planned]}
-    settings = filter(None, [caution(row), *conditions_of(once, rows, but=size_axis(rows))])
-    return f"{plan_name(row, rows)} plan ({', '.join(settings)})".removesuffix(" ()")
 
 
 def obstacle(row: Record, axis: str) -> str:
@@ -43,18 +35,62 @@ def obstacle(row: Record, axis: str) -> str:
 
 def size_answer(rows: Sequence[Record], currency: str) -> list[str]:
     """One sentence for all the plans, the last method's first, and then the detail."""
-    axis, last = size_axis(rows), rows[-1]["method"]
-    every = sorted(along(rows, axis), key=lambda series: series[0]["method"] != last)
-    named = [(series_name(series[0], rows), series) for series in every[:MOST_TOLD]]
-    untold = [f"The table has {len(every) - MOST_TOLD} more plans."] * (len(every) > MOST_TOLD)
+    axis = size_axis(rows)
+    every = named_series(rows, axis)
+    named, more = every[:MOST_TOLD], untold(len(every))
     if axis == "battery":
-        return [*_battery(named, currency), *untold]
+        return [*_battery(named, currency), *more]
     amounts = [f"{_amount(series, axis)} with the {name}" for name, series in named]
     when = {row["date"] for row in rows}
     opening = f"On {rows[0]['date']} the" if len(when) == 1 and None not in when else "The"
     stops = [said for name, series in named for said in _stops(name, series, axis)]
     verdict = f"{opening} grid takes {listing(amounts, MOST_TOLD)}."
-    return [verdict, *stops, *untold, _rule(rows, axis)]
+    others = [(name, _other_sizes(series, axis)) for name, series in named]
+    if doubts := listing([f"{size} with the {name}" for name, size in others if size], MOST_TOLD):
+        verdict += f" It is a close call: other sampled winds may give {doubts}."
+    return [verdict, *stops, *more, _rule(rows, axis)]
+
+
+def _spill_range(row: Record) -> tuple[float, float]:
+    """What other samples might make of its spill."""
+    spill = row["spilled_percent"]
+    if row.get("certain"):
+        return spill, spill
+    if row.get("spilled_percent_low") is None:
+        return spill - _CLOSE_POINTS, spill + _CLOSE_POINTS
+    return row["spilled_percent_low"], row["spilled_percent_high"]
+
+
+def _taken_at_each_end(series: Sequence[Record], axis: str) -> list[list[Record]]:
+    """The sizes taken if every spill is at the low end of its range, and at the high end."""
+    return [
+        _taken([row | {"spilled_percent": _spill_range(row)[end]} for row in series], axis)
+        for end in (0, 1)
+    ]
+
+
+def _close_calls(series: Sequence[Record], axis: str) -> list[Record]:
+    """The sizes that other samples might put on the other side of the limit."""
+    lucky, unlucky = ({row[axis] for row in each} for each in _taken_at_each_end(series, axis))
+    return [row for row in series if row[axis] in lucky - unlucky]
+
+
+def _other_sizes(series: Sequence[Record], axis: str) -> str:
+    """The answers that other samples might give, such as `330 MW`. Blank if there are none."""
+
+    def largest(taken: list[Record]) -> str:
+        return mw(taken[-1][SIZE_MW[axis]]) if taken else "none of these sizes"
+
+    others = dict.fromkeys(map(largest, _taken_at_each_end(series, axis)))
+    others.pop(largest(_taken(series, axis)), None)
+    return " or ".join(others)
+
+
+def _close_spill(row: Record) -> str:
+    said = f"spills {percent(row['spilled_percent'])} of the wind"
+    if row.get("spilled_percent_low") is not None:
+        said += f" (95% interval {' to '.join(map(percent, _spill_range(row)))})"
+    return f"{said}, close to the limit of {percent(MOST_SPILL_PERCENT)}"
 
 
 def _taken(series: Sequence[Record], axis: str) -> list[Record]:
@@ -73,14 +109,15 @@ def _amount(series: Sequence[Record], axis: str) -> str:
 
 
 def _stops(name: str, series: Sequence[Record], axis: str) -> list[str]:
-    """What happens on either side of the sizes taken."""
+    """What happens on either side of the sizes taken, and at any that is a close call."""
     places = [series.index(row) for row in _taken(series, axis)]
     beside = [places[0] - 1, places[-1] + 1] if places else [0]
-    return [
-        f"At {mw(series[at][SIZE_MW[axis]])} the {name} {obstacle(series[at], axis)}."
-        for at in beside
-        if 0 <= at < len(series)
-    ]
+    close, said = _close_calls(series, axis), []
+    for at, row in enumerate(series):
+        if row in close or at in beside:
+            what = _close_spill(row) if row in close else obstacle(row, axis)
+            said.append(f"At {mw(row[SIZE_MW[axis]])} the {name} {what}.")
+    return said
 
 
 def _rule(rows: Sequence[Record], axis: str) -> str:
@@ -127,7 +164,11 @@ def _saving(name: str, series: Sequence[Record], currency: str) -> str:
     if not difference.extra:
         gap = f" by more than the solver's {percent(difference.gap_percent)} gap"
         return f"No battery tried makes the {name} cheaper{against}{gap * difference.within_gap}."
-    return (
+    said = (
         f"With a {mw(best['battery'])} battery the {name} costs "
-        f"{difference.words(currency)}{against} on average."
+        f"{difference.words(currency)}{against} on average"
     )
+    if has_co2(best):
+        ours, theirs = tonnes(best["mean_co2_t"]), tonnes(least["mean_co2_t"])
+        return f"{said}, and gives off {ours} of CO2 against {theirs}."
+    return f"{said}."

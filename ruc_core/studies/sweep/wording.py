@@ -8,20 +8,25 @@ from ruc_core.methods import CONVENTIONAL, METHODS, RIVALS
 from ruc_core.planning import Status
 from ruc_core.runtime import Record
 from ruc_core.studies.difference import CostDifference
+from ruc_core.studies.sweep.carbon import carbon_answer
+from ruc_core.studies.sweep.points import CO2_PRICE
 from ruc_core.studies.sweep.rows import (
+    MOST_TOLD,
     caution,
     conditions_of,
     describe,
     estimate_of,
+    extra_co2_t,
     extra_cost_percent,
+    has_co2,
     mean_difference,
     on_the_same_winds,
     plan_name,
     statistics,
 )
-from ruc_core.studies.sweep.sizes import MOST_TOLD, SIZE_MW, SIZE_NAMES, size_answer, size_axis
+from ruc_core.studies.sweep.sizes import SIZE_MW, SIZE_NAMES, size_answer, size_axis
 from ruc_core.studies.text_table import TextTable, with_interval
-from ruc_core.text import count, money, mw, mwh, number, percent
+from ruc_core.text import count, money, mw, mwh, number, percent, tonnes
 
 
 def with_statistics(rows: Iterable[Record]) -> list[Record]:
@@ -50,19 +55,27 @@ def objective_name(row: Record) -> str:
     return "worst-case cost" if method.robust else "planned cost"
 
 
+def swept_axis(rows: Sequence[Record]) -> str:
+    """What the answer is about: a size of the grid, or else the price of CO2. Blank if neither."""
+    prices = {row.get(CO2_PRICE) for row in rows}
+    return size_axis(rows) or (CO2_PRICE if len(prices) > 1 else "")
+
+
 def sweep_answer(rows: Sequence[Record], currency: str) -> list[str]:
     """The finding, whichever plan it favours, and then the detail."""
     if not (rows := with_statistics(rows)):
         return ["No plan is finished."]
     if size_axis(rows):
         return size_answer(rows, currency)
+    if swept_axis(rows) == CO2_PRICE:
+        return carbon_answer(rows, currency)
     if not rows[0]["samples"]:
         return [f"{count(len(rows), 'plan')} solved. With no sampled winds, none is ranked."]
     groups = on_the_same_winds(rows)
     if len(groups) == 1:
-        return [*_contest(rows, currency), *_circumstances(rows)]
+        return [*contest(rows, currency), *_circumstances(rows)]
     said = [
-        f"{', '.join(conditions_of(group[0], rows))}: {_contest(group, currency)[0]}"
+        f"{', '.join(conditions_of(group[0], rows))}: {contest(group, currency)[0]}"
         for group in groups[:MOST_TOLD]
     ]
     opening = f"The plans met {len(groups)} sets of conditions, and compare only within each."
@@ -70,7 +83,7 @@ def sweep_answer(rows: Sequence[Record], currency: str) -> list[str]:
     return [opening, *(each[0].upper() + each[1:] for each in said), *more]
 
 
-def _contest(rows: Sequence[Record], currency: str) -> list[str]:
+def contest(rows: Sequence[Record], currency: str) -> list[str]:
     """The cheapest robust plan against the cheapest of those that operators follow today."""
     today = RIVALS if any(row["method"] not in RIVALS for row in rows) else [CONVENTIONAL.name]
     sides = [[row for row in rows if (row["method"] in today) is kind] for kind in (True, False)]
@@ -91,11 +104,19 @@ def _contest(rows: Sequence[Record], currency: str) -> list[str]:
         f"On average {called(ours, sides[1], 'plan')} costs {verdict} "
         f"{called(theirs, sides[0], 'one')}{gap}, penalties included."
     )
+    co2 = [_emissions(ours, theirs)] if has_co2(ours) else []
     if difference.same or ours.get("certain"):
-        return [said]
+        return [said, *co2]
     spread = with_interval(extra, partial(percent, signed=True))
     doubt = "" if extra.excludes_zero else ", so it may be chance"
-    return [said, f"The difference, with its 95% interval, is {spread}{doubt}."]
+    return [said, f"The difference, with its 95% interval, is {spread}{doubt}.", *co2]
+
+
+def _emissions(ours: Record, theirs: Record) -> str:
+    extra, write = extra_co2_t(ours, theirs), partial(tonnes, signed=True)
+    change = write(extra.value) if ours.get("certain") else with_interval(extra, write)
+    both = f"{tonnes(ours['mean_co2_t'])} of CO2 against {tonnes(theirs['mean_co2_t'])}"
+    return f"It gives off {both}, a difference of {change}."
 
 
 def _circumstances(rows: Sequence[Record]) -> list[str]:
@@ -133,32 +154,39 @@ def sweep_caveats(rows: Sequence[Record], asked: int, failures: Sequence[str]) -
 
 def plan_table(rows: Sequence[Record], currency: str) -> TextTable:
     """One line for each of `rows`, which hold their statistics."""
-    cash, axis = partial(money, currency=currency), size_axis(rows)
+    cash, axis, sized = partial(money, currency=currency), swept_axis(rows), size_axis(rows)
     columns: dict[str, Callable[[Record], str]] = {
         "Plan": lambda row: ", ".join([describe(row).capitalize(), *conditions_of(row, rows, axis)])
     }
-    if axis:
+    if axis == CO2_PRICE:
+        columns["CO2 price, a tonne"] = lambda row: cash(row[CO2_PRICE])
+    if sized:
         columns[SIZE_NAMES[axis]] = lambda row: mw(row[SIZE_MW[axis]])
         columns["Audit"] = lambda row: Verdict(row["verdict"]).label
-    if axis and any(row["wind_capacity_mw"] for row in rows):
+    if sized and any(row["wind_capacity_mw"] for row in rows):
         columns["Wind spilled"] = lambda row: percent(row["spilled_percent"])
     columns |= {
         "Objective": lambda row: cash(row["objective"]),
         "Gap": lambda row: percent(row["gap_percent"]),
         "Unavoidable violation": lambda row: mwh(row["plan_violation_mwh"]),
     }
+    co2 = {"Mean CO2": lambda row: tonnes(row["mean_co2_t"])} if has_co2(rows[0]) else {}
     if all(row.get("certain") and row["samples"] for row in rows):
         columns["Cost, with penalties"] = lambda row: cash(row["mean_cost"])
+        columns |= co2
     elif any(row["samples"] for row in rows):
         columns["Mean cost (95% interval)"] = lambda row: with_interval(
             estimate_of(row, "mean_cost"), cash
         )
-        if not axis:
+        columns |= co2
+        if not sized:
             columns["Dearest sample"] = lambda row: cash(row["worst_cost"])
             columns["Penalty share"] = lambda row: percent(row["penalty_percent"])
         columns["Winds with violations"] = lambda row: (
             f"{row['violated_samples']} of {row['samples']}"
         )
+    if has_co2(rows[0]) and not rows[0]["samples"]:
+        columns["CO2 at the forecast"] = lambda row: tonnes(row["plan_co2_t"])
     if all("mean_calls" in row for row in rows):
         columns["Mean calls"] = lambda row: (
             f"{number(row['mean_calls'])} for {cash(row['mean_call_cost'])}"

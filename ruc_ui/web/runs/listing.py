@@ -3,7 +3,6 @@
 import datetime as dt
 from collections.abc import Mapping, Sequence
 from typing import Any
-from urllib.parse import urlencode
 
 from dash import dcc, html
 
@@ -86,12 +85,8 @@ def _study_row(study: Saved, name: str) -> dict[str, str]:
         + " (synthetic)" * study.result.synthetic,
         "method": ", ".join(study.methods),
         "status": "Solved" if study.result.complete else "Unfinished",
-        "open": f"[Open]({_study_link(study)})",
+        "open": f"[Open]({study.link})",
     }
-
-
-def _study_link(study: Saved) -> str:
-    return f"/{study.page}?{urlencode(study.own_query | {'study': study.key})}"
 
 
 def row(run: RunInfo, name: str) -> dict[str, str]:
@@ -159,7 +154,7 @@ def _counted(found: Sequence[Mapping[str, str]]) -> str:
 def _study_record(study: Saved) -> Any:
     result = study.result
     found = sweep_findings(result) if isinstance(result, Sweep) else backtest_findings(result)
-    opener = ui.link_button(f"Open in {study.page.capitalize()}", _study_link(study), primary=True)
+    opener = ui.link_button(f"Open in {study.page.capitalize()}", study.link, primary=True)
     parts = [
         ui.actions(opener, *study_links(study.id)),
         ui.facts(

@@ -3,22 +3,28 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from ruc_core.planning import OPTIONS, Number, Switch
+from ruc_core.studies import GRID_AXES, Backtest, Sweep, policy_names, swept_axis
 from ruc_ui.store.info import RunInfo
 from ruc_ui.store.studies import Saved
 
-_UNITS = {"PCT": "%", "SECONDS": " s"}
+_UNITS = {"PCT": "%", "SECONDS": " s", "MW": " MW"}
+_LABELS = {"n_1": "N-1", "co2_price": "CO2 price"}
+# Settings that come with a study from other pages, and that it does not use.
+_NOT_IN_A_BACKTEST = (
+    *("date", "rival", "robust", "samples"),
+    *("wind_set", "uncertainty", "coverage", "wind_reserve", "quantile"),
+)
+_NOT_IN_A_SWEEP_OF_LEVELS = ("rival", "wind_reserve", "quantile")
 
 
 def distinct_titles(saved: Sequence[RunInfo | Saved]) -> dict[str, str]:
-    """By id. Those that share a title gain the settings that differ, and then a number."""
+    """By id. Those that share a title gain what was asked differently, and then a number."""
     titles = {each.id: each.title for each in saved}
     for alike in _sharing(saved, titles):
         asked = {each.id: _asked(each) for each in alike}
-        differing = [n for n in ("case", *OPTIONS) if len({a.get(n) for a in asked.values()}) > 1]
+        shared = set.intersection(*map(set, asked.values()))
         for id, own in asked.items():
-            titles[id] = ", ".join(
-                [titles[id], *(_words(n, own[n]) for n in differing if n in own)]
-            )
+            titles[id] = ", ".join([titles[id], *(words for words in own if words not in shared)])
     for alike in _sharing(saved, titles):
         for number, each in enumerate(sorted(alike, key=lambda each: each.created)[1:], 2):
             titles[each.id] += f" ({number})"
@@ -34,14 +40,53 @@ def _sharing(
     return [group for group in groups.values() if len(group) > 1]
 
 
-def _asked(saved: RunInfo | Saved) -> Mapping[str, str]:
-    return saved.query if isinstance(saved, Saved) else {"case": saved.case_name, **saved.options}
+def _asked(saved: RunInfo | Saved) -> list[str]:
+    """A phrase for each thing that was asked for."""
+    if isinstance(saved, RunInfo):
+        return _settings({"case": saved.case_name, **saved.options})
+    if isinstance(saved.result, Backtest):
+        return _backtest(saved, saved.result)
+    return _sweep(saved, saved.result)
+
+
+def _backtest(study: Saved, result: Backtest) -> list[str]:
+    said = [*policy_names(result.policies).values(), f"look-ahead {result.look_ahead_h} h"]
+    if days := study.form.get("stretch_days"):
+        said.append(f"{days}-day stretches")
+    return [*said, *_settings(study.query, but=_NOT_IN_A_BACKTEST)]
+
+
+def _sweep(study: Saved, result: Sweep) -> list[str]:
+    axis, first = swept_axis(result.rows), result.rows[0]
+    said = []
+    for name in [axis] if axis else ["uncertainty", "wind_reserve"]:
+        values = sorted({row[name] for row in result.rows} - {None})
+        ends = " to ".join(f"{value:g}" for value in dict.fromkeys(values[:1] + values[-1:]))
+        step = f" by {values[1] - values[0]:g}" if len(values) > 2 else ""
+        label = "level" if name == "uncertainty" else _label(name)
+        said.append(f"{label} {ends}{_unit(name)}{step}" if values else f"no {label}")
+    if axis == "battery":
+        said += [f"at {first['battery_bus']}", f"lasting {first['battery_hours']:g} h"]
+    unused = [axis] if axis else _NOT_IN_A_SWEEP_OF_LEVELS
+    others = _settings(study.query, but=["wind_set", "uncertainty", "coverage", *unused])
+    return [*said, f"tried on {first['judged_on']}", *others]
+
+
+def _settings(given: Mapping[str, str], but: Sequence[str] = ()) -> list[str]:
+    names = ("case", "rival", "robust", *OPTIONS)
+    return [_words(name, given[name]) for name in names if name in given and name not in but]
 
 
 def _words(name: str, text: str) -> str:
-    values = OPTIONS[name].values if name in OPTIONS else None
-    label = "N-1" if name == "n_1" else name.replace("_", " ")
-    if isinstance(values, Switch):
-        return label if text == "true" else f"no {label}"
-    unit = _UNITS.get(values.placeholder, "") if isinstance(values, Number) else ""
-    return f"{label} {text}{unit}".strip()
+    if name in OPTIONS and isinstance(OPTIONS[name].values, Switch):
+        return _label(name) if text == "true" else f"no {_label(name)}"
+    return f"{_label(name)} {text}{_unit(name)}".strip()
+
+
+def _label(name: str) -> str:
+    return _LABELS.get(name, name.replace("_", " "))
+
+
+def _unit(name: str) -> str:
+    values = OPTIONS[name].values if name in OPTIONS else GRID_AXES.get(name)
+    return _UNITS.get(values.placeholder, "") if isinstance(values, Number) else ""

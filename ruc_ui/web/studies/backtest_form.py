@@ -8,7 +8,7 @@ from functools import partial
 from ruc_core import studies
 from ruc_core.errors import InputError
 from ruc_core.runtime import record_key
-from ruc_core.studies import LOOK_AHEAD_H, about_case, about_options, dates_with_actuals
+from ruc_core.studies import LOOK_AHEAD_H, about_case, about_options, backtest_dates
 from ruc_ui.store.studies import BACKTEST, Form
 from ruc_ui.web.jobs.job import Json
 from ruc_ui.web.jobs.worker import Context
@@ -19,9 +19,10 @@ _USUAL_DAYS = 14
 
 
 def usual(settings: Settings) -> Form:
-    """Two weeks from the chosen day, or as near to that as the actual wind allows."""
-    known, options = dates_with_actuals(settings.case), settings.options
-    first = next((day for day in known if options.date and day >= options.date), known[0])
+    """Two weeks from the chosen day, or else the last two, as far as the actuals allow."""
+    known, options = backtest_dates(settings.case), settings.options
+    later = [day for day in known if options.date and day >= options.date]
+    first = (later or known[-_USUAL_DAYS:])[0]
     last = first
     while (last - first).days < _USUAL_DAYS - 1 and last + dt.timedelta(1) in known:
         last += dt.timedelta(1)

@@ -26,8 +26,10 @@ from ruc_ui.web.shell.components import (
     notice,
     table_card,
 )
+from ruc_ui.web.shell.controls import folded
 from ruc_ui.web.shell.downloads import study_links
 from ruc_ui.web.studies import day_figures
+from ruc_ui.web.studies.commitment import UnitStates, commitment_parts
 
 CUMULATIVE, CALENDAR = "backtest-cumulative", "backtest-calendar"
 _LISTED = 6
@@ -51,9 +53,11 @@ def draw(saved: Saved) -> list[Any] | None:
         _stored(saved.key) if saved.origin else None,
         *(notice(text, "warn") for text in found.caveats),
         first,
-        columns(*others),
+        columns(*others[:2]),
+        *others[2:],
         table_card(found.tables[0], tools=study_links(saved.id)),
         *map(table_card, found.tables[1:]),
+        _how_made(saved.key) if saved.origin else None,
     ]
 
 
@@ -70,12 +74,16 @@ def _stored(key: str) -> Any:
     world = published()[key.removeprefix(PUBLISHED)]
     said = [
         html.B(f"Stored result: the published study. {world.title}."),
-        f" It does not follow the controls. It was made on {world.produced} by ",
-        html.Code(world.command),
-        ".",
+        " It does not follow the controls.",
         *(part for link in published_links(key) for part in (" See also: ", link, ".")),
     ]
     return notice(said)
+
+
+def _how_made(key: str) -> Any:
+    world = published()[key.removeprefix(PUBLISHED)]
+    said = [f"On {world.produced}, by ", html.Code(world.command), "."]
+    return folded("How this study was made", detail(said))
 
 
 def day_choices(result: Backtest) -> list[dict[str, str]]:
@@ -127,24 +135,14 @@ def _side(result: Backtest, date: object, name: str, day: DayDetail, pair: list[
         summary += f" {tonnes(totals['co2_t'])} of CO2."
     if totals["status"] != Status.OPTIMAL:
         summary += f" The solve stopped at a gap of {percent(totals['gap_percent'])}."
-    units = day_figures.differing_units(*pair)
-    shown, look = units[: day_figures.MOST_UNITS], backtest_figures.looks(result)[name]
-    if units:
-        part = f"; these {len(shown)} differ most" * (len(units) > len(shown))
-        caption = f"{count(len(units), 'unit')} ran differently{part}. Coloured is on."
-        size = "tiny" if len(shown) <= 3 else "small" if len(shown) <= 9 else "large"
-        chart = graph(
-            None, day_figures.commitment(day, shown, look.colour), size=size, label=caption
-        )
-    else:
-        caption, chart = "The same units ran under both.", None
+    look = backtest_figures.looks(result)[name]
+    own, *both = (UnitStates(each.unit_ids, each.on, each.initial_h) for each in (day, *pair))
     return card(
         f"{look.name} on {date}",
         html.P(summary, className="ruc-day-totals"),
         graph(None, day_figures.supply(day, pair), label=f"What met the load under {look.name}"),
         graph(None, day_figures.wind(day, pair), size="small", label="Forecast and actual wind"),
-        detail(caption),
-        chart,
+        *commitment_parts(own, both, look.colour),
         _calls(result, day, totals),
         _violations(day.violations),
     )

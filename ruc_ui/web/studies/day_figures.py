@@ -7,11 +7,9 @@ import plotly.graph_objects as go
 
 from ruc_core.studies import DayDetail
 from ruc_ui import theme
-from ruc_ui.figures.base import UNSERVED, Trace, axis, figure, hourly_figure, row_axis
+from ruc_ui.figures.base import UNSERVED, axis, hourly_figure
 from ruc_ui.figures.wind_set import set_traces
 from ruc_ui.text import capitalised, escape
-
-MOST_UNITS = 20
 
 
 def supply(day: DayDetail, pair: Sequence[DayDetail]) -> go.Figure:
@@ -38,52 +36,6 @@ def wind(day: DayDetail, pair: Sequence[DayDetail]) -> go.Figure:
     traces = traces if day.set_low_mw else traces[-2:]
     up = axis("Wind, MW", range=[0, 1.05 * max(top, 1.0)], hoverformat=",.0f")
     return hourly_figure(traces, len(day.load_mw), up)
-
-
-def differing_units(left: DayDetail, right: DayDetail) -> list[int]:
-    """The units whose commitment differs, those that differ for longest first."""
-    hours = (_states(left) != _states(right))[:, 1:].sum(axis=1)
-    return [int(unit) for unit in np.argsort(-hours, kind="stable") if hours[unit]]
-
-
-def commitment(day: DayDetail, units: Sequence[int], colour: str) -> go.Figure:
-    """When each of these units is on. The first column is the state handed over at midnight."""
-    states = _states(day)[list(units)]
-    hours = states.shape[1] - 1
-    cells: Trace = {
-        "type": "heatmap",
-        "x0": 0,
-        "z": states.tolist(),
-        "hovertext": [
-            [f"{escape(day.unit_ids[unit])}: {'on' if on else 'off'}" for on in row]
-            for unit, row in zip(units, states, strict=True)
-        ],
-        "hoverinfo": "text",
-        "zmin": 0,
-        "zmax": 1,
-        "colorscale": [[0, theme.GRID], [1, colour]],
-        "showscale": False,
-        "xgap": 1,
-        "ygap": 2,
-    }
-    ticks = list(range(0, hours + 1, 4))
-    names = [escape(day.unit_ids[unit]) for unit in units]
-    midnight = {"type": "line", "x0": 0.5, "x1": 0.5, "yref": "paper", "y0": 0, "y1": 1}
-    plain = {"showgrid": False, "zeroline": False}
-    return figure(
-        [cells],
-        margin={"t": 8},
-        shapes=[{**midnight, "line": {"color": theme.NEUTRAL, "width": 2}}],
-        xaxis=axis("Hour", tickvals=ticks, ticktext=["Before", *map(str, ticks[1:])], **plain),
-        yaxis=row_axis(names),
-    )
-
-
-def _states(day: DayDetail) -> np.ndarray:
-    """[unit, hour from 0]. A unit whose initial state was free begins as it is in hour 1."""
-    states = np.array([[int(flag) for flag in on] for on in day.on])
-    before = [on if h is None else h > 0 for h, on in zip(day.initial_h, states[:, 0], strict=True)]
-    return np.column_stack([before, states])
 
 
 def _layers(day: DayDetail) -> list[tuple[str, list[float], str]]:

@@ -9,6 +9,7 @@ import flask
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html
 
 from ruc_core.errors import InputError, RucError
+from ruc_core.studies import CO2_PRICE
 from ruc_ui.store.published import published
 from ruc_ui.store.studies import PUBLISHED, Form, Saved, load_study, original_name
 from ruc_ui.web.jobs import queue
@@ -16,6 +17,7 @@ from ruc_ui.web.jobs.job import Job
 from ruc_ui.web.settings import Settings
 from ruc_ui.web.shell import components as ui
 from ruc_ui.web.shell import ids
+from ruc_ui.web.shell.controls import controls
 from ruc_ui.web.shell.job_panel import job_id, job_news, job_panel
 from ruc_ui.web.shell.page import Query, View
 from ruc_ui.web.shell.security import browser_id
@@ -23,6 +25,16 @@ from ruc_ui.web.shell.security import browser_id
 _LONGEST_FIELD = 1000
 CASE_LOST = "case_lost"  # in a query that `mend` could find no case for
 _LAST_SHOWN = "ruc-{}-shown"  # a cookie, which studies.js writes
+
+
+@dataclass(frozen=True)
+class Opening:
+    """What a study page is drawn with: the values of its controls, its job panel and results."""
+
+    settings: Settings
+    form: Form
+    panel: Any
+    main: list[Any]
 
 
 @dataclass(frozen=True)
@@ -36,6 +48,7 @@ class StudyPage:
     key: Callable[[Settings, Form], str]
     work: queue.Work
     draw: Callable[[Saved], Any]
+    upgraded: Callable[[Form], Form] = dict  # from the form that an earlier release saved
 
     def id(self, part: str) -> str:
         return f"{self.name}-{part}"
@@ -70,16 +83,20 @@ class StudyPage:
         ]
         return View([*main, *more], about_case=False)
 
-    def opening(self, settings: Settings, query: Mapping[str, str]) -> tuple[Form, Any, list[Any]]:
-        """The form, job panel and results."""
-        form, kind = self.usual_form(settings), queue.kind_of(self.work)
+    def opening(self, settings: Settings, query: Mapping[str, str]) -> Opening:
+        """A study that is opened brings back its settings, except those that the user has set."""
+        kind = queue.kind_of(self.work)
         jobs = [job for job in queue.jobs_of(browser_id()) if job.kind == kind]
-        key = query.get("study") or self._to_open(settings, jobs, form)
+        key = query.get("study") or self._to_open(settings, jobs)
         job = next((job for job in jobs if job.payload["key"] == key), None)
+        its_query, its_form = {}, {}
         if saved := load_study(self.name, key):
-            form |= saved.form
+            its_query, its_form = saved.query, saved.form
         elif job:
-            form |= job.payload["form"]
+            its_query, its_form = job.payload["query"], job.payload["form"]
+        # An address that this page wrote, as on a reload, already has every setting.
+        if not ("study" in query and "wind_set" in query):
+            settings = _filled_in(settings, its_query)
         start = ui.button(self.action, self.id("start"), primary=True, symbol="play-fill")
         main = [
             dcc.Store(self.id("shown"), data=key),
@@ -87,7 +104,8 @@ class StudyPage:
             html.Div(id=self.id("notice"), className="ruc-study-notice"),
             ui.stack(id=self.id("results")),
         ]
-        return form, job_panel(self.name, start, job.id if job and job.active else None), main
+        panel = job_panel(self.name, start, job.id if job and job.active else None)
+        return Opening(settings, self.usual_form(settings) | self.upgraded(its_form), panel, main)
 
     def wire(self) -> None:
         """Register the callbacks. Call it once."""
@@ -127,8 +145,25 @@ class StudyPage:
             return ui.error_notice(error)
         if shown in (None, key) or str(shown).startswith(PUBLISHED):
             return None
-        cause = "These results are for other settings, or from another version of the program."
-        return ui.notice(f"{cause} Press {self.action}.", "warn")
+        saved = load_study(self.name, shown)
+        if saved and self._key_today(saved) == key:
+            said = f"These results are from another version of the program. Press {self.action}."
+            return ui.notice(said, "warn")
+        parts: list[Any] = [f"These results are for other settings. Press {self.action}. "]
+        if saved:
+            address: dict[str, Any] = {"data-open": saved.link}
+            parts.append(
+                html.Button("Bring back their settings", className="ruc-as-link", **address)
+            )
+        return ui.notice(parts, "warn")
+
+    def _key_today(self, saved: Saved) -> str | None:
+        """The key that the study's own settings give now, if they can still be run."""
+        try:
+            settings = Settings.parse(saved.own_query)
+            return self.key(settings, self.usual_form(settings) | self.upgraded(saved.form))
+        except RucError:
+            return None
 
     def _results(self, shown: object, news: object) -> Any:
         saved = load_study(self.name, shown)
@@ -150,13 +185,13 @@ class StudyPage:
             raise InputError(f"a field may hold at most {_LONGEST_FIELD:,} characters")
         return form
 
-    def _to_open(self, settings: Settings, jobs: list[Job], form: Form) -> str | None:
+    def _to_open(self, settings: Settings, jobs: list[Job]) -> str | None:
         """This case's study: the one last on show, last run, asked for, or else the published."""
         running = {job.payload["key"]: job.payload["query"] for job in jobs if job.active}
         keys = [flask.request.cookies.get(_LAST_SHOWN.format(self.name))]
         keys += [job.payload["key"] for job in jobs]
         with suppress(InputError):
-            keys.append(self.key(settings, form))
+            keys.append(self.key(settings, self.usual_form(settings)))
         for key in [*keys, *(PUBLISHED + name for name in published())]:
             saved = load_study(self.name, key)
             query = saved.query if saved and saved.result.rows else running.get(key, {})
@@ -168,6 +203,26 @@ class StudyPage:
 def form_field(page: str, name: Any) -> dict[str, Any]:
     """The id of a control of the page's own form."""
     return {"study": page, "field": name}
+
+
+def co2_price_control(settings: Settings) -> list[Any]:
+    """Nothing for a case whose fuels give off no CO2."""
+    return controls(settings, CO2_PRICE) if settings.case.co2_per_fuel.any() else []
+
+
+def _filled_in(settings: Settings, study_query: Mapping[str, str]) -> Settings:
+    """The study's settings, wherever these are still the case's usual ones."""
+    given = settings.query()
+    where = {name: given[name] for name in ("case", "run") if name in given}
+    usual = Settings.parse(where).query()
+    own = {name: text for name, text in given.items() if usual.get(name) != text}
+    if own.keys() & {"uncertainty", "coverage"}:
+        own["wind_set"] = given["wind_set"]
+    its = {name: text for name, text in study_query.items() if name != "run"}
+    try:
+        return Settings.parse(its | own | where)
+    except RucError:  # the case has been edited since, and no longer takes them
+        return settings
 
 
 def _opens(query: Mapping[str, object]) -> bool:

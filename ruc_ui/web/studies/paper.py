@@ -8,6 +8,7 @@ from dash import html
 from ruc_core.runtime import read_versioned
 from ruc_core.studies import TextTable
 from ruc_ui.web.shell.components import detail, notice, table_card
+from ruc_ui.web.shell.controls import folded
 
 RESULT_FILE = Path(__file__).with_name("paper_tables.json")
 _COMMAND = "python -m benchmarks.paper_tables"
@@ -22,10 +23,11 @@ def paper_tables(path: Path = RESULT_FILE) -> html.Div:
         return html.Div([heading, missing], className="ruc-stack ruc-paper")
     origin = (
         "These stored results do not follow the controls. The paper's own grid is not public, so "
-        f"only proportions compare. {stored['produced'].replace('`', '')}"
+        "only proportions compare."
     )
+    how_made = folded("How these tables were made", detail(stored["produced"].replace("`", "")))
     folds = [_section(each, number == 0) for number, each in enumerate(stored["sections"])]
-    parts = [heading, detail(origin), *folds]
+    parts = [heading, detail(origin), *folds, how_made]
     return html.Div(parts, className="ruc-stack ruc-paper")
 
 

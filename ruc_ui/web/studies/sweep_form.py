@@ -5,11 +5,12 @@ from dataclasses import replace
 from functools import partial
 
 from ruc_core import studies
+from ruc_core.case import Case
 from ruc_core.errors import InputError
 from ruc_core.methods import CONVENTIONAL, METHODS
 from ruc_core.planning import OPTIONS, read_value
 from ruc_core.runtime import record_key
-from ruc_core.studies import GRID_AXES, Point, about_case, about_options
+from ruc_core.studies import CO2_PRICE, GRID_AXES, Point, about_case, about_options
 from ruc_ui.store.studies import TRADE_OFF, Form
 from ruc_ui.web.jobs.job import Json
 from ruc_ui.web.jobs.worker import Context
@@ -23,6 +24,7 @@ VARIED = {
     "wind_capacity": "Wind capacity",
     "load": "Load",
     "battery": "A battery's size",
+    CO2_PRICE: "The price of CO2",
 }
 RANGES = {
     "uncertainty": "Robust levels (±%)",
@@ -30,6 +32,7 @@ RANGES = {
     "wind_capacity": "Wind capacity (% of today's)",
     "load": "Load (% of today's)",
     "battery": "Battery (MW)",
+    CO2_PRICE: "CO2 price (per tonne)",
 }
 ENDS = ("from", "to", "step")
 _LISTS = {"levels": "uncertainty", "wind_reserves": "wind_reserve"}  # as earlier releases saved
@@ -46,9 +49,16 @@ def usual(settings: Settings) -> Form:
         **_ends("wind_capacity", 50, 300, 50),
         **_ends("load", 80, 130, 10),
         **_ends("battery", 0, 4 * step, step),
+        **_ends(CO2_PRICE, 0, 100, 25),
         "battery_bus": studies.usual_battery_bus(case),
         "battery_hours": f"{studies.BATTERY_HOURS:g}",
     }
+
+
+def variables(case: Case) -> dict[str, str]:
+    """What can be varied in this case, with its label."""
+    has_co2 = case.co2_per_fuel.any()
+    return {name: label for name, label in VARIED.items() if name != CO2_PRICE or has_co2}
 
 
 def upgraded(form: Form) -> Form:
@@ -83,7 +93,7 @@ def _points(settings: Settings, form: Form) -> list[Point]:
     options, varied = settings.chosen, form["vary"]
     if not options.samples:
         raise InputError("the trade-off needs at least one sampled wind")
-    if varied in GRID_AXES:
+    if varied in (*GRID_AXES, CO2_PRICE):
         rival, names = settings.rival, [varied]
     elif settings.robust.sized_by_set:
         rival, names = CONVENTIONAL, ["wind_reserve", "uncertainty"]
