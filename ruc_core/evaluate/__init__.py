@@ -3,7 +3,6 @@
 from ruc_core.evaluate.auditor import FAILURE_MWH, audit_plan
 from ruc_core.evaluate.calls import Call, calls_in
 from ruc_core.evaluate.inputs import kinds_in_table, on_table, wind_table
-from ruc_core.evaluate.margins import rule_names
 from ruc_core.evaluate.presets import Preset, stress_presets
 from ruc_core.evaluate.probe import ErrorCurve, UnitRole, error_curve, scaled_wind, without_unit
 from ruc_core.evaluate.reports import AuditResult, Simulation
@@ -17,6 +16,23 @@ from ruc_core.evaluate.results import (
     Outcome,
     Verdict,
 )
+from ruc_core.evaluate.rules import (
+    Rule,
+    RuleRecord,
+    besides_rules,
+    missed_rules,
+    rule_frame,
+    rule_records,
+    rules_of,
+    without_rule,
+)
 from ruc_core.evaluate.simulator import Simulator
-from ruc_core.evaluate.violation_words import by_kind, energy_text, total_mw, worst_hours
+from ruc_core.evaluate.trips import TripCover, trip_cover, with_reserves_released
+from ruc_core.evaluate.violation_words import (
+    by_kind,
+    energy_text,
+    total_mw,
+    what_gives_way,
+    worst_hours,
+)
 from ruc_core.evaluate.worst import total_cost, worst_dispatch

@@ -13,7 +13,7 @@ from ruc_core.evaluate.stores import Stores
 from ruc_core.evaluate.switching import Switching
 from ruc_core.lp import Linear, LpSolution, Program
 from ruc_core.planning import SWITCHING, Injections, Problem, Quantity, ViolationKind
-from ruc_core.validation import CHECK_TOLERANCE_MW, Commitment, NodalBalance, column
+from ruc_core.validation import CHECK_TOLERANCE_MW, RULE_ROOM_MW, Commitment, NodalBalance, column
 
 # Shares of the penalty price.
 REFILL_SHARE = 0.45  # a store is refilled from any unit, but never out of a reserve
@@ -115,7 +115,8 @@ class DispatchLp:
         for at, limit in enumerate(limits):
             terms = (given[name] * weight for name, weight in limit.sum.weights.items())
             total = sum(terms, fuel * limit.sum.fuel)[limit.hours].sum()
-            self.day_rows.append(int(program.at_most("day", total - excess[at], limit.most)))
+            row = program.at_most("day", total - excess[at], limit.most + RULE_ROOM_MW)
+            self.day_rows.append(int(row))
         return excess
 
     def count_cost(self, severity: float = 1.0) -> None:

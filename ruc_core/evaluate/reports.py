@@ -10,6 +10,7 @@ import numpy as np
 from ruc_core.case import Case
 from ruc_core.evaluate.calls import Call
 from ruc_core.evaluate.results import Audit, Dispatch
+from ruc_core.evaluate.rules import rule_frame, rule_records
 from ruc_core.frames import by_hour, pd
 from ruc_core.planning import Problem, Violation
 
@@ -74,6 +75,10 @@ class Simulation:
     def prices(self) -> pd.DataFrame:
         """The LMP: the cost of one more MWh of load at each bus."""
         return by_hour(self._dispatch.price, _ids(self._case.buses), "bus")
+
+    def rules(self) -> pd.DataFrame:
+        """A row for each constraint or reserve and each hour: its margin and its shadow price."""
+        return rule_frame(rule_records(self._problem.day, self._dispatch))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -105,7 +105,7 @@ class Dispatch:
     moved_load_mw: Floats | None = None  # [hour, bus], where the load is uncertain
     held_mw: Floats = field(default_factory=no_floats)  # [hour, reserve, provider], as a plan's
     store_reserve_mw: Floats = field(default_factory=no_floats)  # of the spinning reserve
-    # [hour, rule], in the order of `rule_names`. See `rule_margins` and `shadow_prices`.
+    # [hour, rule], in the order of `rules_of`. See `rule_margins` and `shadow_prices`.
     rule_margin: Floats = field(default_factory=no_floats)
     rule_price: Floats = field(default_factory=no_floats)
 

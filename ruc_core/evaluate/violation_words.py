@@ -1,10 +1,13 @@
 """Violations in words. An hour is told whole, so that a sentence agrees with a map of it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
+import numpy as np
+
 from ruc_core import text
-from ruc_core.planning import Violation, ViolationKind
+from ruc_core.evaluate.rules import besides_rules, missed_rules
+from ruc_core.planning import Problem, Violation, ViolationKind
 
 Key = TypeVar("Key")
 _RESERVES = (ViolationKind.RESERVE, ViolationKind.WIND_RESERVE)
@@ -41,6 +44,16 @@ def worst_hours(violations: Iterable[Violation]) -> list[str]:
     """A line for each hour, the worst first, so that a list cut short never loses it."""
     hours = _grouped(violations, lambda each: each.hour)
     return [f"hour {hour}: {hour_text(its)}" for hour, its in hours.items()]
+
+
+def what_gives_way(problem: Problem, violations: Sequence[Violation]) -> list[str]:
+    """A line for each of the grid's own rules that is missed, then `worst_hours` of all else."""
+    lines = []
+    for record in missed_rules(problem, violations):
+        hours = text.hours((np.flatnonzero(record.broken) + 1).tolist())
+        when = f"the day that ends with {hours}" if record.rule.over_a_day else hours
+        lines.append(f"{when}: {record.rule.name} {record.miss}{record.if_lost}")
+    return lines + worst_hours(besides_rules(problem.case, violations))
 
 
 def _grouped(

@@ -141,7 +141,7 @@ class Plan:
         return table if self.standby.any() else table.drop(columns="standby")
 
     def to_dict(self) -> dict[str, Any]:
-        """What `ruc solve --json` prints."""
+        """What `ruc solve --json` prints, except `rules`, which is `Simulation.rules`."""
         stores = {"mw": self.store_mw, "low_mw": self.store_low_mw, "high_mw": self.store_high_mw}
         if self.store_reserve_mw.any():
             stores["reserve_mw"] = self.store_reserve_mw

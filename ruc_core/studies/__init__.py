@@ -44,6 +44,7 @@ from ruc_core.studies.daily.score import Score, score_plan
 from ruc_core.studies.difference import CostDifference
 from ruc_core.studies.intervals import Estimate, mean_estimate, ratio_estimate
 from ruc_core.studies.question import about_case, about_options, fair_options, why_live
+from ruc_core.studies.rule_cost import rule_cost_text, solve_without
 from ruc_core.studies.sweep.grid import BATTERY_HOURS, GRID_AXES, GridChange, usual_battery_bus
 from ruc_core.studies.sweep.points import AXES, CO2_PRICE, Point, axis_values, sweep_points
 from ruc_core.studies.sweep.result import Sweep

@@ -15,6 +15,7 @@ from ruc_core.validation.forecast_rules import (
     wind_reserve_held,
 )
 from ruc_core.validation.grid_rules import offer_cost
+from ruc_core.validation.limit_watch import RULE_ROOM_MW
 from ruc_core.validation.nodal_balance import NodalBalance
 from ruc_core.validation.paper_rules import each_limit_alone
 from ruc_core.validation.plan_state import day_excess, planned_state, schedule_state

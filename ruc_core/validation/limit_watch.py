@@ -6,10 +6,13 @@ import numpy as np
 
 from ruc_core.arrays import Floats, Ints
 from ruc_core.lp import Linear, LpSolution, Program
-from ruc_core.planning import Keys, LimitFamily, Quantity, State
+from ruc_core.planning import Keys, LimitFamily, Quantity, State, ViolationKind
 
 _UNPAID_MW = 1e-6
 _BROKEN_MW = 1e-5
+# Where a rule is met exactly, its dual may be anything from what more room would save to the
+# penalty for less. With a hair of room, above the solver's tolerance, it is always the saving.
+RULE_ROOM_MW = 5e-7
 
 
 class LimitWatch:
@@ -19,6 +22,7 @@ class LimitWatch:
         self, program: Program, family: LimitFamily, quantities: Mapping[Quantity, Linear]
     ) -> None:
         self._program, self.family, self._quantities = program, family, quantities
+        self._room_mw = 0.0 if family.kind is ViolationKind.OVERLOAD else RULE_ROOM_MW
         self._hours = np.arange(len(family.topologies.of_hour))
         self._slack_column = np.full((len(self._hours), len(family.ids)), -1)
         self.weight = family.weight(*np.meshgrid(np.arange(len(family.ids)), self._hours))
@@ -65,7 +69,7 @@ class LimitWatch:
                 self._quantities[name].dot(each, row, hour) for name, each in rows.weights.items()
             )
             body = sum(parts, Linear.of(np.zeros(len(row)))) * np.where(upper, 1.0, -1.0)
-            bound = np.where(upper, high, -low)
+            bound = np.where(upper, high, -low) + self._room_mw
             added = self._program.between(
                 str(self.family.kind), body - self.slack[hour, limit], -np.inf, bound, fresh
             )

@@ -10,7 +10,7 @@ import numpy as np
 import ruc_core
 from ruc_core.case import Case
 from ruc_core.errors import InputError
-from ruc_core.evaluate import AuditResult, Verdict, worst_hours
+from ruc_core.evaluate import AuditResult, Verdict, what_gives_way
 from ruc_core.io import read_commitment, read_past_plan
 from ruc_core.methods import METHODS
 from ruc_core.planning import Mode, Options, Problem, Progress, Solution, Watcher
@@ -94,7 +94,7 @@ def _say_audit(found: AuditResult, problem: Problem, what: str) -> None:
     say_prose(f"{Verdict(found.verdict).label}. {found.reason}")
     if (failure := found.failure) is None:
         return
-    say_list("What gives way", worst_hours(failure.violations), MOST_VIOLATIONS)
+    say_list("What gives way", what_gives_way(problem, failure.violations), MOST_VIOLATIONS)
     if farms := [farm.id for farm in problem.case.farms[:MOST_FARMS]]:
         say("\nThe wind that breaks it, MW")
         winds = zip(failure.wind().to_numpy(), problem.day.wind_mw, strict=True)

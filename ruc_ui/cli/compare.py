@@ -4,7 +4,7 @@ import argparse
 
 import ruc_core
 from ruc_core.errors import InputError
-from ruc_core.evaluate import worst_hours
+from ruc_core.evaluate import what_gives_way
 from ruc_core.methods import rival_named
 from ruc_core.planning import Options, Problem
 from ruc_core.studies import (
@@ -120,7 +120,7 @@ def _say_comparison(comparison: Compared) -> None:
     for name, side in sides.items():
         say_list(
             f"{name} plan: what it falls short of, as planned",
-            worst_hours(side.plan.violations),
+            what_gives_way(comparison.problem, side.plan.violations),
             MOST_VIOLATIONS,
         )
         say_list(f"{name} plan: notes", side.plan.notes)

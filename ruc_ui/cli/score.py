@@ -7,7 +7,7 @@ from typing import Any
 
 from ruc_core.case import Case
 from ruc_core.errors import Fault, InputError
-from ruc_core.evaluate import total_cost, worst_hours
+from ruc_core.evaluate import total_cost, what_gives_way
 from ruc_core.io import PastPlan, read_past_plan
 from ruc_core.methods import METHODS
 from ruc_core.planning import MethodName, Options, Solution, Watcher
@@ -74,10 +74,9 @@ def run(args: argparse.Namespace) -> None:
         say_json({"case": grid.name, "mode": str(mode), "plans": rows, **about})
     else:
         _say_scores(cases[0], rows, operator_text(mode, rebuilt))
-        for past, score in zip(plans, scores, strict=True):
-            say_list(
-                f"{past.file}: what gave way", worst_hours(score.real.violations), MOST_VIOLATIONS
-            )
+        for past, plan, score in zip(plans, rebuilt, scores, strict=True):
+            gave_way = what_gives_way(plan.problem, score.real.violations)
+            say_list(f"{past.file}: what gave way", gave_way, MOST_VIOLATIONS)
         say_list("Notes", notes)
     if args.output:
         write_case_output(args.output, args.force, lambda: _learned(args, cases[0]))

@@ -1,13 +1,15 @@
 """`ruc solve`"""
 
 import argparse
+import math
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 import ruc_core
 from ruc_core.errors import InputError
-from ruc_core.evaluate import worst_hours
+from ruc_core.evaluate import RuleRecord, what_gives_way
 from ruc_core.methods import METHODS
 from ruc_core.planning import Solution, Status
 from ruc_core.text import count
@@ -18,6 +20,7 @@ from ruc_ui.cli.progress import watching
 from ruc_ui.cli.streams import say, say_json, tell
 from ruc_ui.cli.tables import say_list, say_prose, say_table
 from ruc_ui.report.formats import SCHEDULE_SUFFIXES, schedule_bytes
+from ruc_ui.report.rules import forecast_records, highest_price_text, least_margin_text
 from ruc_ui.report.wording import STATUSES, operator_text, settings_rows, standby_table
 
 MOST_UNITS, MOST_HOURS, MOST_VIOLATIONS = 80, 48, 30
@@ -57,7 +60,7 @@ def run(args: argparse.Namespace) -> None:
             write_output(args.output, schedule_bytes(plan, args.output.suffix.lower()))
     finally:  # a full disk must not lose the plan
         if args.json:
-            say_json(plan.to_dict())
+            say_json(plan.to_dict() | _rules_json(plan))
         else:
             _say_plan(plan)
 
@@ -91,9 +94,10 @@ def _say_plan(plan: Solution) -> None:
         say(f"\n{standby.title}")
         say_prose(standby.note)
         say_table(standby.rows, "<>>", standby.header)
+    _say_rules(plan)
     least = plan.status is Status.OPTIMAL
     why = "No plan avoids every violation. This one violates least" if least else "Violations"
-    say_list(f"{why}:", worst_hours(plan.violations), MOST_VIOLATIONS)
+    say_list(f"{why}:", what_gives_way(problem, plan.violations), MOST_VIOLATIONS)
     say_list("Notes", plan.notes)
 
 
@@ -125,3 +129,34 @@ def _say_units(plan: Solution) -> None:
         )
     if idle := len(plan.unit_ids) - len(running):
         say(f"Off throughout: {count(idle, 'unit')}.")
+
+
+def _say_rules(plan: Solution) -> None:
+    def by_hour(record: RuleRecord) -> str:
+        return "".join(np.select([record.broken, record.binds], ["!", "="], ".")[:MOST_HOURS])
+
+    currency = plan.problem.case.settings.currency
+    rows = [
+        [each.rule.id, by_hour(each), least_margin_text(each), highest_price_text(each, currency)]
+        for each in forecast_records(plan)
+    ]
+    if rows:
+        say("\nThe grid's own rules, if the forecast holds")
+        header = ["Rule", "Binds (=), missed (!)", "Least margin", "Highest shadow price"]
+        say_table(rows, "<<>>", header)
+
+
+def _rules_json(plan: Solution) -> dict[str, Any]:
+    """JSON has no infinity, so a margin is None in an hour without a bound."""
+    rules = [
+        {
+            "id": record.rule.id,
+            "kind": str(record.rule.kind),
+            "margin": [
+                None if math.isinf(room) else round(room, 6) + 0 for room in record.margin.tolist()
+            ],
+            "shadow_price": record.price.round(9).tolist(),
+        }
+        for record in forecast_records(plan)
+    ]
+    return {"rules": rules} if rules else {}

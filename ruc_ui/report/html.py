@@ -2,7 +2,7 @@
 
 import plotly.graph_objects as go
 
-from ruc_core.evaluate import worst_hours
+from ruc_core.evaluate import rules_of, what_gives_way
 from ruc_core.studies import (
     FORECAST,
     WORST,
@@ -14,8 +14,9 @@ from ruc_core.studies import (
 from ruc_ui.figures import costs, plans
 from ruc_ui.figures.lineup import cost_against_risk, differing_commitments
 from ruc_ui.figures.reserves import reserve_chart
+from ruc_ui.figures.rules import rule_chart
 from ruc_ui.figures.wind_set import wind_set_chart
-from ruc_ui.report import assumptions, plain, wording
+from ruc_ui.report import assumptions, plain, rules, wording
 from ruc_ui.report.frame import Charts, render
 from ruc_ui.report.set_words import real_wind_note, set_meaning
 
@@ -24,9 +25,11 @@ def report_html(comparison: Compared, scan: ReserveScan | None = None) -> str:
     """A `scan` of wind reserves is left out unless it is complete."""
     scan = scan if scan and scan.complete else None
     problem, sides = comparison.problem, wording.sides(comparison)
+    rule_charts = _rule_charts(comparison)
+    winds = dict.fromkeys([FORECAST, wording.hardest_wind(comparison)])
     return render(
         "report.html",
-        _charts(comparison, scan),
+        {**_charts(comparison, scan), **rule_charts},
         result=comparison,
         plain=plain,
         case=problem.case,
@@ -47,17 +50,30 @@ def report_html(comparison: Compared, scan: ReserveScan | None = None) -> str:
         calls=wording.calls_tables(comparison),
         call_meaning=wording.CALLS,
         costs=wording.cost_table(comparison),
-        breakdowns=[
-            wording.breakdown_table(comparison, wind)
-            for wind in dict.fromkeys([FORECAST, wording.hardest_wind(comparison)])
-        ],
+        breakdowns=[wording.breakdown_table(comparison, wind) for wind in winds],
+        rules=rules_of(problem.case),
+        rule_meaning=rules.MEANING,
+        rule_tables=[rules.rule_table(comparison, wind) for wind in winds],
+        rule_charts=list(rule_charts),
         solves=wording.solve_table(comparison),
         differing=wording.differing_note(comparison, plans.MOST_UNITS),
-        shortfalls={name: worst_hours(side.plan.violations) for name, side in sides.items()},
+        shortfalls={
+            name: what_gives_way(problem, side.plan.violations) for name, side in sides.items()
+        },
         assumptions=assumptions.assumption_rows(comparison),
         guaranteed=list(assumptions.guaranteed(comparison)),
         not_guaranteed=list(assumptions.not_guaranteed(comparison)),
     )
+
+
+def _rule_charts(comparison: Compared) -> Charts:
+    currency, charts = comparison.problem.case.settings.currency, {}
+    records = rules.records_of(comparison, FORECAST)
+    for at in rules.charted(comparison):
+        rule = records[at][0].rule
+        chart = rule_chart(plans.sides(comparison), records[at], rules.price_unit(rule, currency))
+        charts[f"rule number-{at}"] = f"{rule.id}: {rule.meaning}", chart
+    return charts
 
 
 def _charts(comparison: Compared, scan: ReserveScan | None) -> Charts:

@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from ruc_core.evaluate import rule_frame
 from ruc_core.planning import Plan
 from ruc_core.validation import Commitment
 from ruc_ui.report import wording
+from ruc_ui.report.rules import forecast_records
 
 START, STOP, STANDBY = "start", "stop", "standby"
 
@@ -18,7 +20,11 @@ def schedule_tables(plan: Plan) -> dict[str, pd.DataFrame]:
         "set_points": set_points(plan),
         "schedule": unit_schedule(plan),
     }
-    return tables | ({"storage": store_schedule(plan)} if plan.store_ids else {})
+    if plan.store_ids:
+        tables["storage"] = store_schedule(plan)
+    if records := forecast_records(plan):
+        tables["rules"] = _timed(rule_frame(records).reset_index(), plan)
+    return tables
 
 
 def unit_schedule(plan: Plan) -> pd.DataFrame:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ruc_core.arrays import Flags
-from ruc_core.evaluate import Dispatch
+from ruc_core.evaluate import Dispatch, rule_frame, rule_records
 from ruc_core.frames import by_hour
 from ruc_core.io import FORMULA_START
 from ruc_core.methods import CONVENTIONAL
@@ -51,6 +51,7 @@ def result_tables(comparison: Compared) -> dict[str, pd.DataFrame]:
         "storage": each_plan(lambda side: schedule.store_schedule(side.plan)),
         "differing_units": _differing_units(comparison),
         "violations": each_plan(_violations),
+        "rules": each_plan(_rules),
         "wind": _winds(comparison),
         "flows_at_forecast": at_forecast("flow_mw", case.lines, "line", "flow_mw"),
         "prices_at_forecast": at_forecast("price", case.buses, "bus", "price_per_mwh"),
@@ -162,6 +163,12 @@ def _violations(side: Judged) -> pd.DataFrame:
         for violation in source.violations
     ]
     return pd.DataFrame(rows, columns=["wind", *_VIOLATION_COLUMNS])
+
+
+def _rules(side: Judged) -> pd.DataFrame:
+    day = side.plan.problem.day
+    runs = {wind: rule_frame(rule_records(day, run)) for wind, run in side.dispatches.items()}
+    return _stacked({wind: table.reset_index() for wind, table in runs.items()}, "wind")
 
 
 def _winds(comparison: Compared) -> pd.DataFrame:

@@ -28,6 +28,9 @@ def test_the_schedule_explains_an_extra_unit_and_follows_the_wind_and_the_hour(s
     ActionChains(site.driver, 20).move_to_element(last_bar).pause(0.4).click().perform()
     planned = approx(comparison.robust.plan.mw[:, unit], abs=1e-3)
     site.until(lambda: drawn(site, ids.UNIT_CHART, "Output at the forecast") == planned)
+    assert comparison.conventional.plan.on[:, unit].any()
+    site.wait_for_text(f"plan runs {settings.case.units[unit].id}", f"#{ids.ROLE}")
+    assert "Both plans run it" in site.text(f"#{ids.ROLE}")
 
     site.choose(f"#{ids.SCHEDULE_WIND}", "worst_for_conventional")
     dispatch = comparison.robust.dispatches["worst_for_conventional"]

@@ -189,7 +189,20 @@ def test_the_schedule_names_the_extra_unit_and_why_it_runs(town):
     )
     assert commitment.opening_unit(town) == 1
     assert "10.0 MW of unserved load at Town" in schedule_view.role(town, 1).children[1].children
-    assert schedule_view.role(town, 0) is None
+
+
+def test_a_unit_that_both_plans_run_is_explained_too(town):
+    title, sentence, meaning = schedule_view.role(town, 0).children[:3]
+    assert title.children[0].children == "Why the robust plan runs base"
+    assert "60.0 MW of unserved load at Town" in sentence.children  # in hour 2, with 20 MW of wind
+    assert meaning.children.startswith("Both plans run it in hours 1–2.")
+
+
+def test_a_unit_that_must_run_or_never_runs_says_so():
+    units = [Unit("old", "A", 5, 20, 90, must_run=True), Unit("idle", "A", 5, 20, 99)]
+    comparison = compare_problem(pose(make_case(units, {"A": [10]}), samples=0))
+    assert "The case says that it must run." in str(schedule_view.role(comparison, 0))
+    assert "Neither plan runs idle" in str(schedule_view.role(comparison, 1))
 
 
 def test_221_units_each_get_a_named_row_tall_enough_to_read():
@@ -250,7 +263,7 @@ def test_the_state_of_charge_range_follows_the_edges_of_the_output_range():
 def test_names_from_a_case_stay_text_in_every_chart():
     comparison = compare_problem(pose(awkward_case(), samples=0))
     result = tried(comparison, lines="0", units="0", wind=list(presets(comparison))[-1])
-    role = bench.unit_role(comparison, comparison.problem.case.units[0].id)
+    role = bench.unit_role(comparison, comparison.problem.case.units[0].id, 1, True)
     charts = [
         stress_figures.stress_maps(result, 1),
         stress_figures.survival_chart(comparison, bench.error_curves(comparison, Trips())),
@@ -259,7 +272,7 @@ def test_names_from_a_case_stay_text_in_every_chart():
         grid_figures.line_loading(comparison, "forecast"),
         grid_figures.price_by_hour(comparison, "forecast"),
         grid_figures.price_maps(comparison, "forecast", 1),
-        grid_figures.role_maps(comparison, role),
+        grid_figures.role_maps(comparison, role, 1),
     ]
     for chart in charts:
         drawn = str(chart.to_plotly_json())

@@ -10,7 +10,15 @@ import numpy as np
 from ruc_core import evaluate
 from ruc_core.arrays import Flags, Floats
 from ruc_core.case import Day, Network
-from ruc_core.evaluate import FAILURE_MWH, Dispatch, ErrorCurve, Simulator, UnitRole, scaled_wind
+from ruc_core.evaluate import (
+    FAILURE_MWH,
+    Dispatch,
+    ErrorCurve,
+    Simulator,
+    TripCover,
+    UnitRole,
+    scaled_wind,
+)
 from ruc_core.methods import METHODS
 from ruc_core.planning import Mode, Problem
 from ruc_core.studies import Comparison, Judged, fair_options
@@ -128,12 +136,27 @@ def errors_in_set(problem: Problem) -> tuple[int, int]:
 
 
 @functools.lru_cache(maxsize=_KEPT_SEARCHES)
-def unit_role(comparison: Comparison, unit_id: str) -> UnitRole:
-    """What the robust plan loses if it runs this unit only as its rival does."""
-    first, second = _judged(comparison)
-    return evaluate.without_unit(
-        replace(comparison.problem), second.plan, unit_id, instead=first.plan
-    )
+def unit_role(comparison: Comparison, unit_id: str, side: int, extra_hours_only: bool) -> UnitRole:
+    """What one plan loses without this unit, or if it runs it only as the other plan does."""
+    plans = [judged.plan for judged in _judged(comparison)]
+    instead = plans[1 - side] if extra_hours_only else None
+    return evaluate.without_unit(replace(comparison.problem), plans[side], unit_id, instead)
+
+
+def uses_reserves(comparison: Comparison, trips: Trips) -> bool:
+    """Whether a unit trips in a grid that has upward reserves of its own."""
+    return bool(trips.units and comparison.problem.products.up.any())
+
+
+def trip_covers(comparison: Comparison, trips: Trips, wind_mw: Floats) -> tuple[TripCover, ...]:
+    """For each plan, whether its reserves replace the units at the moment when they trip."""
+    if not uses_reserves(comparison, trips):
+        return ()
+    problem = replace(comparison.problem)
+    if trips.lines:
+        problem = problem.after_losing(np.array([k.id in trips.lines for k in problem.case.lines]))
+    before = warm_bench(comparison, Trips(trips.lines)).run(wind_mw)
+    return tuple(evaluate.trip_cover(problem, dispatch, trips.units) for dispatch in before)
 
 
 def _judged(comparison: Comparison) -> tuple[Judged, Judged]:
@@ -142,6 +165,8 @@ def _judged(comparison: Comparison) -> tuple[Judged, Judged]:
 
 def _simulator(comparison: Comparison, side: Judged, trips: Trips) -> Simulator:
     own = replace(comparison.problem)  # so that no two threads share a network factorisation
+    if uses_reserves(comparison, trips):
+        own = evaluate.with_reserves_released(own)
     return Simulator(own, side.plan, trips.lines, trips.units)
 
 

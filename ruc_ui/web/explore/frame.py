@@ -5,6 +5,7 @@ from typing import Any
 from dash import dcc, html
 
 from ruc_core.studies import Comparison
+from ruc_ui.report.rules import unmet_rules
 from ruc_ui.store.runs import load_run
 from ruc_ui.web.compare.sections import context
 from ruc_ui.web.compare.shown import Shown
@@ -26,8 +27,9 @@ def solved(settings: Settings, run: str, main: list[Any], own_controls: list[Any
     doubts = approximation_notice(
         [each for each in load_run(run).approximations if each not in known]
     )
+    unmet = [ui.notice(sentence, "warn") for sentence in unmet_rules(load_run(run))]
     return View(
-        [unfinished_notice(run), doubts, *main],
+        [unfinished_notice(run), doubts, *unmet, *main],
         [*controls(settings, "case"), *own_controls, _about(settings, run)],
     )
 

@@ -126,8 +126,8 @@ def _price_range(price: Floats, unit: str) -> str:
     return f"{low} {unit} everywhere" if np.ptp(price) < _SAME_PRICE else f"{low} to {high} {unit}"
 
 
-def role_maps(comparison: Comparison, role: UnitRole) -> go.Figure:
-    """The robust plan with and without a unit's extra hours, where that shows most."""
-    kept = "With it", theme.ROBUST, role.with_unit
+def role_maps(comparison: Comparison, role: UnitRole, side: int) -> go.Figure:
+    """One plan with and without a unit, where that shows most."""
+    kept = "With it", sides(comparison)[side].colour, role.with_unit
     lost = "Without it", theme.NEUTRAL, role.without_unit
     return dispatch_maps(comparison.problem.day, role.hour, [kept, lost])

@@ -48,6 +48,8 @@ LOADING = "schedule-loading"
 PRICE_CHART = "schedule-price-chart"
 PRICE_HOUR = "schedule-price-hour"
 PRICE_MAPS = "schedule-price-maps"
+RULES = "schedule-rules"
+RULES_SHOWN = "schedule-rules-shown"
 WIND_NOTE = "schedule-wind-note"
 
 
@@ -61,3 +63,20 @@ def farm_note(index: Any) -> dict[str, Any]:
 
 def preset(key: Any) -> dict[str, Any]:
     return {"stress_preset": key}
+
+
+def rule_state(index: Any) -> dict[str, Any]:
+    return {"rule": index, "part": "state"}
+
+
+def rule_chart(index: Any) -> dict[str, Any]:
+    return {"rule": index, "part": "chart"}
+
+
+def rule_solve(panel: Any) -> dict[str, Any]:
+    """`panel` is that of the rule's job, so that a callback can match the two."""
+    return {"job": panel, "part": "rule-solve"}
+
+
+def rule_cost(panel: Any) -> dict[str, Any]:
+    return {"job": panel, "part": "rule-cost"}

@@ -6,14 +6,17 @@ import numpy as np
 from dash import dcc, html
 
 from ruc_core import text
+from ruc_core.arrays import Flags
+from ruc_core.evaluate import besides_rules, rules_of
 from ruc_core.methods import METHODS
 from ruc_core.planning import Mode
 from ruc_core.studies import FORECAST, Comparison, TextTable
 from ruc_ui.figures.plans import sides, unit_label, wind_names
 from ruc_ui.report.wording import may_call, standby_tables
+from ruc_ui.text import capitalised
 from ruc_ui.web.compare.sections import calls_card
 from ruc_ui.web.compare.shown import wind_choices
-from ruc_ui.web.explore import commitment, grid_figures, ids
+from ruc_ui.web.explore import commitment, grid_figures, ids, rules_view
 from ruc_ui.web.explore.bench import unit_role
 from ruc_ui.web.explore.frame import hour_slider, toolbar
 from ruc_ui.web.shell import components as ui
@@ -32,7 +35,12 @@ def wind_in(comparison: Comparison, raw: object) -> str:
 
 def sidebar(comparison: Comparison) -> list[Any]:
     choice = ui.select(ids.SCHEDULE_WIND, wind_choices(comparison), FORECAST)
-    return [ui.field("Wind", choice, "For the dispatch, the reserve, the lines and the prices.")]
+    return [ui.field("Wind", choice, f"For the dispatch, {_follow_the_wind(comparison)}.")]
+
+
+def _follow_the_wind(comparison: Comparison) -> str:
+    rules = "the rules, " if rules_of(comparison.problem.case) else ""
+    return f"{rules}the reserve, the prices and the lines"
 
 
 def main(comparison: Comparison) -> list[Any]:
@@ -46,6 +54,7 @@ def main(comparison: Comparison) -> list[Any]:
         _unit_card(comparison),
         html.Div(id=ids.ROLE, **ui.aria(live="polite")),
         _store_card(comparison),
+        rules_view.card(comparison),
         ui.columns(
             ui.chart_card("Reserve held and needed", ids.RESERVE, note=reserve),
             ui.chart_card("Price by hour", ids.PRICE_CHART, note="Weighted by each bus's load."),
@@ -116,28 +125,49 @@ def _unit_card(comparison: Comparison) -> html.Div:
     return html.Div(ui.chart_card(title, ids.UNIT_CHART, lead=lead, note=note), id=ids.UNIT_CARD)
 
 
-def role(comparison: Comparison, unit: int) -> Any:
-    """For a unit that the robust plan adds, what happens without it."""
-    if not (extra := commitment.extra_hours(comparison, unit)):
-        return None
-    name, (first, second) = comparison.problem.case.units[unit].id, comparison.names
-    title = f"Why the {second} plan runs {name}"
-    meaning = f"Only the {second} plan runs it in {text.hours(extra)}. "
-    if comparison.problem.options.mode is Mode.LIVE and comparison.problem.case.units[unit].on_call:
+def role(comparison: Comparison, unit: int) -> html.Section:
+    """What happens without the hours that the robust plan adds or, if none, without the unit."""
+    problem, (first, second) = comparison.problem, comparison.names
+    own, plans = problem.case.units[unit], (comparison.conventional.plan, comparison.robust.plan)
+    rival_on, robust_on = (plan.on[:, unit] for plan in plans)
+    if not (rival_on | robust_on).any():
+        ready = any(plan.standby[:, unit].any() for plan in plans)
+        standby = " It is kept on standby, to be started if it is needed." if ready else ""
+        return ui.card(f"Neither plan runs {own.id}", ui.detail(f"It is off all day.{standby}"))
+
+    side = 1 if robust_on.any() else 0
+    title, extra = f"Why the {comparison.names[side]} plan runs {own.id}", robust_on & ~rival_on
+    if extra.any():
+        meaning = f"Only the {second} plan runs it in {_hours(extra)}. "
+        if rival_on.any():
+            meaning += f"“Without” means running it only when the {first} plan does. "
+    elif robust_on.any():
+        meaning = f"Both plans run it in {_hours(robust_on)}. "
+    else:
+        meaning = f"Only the {first} plan runs it, in {_hours(rival_on)}. "
+    asked_about = extra if extra.any() else plans[side].on[:, unit]
+    if problem.day.units.kept_on[asked_about, unit].all():
+        return ui.card(title, ui.detail(f"{meaning}The case says that it must run."))
+    if problem.options.mode is Mode.LIVE and own.on_call:
         free = "The live operator starts and stops a quick-start unit whatever the plan says."
         return ui.card(title, ui.detail(meaning + free))
-    found = unit_role(comparison, name)
-    if comparison.conventional.plan.on[:, unit].any():
-        meaning += f"“Without” means running it only when the {first} plan does. "
-    shown = f"The maps show hour {found.hour} of that day."
-    maps = grid_figures.role_maps(comparison, found)
+
+    found = unit_role(comparison, own.id, side, extra_hours_only=bool(extra.any()))
+    lead = html.P(found.sentence, className="explore-lead")
+    if not (found.needed and besides_rules(problem.case, found.without_unit.violations)):
+        return ui.card(title, lead, ui.detail(meaning))
+    maps = grid_figures.role_maps(comparison, found, side)
     return ui.card(
         title,
-        html.P(found.sentence, className="explore-lead"),
-        ui.detail(meaning + shown * found.needed),
-        ui.graph(None, maps, size="large", label=title) if found.needed else None,
-        tools=ui.save_buttons(title) if found.needed else None,
+        lead,
+        ui.detail(f"{meaning}The maps show hour {found.hour} of that day."),
+        ui.graph(None, maps, size="large", label=title),
+        tools=ui.save_buttons(title),
     )
+
+
+def _hours(on: Flags) -> str:
+    return text.hours((np.flatnonzero(on) + 1).tolist())
 
 
 def _store_card(comparison: Comparison) -> html.Section | None:
@@ -183,4 +213,5 @@ def loading_card(comparison: Comparison, wind: str) -> html.Section | None:
 def wind_note(comparison: Comparison, wind: str) -> str:
     name = wind_names(comparison)[wind].lower()
     live = ", with the live operator" * (comparison.problem.options.mode is Mode.LIVE)
-    return f"Wind: {name}{live}. The reserve, the prices and the lines below are for this wind too."
+    below = capitalised(_follow_the_wind(comparison))
+    return f"Wind: {name}{live}. {below} below are for this wind too."

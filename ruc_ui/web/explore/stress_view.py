@@ -6,12 +6,12 @@ from typing import Any
 from dash import dcc, html
 
 from ruc_core import text
-from ruc_core.evaluate import FAILURE_MWH, VIOLATIONS, worst_hours
+from ruc_core.evaluate import FAILURE_MWH, VIOLATIONS, what_gives_way
 from ruc_core.studies import Comparison
 from ruc_ui.figures.plans import sides
 from ruc_ui.report.wording import MEANINGS, calls_table, live_reason, may_call
 from ruc_ui.web.compare.scoreboard import cost_change
-from ruc_ui.web.explore import ids, stress_words
+from ruc_ui.web.explore import ids, stress_words, trip_words
 from ruc_ui.web.explore.bench import Trips, curves_are_slow, error_curves
 from ruc_ui.web.explore.frame import hour_slider, toolbar
 from ruc_ui.web.explore.stress_figures import survival_chart
@@ -21,6 +21,9 @@ from ruc_ui.web.shell.controls import operator_field
 
 _HOUR_MS = 600
 _MOST_LISTED = 8
+_MEANINGS = MEANINGS | {
+    "constraint_mwh": "By how much constraints are missed. A unit that is off counts as its size."
+}
 _SURVIVAL_TITLE = "How large a forecast error each plan survives"
 
 
@@ -118,12 +121,14 @@ def _wind_buttons(comparison: Comparison) -> html.Div:
 
 
 def answer(result: Result) -> html.Div:
-    caveats = " ".join(stress_words.caveats(result))
-    said = [stress_words.describe_wind(result)]
+    caveats = " ".join([stress_words.rules_missed(result), *stress_words.caveats(result)]).strip()
+    found, said = stress_words.finding(result), [stress_words.describe_wind(result)]
+    if result.covers:
+        found += f" {trip_words.verdict(result.comparison.names, result.covers)}"
+        said.append(trip_words.evidence(result.comparison.names, result.covers))
     if may_call(result.comparison):
         said.append(calls_table(result.comparison, result.dispatches, "").note)
-    detail = [" ".join(said), " ", html.B(caveats, className="ruc-warn")]
-    return ui.finding(stress_words.finding(result), detail)
+    return ui.finding(found, [" ".join(said), " ", html.B(caveats, className="ruc-warn")])
 
 
 def scores(result: Result) -> html.Div:
@@ -151,8 +156,9 @@ def scores(result: Result) -> html.Div:
             [f"{result.comparison.names[1]}: ", cost_change(stress_words.costs(result), currency)],
         ),
         *(
-            card(label.capitalize(), MEANINGS[name], [_mwh(first, name), _mwh(second, name)])
+            card(label.capitalize(), _MEANINGS[name], [_mwh(first, name), _mwh(second, name)])
             for name, label in VIOLATIONS.items()
+            if name != "constraint_mwh" or result.day.case.constraints
         ),
     )
 
@@ -173,10 +179,10 @@ def violations(result: Result) -> Any:
         return None
     cards = []
     for side, dispatch in zip(sides(result.comparison), result.dispatches, strict=True):
-        hours = worst_hours(dispatch.violations)
+        hours = what_gives_way(result.comparison.problem, dispatch.violations)
         rows = [line.split(": ", 1) for line in hours[:_MOST_LISTED]]
         body = ui.table(["When", "What"], rows, text_columns=2) if rows else None
-        said = f"The {len(rows)} worst of {len(hours)} hours." * (len(hours) > len(rows))
+        said = f"The {len(rows)} worst of {len(hours)}." * (len(hours) > len(rows))
         note = ui.detail(said if rows else "Nothing gives way.")
         cards.append(ui.card(f"Where the {side.name.lower()} plan breaks", body, note))
     return ui.columns(*cards)

@@ -13,6 +13,7 @@ from ruc_core.evaluate import (
     ErrorCurve,
     Outcome,
     Verdict,
+    missed_rules,
     total_cost,
 )
 from ruc_core.studies import FORECAST, Comparison, CostDifference, larger_gap
@@ -80,11 +81,22 @@ def caveats(result: Result) -> list[str]:
     n_1 = result.comparison.problem.options.n_1
     if trips.lines and n_1:
         said.append("After a trip, the lines left may carry their emergency ratings.")
-    if trips.units:
+    if trips.units and not result.covers:
         said.append("Covering a lost unit from the reserve counts as reserve shortfall.")
     if trips.lines and not n_1:
         said.append("Neither plan was made to survive a line outage.")
     return said
+
+
+def rules_missed(result: Result) -> str:
+    """Their names. The cards further down say when, and by how much."""
+    missed = (
+        record.rule.name
+        for dispatch in result.dispatches
+        for record in missed_rules(result.comparison.problem, dispatch.violations)
+    )
+    names = list(dict.fromkeys(missed))
+    return f"Missed: {text.listing(names, 3)}." if names else ""
 
 
 def _safe_plan_gives_way(result: Result) -> bool:

@@ -10,10 +10,10 @@ import numpy as np
 from ruc_core.arrays import Flags, Floats
 from ruc_core.case import Day, Line, Unit
 from ruc_core.errors import InputError
-from ruc_core.evaluate import FAILURE_MWH, Dispatch, Preset, stress_presets
+from ruc_core.evaluate import FAILURE_MWH, Dispatch, Preset, TripCover, stress_presets
 from ruc_core.studies import FORECAST, WORST_FOR_CONVENTIONAL, WORST_FOR_ROBUST, Comparison
 from ruc_ui.web.compare.shown import hours_outside
-from ruc_ui.web.explore.bench import Trips, warm_bench, worst_wind_mw
+from ruc_ui.web.explore.bench import Trips, trip_covers, warm_bench, worst_wind_mw
 from ruc_ui.web.explore.checks import index_in
 
 SEARCHES = (WORST_FOR_CONVENTIONAL, WORST_FOR_ROBUST)
@@ -52,6 +52,7 @@ class Result:
     cut_off: Flags  # [bus]
     wind_mw: Floats  # [hour, source]
     dispatches: tuple[Dispatch, Dispatch]
+    covers: tuple[TripCover, ...]  # for each plan, if a tripped unit calls on the grid's reserves
 
     @property
     def hours_outside(self) -> list[int]:
@@ -83,7 +84,8 @@ def run_trial(comparison: Comparison, trial: Trial) -> Result:
         base_mw = presets(comparison)[trial.wind].wind_mw
     wind_mw = comparison.problem.sources.scaled(base_mw, np.array(trial.shift_pct))
     bench = warm_bench(comparison, trial.trips)
-    return Result(comparison, trial, bench.day, bench.cut_off, wind_mw, bench.run(wind_mw))
+    covers = trip_covers(comparison, trial.trips, wind_mw)
+    return Result(comparison, trial, bench.day, bench.cut_off, wind_mw, bench.run(wind_mw), covers)
 
 
 def trips_after_click(result: Result, target: tuple[str, str], hour: int) -> Trips:
