@@ -34,6 +34,7 @@ nav:
   - How to:
       - how-to/daily.md
       - how-to/dashboard.md
+      - how-to/rules.md
       - how-to/import.md
       - how-to/history.md
       - how-to/studies.md

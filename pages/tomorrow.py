@@ -123,10 +123,12 @@ def _score(contents: object, name: object, shown: object) -> tuple[Any, Any, Non
 )
 def _follow(news: object, query: object) -> Any:
     job = queue.get_job(news.get("id")) if isinstance(news, dict) else None
-    if job is None or job.active or "run" not in job.result:
+    if job is None or job.active or not job.result:
         return no_update
-    plans, shown = earlier_plans(grid_settings(query)), f"{job.result['run']}:robust"
     said = ui.notice(job.result["said"], "info") if "said" in job.result else None
+    if "run" not in job.result:
+        return no_update, no_update, said
+    plans, shown = earlier_plans(grid_settings(query)), f"{job.result['run']}:robust"
     return shown, ui.choices(_choices(plans, shown)), said
 
 

@@ -28,14 +28,10 @@ from ruc_core.case.doubts import doubts_between
 from ruc_core.case.edit import rename
 from ruc_core.case.elements import Bus, Farm, Fuel, Line, Link, Plant, Store, Unit
 from ruc_core.case.findings import (
-    APPROXIMATE,
-    MAY_END_FULLER,
     MOST_PER_COLUMN,
-    NO_WASTE,
     Findings,
     Flaw,
     Place,
-    approximations_in,
 )
 from ruc_core.case.islands import Islands
 from ruc_core.case.limits import MAX_UPLOAD_BYTES
@@ -52,6 +48,16 @@ from ruc_core.case.names import (
     some,
 )
 from ruc_core.case.network import BASE_MVA, INTACT, Network
+from ruc_core.case.notes import (
+    APPROXIMATE,
+    MAY_END_FULLER,
+    NO_WASTE,
+    Note,
+    NoteType,
+    approximations_in,
+    reworded,
+    type_of,
+)
 from ruc_core.case.rules import (
     FUEL_PREFIX,
     PROVIDERS,
@@ -71,7 +77,14 @@ from ruc_core.case.sources import (
     placed,
     sources_of,
 )
-from ruc_core.case.tables import Layout, case_tables, lay_out, series_columns
+from ruc_core.case.tables import (
+    Layout,
+    case_tables,
+    lay_out,
+    notes_table,
+    series_columns,
+    without_blank_columns,
+)
 from ruc_core.case.unit_hours import UnitHours
 from ruc_core.case.window import (
     at_rows,

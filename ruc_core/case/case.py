@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from ruc_core.arrays import Flags, Floats, Ints
 from ruc_core.case.clock import LocalClock, Timeline
 from ruc_core.case.elements import Bus, Farm, Fuel, Line, Link, Plant, Store, Unit
-from ruc_core.case.findings import approximations_in
+from ruc_core.case.notes import NoteType, approximations_in, type_of
 from ruc_core.case.rules import Constraint, Offer, ReserveProduct, Term
 from ruc_core.case.unit_hours import UnitHours
 from ruc_core.errors import InputError
@@ -136,8 +136,8 @@ class Case:
         """The notes that can change the answer. An exact import has none."""
         return approximations_in(self.notes)
 
-    def noted(self, beginning: str) -> list[str]:
-        return [note for note in self.notes if note.startswith(beginning)]
+    def noted(self, type: NoteType) -> list[str]:
+        return [note for note in self.notes if type_of(note) is type]
 
     @cached_property
     def _indices(self) -> dict[tuple[str, str], dict[str, list[int]]]:

@@ -19,11 +19,10 @@ def case_digest(case: Case) -> str:
     """
     digest = hashlib.sha256()
     settings = replace(case.settings, decimal_mark="", date_order="")  # only how files are spelt
-    for name, table in sorted(lay_out(replace(case, settings=settings)).items()):
-        if name != "notes":
-            for at in sorted(range(len(table.header)), key=table.header.__getitem__):
-                digest.update(json.dumps([name, table.header[at], table.rows]).encode())
-                digest.update(_bytes(table.columns[at]))
+    for name, table in sorted(lay_out(replace(case, settings=settings, notes=())).items()):
+        for at in sorted(range(len(table.header)), key=table.header.__getitem__):
+            digest.update(json.dumps([name, table.header[at], table.rows]).encode())
+            digest.update(_bytes(table.columns[at]))
     if case.approximations:
         digest.update(json.dumps(case.approximations).encode())
     return digest.hexdigest()

@@ -6,20 +6,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from ruc_core.arrays import Ints
+from ruc_core.case.notes import APPROXIMATE
 from ruc_core.errors import Fault, InputError
 
 MOST_PER_COLUMN = 20
 MOST_FAULTS = 500
 # A note that can change the answer begins with this, so it keeps its rank in every stored form.
-APPROXIMATE = "Approximate: "
-# These notes begin so, and matter only where energy is worth less than nothing. An import cannot
-# always foresee that, so a plan that meets it repeats the note as an approximation.
-NO_WASTE = "Storage cannot waste a surplus by charging and discharging at once, as the source's can"
-MAY_END_FULLER = "Storage may end above the level that the source sets, which pays in a surplus"
-
-
-def approximations_in(notes: Sequence[str]) -> tuple[str, ...]:
-    return tuple(note.removeprefix(APPROXIMATE) for note in notes if note.startswith(APPROXIMATE))
 
 
 @dataclass(frozen=True)

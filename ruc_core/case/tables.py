@@ -15,6 +15,7 @@ from ruc_core.case import schema
 from ruc_core.case.case import Case, WindHistory
 from ruc_core.case.clock import STEP_S, Timeline, show_offset
 from ruc_core.case.elements import Unit
+from ruc_core.case.notes import type_of
 from ruc_core.case.rules import Constraint
 from ruc_core.frames import pd
 
@@ -53,16 +54,28 @@ def lay_out(case: Case, brief: bool = True) -> dict[str, Layout]:
             tables[table.name] = _element_table(table, elements, brief)
     if rows := [row for unit in case.units for row in _curve_rows(unit)]:
         curves = _from_rows(schema.COST_CURVES, rows)
-        tables["cost_curves"] = _without_blank_columns(curves) if brief else curves
+        tables["cost_curves"] = without_blank_columns(curves) if brief else curves
     if rows := [(unit.id, *step) for unit in case.units for step in unit.startup_steps]:
         tables["startup_costs"] = _from_rows(schema.STARTUP_COSTS, rows)
     if case.outages:
         tables["outages"] = Layout(("line",), (case.outages,))
     if case.notes:
-        tables["notes"] = Layout(("note",), (case.notes,))
+        tables["notes"] = notes_table(case.notes)
     tables |= _series_tables(case, brief)
     rows = [("format_version", _format_version(case, tables)), *_settings(case, brief)]
     return {"settings": _from_rows(schema.SETTINGS, rows)} | tables
+
+
+def notes_table(notes: Sequence[str]) -> Layout:
+    """A type is written only where an older version of the format would lose it."""
+    texts = [str(note) for note in notes]
+    types = [
+        None if type_of(note) is type_of(text) else str(type_of(note))
+        for note, text in zip(notes, texts, strict=True)
+    ]
+    if not any(types):
+        return Layout(("note",), (texts,))
+    return Layout(("note", "note_type"), (texts, types))
 
 
 def _format_version(case: Case, tables: Mapping[str, Layout]) -> int:
@@ -114,7 +127,7 @@ def _curve_rows(unit: Unit) -> list[tuple[Any, ...]]:
     return [(unit.id, mw, cost.get(mw), fuel.get(mw)) for mw in sorted(cost | fuel)]
 
 
-def _without_blank_columns(table: Layout) -> Layout:
+def without_blank_columns(table: Layout) -> Layout:
     named = zip(table.header, table.columns, strict=True)
     kept = {name: cells for name, cells in named if any(cell is not None for cell in cells)}
     return Layout(tuple(kept), tuple(kept.values()))

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ruc_core.arrays import Floats, Ints
-from ruc_core.case import NO_WASTE, Case, Day
+from ruc_core.case import Case, Day, NoteType
 from ruc_core.formulation.holdings import Holdings
 from ruc_core.lp import Linear, Program
 from ruc_core.planning import Problem
@@ -86,7 +86,7 @@ def add_store_ranges(
     given = program.variables("given", shape, high=power)
     taken = program.variables("taken", shape, high=charge)
     # If the source allows both at once, so does the relaxation, whose bound then holds there too.
-    loose = 2.0 if case.noted(NO_WASTE) else 1.0
+    loose = 2.0 if case.noted(NoteType.SOURCE_STORES_MAY_WASTE) else 1.0
     program.at_most("store_one_way", given, discharging * (power * loose), where=lossy)
     program.at_most("store_one_way", taken, (1 - discharging) * (charge * loose), where=lossy)
     low = given - taken

@@ -12,7 +12,8 @@ from ruc_core.io.native.write import write_tables
 _HOW_TO = (
     "Type your grid over the made-up example. Only settings, buses, lines, units and load are "
     "needed; leave other sheets empty or delete them. Bold columns are required, and a blank "
-    "cell takes its default. Point at a header to see what it means."
+    "cell takes its default. Point at a header to see what it means. A grid's own rules go in "
+    "constraints with constraint_terms, reserves with reserve_offers, and fuels."
 )
 
 
@@ -31,6 +32,7 @@ def write_template(path: str | os.PathLike[str]) -> Path:
             header = tuple(column.name for column in schema.TABLES[name].columns)
             tables[name] = _with_columns(example.get(name), header)
     given = dict(zip(*example["settings"].columns, strict=True))
+    given["format_version"] = schema.FORMAT_VERSION  # or an older release would skip the rules
     names = [column.name for column in schema.SETTING_ROWS]
     tables["settings"] = Layout(("setting", "value"), (names, [given.get(n) for n in names]))
     # The sheets that the example fills come first.

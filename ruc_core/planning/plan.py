@@ -176,6 +176,7 @@ class Plan:
                 "storage": {
                     store.id: {"initial_mwh": store.initial_mwh} for store in day.case.stores
                 },
+                **_running_totals(day),
             },
             **({"series": _series(day)} if day.case.settings.horizon_h else {}),
             "violations": [item.to_dict() for item in self.violations],
@@ -200,6 +201,11 @@ class Plan:
         names = ("mw", "low_mw", "high_mw", "reserve_mw")
         states = {"on": self.on.astype(int), "standby": self.standby.astype(int)}
         return states | {name: getattr(self, name) for name in names}
+
+
+def _running_totals(day: Day) -> dict[str, dict[str, dict[str, float | None]]]:
+    totals = {each.id: {"used": each.used} for each in day.case.constraints if each.per == "day"}
+    return {"constraints": totals} if totals else {}
 
 
 def _offsets(day: Day) -> dict[str, list[int | None]]:

@@ -1,7 +1,7 @@
 """What turns out to be in doubt for a plan: notes of its case's import, and its cables."""
 
 from ruc_core import text
-from ruc_core.case import APPROXIMATE, MAY_END_FULLER, NO_WASTE
+from ruc_core.case import APPROXIMATE, NoteType
 from ruc_core.planning import Plan, Problem
 from ruc_core.validation import hours_that_may_burn
 
@@ -14,8 +14,8 @@ def doubts(plan: Plan, would_waste: bool) -> list[str]:
     With no doubt, the plan obeys the source's rules for storage, and its bound holds under them.
     """
     case = plan.problem.case
-    found = case.noted(NO_WASTE) * would_waste
-    if (pinned := case.noted(MAY_END_FULLER)) and _ends_fuller(plan):
+    found = case.noted(NoteType.SOURCE_STORES_MAY_WASTE) if would_waste else []
+    if (pinned := case.noted(NoteType.SOURCE_STORES_END_EXACTLY)) and _ends_fuller(plan):
         found += pinned
     return [APPROXIMATE + note for note in found]
 

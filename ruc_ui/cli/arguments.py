@@ -6,8 +6,8 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from ruc_core.case import Case
-from ruc_core.io import GUESSED, AnyImported, bundled_cases, load_case, require_exact
+from ruc_core.case import Case, NoteType
+from ruc_core.io import AnyImported, bundled_cases, load_case, require_exact
 from ruc_core.methods import BASELINES, CHALLENGERS
 from ruc_core.planning import OPTIONS, Options
 from ruc_core.studies import case_to_plan
@@ -116,9 +116,8 @@ def execution_of(args: argparse.Namespace) -> dict[str, Any]:
 
 def open_case(args: argparse.Namespace, tell_guesses: bool = True) -> Case:
     case = _find_case(args.case)
-    for note in case.notes if tell_guesses else ():
-        if GUESSED in note:
-            tell(note)
+    for note in case.noted(NoteType.ENCODING_GUESSED) if tell_guesses else ():
+        tell(note)
     return held_strictly(args, case)
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ruc_core.case import Case, cautions, sources_of
+from ruc_core.case import PROVIDERS, QUANTITIES, Case, cautions, match, sources_of
 from ruc_core.io import Imported
 from ruc_core.planning import Problem
 from ruc_core.text import RESTS_ON_IMPORT, count, listing
@@ -10,6 +10,7 @@ from ruc_ui.cli.streams import say
 from ruc_ui.cli.tables import say_list, say_prose, say_table
 from ruc_ui.report.wording import span_text
 
+_MOST_MATCHES = 20
 _KINDS = {
     "buses": "Buses",
     "lines": "Lines",
@@ -18,6 +19,9 @@ _KINDS = {
     "farms": "Wind farms",
     "plants": "Profiled plants",
     "stores": "Storage",
+    "fuels": "Fuels",
+    "constraints": "Constraints",
+    "reserves": "Reserves",
 }
 
 
@@ -62,8 +66,21 @@ def say_case(case: Case) -> None:
         rows.append(["Solar and load", listing(facts["solar_and_load"], 6)])
     actual = ", with actual wind" if facts["actual_wind"] else ""
     say_table([*rows, ["Data", span_of(facts) + actual]], "<<")
+    say_list("Patterns in the rules", _patterns(case))
     say_list("Warnings", cautions(case))
     say_list("Notes", case.notes)
+
+
+def _patterns(case: Case) -> list[str]:
+    """A pattern that matches too much or too little is no fault, so only the user can tell."""
+    names = [(term.element, QUANTITIES[term.quantity]) for term in case.constraint_terms]
+    names += [(offer.provider, PROVIDERS) for offer in case.reserve_offers]
+    lines = []
+    for name, fields in dict.fromkeys(names):
+        field, indices = match(case, name, fields)
+        if (ids := [getattr(case, field)[at].id for at in indices]) != [name]:
+            lines.append(f"{name} stands for {listing(ids, _MOST_MATCHES)}.")
+    return list(dict.fromkeys(lines))
 
 
 def say_heading(problem: Problem, subject: str) -> None:

@@ -15,6 +15,7 @@ from ruc_core.case import (
     case_digest,
     check_case,
     forecast_tables,
+    schema,
     series_columns,
     series_ids,
     with_columns,
@@ -25,6 +26,7 @@ from ruc_core.io import Pasted
 from ruc_core.planning import Options, Problem
 from ruc_core.studies import Outage, case_to_plan
 from tests.daily.grids import UNITS, forecast, town
+from tests.io.native.ruled import ruled_folder
 from tests.release.observe import STORED
 
 JUNE_2 = dt.date(2021, 6, 2)
@@ -159,8 +161,10 @@ def test_outages_become_unit_max_and_the_lowest_holds():
 
 
 @pytest.mark.parametrize("table", forecast_tables())
-def test_every_table_that_is_known_in_advance_can_be_given(table):
-    case = without_tables(ruc_core.load_case(STORED / "case"), [table])
+def test_every_table_that_is_known_in_advance_can_be_given(table, tmp_path):
+    is_new = schema.SERIES_TABLES[table].since == 3
+    case = ruc_core.load_case(ruled_folder(tmp_path) if is_new else STORED / "case")
+    case = without_tables(case, [table])
     name, values = series_ids(case, table)[0], np.arange(len(case.series)) + 0.5
     given = series_columns(with_columns(case, table, {name: values}))
     assert given[table][name].tolist() == values.tolist()

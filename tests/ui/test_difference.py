@@ -4,10 +4,13 @@ import numpy as np
 
 from ruc_core.case.case import Case, Series, Settings
 from ruc_core.case.elements import Bus, Store, Unit
+from ruc_core.case.rules import Offer, ReserveProduct
+from ruc_core.io import TableEdit, edit_tables, load_case
 from ruc_core.planning.options import Options
 from ruc_core.planning.problem import Problem
 from ruc_core.studies.compare.run import compare_problem
-from ruc_ui.web.runs.difference import saving
+from ruc_ui.web.runs.difference import _settings, saving
+from tests.io.native.ruled import ruled_folder
 
 # Base runs out at 100 MW. A 10 MWh store moves 10 MWh from 50 $/MWh to 10 $/MWh, saving 400 $.
 PEAKY = Case(
@@ -50,3 +53,26 @@ def test_a_saving_inside_the_gap_is_not_called_one():
 def test_costs_in_different_currencies_are_not_subtracted():
     euros = replace(PEAKY, settings=Settings(currency="€"))
     assert "cannot be compared" in saving(solved(PEAKY), solved(euros))
+
+
+def test_a_battery_gets_no_credit_for_a_change_of_the_rules():
+    ruled = replace(WITH_BATTERY, reserves=(ReserveProduct("Fast", mw=1),))
+    priced = replace(ruled, reserve_offers=(Offer("Fast", "*e*k", price=9),))
+    assert saving(solved(replace(ruled, stores=())), solved(priced)).startswith("Against run A")
+
+
+def test_the_inputs_that_differ_name_the_rules_and_their_hours(tmp_path):
+    case = load_case(ruled_folder(tmp_path))
+    cells = [
+        ("fuels", 1, "price", "9"),
+        ("constraint_terms", 3, "weight", "0.2"),
+        ("reserve_offers", 0, "price", "2"),
+        ("line_limit", 1, "L2", ""),
+    ]
+    other = edit_tables(case, [TableEdit("type", *cell) for cell in cells])
+    assert _settings(solved(case), solved(other))[-4:] == [
+        ("Fuels that differ", "Gas", "Gas"),
+        ("Constraints that differ", "Corridor", "Corridor"),
+        ("Reserves that differ", "Fast", "Fast"),
+        ("Hourly line limit", "L2", "none"),
+    ]

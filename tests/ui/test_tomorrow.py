@@ -9,16 +9,27 @@ from types import SimpleNamespace
 import pandas as pd
 import pytest
 
-from ruc_core.planning import UNWATCHED
+from ruc_core.io import load_case
+from ruc_core.planning import UNWATCHED, Watcher
 from ruc_core.studies import case_to_plan, learned_from, with_actuals
 from ruc_ui.store.catalogue import delete_case, get_case, save_case, saved_cases
 from ruc_ui.store.runs import load_run, run_info
 from ruc_ui.web.cases.uploads import keep_files
 from ruc_ui.web.settings import Settings
 from ruc_ui.web.tomorrow import jobs
-from ruc_ui.web.tomorrow.draft import NO_PLAN, draft_of, example, grid_settings, planned_settings
+from ruc_ui.web.tomorrow.draft import (
+    NO_PLAN,
+    STATE_HEADINGS,
+    draft_of,
+    example,
+    grid_settings,
+    outage_choices,
+    planned_settings,
+    state_rows,
+)
 from ruc_ui.web.tomorrow.plans import earlier_plans, solved_already
 from tests.daily.grids import UNITS, forecast, town
+from tests.io.native.ruled import ruled_folder
 
 
 def token_of(grid, hour="1"):
@@ -88,6 +99,26 @@ def test_a_plan_belongs_to_one_grid_whatever_its_title_or_later_its_name(at_once
     assert grid_settings({"case": first, "run": run}).case.units[0].max_mw == 100
     assert "No history" in jobs.start_scoring(run, forecast("2030-01-01", 2), "")["said"]
     assert [get_case(name).series.wind_history for name in (first, twin)] == [None, None]
+
+
+def test_a_cancelled_scoring_saves_nothing_and_leaves_the_history_alone(at_once, monkeypatch):
+    name = save_case(town(None))
+    run, context = planned(name), SimpleNamespace(watcher=Watcher(cancelled=lambda: True))
+    monkeypatch.setattr(jobs, "submit", lambda work, payload, *_, **__: work(payload, context))
+    said = jobs.start_scoring(run, forecast("2030-01-01", 2), "")["said"]
+    assert (get_case(name).series.wind_history, runs_listed(name)) == (None, {run})
+    assert "cancelled" in said
+
+
+def test_a_daily_rules_total_is_typed_in_the_state_and_a_line_is_marked_out(tmp_path):
+    grid = load_case(ruled_folder(tmp_path))
+    line = next(value for value, label in outage_choices(grid).items() if label == "Line L1")
+    *_, rule = rows = state_rows(grid, [])
+    assert rule == ["Carbon", None, None, None, None, 40]
+    typed = [{"kind": "type", "row": len(rows) - 1, "column": STATE_HEADINGS[-1], "text": "70"}]
+    case = draft_of(grid, token_of(grid), None, NO_PLAN, typed, [[line, "1", "1", None]]).case
+    assert case.constraints[2].used == 70
+    assert case.day().lines_out[0].tolist() == [True, False]
 
 
 def test_two_days_that_are_scored_at_once_both_reach_the_history(at_once, monkeypatch):

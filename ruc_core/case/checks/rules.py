@@ -94,7 +94,8 @@ def _constraint_problems(
         yield "id", "has no rows in constraint_terms, so there is nothing to add up"
     if constraint.min > constraint.max:
         yield "min", f"has min {constraint.min:g} above max {constraint.max:g}"
-    if has_series and np.isinf(_bounds(case, index)).all():
+    # A plan's own hours may all lie outside those in which the constraint applies.
+    if has_series and not case.settings.horizon_h and np.isinf(_bounds(case, index)).all():
         yield "max", "has no bound; give it a min, a max or both"
     if constraint.used is not None and constraint.per == "step":
         yield "used", "holds in each step, so it has no running total; leave this blank"

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from ruc_core.case.case import Case
+from ruc_core.case.checks.idle_rules import idle_rule_cautions
 from ruc_core.case.elements import Unit
 from ruc_core.case.islands import Islands
 from ruc_core.case.names import some
@@ -20,6 +21,7 @@ def cautions(case: Case) -> list[str]:
         for cause in _why_stuck(unit):
             stuck[cause].append(unit.id)
     said = [f"{some(ids)} {cause}." for cause, ids in stuck.items()]
+    said += dict.fromkeys(idle_rule_cautions(case))
     islands = Islands.of(case)
     return [*said, islands.describe(case)] if islands.split else said
 

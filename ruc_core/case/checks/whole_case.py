@@ -34,8 +34,9 @@ def check_case(case: Case) -> Case:
 
 def checked(case: Case, findings: Findings) -> Case:
     """The same for a reader, whose `findings` know the file and row of each element."""
-    for flaw in _flaws(case, findings.unread):
-        findings.flaw(flaw)
+    with np.errstate(invalid="ignore"):  # one check may meet an infinity that another refuses
+        for flaw in _flaws(case, findings.unread):
+            findings.flaw(flaw)
     findings.raise_faults()
     case = uprated(case)
     for flaw in forbidden_states(case.day()):

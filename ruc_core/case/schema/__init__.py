@@ -46,7 +46,10 @@ FORMAT_VERSION = 3
 NOTES = Table(
     "notes",
     "What an import assumed or left out. Shown with the case.",
-    (Column("note", Kind.TEXT, "One remark.", required=True),),
+    (
+        Column("note", Kind.TEXT, "One remark.", required=True),
+        Column("note_type", Kind.TEXT, "Set by the program, on a note that it acts on.", since=3),
+    ),
 )
 
 # Each row of these is an object in a field of `Case`. Those with a `noun` have ids.

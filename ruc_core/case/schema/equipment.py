@@ -105,7 +105,7 @@ UNITS = Table(
         added("shutdown_cost", "Per stop. Results count it among the start-up costs.", "0", 0),
         hours("min_up_h", "The fewest hours on after a start.", "1"),
         hours("min_down_h", "The fewest hours off after a stop.", "1"),
-        limit("ramp_mw_per_h", "The most that output changes in an hour.", "`max_mw`"),
+        limit("ramp_mw_per_h", "The most that output changes in an hour.", "no limit"),
         limit("ramp_up_mw_per_h", "The same, upwards only.", "`ramp_mw_per_h`"),
         limit("ramp_down_mw_per_h", "The same, downwards only.", "`ramp_mw_per_h`"),
         limit("startup_mw", "The most output in its first hour.", "`min_mw` or ramp, the larger"),

@@ -12,6 +12,7 @@ from ruc_core.case import (
     LARGEST_OFFSET_S,
     STEP_S,
     Case,
+    Constraint,
     LocalClock,
     Timeline,
     as_seen,
@@ -77,6 +78,7 @@ def _parsed(saved: Any, case: Case, file: str) -> PastPlan:
             case,
             units=_begun(case.units, initial["units"], *UNIT_STATE),
             stores=_begun(case.stores, initial["storage"], "initial_mwh"),
+            constraints=_with_totals(case.constraints, initial.get("constraints", {})),
         )
     series = {
         table: {name: np.array(mw, dtype=float).reshape(hours) for name, mw in columns.items()}
@@ -129,6 +131,13 @@ def _begun(elements: Sequence[Any], saved: Any, *names: str) -> tuple[Any, ...]:
         replace(item, **{name: number(saved[item.id].get(name)) for name in names})
         for item in elements
     )
+
+
+def _with_totals(constraints: Sequence[Constraint], saved: Any) -> tuple[Constraint, ...]:
+    """The grid may have gained a daily rule since the plan was made, or lost one."""
+    totals: dict[str, Any] = {each.id: {} for each in constraints}
+    totals |= {each.id: saved.get(each.id, {}) for each in constraints if each.per == "day"}
+    return _begun(constraints, totals, "used")
 
 
 def _timeline(saved: Any, hours: int) -> Timeline:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ruc_core.case import APPROXIMATE, Findings, limits
+from ruc_core.case import APPROXIMATE, Findings, Note, NoteType, limits, reworded
 from ruc_core.text import listing
 
 NAMES_SHOWN = 12
@@ -39,12 +39,13 @@ class Report(Findings):
 
     def note_code_page(self, guess: str | None) -> None:
         if guess:
-            self.note(f"The text is not Unicode and was read as {guess}; check the names")
+            text = f"The text is not Unicode and was read as {guess}; check the names"
+            self.note(Note(text, NoteType.ENCODING_GUESSED))
 
     @property
     def summary(self) -> tuple[str, ...]:
         return tuple(
-            f"{what}: {listing(list(names), NAMES_SHOWN)}." if names else f"{what}."
+            reworded(what, f"{what}: {listing([*names], NAMES_SHOWN)}." if names else f"{what}.")
             for what, names in self._elements.items()
         )
 

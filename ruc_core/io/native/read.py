@@ -10,6 +10,8 @@ from ruc_core.case import (
     Case,
     Findings,
     Ids,
+    Note,
+    NoteType,
     Series,
     Settings,
     checked,
@@ -57,8 +59,14 @@ def read_source(source: Source, name: str) -> Case:
     no_outages = () if settings.pop("no_outages", False) else None
     outages = tuple(record["line"] for record in records["outages"]) or no_outages
     case = Case(Settings(**settings), series=series, outages=outages, **elements)
-    notes = tuple(record["note"] for record in records["notes"])
+    notes = tuple(map(_note, records["notes"]))
     return checked(replace(case, notes=notes), findings)
+
+
+def _note(record: Record) -> str:
+    """A type that a later release has added is passed over."""
+    text, kind = str(record["note"]), record.get("note_type")
+    return Note(text, NoteType(kind)) if kind in set(NoteType) else text
 
 
 def _open_tables(source: Source) -> None:
@@ -107,7 +115,8 @@ def _records(source: Source) -> tuple[dict[str, list[Record]], dict[str, Ids]]:
 def _is_ours(source: Source, table: schema.Table) -> bool:
     """People keep their own remarks on a sheet called Notes."""
     sheet = read_tables.open_sheet(source, table)
-    if table is schema.NOTES and [plain(name) for name in sheet.header if name] != ["note"]:
+    header = [plain(name) for name in sheet.header if name]
+    if table is schema.NOTES and header not in (["note"], ["note", "note_type"]):
         source.findings.notes.append(f"{sheet.file} has no note column, so was not read.")
         return False
     return True

@@ -9,7 +9,16 @@ been read back and found to be the new case.
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ruc_core.case import Case, Findings, Layout, approximations_in, lay_out, schema
+from ruc_core.case import (
+    Case,
+    Findings,
+    Layout,
+    approximations_in,
+    lay_out,
+    notes_table,
+    schema,
+    without_blank_columns,
+)
 from ruc_core.errors import Fault, InputError
 from ruc_core.io.native import read_tables
 from ruc_core.io.native.read import read_source
@@ -99,9 +108,10 @@ class _Old:
         """The old and new notes, less those that reading the files adds each time."""
         place = self._source.findings.places.get("notes")
         notes, stored = self._case.notes if self._case else (), len(place.rows) if place else 0
-        wanted = [note for note in new.columns[0] if note not in notes[stored:]]
-        old, now = (replace(new, columns=(each,)) for each in (notes[:stored], wanted))
-        return old if old.rows else None, now if now.rows else None
+        wanted = [row for row, note in enumerate(new.columns[0]) if note not in notes[stored:]]
+        columns = tuple([column[row] for row in wanted] for column in new.columns)
+        old, now = notes_table(notes[:stored]), without_blank_columns(replace(new, columns=columns))
+        return old if old.rows else None, now if wanted else None
 
 
 def _misread(source: Source, name: str, tables: Tables) -> tuple[set[str], list[Fault]]:

@@ -11,6 +11,7 @@ from ruc_core.case import Case, Findings, Layout, clean, lay_out, quoted, schema
 from ruc_core.errors import InputError
 from ruc_core.io.native.edit_notes import column_notes, is_blank, row_name
 from ruc_core.io.native.read import read_source
+from ruc_core.io.native.rule_edits import pattern_notes, with_new_ids
 from ruc_core.io.native.source import Source
 
 _MEASURED = ("", " forecast", " actual")  # what may follow an id in a series' header
@@ -31,14 +32,16 @@ def edit_tables(case: Case, edits: Sequence[TableEdit]) -> Case:
     """A checked copy whose notes say what was changed.
 
     The edits are checked together. Whatever names an element follows it to a new id, and an
-    element that is removed takes its own rows and columns of other tables with it.
+    element that is removed takes its own rows and columns of other tables with it. A rule that
+    names it is a fault instead, since without that row the rule would mean something else.
     """
     shown = lay_out(case, brief=False)
     # Brief, so that a value which follows from another goes on following it.
     stated = lay_out(case) | {"settings": shown["settings"]}
     tables = EditedTables(stated | {"units": _ramps_apart(stated["units"])}, edits)
     read = read_source(Source.of_layouts(tables.to_read(), Findings()), case.name)
-    notes = EditedTables(shown, edits).notes(lay_out(read, brief=False))
+    notes = [*EditedTables(shown, edits).notes(lay_out(read, brief=False))]
+    notes += pattern_notes(case, read, tables.new_ids)
     return replace(read, notes=(*case.notes, *notes, *read.notes[len(case.notes) :]))
 
 
@@ -103,16 +106,26 @@ class EditedTables:
             else:
                 self._remove(edit.table, edit.row)
 
+    @property
+    def new_ids(self) -> dict[str, dict[str, str]]:
+        """By the field of `Case`, the new id of each element that was given one."""
+        owners = (table for table in schema.OBJECT_TABLES if table.noun)
+        return {t.field: self._new_ids(t.name) for t in owners if t.name in self.origins}
+
+    def _new_ids(self, owner: str) -> dict[str, str]:
+        ids = zip(self.origins[owner], self.layouts[owner].columns[0], strict=True)
+        return {
+            self._before[owner].columns[0][origin]: str(cell)
+            for origin, cell in ids
+            if isinstance(cell, _Typed) and cell and not self._is_added(owner, origin)
+        }
+
     def to_read(self) -> dict[str, Layout]:
         """With new ids carried into the other tables, and typed cells as plain text."""
-        tables = dict(self.layouts)
+        tables = with_new_ids(self.layouts, self.new_ids, lambda cell: isinstance(cell, _Typed))
         for owner, origins in self.origins.items():
             ids = dict(zip(origins, self.layouts[owner].columns[0], strict=True))
-            new_ids = {
-                self._before[owner].columns[0][origin]: str(cell)
-                for origin, cell in ids.items()
-                if isinstance(cell, _Typed) and cell and not self._is_added(owner, origin)
-            }
+            new_ids = self._new_ids(owner)
             for name, at in _references(tables, owner):
                 moved = [_followed(cell, ids, new_ids) for cell in tables[name].columns[at]]
                 tables[name] = _with_column(tables[name], at, moved)

@@ -10,6 +10,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.comments import Comment
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.datavalidation import DataValidation
 
 from ruc_core.case import Layout, limits, schema
 from ruc_core.errors import InputError
@@ -50,12 +51,20 @@ def _write_sheet(sheet: Any, table: Layout, explained: bool) -> None:
         style.width = min(max(longest, 8) + 3, _WIDEST)
         if name in known and known[name].kind is schema.Kind.ID:
             style.number_format = "@"  # or Excel makes 7 of 007, and a date of 1-2
+        if explained and name in known and known[name].choices:
+            sheet.data_validations.append(_drop_down(known[name], get_column_letter(at)))
     header = [_header(sheet, name, known.get(name)) for name in table.header]
     if explained:
         _explain(header, known, schema.SERIES_TABLES.get(sheet.title))
     sheet.append(header)
     for row in zip(*columns, strict=True):
         sheet.append([_cell(sheet, value) for value in row])
+
+
+def _drop_down(column: schema.Column, letter: str) -> DataValidation:
+    """It refuses nothing, since the reader knows more spellings than it lists."""
+    listed, cells = ",".join(column.choices), f"{letter}2:{letter}{_EXCEL_ROWS}"
+    return DataValidation("list", f'"{listed}"', allow_blank=True, sqref=cells)
 
 
 def _header(sheet: Any, name: str, column: schema.Column | None) -> Any:

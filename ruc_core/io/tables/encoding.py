@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from ruc_core.case import quoted
+from ruc_core.case import Note, NoteType, quoted
 from ruc_core.errors import Fault, InputError
 
 _MARKS = (
@@ -49,7 +49,6 @@ _LANGUAGES = {
     "cp850": "MS-DOS",
     "mac_roman": "Macintosh",
 }
-GUESSED = "is not Unicode"  # in every note of a guess
 # Polish, Czech and Slovak letters that the Western page would show as symbols, or not at all.
 _CENTRAL = re.compile(rb"[\x8d\x8f\x9d]|[\xa3\xa5\xaf\xbc][a-z\xe0-\xff]|[a-z][\xb3\xb9\xbe\xbf]")
 
@@ -107,9 +106,10 @@ def guess_note(what: str, files: Iterable[bytes], page: str, setting: str = "") 
     text = _legacy_sample(files).decode(page, errors="replace")
     word = next((each for each in re.split(r'[\n,;\t|"]', text) if not each.isascii()), "")
     other = f", or give {setting}" if setting else ""
-    return (
-        f"{what} {GUESSED}, and was read as {page} ({_LANGUAGES[page]}), which gives "
-        f"{quoted(word)}. If that is wrong, save it as CSV UTF-8{other}."
+    return Note(
+        f"{what} is not Unicode, and was read as {page} ({_LANGUAGES[page]}), which gives "
+        f"{quoted(word)}. If that is wrong, save it as CSV UTF-8{other}.",
+        NoteType.ENCODING_GUESSED,
     )
 
 

@@ -13,6 +13,8 @@ from ruc_core.case import (
     Case,
     Findings,
     LocalClock,
+    Note,
+    NoteType,
     Place,
     Timeline,
     WindHistory,
@@ -27,6 +29,7 @@ from ruc_core.case import (
     schema,
     series_columns,
     some,
+    type_of,
     with_columns,
     without_tables,
 )
@@ -42,12 +45,12 @@ from ruc_core.io import (
 from ruc_core.planning import Plan
 from ruc_core.studies.backtest.handover import State
 from ruc_core.studies.backtest.replay import replayed
+from ruc_core.studies.daily.day_totals import note_unknown_totals, with_totals_so_far
 from ruc_core.studies.daily.history import recorded_history
 from ruc_core.studies.daily.horizon import (
     case_hours,
     clock_for,
     forecast_hours,
-    hour_of_day,
     hours_played,
     read_hours,
     rows_of_case,
@@ -56,8 +59,9 @@ from ruc_core.studies.daily.outages import Outage, with_outages
 from ruc_core.text import count
 
 _BOUNDS = ("wind_low", "wind_high", "wind_total")
-_ROUNDING_MWH = 2e-5  # of a day of six decimals, which must not make a plan overspend
-_NO_STATE = "No state was given, so units and stores begin as in the case."
+_NO_STATE = Note(
+    "No state was given, so units and stores begin as in the case.", NoteType.NO_STATE_GIVEN
+)
 
 
 def case_to_plan(
@@ -94,14 +98,16 @@ def case_to_plan(
     if past is not None:
         clock = planned.timeline
         findings.notes += doubts_between({source: clock, past.file: past.hours})
-        planned = _with_energy_used(_after(past, clock, findings).applied_to(planned), past, clock)
+        planned = _after(past, clock, findings).applied_to(planned)
+        planned = with_totals_so_far(planned, past, _as_planned(past).day())
     elif state is not None:
         planned = with_state_table(planned, state, findings)
     elif forecast is not None:
         findings.notes.append(_NO_STATE)
     if state is not None:
-        planned = replace(planned, notes=tuple(note for note in case.notes if note != _NO_STATE))
-    _note_energy(planned, findings)
+        kept = (note for note in case.notes if type_of(note) is not NoteType.NO_STATE_GIVEN)
+        planned = replace(planned, notes=tuple(kept))
+    note_unknown_totals(planned, findings)
     return checked(with_outages(planned, outages, findings), findings)
 
 
@@ -119,7 +125,8 @@ def case_of_plan(past: PastPlan) -> Case:
 
 
 def _as_planned(past: PastPlan) -> Case:
-    case = replace(over(past.case, past.hours), units=past.case.units)
+    case = over(past.case, past.hours)
+    case = replace(case, units=past.case.units, constraints=past.case.constraints)
     if past.series:  # it has every series that was used, so the case's own are not wanted
         case = without_tables(case, forecast_tables())
     for table, columns in past.series.items():
@@ -146,10 +153,14 @@ def over(case: Case, hours: Timeline) -> Case:
         utc_offset_s=case.clock.offsets_to_keep(hours),
         wind_history=_history_before(case, hours),
     )
-    units = case.units
-    if rows[0] != case.day().rows.start or not case.settings.horizon_h:
-        units = tuple(replace(unit, energy_used_mwh=None) for unit in units)  # it was for then
-    return replace(case, settings=settings, series=series, units=units)
+    # What has been used of a daily limit is given for the case's own first hour, and no other.
+    units, constraints = case.units, case.constraints
+    starts_elsewhere = rows[0] != case.day().rows.start
+    if starts_elsewhere or not case.settings.horizon_h:
+        units = tuple(replace(unit, energy_used_mwh=None) for unit in units)
+    if starts_elsewhere:
+        constraints = tuple(replace(constraint, used=None) for constraint in constraints)
+    return replace(case, settings=settings, series=series, units=units, constraints=constraints)
 
 
 def _history_before(case: Case, hours: Timeline) -> WindHistory | None:
@@ -267,7 +278,8 @@ def _report_lapsed_changes(
             if not np.isnan(columns[table][name]).any():
                 needed.append(heading)
             else:
-                (prices if table == "unit_price" else others).append(heading)
+                is_price = schema.SERIES_TABLES[table].holds == "prices"
+                (prices if is_price else others).append(heading)
     if needed:
         cause = (
             f"has no column for {some(needed, 30)}, which the case gives in each of its own hours "
@@ -299,34 +311,3 @@ def _after(past: PastPlan, clock: Timeline, findings: Findings) -> State:
     case = _as_planned(past)
     inflow_mw = case.day().inflow_mw[:played]
     return State.after(case, on, unit_mw, past.stores["mw"][:played], inflow_mw)
-
-
-def _with_energy_used(case: Case, past: PastPlan, clock: Timeline) -> Case:
-    """What the earlier plan, and any before it, spent of the daily energy since midnight."""
-    played = hours_played(past, clock)
-    since_midnight_h = min(hour_of_day(clock), played + 1)
-    if clock.dated and past.hours.dated:  # the clocks may have changed since
-        earlier = LocalClock.of(case.settings.time_zone, clock).placed(past.hours)
-        today = earlier.labels[:played] >= clock.labels[0].astype("datetime64[D]")
-        since_midnight_h = today.sum() + (today.all() and hour_of_day(earlier) > 0)
-    spent = past.units["mw"][max(played - since_midnight_h, 0) : played].sum(axis=0).tolist()
-    units = []
-    for unit, was, mwh in zip(case.units, past.case.units, spent, strict=True):
-        before = was.energy_used_mwh if since_midnight_h > played else 0.0
-        known = np.isfinite(unit.energy_max_mwh) and since_midnight_h and before is not None
-        used = max((before or 0.0) + mwh - _ROUNDING_MWH, 0.0)
-        units.append(replace(unit, energy_used_mwh=round(used, 6) if known else None))
-    return replace(case, units=tuple(units))
-
-
-def _note_energy(case: Case, findings: Findings) -> None:
-    unknown = [
-        unit.id
-        for unit in case.units
-        if np.isfinite(unit.energy_max_mwh) and unit.energy_used_mwh is None
-    ]
-    if unknown and (hour := hour_of_day(case.timeline)):
-        findings.notes.append(
-            f"With no energy_used_mwh in the state, the rest of the first day gets "
-            f"{1 - hour / 24:.0%} of the daily energy of {some(unknown)}."
-        )

@@ -1,55 +1,101 @@
-"""Outages as a control room lists them, which become cells of `unit_max`."""
+"""Outages as a control room lists them, which become cells of the hourly limits."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ruc_core.case import Case, Findings, Ids, quoted, with_columns
+from ruc_core.case import Case, Findings, Ids, quoted, schema, series_columns, with_columns
 
 
 @dataclass(frozen=True)
 class Outage:
     """From the hour `first` to the hour `last`, both included, as `Day.clock` gives them.
 
-    The unit can give at most `max_mw` then, or nothing at all with None.
+    The element can give or carry at most `max_mw` then, or nothing at all with None.
     """
 
-    unit: str
+    element: str
     first: str
     last: str
     max_mw: float | None = None
+    table: str = "units"  # or lines, or links
 
 
 def with_outages(case: Case, outages: Sequence[Outage], findings: Findings) -> Case:
     """The case, not yet checked. Where limits overlap, the lowest holds."""
-    ids, clock = Ids([unit.id for unit in case.units]), case.timeline
-    labels = np.array([str(hour) for hour in case.day().clock])
     for outage in outages:
-        name, ends = ids.find(outage.unit), (labels == outage.first, labels == outage.last)
-        if name is None:
-            findings.fault(f"unknown unit {quoted(outage.unit)}", "outages")
+        try:
+            at = _index(case, outage)
+            rows = _rows(case, outage)
+            limit = {"units": _limit_unit, "lines": _limit_line, "links": _limit_link}[outage.table]
+            case, what = limit(case, at, rows, outage.max_mw)
+        except ValueError as error:
+            findings.fault(str(error), "outages")
             continue
-        if not (ends[0].any() and ends[1].any()):
-            span = f"{clock.show(0)} to {clock.show(-1)}"
-            findings.fault(f"that of {quoted(name)} is outside the plan, {span}", "outages")
-            continue
-        first, last = np.flatnonzero(ends[0])[0], np.flatnonzero(ends[1])[-1]
-        at = list(ids.ids).index(name)
-        unit, given = case.units[at], case.series.unit_max_mw
-        if last < first:
-            findings.fault(f"that of {quoted(name)} ends before it begins", "outages")
-        elif outage.max_mw is not None and not 0 <= outage.max_mw <= unit.max_mw:
-            cause = f"{quoted(name)} can keep 0 to {unit.max_mw:g} MW, not {outage.max_mw:g}"
-            findings.fault(cause, "outages")
-        else:
-            # An outage is a maximum below the minimum, which 0 is not for every unit.
-            limit = outage.max_mw or (0.0 if unit.min_mw > 0 else unit.min_mw - 1)
-            most = np.full(len(clock), np.nan) if given is None else given[:, at].copy()
-            most[first : last + 1] = np.fmin(most[first : last + 1], limit)
-            case = with_columns(case, "unit_max", {name: most})
-            what = "is out" if limit < unit.min_mw else f"can give {limit:g} MW"
-            span = f"{clock.show(first)} through {clock.show(last)}"
-            findings.notes.append(f"{name} {what} from {span}.")
+        span = f"{case.timeline.show(rows.start)} through {case.timeline.show(rows.stop - 1)}"
+        findings.notes.append(f"{what} from {span}.")
     findings.raise_faults()
     return case
+
+
+def _index(case: Case, outage: Outage) -> int:
+    table = schema.TABLES[outage.table]
+    ids = [element.id for element in getattr(case, table.field)]
+    if (name := Ids(ids).find(outage.element)) is None:
+        raise ValueError(f"unknown {table.noun} {quoted(outage.element)}")
+    return ids.index(name)
+
+
+def _rows(case: Case, outage: Outage) -> slice:
+    labels, clock = np.array([str(hour) for hour in case.day().clock]), case.timeline
+    firsts, lasts = np.flatnonzero(labels == outage.first), np.flatnonzero(labels == outage.last)
+    whose = f"that of {quoted(outage.element)}"
+    if not (len(firsts) and len(lasts)):
+        raise ValueError(f"{whose} is outside the plan, {clock.show(0)} to {clock.show(-1)}")
+    if lasts[-1] < firsts[0]:
+        raise ValueError(f"{whose} ends before it begins")
+    return slice(int(firsts[0]), int(lasts[-1]) + 1)
+
+
+def _limit_unit(case: Case, at: int, rows: slice, max_mw: float | None) -> tuple[Case, str]:
+    unit = case.units[at]
+    _check_left(unit.id, max_mw, unit.max_mw)
+    # An outage is a maximum below the minimum, which 0 is not for every unit.
+    limit = max_mw or (0.0 if unit.min_mw > 0 else unit.min_mw - 1)
+    what = "is out" if limit < unit.min_mw else f"can give {limit:g} MW"
+    return _capped(case, "unit_max", unit.id, rows, limit), f"{unit.id} {what}"
+
+
+def _limit_line(case: Case, at: int, rows: slice, max_mw: float | None) -> tuple[Case, str]:
+    line = case.lines[at]
+    _check_left(line.id, max_mw, line.limit_mw)
+    case = _capped(case, "line_limit", line.id, rows, max_mw or 0.0)
+    return case, f"Line {line.id} {_carries(max_mw)}"
+
+
+def _limit_link(case: Case, at: int, rows: slice, max_mw: float | None) -> tuple[Case, str]:
+    """The limit holds in both directions, and raises neither."""
+    link = case.links[at]
+    _check_left(link.id, max_mw, max(link.limit_mw, link.reverse_limit_mw))
+    ratings_mw = np.minimum(case.day().link_ratings_mw[:, rows, at], max_mw or 0.0)
+    for table, mw in zip(("link_limit", "link_reverse_limit"), ratings_mw, strict=True):
+        case = _capped(case, table, link.id, rows, mw)
+    return case, f"Link {link.id} {_carries(max_mw)}"
+
+
+def _check_left(name: str, max_mw: float | None, rating_mw: float) -> None:
+    if max_mw is not None and not 0 <= max_mw <= rating_mw:
+        raise ValueError(f"{quoted(name)} can keep 0 to {rating_mw:g} MW, not {max_mw:g}")
+
+
+def _carries(max_mw: float | None) -> str:
+    return f"can carry {max_mw:g} MW" if max_mw else "is out"
+
+
+def _capped(case: Case, table: str, name: str, rows: slice, mw: ArrayLike) -> Case:
+    blank = np.full(len(case.series), np.nan)
+    column = series_columns(case).get(table, {}).get(name, blank).copy()
+    column[rows] = np.fmin(column[rows], mw)
+    return with_columns(case, table, {name: column})

@@ -60,8 +60,15 @@ def case_stats(day: Day) -> html.Div:
         stat("Units", mw(units_mw), ", ".join([units, *others])),
         stat("Wind", mw(wind_mw), farms) if case.farms else stat("Wind", "None"),
         stat("Storage", mw(store_mw), stores) if case.stores else stat("Storage", "None"),
+        *_rule_stats(case),
         stat("Data", span(case), dates or "Undated"),
     )
+
+
+def _rule_stats(case: Case) -> list[html.Div]:
+    kinds = {"constraint": len(case.constraints), "reserve": len(case.reserves)}
+    counts = [count(number, noun) for noun, number in kinds.items() if number]
+    return [stat("Rules", f"{sum(kinds.values()):,}", listing(counts))] if counts else []
 
 
 def note_list(notes: tuple[str, ...]) -> html.Ul:

@@ -1,12 +1,14 @@
 """How two saved runs differ: in what was asked, in what it costs, and in what is committed."""
 
+from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from dash import html
 
 from ruc_core import text
-from ruc_core.case import Case, Day
+from ruc_core.case import Case, Day, schema, series_columns
 from ruc_core.evaluate import Verdict
 from ruc_core.studies import ACTUAL, FORECAST, MEAN, WORST, Comparison, CostDifference, Judged
 from ruc_ui.figures.plans import commitment_differences
@@ -23,7 +25,13 @@ _WINDS = {
     WORST: "at the worst wind found",
     ACTUAL: "at the actual wind",
 }
-_RULES = ("must_take_wind", "reserve_uses_ramp", "system_ratio", "penalty_price")
+_RULES = ("must_take_wind", "reserve_uses_ramp", "system_ratio", "penalty_price", "co2_price")
+_EQUIPMENT = ("stores", "units", "lines", "farms", "plants", "links")
+# The rows that belong to each kind of rule, and their column that says to which.
+_PARTS = {
+    "constraints": ("constraint_terms", "constraint"),
+    "reserves": ("reserve_offers", "reserve"),
+}
 _PLANS = ("conventional", "robust")
 
 
@@ -128,13 +136,12 @@ def _same_day(a: Comparison, b: Comparison) -> bool:
     rules = all(
         getattr(first.case.settings, name) == getattr(second.case.settings, name) for name in _RULES
     )
-    return rules and all(map(_alike, _series(first), _series(second)))
+    same_series = all(map(_alike, _series(first), _series(second)))
+    return rules and same_series and not _hourly_changes(first, second)
 
 
 def _series(day: Day) -> list[np.ndarray]:
-    units, inflow = day.units, day.inflow_mw[:, day.inflow_mw.any(axis=0)]
-    changes = [units.max_mw, units.fixed, units.price, day.line_ratings_mw, inflow]
-    return [day.load_mw, day.wind_mw, day.plant_max_mw, *changes]
+    return [day.load_mw, day.wind_mw, day.plant_max_mw]
 
 
 def _alike(first: np.ndarray, second: np.ndarray) -> bool:
@@ -142,17 +149,50 @@ def _alike(first: np.ndarray, second: np.ndarray) -> bool:
 
 
 def _case_changes(before: Case, after: Case) -> list[tuple[str, str, str]]:
-    """For each kind of equipment, storage first, the items that only one case has in that form."""
+    """For each kind of equipment and of rule, storage first, the items that differ."""
     rows = []
-    for kind in ("stores", "units", "lines", "farms", "plants", "links"):
-        old, new = set(getattr(before, kind)), set(getattr(after, kind))
+    for kind in (*_EQUIPMENT, "fuels", *_PARTS):
+        old, new = _described(before, kind), _described(after, kind)
         if old != new:
-            only = [
-                text.listing(sorted(item.id for item in items)) or "none"
-                for items in (old - new, new - old)
-            ]
-            rows.append((f"{kind.capitalize()} that differ", only[0], only[1]))
+            rows.append((f"{kind.capitalize()} that differ", _only(old, new), _only(new, old)))
     return rows
+
+
+def _described(case: Case, kind: str) -> dict[str, object]:
+    """Each item by its id. A constraint's terms are part of it, as a reserve's offers are."""
+    if kind not in _PARTS:
+        return {item.id: item for item in getattr(case, kind)}
+    field, owner = _PARTS[kind]
+    parts, rows = getattr(case, field), case.indices_by(field, owner)
+    return {
+        item.id: (item, Counter(parts[at] for at in rows.get(item.id, ())))
+        for item in getattr(case, kind)
+    }
+
+
+def _hourly_changes(before: Day, after: Day) -> list[tuple[str, str, str]]:
+    """For each table of hourly changes, the columns that differ."""
+    rows, first, second = [], _hourly(before), _hourly(after)
+    for table, old in first.items():
+        if old != (new := second[table]):
+            rows.append((f"Hourly {table.replace('_', ' ')}", _only(old, new), _only(new, old)))
+    return rows
+
+
+def _hourly(day: Day) -> dict[str, dict[str, object]]:
+    """The cells that are not blank, by table, column and hour."""
+    tables = series_columns(day.case)
+    found: dict[str, dict[str, object]] = {table.name: {} for table in schema.HOURLY_TABLES}
+    for table, columns in found.items():
+        for name, column in tables.get(table, {}).items():
+            values = column[day.rows]
+            if cells := {int(hour): values[hour] for hour in np.flatnonzero(~np.isnan(values))}:
+                columns[name] = cells
+    return found
+
+
+def _only(own: Mapping[str, object], other: Mapping[str, object]) -> str:
+    return text.listing(sorted(id for id in own if own[id] != other.get(id))) or "none"
 
 
 def _settings(a: Comparison, b: Comparison) -> list[tuple[str, str, str]]:
@@ -168,7 +208,9 @@ def _settings(a: Comparison, b: Comparison) -> list[tuple[str, str, str]]:
         rows["Case fingerprint"] = rows.get("Case fingerprint", "")[:12]
     pairs = [(name, first.get(name, "none"), second.get(name, "none")) for name in first | second]
     changed = [pair for pair in pairs if pair[1] != pair[2]]
-    return [*changed, *_case_changes(a.problem.case, b.problem.case)] or [("None", "", "")]
+    changed += _case_changes(a.problem.case, b.problem.case)
+    changed += _hourly_changes(a.problem.day, b.problem.day)
+    return changed or [("None", "", "")]
 
 
 def _results(a: Comparison, b: Comparison) -> Any:

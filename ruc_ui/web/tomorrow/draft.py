@@ -12,6 +12,7 @@ from ruc_core.errors import InputError, RucError
 from ruc_core.io import Pasted, heading_of
 from ruc_core.planning import Plan
 from ruc_core.studies import Outage, case_to_plan
+from ruc_core.text import mw
 from ruc_ui.store.grids import was_made_for
 from ruc_ui.store.info import run_key
 from ruc_ui.store.runs import load_run, run_info
@@ -21,10 +22,11 @@ from ruc_ui.web.shell.editable import cells_of
 
 NO_PLAN = "none"
 SIDES = ("robust", "conventional")
-STATE_COLUMNS = ("unit", "initial_h", "initial_mw", "initial_mwh", "energy_used_mwh")
-STATE_HEADINGS = ("Unit", "Hours on or off", "MW", "MWh", "Used today")
+STATE_COLUMNS = ("unit", "initial_h", "initial_mw", "initial_mwh", "energy_used_mwh", "used")
+STATE_HEADINGS = ("Unit", "Hours on or off", "MW", "MWh", "Used today", "Rule's total today")
 STATE_NAME = "the edited table"
 _UNREADABLE = "the page's entries could not be read; reload it"
+_THEN = "\x1f"  # which no id can hold
 _drafting = threading.Lock()
 
 
@@ -60,12 +62,13 @@ def answers(run: str, asked: Settings) -> bool:
     def question(settings: Settings) -> object:
         case, day = settings.case, settings.case.day(settings.options.date)
         series = {
-            (table, name): mw[day.rows].tobytes()
+            (table, name): values[day.rows].tobytes()
             for table, columns in series_columns(case).items()
-            for name, mw in columns.items()
+            for name, values in columns.items()
         }
         methods = settings.rival.name, settings.robust.name
-        return run_key("", *methods, settings.options), day.clock, case.units, case.stores, series
+        state = case.units, case.stores, case.constraints
+        return run_key("", *methods, settings.options), day.clock, state, series
 
     return question(Settings.parse({"run": run})) == question(asked)
 
@@ -110,11 +113,12 @@ def _draft(grid: Case, entries: str) -> Draft:
 
 
 def state_rows(case: Case, typed: object) -> list[list[Any]]:
-    """A row of STATE_COLUMNS for each unit and store, with what was typed over it."""
+    """A row of STATE_COLUMNS for each unit, store and daily rule, with what was typed over it."""
     rows: list[list[Any]] = [
-        [u.id, u.initial_h, u.initial_mw, None, u.energy_used_mwh] for u in case.units
+        [u.id, u.initial_h, u.initial_mw, None, u.energy_used_mwh, None] for u in case.units
     ]
-    rows += [[store.id, None, None, store.initial_mwh, None] for store in case.stores]
+    rows += [[store.id, None, None, store.initial_mwh, None, None] for store in case.stores]
+    rows += [[c.id, None, None, None, None, c.used] for c in case.constraints if c.per == "day"]
     for edit in typed if isinstance(typed, list) else ():
         for cell in cells_of(edit):
             if 0 <= cell.row < len(rows) and cell.column in STATE_HEADINGS[1:]:
@@ -124,20 +128,32 @@ def state_rows(case: Case, typed: object) -> list[list[Any]]:
 
 def outages_in(sent: object) -> list[Outage]:
     try:
-        return [
-            Outage(str(unit), str(first), str(last), None if mw is None else float(mw))
-            for unit, first, last, mw in sent or []  # type: ignore[attr-defined]
-        ]
+        return [_outage(*each) for each in sent or []]  # type: ignore[attr-defined]
     except (OverflowError, TypeError, ValueError):
         raise InputError(_UNREADABLE) from None
+
+
+def outage_choices(grid: Case) -> dict[str, str]:
+    """A line or a link may have a unit's id, so its value begins with its table."""
+    choices = {unit.id: f"{unit.id} ({mw(unit.max_mw)})" for unit in grid.units}
+    choices |= {f"lines{_THEN}{line.id}": f"Line {line.id}" for line in grid.lines}
+    return choices | {f"links{_THEN}{link.id}": f"Link {link.id}" for link in grid.links}
+
+
+def _outage(choice: object, first: object, last: object, left_mw: Any) -> Outage:
+    table, _, element = str(choice).rpartition(_THEN)
+    if table not in ("", "lines", "links"):
+        raise ValueError
+    max_mw = None if left_mw is None else float(left_mw)
+    return Outage(element, str(first), str(last), max_mw, table or "units")
 
 
 def example(day: Day) -> str:
     """One of the case's own days as a forecast, with the columns that every new day needs."""
     case, columns = day.case, {}
     for table, own in series_columns(case).items():
-        for name, mw in own.items():
-            columns[heading_of(case, (table, name))] = mw[day.rows].round(3).tolist()
+        for name, values in own.items():
+            columns[heading_of(case, (table, name))] = values[day.rows].round(3).tolist()
     cells = zip(day.clock, *columns.values(), strict=True)
     rows = [["" if isinstance(c, float) and math.isnan(c) else c for c in row] for row in cells]
     header = ["time" if day.date else "hour", *columns]

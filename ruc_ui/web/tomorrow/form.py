@@ -28,6 +28,7 @@ from ruc_ui.web.tomorrow.draft import (
     draft_of,
     example,
     grid_settings,
+    outage_choices,
     outages_in,
     state_rows,
 )
@@ -40,7 +41,11 @@ ENTRIES = (
     (ids.OUTAGES, "data"),
 )
 _HINT = "CSV or Excel: hour or time, then MW for any farm, plant, area or bus"
-_MEANINGS = {c.name: c.meaning for c in (*schema.UNITS.columns, *schema.STORAGE.columns)}
+_MEANINGS = {
+    column.name: column.meaning
+    for table in (schema.UNITS, schema.STORAGE, schema.CONSTRAINTS)
+    for column in table.columns
+}
 _LEFT = Number(0, 1_000_000, "MW")
 
 
@@ -85,7 +90,8 @@ def _forecast_card(upload: str) -> html.Section:
 
 def _state_card(grid: Case, earlier: Mapping[str, str], key: str) -> html.Section:
     limited = any(math.isfinite(unit.energy_max_mwh) for unit in grid.units)
-    shown = {"initial_mwh": bool(grid.stores), "energy_used_mwh": limited}
+    has_daily_rule = any(constraint.per == "day" for constraint in grid.constraints)
+    shown = {"initial_mwh": bool(grid.stores), "energy_used_mwh": limited, "used": has_daily_rule}
     columns = [
         editable.column(at, title, _MEANINGS.get(name, ""), numeric=at > 0, editable=at > 0)
         for at, (name, title) in enumerate(zip(STATE_COLUMNS, STATE_HEADINGS, strict=True))
@@ -105,13 +111,14 @@ def _state_card(grid: Case, earlier: Mapping[str, str], key: str) -> html.Sectio
 
 
 def _outage_card(grid: Case) -> html.Section:
-    units = ui.choices({unit.id: f"{unit.id} ({mw(unit.max_mw)})" for unit in grid.units})
+    choices = ui.choices(outage_choices(grid))
+    element = dcc.Dropdown(choices, id=ids.UNIT, placeholder="Choose", clearable=False)
     left = ui.number_box(ids.LEFT_MW, if_blank="None")
     fields = [
-        ui.field("Unit", dcc.Dropdown(units, id=ids.UNIT, placeholder="Choose", clearable=False)),
+        ui.field("Unit, line or link", element),
         ui.field("First hour", ui.select(ids.FIRST, {}, "")),
         ui.field("Last hour", ui.select(ids.LAST, {}, "")),
-        ui.field("MW left", left, "For a unit that can still run, with a lower maximum."),
+        ui.field("MW left", left, "For one that is still in service, with a lower limit."),
         ui.button("Add", ids.ADD, symbol="plus-lg", disabled=True),
     ]
     parts = [
@@ -134,9 +141,12 @@ def _rows(case: Case, typed: object, draft: Draft) -> list[editable.Json]:
 def _listed(outages: object) -> list[html.Div]:
     rows = []
     for at, each in enumerate(outages_in(outages)):
-        what = f"can give {mw(each.max_mw)}" if each.max_mw else "is out"
+        name, verb = each.element, "give"
+        if each.table != "units":
+            name, verb = f"{schema.TABLES[each.table].noun.capitalize()} {name}", "carry"
+        what = f"can {verb} {mw(each.max_mw)}" if each.max_mw else "is out"
         hour = "hour " * each.first.isdecimal()
-        text = f"{each.unit} {what} from {hour}{each.first} through {hour}{each.last}."
+        text = f"{name} {what} from {hour}{each.first} through {hour}{each.last}."
         rows.append(ui.actions(html.Span(text), ui.button("Remove", ids.remove(at))))
     return rows
 
@@ -197,7 +207,7 @@ def _mark(_add: object, removals: list[Any], *given: Any) -> Any:
         left_in = [each for each, clicks in zip(marked, removals, strict=False) if not clicks]
         return left_in if any(removals) else no_update
     if not outage[0]:
-        raise InputError("choose the unit that is out")
+        raise InputError("choose the unit, line or link that is out")
     left = str(left or "").strip()
     return [*marked, [*outage, read_value(_LEFT, "the MW left", left) if left else None]]
 

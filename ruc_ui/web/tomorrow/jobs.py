@@ -62,6 +62,8 @@ def score(payload: Json, context: Context) -> Json:
     problem = Problem.pose(case, earlier.problem.options)
     a, b = (replace(side.plan, problem=problem) for side in (earlier.conventional, earlier.robust))
     comparison = judge_plans(problem, a, b, context.watcher)
+    if context.watcher.cancelled():
+        return {"said": "The scoring was cancelled. Nothing was saved, and no history changed."}
     run = save_run(comparison, info.case_name, info.name)
     return {"run": run.id, "said": _extend_history(info, case)}
 

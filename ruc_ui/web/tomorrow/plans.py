@@ -3,7 +3,9 @@
 import datetime as dt
 import functools
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import compress, islice
+
+import numpy as np
 
 from ruc_core.errors import RucError
 from ruc_core.text import listing, mwh
@@ -79,6 +81,11 @@ def _entries(run_id: str) -> _Entries:
         for ids, word in ((out, "out"), (derated, "derated")):
             if ids:
                 remarks.append(f"{listing(ids, _MOST_NAMED)} {word}")
+    is_out = day.lines_out.any(axis=0)
+    is_out = np.append(is_out, (day.link_ratings_mw == 0).all(axis=0).any(axis=0))
+    branches = [line.id for line in case.lines] + [link.id for link in case.links]
+    if cut := list(compress(branches, is_out)):
+        remarks.append(f"{listing(cut, _MOST_NAMED)} out")
     if case.settings.horizon_h and case.series.wind_actual_mw is not None:
         remarks.append("with actuals")
     start = day.clock[0] if day.date else f"Hour {day.clock[0]}"

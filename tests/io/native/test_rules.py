@@ -2,12 +2,14 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import openpyxl
 import pytest
 from pytest import approx
 
 import ruc_core
 from ruc_core.case import Constraint, Fuel, Offer, ReserveProduct, Term, case_digest, lay_out
-from ruc_core.io import load_case, write_case
+from ruc_core.io import load_case, write_case, write_template
+from ruc_ui.cli.main import main
 from tests.io.native.folders import assert_same, copy_of
 from tests.io.native.ruled import ruled_folder
 
@@ -63,3 +65,51 @@ def test_every_rule_counts_in_the_digest(tmp_path):
 @pytest.mark.parametrize(("method", "cost"), [("conventional", 4400), ("certified", 4880)])
 def test_the_bundled_lost_unit_costs_what_was_worked_by_hand(method, cost):
     assert ruc_core.solve("lost-unit", method, uncertainty=50).objective == approx(cost)
+
+
+def test_the_template_takes_rules_as_typed_and_lists_the_choices(tmp_path):
+    path = write_template(tmp_path / "grid.xlsx")
+    book = openpyxl.load_workbook(path)
+    book["constraints"].append(["Mine", 1, None, "Hourly"])
+    book["constraint_terms"].append(["mine", "mine coal *", "ON"])
+    book["reserves"].append(["Fast", "Up", "10 min", "30 MW"])
+    book["line_limit"]["B1"] = "Junction-City"
+    book["line_limit"].append([3, 0])
+    (choices,) = book["constraint_terms"].data_validations.dataValidation
+    assert "C2" in choices.sqref and choices.formula1 == '"mw,flow,load,on,start,stop,co2"'
+    book.save(path)
+    case = load_case(path)
+    assert case.constraint_terms == (Term("Mine", "mine coal *", "on"),)
+    assert case.reserves == (ReserveProduct("Fast", minutes=10, mw=30),)
+    assert case.day().lines_out.sum(axis=1).nonzero()[0].tolist() == [2]
+
+
+def test_saving_a_changed_rule_over_a_folder_keeps_the_users_own_column(tmp_path):
+    folder = ruled_folder(tmp_path, fuels="id,price,co2_t,contract\nCoal,2,0.1,A7\nGas,6,0.05,B2\n")
+    case = load_case(folder)
+    changed = replace(
+        case, fuels=(case.fuels[0], Fuel("Gas", 9, 0.05)), reserve_offers=case.reserve_offers[1:]
+    )
+    assert_same(load_case(write_case(changed, folder)), changed)
+    assert "Gas,9,0.05,B2" in (folder / "fuels.csv").read_text()
+
+
+def test_check_counts_the_rules_and_says_what_each_pattern_matches(tmp_path, capsys):
+    assert main(["check", str(ruled_folder(tmp_path))]) == 0
+    said = " ".join(capsys.readouterr().out.split())
+    assert "Fuels 2 Constraints 3 Reserves 3" in said
+    assert "Coal * stands for Coal 1 and Coal 2." in said and "L1 stands" not in said
+
+
+def test_a_line_that_its_table_takes_out_for_an_hour_costs_what_was_worked_by_hand(tmp_path):
+    """Only one of two 100 MW lines is left for the second hour's 120 MW."""
+    tables = {
+        "buses": "id\nMine\nCity\n",
+        "lines": "id,from_bus,to_bus,reactance,limit_mw\nX,Mine,City,1,100\nY,Mine,City,1,100\n",
+        "units": "id,bus,min_mw,max_mw,marginal_cost\nCoal,Mine,0,300,10\nOil,City,0,300,70\n",
+        "load": "hour,City\n1,120\n2,120\n",
+        "line_limit": "hour,Y\n2,0\n",
+    }
+    for name, text in tables.items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    assert ruc_core.solve(tmp_path, "conventional").objective == approx(1200 + 1000 + 20 * 70)
