@@ -14,7 +14,7 @@ from ruc_core.evaluate.worst import some_corners, swings, worst_dispatch
 from ruc_core.methods import CERTIFIED, HEDGED, METHODS
 from ruc_core.planning import Mode, Plan, Problem, Violation, ViolationKind, Watcher
 from ruc_core.solver import solve_problem
-from ruc_core.uncertainty import can_list, extreme_trajectory
+from ruc_core.uncertainty import extreme_trajectory
 from ruc_core.validation import hours_that_may_burn
 
 FAILURE_MWH = 1e-3  # less than this is a solver's rounding
@@ -42,7 +42,7 @@ def audit_plan(
     Where the vertices cannot be listed, a plan's own ranges count as proof only if it was
     `solved_here`, for this very problem.
     """
-    if (solved_here or can_list(problem.wind_set)) and _is_certificate(problem, plan):
+    if (solved_here or problem.corners.can_list) and _is_certificate(problem, plan):
         return _certified(problem, f"The plan's own ramp-safe ranges{_with(plan)} serve", True)
     simulator = simulator or Simulator(problem, plan)
     if _serves_the_floor(simulator):
@@ -199,7 +199,7 @@ def _certified(problem: Problem, proof: str, by_solver: bool = False) -> Audit:
     has_rules = problem.case.constraints or problem.case.reserves
     kept = "the spinning reserve and the grid's own rules" if has_rules else "the spinning reserve"
     reason = f"{served} with {kept} intact{after}."
-    if by_solver and not can_list(problem.wind_set):
+    if by_solver and not problem.corners.can_list:
         reason += " The set has too many corners to list, so the proof is the solver's own."
     return Audit(Verdict.CERTIFIED, reason)
 

@@ -19,6 +19,7 @@ from ruc_core.planning.topologies import Topologies
 from ruc_core.uncertainty import (
     LEARNED_KINDS,
     DaySources,
+    MergedSet,
     SetKind,
     WindSet,
     derated_wind,
@@ -116,6 +117,13 @@ class Problem:
     def sources(self) -> DaySources:
         """What the columns of a point are."""
         return DaySources(self.day, self.wind_set.kinds)
+
+    @cached_property
+    def corners(self) -> MergedSet:
+        """The set's vertices. Farms count as one if they share a bus, a price and every rule."""
+        case = self.case
+        traits = np.vstack([case.buses_of(case.farms), case.farm_price, *self.limits.farm_traits])
+        return MergedSet(self.wind_set, np.unique(traits.T, axis=0, return_inverse=True)[1].ravel())
 
     def with_sources(self, kinds: Collection[SourceKind]) -> "Problem":
         """The same problem, whose points also have these kinds. The set gives them no room."""

@@ -30,7 +30,7 @@ from ruc_core.solver.guided import GuidedSearch
 from ruc_core.solver.large import LargeSearch
 from ruc_core.solver.search import PRECISION, Search
 from ruc_core.solver.whole import WholeSearch
-from ruc_core.uncertainty import can_list, error_scenarios
+from ruc_core.uncertainty import error_scenarios
 
 _OVERTIME = 0.5  # share of the time limit
 # Room above the least violation, which the cheapest plan will use up. HiGHS meets rows only to
@@ -88,7 +88,7 @@ class Route:
             self._notes.append("CBC cannot start on this machine, so HiGHS was used.")
         self._searches: list[Search] = []
         self._kind = (not problem.has_one_merit_order and method.general_model) or method.model
-        self._restricted = None if can_list(problem.wind_set) else method.restricted_model
+        self._restricted = None if problem.corners.can_list else method.restricted_model
         self._bounding: Bounding | None = None
         self._least: Search | None = None  # of the violation, where one may be needed
 

@@ -24,6 +24,7 @@ from ruc_core.uncertainty.learned import (
     learned_set,
     learned_wind,
 )
+from ruc_core.uncertainty.merged import MergedSet
 from ruc_core.uncertainty.quantiles import derated_wind, quantile_paths
 from ruc_core.uncertainty.sample import Dependence, error_dependence, sample_winds
 from ruc_core.uncertainty.scenarios import error_scenarios

@@ -16,7 +16,9 @@ def can_list(wind_set: WindSet) -> bool:
         tied = int(uncertain[:, wind_set.tied].sum(axis=1).max())
         if not polytope.can_list(tied, wind_set.axes.shape[1]):
             return False
-    return int(uncertain.sum(axis=1).max()) <= MAX_LISTED_FARMS
+    # With solar or load most vertices need no LP of their own, so one more source is affordable.
+    most = MAX_LISTED_FARMS + 1 if wind_set.others else MAX_LISTED_FARMS
+    return int(uncertain.sum(axis=1).max()) <= most
 
 
 def vertices(wind_set: WindSet, hour: int, lowest_only: Flags | bool = False) -> Floats:

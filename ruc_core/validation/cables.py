@@ -11,7 +11,6 @@ import numpy as np
 
 from ruc_core.arrays import Flags
 from ruc_core.planning import Devices, Plan, Problem, Quantity
-from ruc_core.uncertainty import can_list
 from ruc_core.validation.breach import CHECK_TOLERANCE_MW
 from ruc_core.validation.commitment import Commitment
 from ruc_core.validation.standby import all_called
@@ -32,7 +31,7 @@ def hours_that_may_burn(problem: Problem, plan: Plan) -> list[int]:
     if not devices.cables or problem.wind_set.is_point:
         return []
     safe = np.zeros(problem.day.hours, dtype=bool)
-    if can_list(problem.wind_set):
+    if problem.corners.can_list:
         for one_way in _one_way(devices, plan):
             safe |= _served(problem, plan, one_way)
         if not safe.all() and len(devices.cables) <= _MOST_CABLES and not _favours_flow(problem):

@@ -4,7 +4,7 @@ import numpy as np
 
 from ruc_core.arrays import Floats
 from ruc_core.planning import Problem
-from ruc_core.uncertainty import can_list, extreme, vertices
+from ruc_core.uncertainty import extreme
 
 _RANDOM_DIRECTIONS = 2
 _LINES_TRIED = 2
@@ -30,8 +30,8 @@ def corner_winds(problem: Problem, lowest_only: bool | None = None) -> list[Floa
     if not (sources := problem.sources):
         return [np.zeros((1, 0)) for _ in hours]
     spillable = sources.spillable if lowest_only is None else np.full(len(sources), lowest_only)
-    if can_list(wind_set):
-        return [vertices(wind_set, hour, spillable) for hour in hours]
+    if problem.corners.can_list:
+        return [problem.corners.vertices(hour, spillable) for hour in hours]
     shape = _RANDOM_DIRECTIONS, len(sources)
     tilt = np.random.default_rng(problem.options.seed).uniform(-1, 1, shape)
     opposed = disagreements(problem, _LINES_TRIED)

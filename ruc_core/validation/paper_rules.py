@@ -6,7 +6,7 @@ import numpy as np
 
 from ruc_core.arrays import Flags, Floats
 from ruc_core.planning import Injections, Plan, Problem, Quantity, State, ViolationKind
-from ruc_core.uncertainty import can_list, extreme_trajectory
+from ruc_core.uncertainty import extreme_trajectory
 from ruc_core.validation.breach import CHECK_TOLERANCE_MW, Breach, Rule, beyond, cost_tolerance
 from ruc_core.validation.commitment import Commitment, column
 from ruc_core.validation.corners import corner_trajectories, corner_winds
@@ -61,7 +61,7 @@ def each_limit_alone(problem: Problem, plan: Plan, units: Commitment) -> Iterato
         costs = [_merit_order_cost(problem, plan, units, wind) for wind in _dear_winds(problem)]
         fuel = np.max(costs, axis=0)
         # Where some corners went untried, only an understated cost can be told.
-        tried_all = problem.sources.wind_alone or can_list(problem.wind_set)
+        tried_all = problem.sources.wind_alone or problem.corners.can_list
         error = (np.abs(fuel - plan.fuel_cost) if tried_all else fuel - plan.fuel_cost) * balanced
         yield from beyond(Rule.FUEL_COST, error, tolerance=cost_tolerance(fuel))
     overload = np.zeros((len(corners), len(case.lines)))

@@ -10,7 +10,6 @@ import numpy as np
 from ruc_core.arrays import Flags, Floats
 from ruc_core.lp import Linear, Program
 from ruc_core.planning import Injections, Limits, OpenCorners, Plan, Problem, Quantity
-from ruc_core.uncertainty import can_list
 from ruc_core.validation.breach import CHECK_TOLERANCE_MW, Breach, Rule, beyond, cost_tolerance
 from ruc_core.validation.commitment import Commitment, column
 from ruc_core.validation.corners import corner_trajectories, corner_winds
@@ -62,7 +61,7 @@ def worst_vertex_fuel(
     yield from beyond(Rule.VERTEX, worst.violation_mw - declared)
     # Unless every vertex was served in full, only an understated cost can be told.
     error = worst.fuel_cost - plan.fuel_cost
-    error = np.where(worst.exact & can_list(problem.wind_set), np.abs(error), error)
+    error = np.where(worst.exact & problem.corners.can_list, np.abs(error), error)
     tolerance = cost_tolerance(worst.fuel_cost)
     yield from beyond(Rule.FUEL_COST, error * (declared == 0), tolerance=tolerance)
 

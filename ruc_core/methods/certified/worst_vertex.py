@@ -9,7 +9,7 @@ from ruc_core.arrays import Floats, Ints
 from ruc_core.formulation import SOLVER_TOLERANCE_MW, FixedRanges, Model, Redispatch
 from ruc_core.lp import LpSolution
 from ruc_core.planning import Injections, Limits, OpenCorners, Violation
-from ruc_core.uncertainty import can_list, extreme, vertices
+from ruc_core.uncertainty import extreme
 
 _CLIMBS = 3
 # With solar or load, so many vertices are tried before any that is missing goes back to the model.
@@ -33,8 +33,8 @@ class VertexSearch:
         self._hours, self._redispatch = model.hours.tolist(), Redispatch(model, limits)
         spillable, self._problem = problem.sources.spillable, problem
         self._set, self._vertices = problem.wind_set, listed
-        if listed is None and can_list(self._set):
-            self._vertices = [vertices(self._set, hour, spillable) for hour in self._hours]
+        if listed is None and problem.corners.can_list:
+            self._vertices = [problem.corners.vertices(hour, spillable) for hour in self._hours]
         self._at = problem.at
         self._starts = (
             [problem.scarcest] if spillable.all() else [problem.scarcest, problem.amplest]

@@ -27,7 +27,6 @@ from ruc_core.methods.certified.worst_vertex import VertexSearch
 from ruc_core.methods.paper.line_cuts import LineCuts, overloads_in
 from ruc_core.methods.paper.model import add_ramped_output, ramp_safe
 from ruc_core.planning import LimitFamily, Limits, Violation
-from ruc_core.uncertainty import can_list
 from ruc_core.validation import corner_winds
 
 NOTE = (
@@ -48,7 +47,7 @@ class PaperByVertices(Certified):
 
     def add_first_winds(self) -> None:
         program, problem, free = self.program, self.problem, self.fleet.ramp_free
-        self.notes = () if can_list(problem.wind_set) else (NOTE,)
+        self.notes = () if problem.corners.can_list else (NOTE,)
         corners = corner_winds(problem)
         self._search = VertexSearch(self, self.limits, corners)
         self._add_vertices(problem.scarcest)

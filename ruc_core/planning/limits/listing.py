@@ -64,6 +64,13 @@ class Limits:
             day.sum.unit_traits for day in self.daily
         ]
 
+    @property
+    def farm_traits(self) -> list[Floats]:
+        """The [farm] weights of each constraint that names any. No other limit reads a farm."""
+        constraints = [rule for rule in self.rules if isinstance(rule, StepConstraint)]
+        sums = [each.sum for each in constraints] + [day.sum for day in self.daily]
+        return [each.weights[Quantity.FARM] for each in sums if Quantity.FARM in each.weights]
+
     def sized_only(self, besides: LimitFamily | None = None) -> "Limits":
         """What is left for a method that ignores the grid, with one rule kept whole."""
         parts = (rule if rule is besides else rule.sized_only for rule in self.rules)
