@@ -34,8 +34,11 @@
     },
 
     openPoint() {
-      const point = clicked(dash.callback_context.triggered[0]?.value);
-      if (point) showPoint(point);
+      const { triggered, triggered_id: chart } = dash.callback_context;
+      const point = clicked(triggered[0]?.value);
+      if (!point) return;
+      dash.set_props(chart, { clickData: null }); // or a second click on it would be no change
+      showPoint(point);
     },
 
     openDay(click, picker) {

@@ -161,12 +161,12 @@ def violation_along(rows: Rows, currency: str) -> go.Figure:
     return _along(rows, currency, "mean_violation_mwh", up)
 
 
-def cost_by_sample(named: dict[str, Record], currency: str) -> go.Figure:
-    """Of plans that met the same winds, by their names."""
-    scale, unit = _scale(list(named.values()), currency)
+def cost_by_sample(rows: Rows, currency: str) -> go.Figure:
+    """Of one plan for each method, all of which met the same winds."""
+    scale, unit = _scale(rows, currency)
     traces = [
         {
-            "name": escape(name),
+            "name": studies.describe(row).capitalize(),
             "x0": 1,
             "y": [cost / scale for cost in row["sampled"]["total_cost"]],
             "mode": "markers",
@@ -174,10 +174,11 @@ def cost_by_sample(named: dict[str, Record], currency: str) -> go.Figure:
             "hovertext": [escape(money(cost, currency)) for cost in row["sampled"]["total_cost"]],
             "hoverinfo": "name+text",
         }
-        for (name, row), symbol in zip(named.items(), cycle(SYMBOLS))
+        for (row, *_), symbol in zip(studies.by_method(rows), cycle(SYMBOLS))
     ]
-    samples = max(row["samples"] for row in named.values())
-    across = axis("Sampled wind", dtick=1 + samples // 12, zeroline=False, showgrid=False)
+    across = axis(
+        "Sampled wind", dtick=1 + rows[0]["samples"] // 12, zeroline=False, showgrid=False
+    )
     return figure(traces, xaxis=across, yaxis=axis(f"Cost of the day, {unit}"), showlegend=True)
 
 

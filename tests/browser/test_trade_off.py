@@ -97,6 +97,7 @@ def test_the_price_of_co2_is_swept_and_a_close_call_is_called_one(site):
     click_mark(site, f"{selector(chart_id('co2'))} .scatterlayer .point:last-child")
     site.wait_for_text("CO2 at 100 a tonne", f"{POINT} h2")
     assert "Mean CO2" in site.text(POINT)
+    site.until(lambda: site.script("return document.activeElement.id") == POINT[1:])
     site.assert_clean()
 
     site.press("Runs")

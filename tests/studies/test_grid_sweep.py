@@ -108,8 +108,10 @@ def test_a_size_whose_spill_is_close_to_the_limit_is_called_so():
         assert f"takes {taken} MW of wind" in finding
         assert f"It is a close call: other sampled winds may give {other} MW with the" in finding
         assert close.startswith("At 330 MW")
-        assert close.endswith("close to the limit of 5%.")
+        assert close.endswith("so it may be on either side of the 5% limit.")
         answers.add(taken)
     assert answers == {200, 330}
     clear = ruc_core.sweep(town(1), "certified", **asked | {"wind_capacity": [200, 500]})
     assert "close" not in clear.headline()
+    near = ruc_core.sweep(town(1), "certified", **asked | {"wind_capacity": [200, 329, 330, 500]})
+    assert all(f"{size} MW" in near.sentences()[0] for size in (200, 329, 330))

@@ -192,9 +192,9 @@ def test_studies_of_one_case_are_named_by_what_differs():
         "Sweep of peak load on Town, 2021-03-01",
     )
     assert [row["name"] for row in reversed(listing.rows())] == [
-        f"{backtest}, Perfect foresight, look-ahead 6 h",
+        f"{backtest}, Perfect foresight, look-ahead 6 h, reserve 0%",
         f"{backtest}, Perfect foresight, look-ahead 6 h, reserve 5%",
-        f"{backtest}, Certified (±50%), look-ahead 0 h",
+        f"{backtest}, Certified (±50%), look-ahead 0 h, reserve 0%",
         f"{sweep}, load 80%, tried on ±10% of the forecast",
         f"{sweep}, load 80 to 100% by 10, tried on ±10% of the forecast",
         f"{sweep}, load 80 to 100% by 10, tried on ±20% of the forecast",

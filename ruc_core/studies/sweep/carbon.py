@@ -1,13 +1,11 @@
 """What a sweep over the price of CO2 says. Its rows hold their statistics."""
 
 from collections.abc import Sequence
-from functools import partial
 
 from ruc_core.runtime import Record
 from ruc_core.studies.difference import CostDifference
 from ruc_core.studies.sweep.points import CO2_PRICE
 from ruc_core.studies.sweep.rows import MOST_TOLD, extra_co2_t, named_series, untold
-from ruc_core.studies.text_table import with_interval
 from ruc_core.text import money, percent, tonnes
 
 
@@ -52,7 +50,6 @@ def _cost_of_the_change(low: Record, high: Record, currency: str) -> str:
     change = extra_co2_t(high, low)
     if cost.extra > 0 and round(change.value, 3) < 0:
         said += f", or {money(cost.extra / -change.value, currency)} for each tonne saved"
-    write = partial(tonnes, signed=True)
-    if low.get("certain") or write(change.low) == write(change.high):
+    if low.get("certain") or change.excludes_zero or not round(change.value, 3):
         return f"{said}."
-    return f"{said}. The change in CO2, with its 95% interval, is {with_interval(change, write)}."
+    return f"{said}. The change in CO2 may be chance."

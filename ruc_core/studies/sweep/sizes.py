@@ -77,20 +77,23 @@ def _close_calls(series: Sequence[Record], axis: str) -> list[Record]:
 
 def _other_sizes(series: Sequence[Record], axis: str) -> str:
     """The answers that other samples might give, such as `330 MW`. Blank if there are none."""
+    if not (close := _close_calls(series, axis)):
+        return ""
+    sure = _taken_at_each_end(series, axis)[1]
+    possible = [_largest(sure, axis), *(_largest([row], axis) for row in close)]
+    given = _largest(_taken(series, axis), axis)
+    return " or ".join(size for size in possible if size != given)
 
-    def largest(taken: list[Record]) -> str:
-        return mw(taken[-1][SIZE_MW[axis]]) if taken else "none of these sizes"
 
-    others = dict.fromkeys(map(largest, _taken_at_each_end(series, axis)))
-    others.pop(largest(_taken(series, axis)), None)
-    return " or ".join(others)
+def _largest(taken: Sequence[Record], axis: str) -> str:
+    return mw(taken[-1][SIZE_MW[axis]]) if taken else "none of these sizes"
 
 
 def _close_spill(row: Record) -> str:
     said = f"spills {percent(row['spilled_percent'])} of the wind"
     if row.get("spilled_percent_low") is not None:
         said += f" (95% interval {' to '.join(map(percent, _spill_range(row)))})"
-    return f"{said}, close to the limit of {percent(MOST_SPILL_PERCENT)}"
+    return f"{said}, so it may be on either side of the {percent(MOST_SPILL_PERCENT)} limit"
 
 
 def _taken(series: Sequence[Record], axis: str) -> list[Record]:

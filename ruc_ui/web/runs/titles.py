@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from ruc_core.planning import OPTIONS, Number, Switch
+from ruc_core.planning import OPTIONS, Number, Options, Switch
 from ruc_core.studies import GRID_AXES, Backtest, Sweep, policy_names, swept_axis
-from ruc_ui.store.info import RunInfo
+from ruc_ui.store.info import RunInfo, options_text
 from ruc_ui.store.studies import Saved
 
 _UNITS = {"PCT": "%", "SECONDS": " s", "MW": " MW"}
@@ -53,7 +53,7 @@ def _backtest(study: Saved, result: Backtest) -> list[str]:
     said = [*policy_names(result.policies).values(), f"look-ahead {result.look_ahead_h} h"]
     if days := study.form.get("stretch_days"):
         said.append(f"{days}-day stretches")
-    return [*said, *_settings(study.query, but=_NOT_IN_A_BACKTEST)]
+    return [*said, *_settings(_in_full(study), but=_NOT_IN_A_BACKTEST)]
 
 
 def _sweep(study: Saved, result: Sweep) -> list[str]:
@@ -68,8 +68,15 @@ def _sweep(study: Saved, result: Sweep) -> list[str]:
     if axis == "battery":
         said += [f"at {first['battery_bus']}", f"lasting {first['battery_hours']:g} h"]
     unused = [axis] if axis else _NOT_IN_A_SWEEP_OF_LEVELS
-    others = _settings(study.query, but=["wind_set", "uncertainty", "coverage", *unused])
+    others = _settings(_in_full(study), but=["wind_set", "uncertainty", "coverage", *unused])
     return [*said, f"tried on {first['judged_on']}", *others]
+
+
+def _in_full(study: Saved) -> dict[str, str]:
+    """Its query leaves out the settings that were at their defaults."""
+    label = OPTIONS["reserve"].label  # whose default is the case's
+    reserve = next((text for name, text in study.result.assumptions if name == label), None)
+    return options_text(Options.parse(reserve=reserve)) | study.query
 
 
 def _settings(given: Mapping[str, str], but: Sequence[str] = ()) -> list[str]:

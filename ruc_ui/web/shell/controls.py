@@ -206,6 +206,8 @@ def _switch(settings: Settings, name: str) -> dbc.Switch:
 
 
 def usual_value(settings: Settings, name: str) -> Any:
+    if name == "co2_price":
+        return settings.case.settings.co2_price
     return _IF_BLANK.get(name) or getattr(Options().for_case(settings.case), name)
 
 

@@ -38,13 +38,13 @@ def draw(saved: Saved, point: object) -> list[Any] | None:
         for name, row in zip(names, pair, strict=True)
     ]
     winds = f"{count(chosen['samples'], 'sampled wind')}, {chosen['judged_on']}"
-    costs = cost_by_sample(dict(zip(names, pair, strict=True)), result.currency)
+    costs = cost_by_sample(pair, result.currency)
     return [
         html.Div(html.H2(title), className="ruc-day-head"),
         html.P(" ".join(studies.contest(pair, result.currency)), className="ruc-day-totals"),
         ui.columns(*cards),
-        ui.chart_card("Cost on each wind", None, costs, note=f"The sweep's own {winds}."),
         _to_compare(saved, chosen),
+        ui.chart_card("Cost on each wind", None, costs, note=f"The sweep's own {winds}."),
     ]
 
 
@@ -95,7 +95,10 @@ def _to_compare(saved: Saved, row: Record) -> html.Div | None:
         return None
     if row["uncertainty"] in (None, row["judged_uncertainty"]):
         label = "Solve it in Compare"
-        note = "For maps and schedules, on the same winds. A new solve may differ within the gap."
+        note = (
+            "For maps and schedules, on the same winds. Its first screen shows the cost on one "
+            "wind, not this mean, and a new solve may differ within the gap."
+        )
     else:
         label = f"Try it on {studies.caution(row)} winds in Compare"
         note = "Compare tries a plan only on the winds that it was made for, so its numbers differ."
