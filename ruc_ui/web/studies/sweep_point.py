@@ -96,8 +96,8 @@ def _to_compare(saved: Saved, row: Record) -> html.Div | None:
     if row["uncertainty"] in (None, row["judged_uncertainty"]):
         label = "Solve it in Compare"
         note = (
-            "For maps and schedules, on the same winds. Its first screen shows the cost on one "
-            "wind, not this mean, and a new solve may differ within the gap."
+            "For maps and schedules, on the same winds. Its first screen shows the cost at the "
+            "forecast, not this mean, and a new solve may differ within the gap."
         )
     else:
         label = f"Try it on {studies.caution(row)} winds in Compare"
