@@ -1,6 +1,7 @@
 """What-ifs. Each returns a checked copy whose notes say what was changed."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,7 +12,9 @@ from ruc_core.arrays import Floats
 from ruc_core.case.case import Case, Series
 from ruc_core.case.checks.whole_case import check_case
 from ruc_core.case.elements import Farm, Store
-from ruc_core.case.names import Ids, quoted
+from ruc_core.case.matching import match
+from ruc_core.case.names import Ids, quoted, some
+from ruc_core.case.rules import PROVIDERS, QUANTITIES
 from ruc_core.case.schema import HOURLY_TABLES, LARGEST
 from ruc_core.case.sources import SourceKind, sources_of
 from ruc_core.errors import InputError
@@ -45,7 +48,7 @@ def add_farm(
         f"Added farm {farm.id}, {_mw(farm.capacity_mw)} at {farm.bus}, with the wind of {source}."
     )
     series = _changed_wind(case.series, with_farm)
-    return _edited(case, note, farms=(*case.farms, farm), series=series)
+    return _with_gaps_noted(_edited(case, note, farms=(*case.farms, farm), series=series), "farms")
 
 
 def resize_farm(case: Case, farm_id: str, capacity_mw: float) -> Case:
@@ -119,7 +122,28 @@ def add_battery(
     note = f"Added battery {store.id}, {size} at {store.bus}, {one_way**2:.0%} round trip."
     blank = np.full((len(case.series), 1), np.nan)
     series = _changed_hourly(case.series, "storage", lambda values: np.hstack([values, blank]))
-    return _edited(case, note, stores=(*case.stores, store), series=series)
+    case = _edited(case, note, stores=(*case.stores, store), series=series)
+    return _with_gaps_noted(case, "stores")
+
+
+def _with_gaps_noted(case: Case, field: str) -> Case:
+    """Says which rules leave out the last of the farms or stores, which has just been added."""
+    newest = len(getattr(case, field)) - 1
+    counted: dict[str, set[int]] = defaultdict(set)
+    for term in case.constraint_terms:
+        found = match(case, term.element, QUANTITIES[term.quantity])
+        if found.field == field:
+            counted[term.constraint].update(found.indices)
+    offered: dict[str, set[int]] = defaultdict(set)
+    for offer in case.reserve_offers if field == "stores" else ():
+        found = match(case, offer.provider, PROVIDERS)
+        offered[offer.reserve].update(found.indices if found.field == field else ())
+    name, notes = getattr(case, field)[newest].id, []
+    if rules := [rule for rule, indices in counted.items() if newest not in indices]:
+        notes.append(f"Other {field} count in {some(rules)}, but {name} has no term there.")
+    if rules := [rule for rule, indices in offered.items() if newest not in indices]:
+        notes.append(f"{name} has no offer for {some(rules)}, so cannot hold that reserve.")
+    return replace(case, notes=(*case.notes, *notes))
 
 
 def _edited(case: Case, note: str, **changes: Any) -> Case:

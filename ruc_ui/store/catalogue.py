@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ruc_core.case import Case, case_digest
 from ruc_core.errors import InputError
-from ruc_core.io import bundled_cases, case_lock, load_case, write_case
+from ruc_core.io import BUNDLED, bundled_cases, case_lock, load_case, write_case
 from ruc_ui.store.files import DEVICES, StorageError, home
 from ruc_ui.text import slug
 
@@ -30,17 +30,22 @@ def case_names() -> list[str]:
     return list(dict.fromkeys([*bundled_cases(), *saved_cases()]))
 
 
+def is_bundled(name: str) -> bool:
+    """A case that was saved before its name came to be bundled keeps that name."""
+    return name in bundled_cases() and not _path(name).exists()
+
+
 def get_case(name: object) -> Case:
     """The named case. It is read once, and again whenever its file changes."""
     if not isinstance(name, str) or name not in case_names():
         raise InputError(f"there is no case called {str(name)[:80]!r}; it may have been deleted")
     with _reading:
-        return _read(name if name in bundled_cases() else _path(name), case_stamp(name))
+        return _read(BUNDLED / name if is_bundled(name) else _path(name), case_stamp(name))
 
 
 def case_stamp(name: str) -> int:
     """Changes whenever the case of one of `case_names` does."""
-    return 0 if name in bundled_cases() else _path(name).stat().st_mtime_ns
+    return 0 if is_bundled(name) else _path(name).stat().st_mtime_ns
 
 
 @functools.lru_cache(maxsize=32)
@@ -53,7 +58,7 @@ def save_case(case: Case, name: str = "", *, replace: bool = False) -> str:
     """Keep a case, and return the name it got. Only `replace` overwrites a saved case."""
     stem = slug(name or case.name)
     with changing_cases():
-        taken = {*DEVICES, *(bundled_cases() if replace else case_names())}
+        taken = {*DEVICES, *(filter(is_bundled, bundled_cases()) if replace else case_names())}
         numbered = (f"{stem[:54].rstrip('-')}-{number}" for number in itertools.count(2))
         free = next(each for each in itertools.chain([stem], numbered) if each not in taken)
         write_case(case, _path(free))
@@ -91,7 +96,7 @@ def delete_case(name: object) -> None:
 
 
 @functools.lru_cache(maxsize=12)
-def _read(source: str | Path, _modified_ns: int) -> Case:
+def _read(source: Path, _modified_ns: int) -> Case:
     return load_case(source)
 
 

@@ -11,8 +11,7 @@ import json
 
 from ruc_core.case import Case, schema
 from ruc_core.errors import RucError
-from ruc_core.io import bundled_cases
-from ruc_ui.store.catalogue import case_names, get_case
+from ruc_ui.store.catalogue import case_names, get_case, is_bundled
 from ruc_ui.store.info import RunInfo
 from ruc_ui.store.runs import load_run, run_info
 
@@ -45,7 +44,7 @@ def history_keeper(name: str) -> str:
 
     A bundled case never changes, so it has a copy for that.
     """
-    if name not in bundled_cases():
+    if not is_bundled(name):
         return name
     taken = case_names()
     numbered = (f"{name}-daily-{number}" for number in itertools.count(2))
@@ -63,7 +62,7 @@ def _is_copy_of(name: str, bundled: str) -> bool:
 def _origin(name: str, case: Case) -> str:
     """The bundled case whose history this one keeps, or else its own name."""
     bundled, daily, _number = name.partition("-daily")
-    if daily and bundled in bundled_cases():
+    if daily and is_bundled(bundled):
         original = get_case(bundled)
         if case.name == original.name and _equipment(case) == _equipment(original):
             return bundled

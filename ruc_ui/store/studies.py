@@ -13,7 +13,6 @@ from urllib.parse import urlencode
 
 from ruc_core.case import Case
 from ruc_core.errors import InputError, RucError
-from ruc_core.io import bundled_cases
 from ruc_core.runtime import Record, read_versioned, write_versioned
 from ruc_core.studies import (
     CO2_PRICE,
@@ -27,7 +26,7 @@ from ruc_core.studies import (
     swept_axis,
 )
 from ruc_ui.store import codec
-from ruc_ui.store.catalogue import digest_of, get_case
+from ruc_ui.store.catalogue import digest_of, get_case, is_bundled
 from ruc_ui.store.files import home, write_stored
 from ruc_ui.store.published import published
 from ruc_ui.store.runs import STUDY_COPY, checked_name, load_run
@@ -145,9 +144,7 @@ def delete_study(study: Saved) -> None:
 def keep_case(study: Saved, case: Case) -> None:
     """Give a study its copy of the case. A bundled case cannot be deleted, and needs none."""
     name = study.query["case"]
-    if not _copy_path(study).exists() and not (
-        name in bundled_cases() and is_in_catalogue(name, case)
-    ):
+    if not _copy_path(study).exists() and not (is_bundled(name) and is_in_catalogue(name, case)):
         write_stored(_copy_path(study), codec.dumps(case))
 
 
@@ -155,7 +152,7 @@ def keep_missing_cases() -> None:
     """Earlier releases kept no copy. Make one while the study's run or case is still there."""
     for study in list_studies():
         name, run = study.query["case"], study.query.get("run")
-        if _copy_path(study).exists() or (name in bundled_cases() and not run):
+        if _copy_path(study).exists() or (is_bundled(name) and not run):
             continue
         fingerprints = [text for label, text in study.result.assumptions if label == _FINGERPRINT]
         with suppress(RucError):

@@ -9,7 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ruc_core.errors import InputError
+from ruc_core.io import write_case
 from ruc_core.io.load import import_case, load_case
+from ruc_ui.store.catalogue import delete_case, get_case, save_case
+from ruc_ui.store.files import home
+from ruc_ui.store.grids import history_keeper
 from ruc_ui.text import slug
 from ruc_ui.web.cases import importer, uploads
 from ruc_ui.web.cases.edits import MAX_EDITS, Draft, draft_of, edited
@@ -200,3 +204,13 @@ def test_any_title_gives_a_file_name_that_the_catalogue_lists(title):
     name = slug(title)
     assert slug(name) == name and len(f"{name}.zip".encode()) <= 255
     assert not set(name) & set('/\\<>:"|?*. ')
+
+
+def test_a_case_saved_under_a_name_that_was_bundled_later_is_still_the_users():
+    mine = load_case("two-corridors")
+    assert save_case(mine, "lost-unit", replace=True) == "lost-unit-2"
+    write_case(mine, home() / "cases" / "lost-unit.zip")  # as an earlier release would have
+    assert get_case("lost-unit").name == mine.name
+    assert history_keeper("lost-unit") == save_case(mine, "lost-unit", replace=True) == "lost-unit"
+    delete_case("lost-unit")
+    assert get_case("lost-unit").name == "Lost unit"

@@ -23,7 +23,7 @@ from ruc_ui.web.shell.editable import cells_of
 NO_PLAN = "none"
 SIDES = ("robust", "conventional")
 STATE_COLUMNS = ("unit", "initial_h", "initial_mw", "initial_mwh", "energy_used_mwh", "used")
-STATE_HEADINGS = ("Unit", "Hours on or off", "MW", "MWh", "Used today", "Rule's total today")
+STATE_HEADINGS = ("Unit", "Hours on or off", "MW", "MWh", "Used today", "Total today")
 STATE_NAME = "the edited table"
 _UNREADABLE = "the page's entries could not be read; reload it"
 _THEN = "\x1f"  # which no id can hold

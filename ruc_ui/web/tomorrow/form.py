@@ -99,11 +99,14 @@ def _state_card(grid: Case, earlier: Mapping[str, str], key: str) -> html.Sectio
     ]
     choice = _kept_under(key, ui.select(ids.EARLIER, state_choices(earlier), NO_PLAN))
     hint = "Where that plan stands as the forecast's first hour begins. Type over what differs."
+    legend = "Hours on are positive, and hours off negative. Blank is free to be either."
+    if has_daily_rule:
+        legend += " The last column has each daily rule's total since midnight."
     parts = [
         dcc.Store(ids.TYPED, data=[]),
         ui.field("Take it from", choice, hint),
         editable.editable_grid(ids.STATE, columns, _rows(grid, [], Draft()), ids.TYPED),
-        ui.detail("Hours on are positive, and hours off negative. Blank is free to be either."),
+        ui.detail(legend),
         html.Div(id=ids.STATE_NEWS),
     ]
     tools = ui.button("Undo my changes", ids.RESET, disabled=True)

@@ -1,12 +1,15 @@
 """What names an element in a rule follows it to a new id, or refuses to lose it."""
 
+from dataclasses import replace
+
 import pytest
 
-from ruc_core.case import Constraint, Term, lay_out
+from ruc_core.case import Constraint, Term, edit, lay_out
 from ruc_core.errors import InputError
 from ruc_core.io import TableEdit, edit_tables, is_editable, load_case
 from tests.io.native.folders import assert_same
 from tests.io.native.ruled import ruled_folder
+from tests.rules.grids import with_constraint
 
 
 @pytest.fixture(scope="module")
@@ -98,3 +101,15 @@ def test_a_first_constraint_is_added_with_its_term():
     new = edit_tables(load_case("lost-unit"), edits)
     assert new.constraints == (Constraint("Both", min=2),)
     assert new.constraint_terms == (Term("Both", "Town *", "on"),)
+
+
+def test_an_added_farm_or_battery_says_which_rules_leave_it_out(case):
+    case = with_constraint(case, "Share", [("Hill*", "mw")], max=50)
+    case = replace(case, series=replace(case.series, constraint_min=None, constraint_max=None))
+    assert edit.add_farm(case, "Cape", "North", 9).notes[1:] == (
+        "Other farms count in 'Share', but Cape has no term there.",
+    )
+    assert edit.add_battery(case, "Cell", "North", 9, 9).notes[1:] == (
+        "Cell has no offer for 'Fast', so cannot hold that reserve.",
+    )
+    assert len(edit.add_farm(case, "Hill 2", "North", 9).notes) == 1
