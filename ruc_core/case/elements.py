@@ -1,7 +1,7 @@
 """The equipment of a grid. A NaN default stands for one that depends on other fields."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -124,15 +124,28 @@ class Unit:
     fuel_per_h: float = 0.0
     fuel_per_start: float = 0.0
     fuel_curve: tuple[tuple[float, float], ...] = ()
+    # A blank ramp is filled in as `span_mw`, which is no limit over an hour. Over minutes the same
+    # number would be one, so these remember that it was not given.
+    ramp_up_blank: bool = field(default=False, compare=False, repr=False)
+    ramp_down_blank: bool = field(default=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        span = max(self.max_mw, 0.0) - min(self.min_mw, 0.0)
+        span = self.span_mw
+        for way in ("up", "down"):
+            ramp = getattr(self, f"ramp_{way}_mw_per_h")
+            still_blank = getattr(self, f"ramp_{way}_blank") and ramp == span
+            object.__setattr__(self, f"ramp_{way}_blank", bool(still_blank or not ramp < math.inf))
         _fill(self, ramp_up_mw_per_h=span, ramp_down_mw_per_h=span, reserve_max_mw=span)
         _fill(
             self,
             startup_mw=max(self.min_mw, self.ramp_up_mw_per_h),
             shutdown_mw=max(self.min_mw, self.ramp_down_mw_per_h),
         )
+
+    @property
+    def span_mw(self) -> float:
+        """The furthest that its output can move, counting the zero that it gives while off."""
+        return max(self.max_mw, 0.0) - min(self.min_mw, 0.0)
 
     @cached_property
     def fuel_points(self) -> tuple[Floats, Floats]:
@@ -174,8 +187,9 @@ class Unit:
 
     def reserve_ramp_mw_per_h(self, up: bool) -> float:
         """How fast it gives reserve. A blank ramp is no limit."""
-        ramp = self.ramp_up_mw_per_h if up else self.ramp_down_mw_per_h
-        return math.inf if ramp == max(self.max_mw, 0.0) - min(self.min_mw, 0.0) else ramp
+        if up:
+            return math.inf if self.ramp_up_blank else self.ramp_up_mw_per_h
+        return math.inf if self.ramp_down_blank else self.ramp_down_mw_per_h
 
     @property
     def burns_fuel(self) -> bool:

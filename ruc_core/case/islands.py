@@ -23,7 +23,7 @@ class Islands:
     zones: Flags  # [zone, bus]
 
     @classmethod
-    def of(cls, case: Case, without: Collection[Link] = ()) -> "Islands":
+    def of(cls, case: Case, without: Collection[Line | Link] = ()) -> "Islands":
         tables = (case.series.link_limit_mw, case.series.link_reverse_limit_mw)
         links = [
             link
@@ -35,7 +35,8 @@ class Islands:
                 or any(table is not None and (table[:, at] > 0).any() for table in tables)
             )
         ]
-        return cls(_joined(case, case.lines), _joined(case, [*case.lines, *links]))
+        lines = [line for line in case.lines if line not in without]
+        return cls(_joined(case, lines), _joined(case, [*lines, *links]))
 
     @property
     def split(self) -> bool:

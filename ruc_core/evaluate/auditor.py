@@ -151,10 +151,7 @@ def _serves_the_floor(simulator: Simulator) -> bool:
     if problem.case.settings.must_take_wind or not problem.sources.spillable.all():
         return False
     run = simulator.run_uncalled(problem.wind_set.low_mw)
-    stores = zip(problem.case.stores, run.store_mw.T, problem.day.inflow_mw.T, strict=True)
-    return not run.violations and all(
-        store.level_mwh(*path)[-1] >= store.final_mwh - FAILURE_MWH for store, *path in stores
-    )
+    return not run.violations and not run.outcome.store_short_cost.any()
 
 
 def _best_ranges(problem: Problem, plan: Plan, cancelled: Callable[[], bool]) -> Plan | None:

@@ -130,7 +130,7 @@ def _limits(lp: DispatchLp) -> Sequence[Floats]:
 def _ceilings_mwh(lp: DispatchLp, plan: Plan) -> Floats:
     """[hour, store]: the most energy that leaves room for a plan's ranges and its reserves."""
     held = plan.held_mw[..., len(plan.unit_ids) :]
-    room = lp.problem.products.stores_keep_mwh(held, plan.store_reserve_mw)[1]
+    room = plan.problem.products.stores_keep_mwh(held)[1]
     ceiling = np.zeros(room.shape)
     for at in np.flatnonzero(lp.problem.day.inflow_mw.any(axis=0)):
         ceiling[:, at] = lp.problem.case.stores[at].ceiling_mwh(

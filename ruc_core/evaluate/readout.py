@@ -117,17 +117,18 @@ def _outcome(
         no_load_cost=units.no_load_cost.sum(axis=1),
         fuel_cost=units.fuel_cost(unit_mw).sum(axis=1) + others,
         spilled_mwh=spilled_mw.sum(axis=1),
-        store_short_cost=_store_short_mwh(problem, state[Quantity.STORE]) * price * REFILL_SHARE,
+        store_short_cost=_store_short_mwh(problem, state, held_mw) * price * REFILL_SHARE,
         co2_t=problem.co2_t(units.on, unit_mw),
         **penalised,
     )
 
 
-def _store_short_mwh(problem: Problem, store_mw: Floats) -> Floats:
+def _store_short_mwh(problem: Problem, state: State, held_mw: Floats) -> Floats:
     """In the last hour, what the stores' missing energy would have given to the grid."""
-    short_mwh, day = np.zeros(len(store_mw)), problem.day
-    for store, mw, inflow in zip(day.case.stores, store_mw.T, day.inflow_mw.T, strict=True):
-        lacking = store.final_mwh - store.level_mwh(mw, inflow)[-1]
+    levels = problem.store_level_mwh(state[Quantity.STORE], held_mw)
+    short_mwh = np.zeros(len(levels))
+    for store, level in zip(problem.case.stores, levels[-1], strict=True):
+        lacking = store.final_mwh - level
         if lacking > CHECK_TOLERANCE_MW:
             short_mwh[-1] += lacking * store.discharge_efficiency
     return short_mwh

@@ -3,13 +3,16 @@
 Running both would burn a surplus. That seldom pays, so the choice of direction starts relaxed.
 """
 
+import math
+
 import numpy as np
 
 from ruc_core.arrays import Floats, Ints
-from ruc_core.lp import Linear, Program
+from ruc_core.lp import Effort, Linear, Program, Solver, reduce, solve_milp
 from ruc_core.planning import Problem
 
 _BURN_MW = 1e-6
+_MOST_NODES = 1000
 
 
 class CableDirections:
@@ -36,6 +39,19 @@ class CableDirections:
             self._program.bound(self.forward[burning, at], forward, forward)
             any_burnt |= bool(burning.any())
         return any_burnt
+
+    def release(self) -> None:
+        self._program.bound(self.forward, 0.0, 1.0)
+
+    def choose_best(self, cutoff: float, gap: float) -> bool:
+        """Hold the directions of the program's optimum. False if none costs less than `cutoff`."""
+        self.release()
+        program, effort = self._program, Effort(gap, math.inf, cutoff, _MOST_NODES)
+        reduced = reduce(program, program.low, program.high, program.integer)
+        best = None if reduced is None else solve_milp(reduced, Solver.HIGHS, effort).values
+        if best is not None:
+            self.follow(best)
+        return best is not None
 
     def follow(self, guide: Floats) -> None:
         """Hold the directions of a solution with whole ones, if it is new enough to have them."""

@@ -1,5 +1,6 @@
 """Every hour's cheapest dispatch inside given ranges, kept warm for one wind after another."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -16,6 +17,7 @@ from ruc_core.lp import KeptLp, LpSolution, Program
 from ruc_core.planning import Injections, Limits, Quantity
 
 _EXCESS_MULTIPLE = 1e3  # of the dearest fuel
+_SAME_COST = 1e-8  # as a share
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class FixedRanges:
     high: Floats
     store_low: Floats
     store_high: Floats
+    store_kept_free_mwh: Floats  # for its downward reserves
     planned: Mapping[Quantity, Floats]  # what limits may read, with every standby unit called
 
     @classmethod
@@ -36,7 +39,8 @@ class FixedRanges:
         on, low, high, store_low, store_high = (part.value(solution) for part in parts)
         planned = {name: each.value(solution) for name, each in model.all_called.items()}
         high, store_high = np.maximum(low, high), np.maximum(store_low, store_high)
-        return cls(on, low, high, store_low, store_high, planned)
+        kept_free = stores.kept_free_mwh.value(solution)
+        return cls(on, low, high, store_low, store_high, kept_free, planned)
 
     def none_called(self, fleet: Fleet) -> "FixedRanges":
         planned = dict(self.planned)
@@ -67,8 +71,10 @@ class Redispatch:
         self._segments = program.variables("segment", shape, where=fleet.width_mw > 0)
         self.output = self._segments.sum(axis=2)
         self.store = add_net_output(program, problem.case, "store", len(hours))
+        holds_down = model.stores.kept_free_mwh.coef.any(axis=-1) & final_energy
+        self._kept_free = program.variables("kept_free", self.store.shape, where=holds_down)
         if final_energy:
-            add_final_energy(program, problem.day, self.store)
+            add_final_energy(program, problem.day, self.store, self._kept_free)
         self._planned = {
             name: program.variables("planned", each.shape)
             for name, each in model.all_called.items()
@@ -100,29 +106,54 @@ class Redispatch:
         program.minimise(self.fuel + self.excess * self.excess_price)
 
     def fix(self, fixed: FixedRanges) -> None:
+        self._is_whole = np.allclose(fixed.on, np.rint(fixed.on))
         self._program.bound(self._on, fixed.on, fixed.on)
         self._program.bound(self._segments, *fixed.segments(self._fleet))
         self._program.bound(self.store, fixed.store_low, fixed.store_high)
+        self._program.bound(self._kept_free, fixed.store_kept_free_mwh, fixed.store_kept_free_mwh)
         for name, variables in self._planned.items():
             self._program.bound(variables, fixed.planned[name], fixed.planned[name])
 
     def can_balance(self, at: Injections) -> bool:
         """Not if, say, a store must refill with more than shedding all the load would free."""
         self.dispatches.offer(at)
-        self._program.bound(self.dispatches.cables.forward, 0.0, 1.0)
+        self.dispatches.cables.release()
         return self._lp.solve() is not None
 
     def run(self, at: Injections, allowance_mw: Floats | float = 0.0) -> LpSolution:
         self.dispatches.offer(at)
         self._program.bound(self._allowance, allowance_mw, allowance_mw)
         cables = self.dispatches.cables
-        self._program.bound(cables.forward, 0.0, 1.0)
         while True:
+            cables.release()
             found = self._lp.solve() or self._solve_borrowing()
             if found is None:
                 raise SolverError("a dispatch that may violate anything was called infeasible")
-            if not (self.dispatches.refine(found.values) or cables.stop_burning(found.values)):
-                return found
+            if self.dispatches.refine(found.values):
+                continue
+            one_way = self._one_way(found)
+            if one_way is found or not self.dispatches.refine(one_way.values):
+                return one_way
+
+    def _one_way(self, relaxed: LpSolution) -> LpSolution:
+        """With each cable run one way. The way that it leans is usually best, but not always.
+
+        Where holding it to that costs anything, a MILP chooses, once the commitment is whole.
+        """
+        cables = self.dispatches.cables
+        found: LpSolution | None = relaxed
+        while found is not None and cables.stop_burning(found.values):
+            found = self._lp.solve() or self._solve_borrowing()
+        close = _SAME_COST * max(abs(relaxed.objective), 1.0)
+        if found is None or (self._is_whole and found.objective > relaxed.objective + close):
+            cutoff = math.inf if found is None else found.objective - close
+            if cables.choose_best(cutoff, close):
+                found = self._lp.solve() or found
+        if found is None:
+            raise SolverError(
+                "a dispatch that may violate anything has to burn a surplus in a cable"
+            )
+        return found
 
     def _solve_borrowing(self) -> LpSolution | None:
         """Ranges that were chosen for other winds may not balance an island at all."""

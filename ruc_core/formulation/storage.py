@@ -22,6 +22,7 @@ class StoreRanges:
     high: Linear
     discharging: Linear
     holdings: Holdings
+    kept_free_mwh: Linear  # for the downward reserves that it holds
 
     @cached_property
     def low(self) -> Linear:
@@ -102,8 +103,9 @@ def add_store_ranges(
     # The limit of `room` follows from the rule above, but only once the directions are whole.
     program.between("store_not_empty", -bottom, -room, initial)
     program.at_most("store_spill", bottom, top, where=day.inflow_mw.any(axis=0))
-    add_final_energy(program, day, output)
-    ranges = StoreRanges(given, taken, output, high, discharging, holdings)
+    kept_free = (holdings.stores * problem.products.store_mwh)[:, ~problem.products.up].sum(axis=1)
+    add_final_energy(program, day, output, kept_free)
+    ranges = StoreRanges(given, taken, output, high, discharging, holdings, kept_free)
     _leave_reserves(program, problem, ranges, bottom + initial, top + initial)
     return ranges
 
@@ -122,7 +124,7 @@ def _leave_reserves(
     program.at_most("store_reserve", ranges.high + above, _each(case, "power_mw"), holds_up)
     program.at_least("store_reserve", ranges.low - below, -_each(case, "charge_mw"), holds_down)
     drawn = mwh[:, up].sum(axis=1) + spinning * products.spinning_store_mwh
-    stored, capacity = mwh[:, ~up].sum(axis=1), _each(case, "energy_mwh")
+    stored, capacity = ranges.kept_free_mwh, _each(case, "energy_mwh")
     initial = (np.arange(problem.day.hours) == 0)[:, None] * _each(case, "initial_mwh")
     for least, most in (
         (least_mwh, most_mwh),
@@ -155,11 +157,15 @@ def add_output_in_range(program: Program, case: Case, ranges: StoreRanges, hours
     return output
 
 
-def add_final_energy(program: Program, day: Day, output: Linear) -> None:
+def add_final_energy(program: Program, day: Day, output: Linear, kept_free_mwh: Linear) -> None:
+    """The spill that ends with this energy leaves `kept_free_mwh` at both ends of each hour."""
     case, initial = day.case, _left_of_initial(day)
     drained = _running(day, _drain(program, case, output) - _kept_inflow(program, day))
     program.at_most("store_final", drained[-1], initial[-1] - _each(case, "final_mwh"))
-    program.at_least("store_not_full", drained, initial - _each(case, "energy_mwh"))
+    least = initial - _each(case, "energy_mwh")
+    program.at_least("store_not_full", drained - kept_free_mwh, least)
+    for_next = kept_free_mwh.shift(-1)
+    program.at_least("store_not_full", drained - for_next, least, for_next.coef.any(axis=-1))
 
 
 def _drain(program: Program, case: Case, net: Linear) -> Linear:

@@ -100,7 +100,8 @@ class Problem:
     def has_one_merit_order(self) -> bool:
         """Whether, with lines ignored, it makes no difference where a MW is made."""
         has_rules = self.case.constraints or self.case.reserves
-        return not (self.islands.split or has_rules) and self.devices.links_are_free
+        in_parts = self.islands.split or self.topologies.cut_apart
+        return not (in_parts or has_rules) and self.devices.links_are_free
 
     def co2_t(self, on: Flags, unit_mw: Floats) -> Floats:
         """The tonnes given off in each hour, from [hour, unit] states and outputs."""
@@ -112,6 +113,18 @@ class Problem:
         starts = on & ~np.vstack([np.array(before, dtype=bool), on[:-1]])
         fuel = units.curves.fuel(unit_mw) * on + starts * units.each("fuel_per_start")
         return np.asarray(fuel @ self.case.co2_per_fuel)
+
+    def store_level_mwh(self, store_mw: Floats, held_mw: Floats) -> Floats:
+        """The [hour, store] energy, spilling only the inflow that there is no room for.
+
+        Of the [hour, reserve, provider] `held_mw`, what a store holds downwards takes up room.
+        """
+        stores, inflow = self.case.stores, self.day.inflow_mw
+        room = self.products.stores_keep_mwh(held_mw[..., len(self.case.units) :])[1]
+        level = np.zeros(store_mw.shape)
+        for at, store in enumerate(stores):
+            level[:, at] = store.level_mwh(store_mw[:, at], inflow[:, at], None, room[:, at])
+        return level
 
     @cached_property
     def sources(self) -> DaySources:

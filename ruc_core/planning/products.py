@@ -70,7 +70,9 @@ class Products:
         alone = self.counts.sum(axis=1) == 1
         return np.asarray(np.maximum(need_mw @ alone, need_mw.max(axis=1, initial=0.0)))
 
-    def stores_keep_mwh(self, held_mw: Floats, spinning_mw: Floats) -> tuple[Floats, Floats]:
+    def stores_keep_mwh(
+        self, held_mw: Floats, spinning_mw: Floats | float = 0.0
+    ) -> tuple[Floats, Floats]:
         """The energy, and the room, that each [hour, store] must have as the hour ends.
 
         That serves the hour's reserves and the next one's. `held_mw` is [hour, reserve, store].

@@ -104,6 +104,6 @@ def storage(problem: Problem, plan: Plan) -> Iterator[Breach]:
     overflow[:1] = np.maximum(overflow[:1], initial + first_room - capacity)
     yield from beyond(Rule.STORE_EMPTY, lacking, ids, _TOLERANCE_MWH)
     yield from beyond(Rule.STORE_FULL, overflow, ids, _TOLERANCE_MWH)
-    short = column(stores, "final_mwh") - level_mwh(plan.store_mw, inflow)
+    short = column(stores, "final_mwh") - problem.store_level_mwh(plan.store_mw, plan.held_mw)
     short[:-1] = 0.0
     yield from beyond(Rule.STORE_FINAL, short, ids, _TOLERANCE_MWH)

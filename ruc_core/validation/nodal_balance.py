@@ -105,7 +105,8 @@ class NodalBalance:
         self.program.bound(self.wind, 0.0, wind_mw)
 
     def violation_mw(self, values: Floats) -> Floats:
-        return self._violation.value(values)
+        """Of any earlier solution too, which used none of the slack that was added since."""
+        return self._violation.value(np.pad(values, (0, len(self.program.low) - len(values))))
 
     def price(self, found: LpSolution, hour: int) -> Floats:
         """The cost of one more MWh of load at each bus, with what that does to any rule on it."""

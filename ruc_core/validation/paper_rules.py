@@ -67,7 +67,7 @@ def each_limit_alone(problem: Problem, plan: Plan, units: Commitment) -> Iterato
     overload = np.zeros((len(corners), len(case.lines)))
     for hour in np.flatnonzero(balanced).tolist():
         net_mw = _net_range_mw(problem, plan, corners[hour])
-        for island in problem.islands.each:
+        for island in problem.topologies.parts[problem.topologies.of_hour[hour]]:
             overload[hour] += _overload_alone_mw(problem, plan, hour, island, *net_mw)
     excess = overload - declared_on_mw(plan, limits.lines)
     yield from beyond(Rule.LINE_ALONE, excess, [line.id for line in case.lines])
@@ -153,4 +153,4 @@ def _overload_alone_mw(
                 at = doubted[trial[doubted] @ psi > most_mw]
                 least = low[at] @ psi + _cheapest_fill(psi, room[at], needed[at])
                 worst[line] = max(worst[line], least.max(initial=-np.inf) + free_mw - most_mw)
-    return np.asarray(worst * island[case.buses_of(case.lines, "from_bus")])
+    return np.asarray(worst * island[case.buses_of(case.lines, "from_bus")] * ~network.out)

@@ -79,7 +79,7 @@ RECORDS = {
         "startup_steps min_up_h min_down_h ramp_up_mw_per_h ramp_down_mw_per_h startup_mw "
         "shutdown_mw reserve_max_mw initial_h initial_mw must_run energy_max_mwh fuel "
         "quick_start energy_used_mwh shutdown_cost fuel_per_mwh fuel_per_h fuel_per_start "
-        "fuel_curve",
+        "fuel_curve ramp_up_blank ramp_down_blank",
     ),
     "Farm": Stored(case.Farm, "id bus capacity_mw uncertainty_pct marginal_cost"),
     "Plant": Stored(case.Plant, "id bus must_take fuel marginal_cost uncertain capacity_mw"),

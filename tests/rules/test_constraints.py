@@ -80,6 +80,22 @@ def test_twins_that_a_rule_tells_apart_are_not_merged():
     assert solved(case).on.tolist() == [[False, False, True]]
 
 
+@pytest.mark.parametrize("per", ["step", "day"])
+def test_twins_really_swap_where_a_rule_asks_for_a_start(per):
+    twins = [Unit(name, "A", 40, 100, 10, startup_cost=7) for name in ("one", "two")]
+    case = make_case(twins, {"A": [50, 50]})
+    case = with_constraint(case, "Drill", [("*", "start")], min=1, per=per)
+    plan = solved(by_hour(case, constraint_min=[[0, 1]]) if per == "step" else case)
+    assert plan.objective == approx(1007) and plan.on.sum(axis=0).tolist() == [1, 1]
+
+
+def test_the_paper_sheds_no_load_to_pay_for_a_rule_that_cannot_be_met():
+    case = make_case(UNITS[:1], {"A": [100]}, wind={"A": [20]})
+    plan = solved(with_constraint(case, "Floor", [("cheap", "mw")], min=130), "paper")
+    assert gave_way(plan) == [("constraint", 1, "Floor", 30)]
+    assert plan.objective == approx(88 * 10)
+
+
 def test_the_live_operator_never_trades_away_a_rule_on_the_units_that_are_on():
     turbine = Unit("turbine", "A", 1, 2, 10, no_load_cost=5000, quick_start=True)
     case = with_constraint(make_case([UNITS[0], turbine], {"A": [50]}), "Two", [("*", "on")], min=2)

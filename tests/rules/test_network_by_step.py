@@ -36,6 +36,12 @@ def test_n_1_follows_the_grid_that_is_left():
     assert plan.mw[:, 0] == approx([50, 70])
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_a_part_that_is_cut_off_pays_for_its_own_units(method):
+    case = make_case(UNITS, {"B": [40] * 2}, lines=LINES[:1])
+    assert solved(by_hour(case, line_limit_mw=[[None, 0]]), method).objective == approx(400 + 2400)
+
+
 def test_load_that_an_outage_cuts_off_is_unserved():
     case = make_case(UNITS[:1], {"B": [40] * 2}, lines=LINES[:1])
     plan = solved(by_hour(case, line_limit_mw=[[None, 0]]), "certified")
@@ -65,6 +71,16 @@ def test_a_surplus_is_not_hidden_in_a_cable():
     # The 20 MW that are left over lose 1 MW on the way to the far end.
     assert gave_way(plan) == gave_way(as_run(plan)) == [("surplus", 1, "B", 19)]
     assert audit_plan(plan.problem, plan).verdict is Verdict.FAILS
+
+
+@pytest.mark.parametrize("method", ["paper", "certified"])
+def test_a_cable_runs_the_way_that_costs_least_and_not_the_way_it_leans(method):
+    # Both ways are paid for. Run both at once, more would go from A, but B's way pays more.
+    links = [Link("AB", "A", "B", 100, 0, 0.9, -2), Link("BA", "B", "A", 20, 0, 0.9, -30)]
+    units = [Unit(bus, bus, 0, 300, price, must_run=True) for bus, price in (("A", 10), ("B", 12))]
+    plan = solved(make_case(units, {"A": [100], "B": [100]}, links=links), method)
+    assert (plan.objective, plan.status) == (approx(82 * 10 + 120 * 12 - 20 * 30), "optimal")
+    assert plan.link_mw[0] == approx([0, 20])
 
 
 def opposed_winds(least_mw):

@@ -1,3 +1,4 @@
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -6,9 +7,10 @@ from pytest import approx
 
 from ruc_core.case import Link, Offer, ReserveProduct, Store, Unit
 from ruc_core.evaluate import Simulator, Verdict, audit_plan
+from ruc_core.io import load_case, write_case
 from ruc_core.methods import METHODS
 from ruc_core.planning import Mode
-from tests.evaluate.grids import make_case, pose
+from tests.evaluate.grids import by_hour, make_case, pose
 from tests.rules.grids import TRIP, gave_way, lost_unit, solved
 
 SIZED = replace(TRIP, deliverable=False)
@@ -68,6 +70,17 @@ def test_each_column_of_a_reserve(reserve, cost):
     assert (plan.objective, run.outcome.total_cost.sum()) == approx((cost, cost))
 
 
+@pytest.mark.parametrize(("ramp", "short_mw"), [(math.nan, []), (math.inf, []), (60, [20])])
+def test_a_ramp_of_the_units_whole_size_limits_its_response_and_a_blank_one_does_not(
+    ramp, short_mw, tmp_path
+):
+    unit = Unit("only", "A", 0, 60, 10, ramp_up_mw_per_h=ramp)
+    case = make_case([unit], {"A": [20]}, reserves=[ReserveProduct("R", mw=30, minutes=10)])
+    write_case(case, tmp_path / "case")
+    for each in case, load_case(tmp_path / "case"):
+        assert [violation.mw for violation in solved(each).violations] == approx(short_mw, abs=1e-4)
+
+
 def test_a_mw_is_held_once_but_counts_towards_a_reserve_that_includes_it():
     fast, slow = ReserveProduct("fast", mw=8), ReserveProduct("slow", mw=10)
     assert solved(one_bus([fast, slow])).objective == approx(1300)
@@ -88,6 +101,24 @@ def test_a_store_holds_what_it_can_keep_up(duration_h, cost):
     store = Store("battery", "A", 30, 40, 12.5, discharge_efficiency=0.8)
     reserve = ReserveProduct("R", mw=30, duration_h=duration_h)
     assert solved(one_bus([reserve], stores=[store])).objective == approx(cost)
+
+
+@pytest.mark.parametrize("method", ["conventional", "paper", "certified", "hedged"])
+def test_a_store_cannot_both_end_full_and_spill_to_keep_room_for_a_reserve(method):
+    dam = Store("dam", "A", 10, 40, 30, charge_efficiency=1, discharge_efficiency=1, final_mwh=36)
+    offers = [Offer("R", "dam"), Offer("R", "coal", price=3)]
+    case = one_bus([ReserveProduct("R", "down", mw=10)], offers, stores=[dam])
+    plan = solved(by_hour(case, store_inflow_mw=[[20]]), method)
+    # It gives 10 MW and ends with 36 MWh, which leaves room for 4 of the 10 MW.
+    assert plan.objective == approx(800 + 6 * 3)
+
+
+def test_the_hourly_operator_runs_a_plan_that_was_made_for_other_reserves():
+    fast, slow, third = (ReserveProduct(name, mw=5) for name in ("fast", "slow", "third"))
+    stores = [Store("battery", "A", 30, 40)]
+    plan = solved(one_bus([fast, slow], stores=stores), "certified")
+    problem = pose(one_bus([fast, slow, third], stores=stores))
+    assert not Simulator(problem, plan).run(problem.forecast.point_mw, Mode.HOURLY).violations
 
 
 @pytest.mark.parametrize(("most_mw", "cost"), [(0, 1300), (8, 900)])

@@ -45,7 +45,7 @@ def _converted(
     changed = {}
     for field in fields(item):
         value = getattr(item, field.name)
-        if value is None and field.default is None:
+        if (value is None and field.default is None) or not field.compare:
             continue
         try:
             if (new := converters[field.name](value)) is not value:

@@ -21,7 +21,6 @@ from ruc_core.formulation import (
     add_output_in_range,
     keep_in_range,
 )
-from ruc_core.lp import Linear
 from ruc_core.methods.certified.model import Certified
 from ruc_core.methods.certified.worst_vertex import VertexSearch
 from ruc_core.methods.paper.line_cuts import LineCuts, overloads_in
@@ -52,9 +51,7 @@ class PaperByVertices(Certified):
         self._search = VertexSearch(self, self.limits, corners)
         self._add_vertices(problem.scarcest)
         self._cuts = LineCuts.everywhere(self)
-        self._rules = [
-            RuleAlone(self, rule, corners, self._allowance) for rule in problem.limits.grid_rules
-        ]
+        self._rules = [RuleAlone(self, rule, corners) for rule in problem.limits.grid_rules]
 
         unramped = program.variables("output", self._output.shape, where=free)
         program.at_most("range_high", unramped, self.ranges.high, where=free)
@@ -95,16 +92,15 @@ class PaperByVertices(Certified):
 class RuleAlone:
     """For every wind, some dispatch in the ranges keeps this rule, whatever it does to the others.
 
-    Those dispatches may give way by the model's `allowance`, and any more counts against the rule.
+    What those dispatches give way is counted apart from the model's own allowance. Otherwise a rule
+    that cannot be met would raise it, and the priced dispatches would shed load for free.
     """
 
-    def __init__(
-        self, model: Model, rule: LimitFamily, corners: list[Floats], allowance: Linear
-    ) -> None:
+    def __init__(self, model: Model, rule: LimitFamily, corners: list[Floats]) -> None:
         self._model: Model = weakref.proxy(model)  # a cycle would keep its solvers' memory
         self._rule, self._limits = rule, model.problem.limits.sized_only(besides=rule)
         self._search = VertexSearch(model, self._limits, corners)
-        self._allowance = allowance + model.slack("rule_alone")
+        self._allowance = model.slack("rule_alone")
 
     def add_missing_winds(self, fixed: FixedRanges, solution: Floats, whole: bool) -> bool:
         model, program, problem = self._model, self._model.program, self._model.problem

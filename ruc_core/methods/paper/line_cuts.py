@@ -28,8 +28,8 @@ class LineCuts:
 
     @classmethod
     def everywhere(cls, model: Model) -> "list[LineCuts]":
-        networks = range(len(model.problem.topologies.networks))
-        return [cls(model, island, at) for island in model.problem.islands.each for at in networks]
+        by_network = enumerate(model.problem.topologies.parts)
+        return [cls(model, island, at) for at, islands in by_network for island in islands]
 
     def __init__(self, model: Model, island: Flags, network: int) -> None:
         self._network = model.problem.topologies.networks[network]
@@ -75,7 +75,8 @@ class LineCuts:
         devices = problem.devices
         sending, receiving = devices.sending, devices.receiving
         inner, every = island[sending] & island[receiving], np.array(network.every_limit())
-        lines, outages = every[:, island[case.buses_of(case.lines, "from_bus")][every[0]]]
+        own = island[case.buses_of(case.lines, "from_bus")] & ~network.out
+        lines, outages = every[:, own[every[0]]]
         ptdf, room = [np.zeros((0, len(bus)))], [np.zeros((problem.day.hours, 0))]
         limit: list[int] = []
         for at in range(0, len(lines), _CHUNK):
@@ -85,7 +86,7 @@ class LineCuts:
                 steer = (psi[:, receiving] - psi[:, sending]) * inner
                 relief = devices.least_link_flow(steer)
                 ptdf.append(psi[:, bus])
-                room.append(most - relief + self._certain.load_mw @ psi.T)
+                room.append(most - relief + (self._certain.load_mw * island) @ psi.T)
                 limit += range(at, at + len(psi))
         self._ptdf, self._room_mw = np.concatenate(ptdf), np.concatenate(room, axis=1)
         self._room_mw[~self._own_hours] = np.inf

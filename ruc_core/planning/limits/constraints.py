@@ -46,8 +46,15 @@ class WeightedSum:
 
     @property
     def unit_traits(self) -> Floats:
+        """For a sum that is held down. A unit whose start or stop lowers it is like no other.
+
+        Twins that are counted together could earn that by starting one as another stops.
+        """
         own = [each for name, each in self.weights.items() if name in _OF_UNITS]
-        return np.array([*own, self.fuel])
+        rewarded = np.zeros(len(self.fuel), dtype=bool)
+        for name in self.weights.keys() & {Quantity.START, Quantity.STOP}:
+            rewarded |= self.weights[name] < 0
+        return np.array([*own, self.fuel, rewarded * np.arange(1, len(self.fuel) + 1)])
 
     @property
     def switching_only(self) -> bool:
@@ -130,7 +137,8 @@ class StepConstraint(LimitFamily):
 
     @property
     def unit_traits(self) -> Floats:
-        return self.sum.unit_traits
+        signs = [1.0 if side == _AT_MOST else -1.0 for side in self._sides]
+        return np.vstack([self.sum.times(sign).unit_traits for sign in signs or [1.0]])
 
     @property
     def listed(self) -> Keys | None:

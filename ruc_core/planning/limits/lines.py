@@ -1,6 +1,7 @@
 """Line limits (6), in the intact grid and after each outage. A row's variant is the lost line."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -22,7 +23,7 @@ class LineLimits(LimitFamily):
 
     def __init__(self, case: Case, topologies: Topologies) -> None:
         super().__init__(topologies)
-        self.ids = [line.id for line in case.lines]
+        self._case, self.ids = case, [line.id for line in case.lines]
 
     def rows(self, keys: Keys, hours: Ints) -> Rows:
         limits = self.topologies.at(hours[0]).limits(*keys, hours[:, None])
@@ -39,5 +40,26 @@ class LineLimits(LimitFamily):
     def weight(self, limit: Ints, hour: Ints) -> Floats:
         return np.where(self.topologies.out[hour, limit], _OUT_OF_SERVICE_WEIGHT, 1.0)
 
+    @cached_property
+    def sized_only(self) -> "LineLimits | None":
+        return LinesOut(self._case, self.topologies) if self.topologies.cut_apart else None
+
     def lost(self, variant: int) -> str:
         return "" if variant == INTACT else self.ids[variant]
+
+
+class LinesOut(LineLimits):
+    """Only the lines that are out. Even with ratings ignored, a part that is cut off is alone."""
+
+    def rows(self, keys: Keys, hours: Ints) -> Rows:
+        rows, is_out = super().rows(keys, hours), self.topologies.out[hours[0], keys.limit]
+        low, high = np.where(is_out, rows.low, -np.inf), np.where(is_out, rows.high, np.inf)
+        return Rows(rows.weights, low, high)
+
+    def broken(self, state: State, hours: Ints, tolerance_mw: float) -> Iterator[Broken]:
+        for hour, found in zip(hours, super().broken(state, hours, tolerance_mw), strict=True):
+            is_out = self.topologies.out[hour, found.limit]
+            yield Broken(*(each[is_out] for each in found))
+
+    def weight(self, limit: Ints, hour: Ints) -> Floats:
+        return np.asarray(super().weight(limit, hour) * self.topologies.out[hour, limit])

@@ -74,7 +74,8 @@ class Limits:
     def sized_only(self, besides: LimitFamily | None = None) -> "Limits":
         """What is left for a method that ignores the grid, with one rule kept whole."""
         parts = (rule if rule is besides else rule.sized_only for rule in self.rules)
-        return Limits(None, tuple(part for part in parts if part is not None), self.daily)
+        lines = None if self.lines is None else self.lines.sized_only
+        return Limits(lines, tuple(part for part in parts if part is not None), self.daily)
 
     @property
     def grid_rules(self) -> list[LimitFamily]:

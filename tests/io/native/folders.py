@@ -63,7 +63,7 @@ def assert_same(found, wanted, skip=("notes",)):
     """Every field, found by reflection, so that one added later cannot be forgotten."""
     if dataclasses.is_dataclass(wanted):
         for field in dataclasses.fields(wanted):
-            if field.name not in skip:
+            if field.name not in skip and field.compare:
                 assert_same(getattr(found, field.name), getattr(wanted, field.name), skip)
     elif isinstance(wanted, np.ndarray):
         assert found.shape == wanted.shape

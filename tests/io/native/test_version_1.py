@@ -88,7 +88,7 @@ def test_the_frozen_case_uses_every_table_column_and_setting():
 
 def test_every_field_of_an_element_or_the_settings_has_a_column():
     for table in schema.OBJECT_TABLES:
-        fields = {field.name for field in dataclasses.fields(table.element)}
+        fields = {field.name for field in dataclasses.fields(table.element) if field.compare}
         assert fields <= {column.name for column in table.columns} | set(schema.UNIT_PAIRS)
     fields = {field.name for field in dataclasses.fields(Settings)}
     assert fields == {column.name for column in schema.CASE_SETTINGS}
