@@ -9,7 +9,8 @@ import random
 import numpy as np
 
 from ruc_core.case.case import Case, Series, Settings
-from ruc_core.case.elements import Bus, Farm, Line, Link, Plant, Store, Unit
+from ruc_core.case.elements import Bus, Farm, Fuel, Line, Link, Plant, Store, Unit
+from ruc_core.case.rules import Constraint, Offer, ReserveProduct, Term
 from ruc_core.planning.options import Options
 from ruc_core.planning.problem import Problem
 
@@ -30,7 +31,7 @@ def random_grid(seed, hours=None):
     units = [_unit(rng, f"G{at}", rng.choice(buses), hours) for at in range(3)]
     if rng.random() < 0.5:
         units.append({**units[0], "id": "twin"})
-    units += [_backstop(rng, bus) for bus in list(load)[: rng.randint(1, 2)]]
+    units += [backstop(rng, bus) for bus in list(load)[: rng.randint(1, 2)]]
     ends = [(rng.choice(buses[:at]), buses[at]) for at in range(1, len(buses))]
     ends += [rng.sample(buses, 2) for _ in range(rng.randint(n_1, 2))]
     link = dict(zip(("from_bus", "to_bus"), rng.sample(buses, 2), strict=True))
@@ -86,7 +87,7 @@ def cut_apart(grid, seed):
         grid["lines"] += [_line(rng, f"{near}{at}", near, far) for at in range(1 + grid["n_1"])]
         grid["load"][far] = [rng.randint(45, 70) for _ in range(hours)]
         grid["units"].append(_unit(rng, near, near, hours) | {"quick_start": False})
-        grid["units"].append(_backstop(rng, far) | {"quick_start": True})
+        grid["units"].append(backstop(rng, far) | {"quick_start": True})
         for item in grid["farms"] + grid["plants"] + grid["stores"]:
             item["bus"] = rng.choice([item["bus"], item["bus"], near, far])
         if "areas" in grid:
@@ -166,7 +167,7 @@ def _unit(rng, name, bus, hours):
     }
 
 
-def _backstop(rng, bus):
+def backstop(rng, bus):
     """Dear and nimble, so that most grids can be served."""
     price = rng.randint(60, 90)
     nimble = ("ramp_up_mw_per_h", "ramp_down_mw_per_h", "startup_mw", "shutdown_mw")
@@ -184,6 +185,10 @@ def _backstop(rng, bus):
 
 
 def as_problem(grid, **options):
+    grid = {"fuels": [], "constraints": [], "reserves": [], "co2_price": 0} | grid
+    blank = dict.fromkeys(("ramp_up_mw_per_h", "ramp_down_mw_per_h"), math.nan)
+    grid["units"] = [unit | blank if unit.get("blank_ramps") else unit for unit in grid["units"]]
+
     def table(items, name):
         rows = np.array([item[name] for item in items], dtype=float)
         return rows.reshape(len(items), grid["hours"]).T
@@ -197,9 +202,9 @@ def as_problem(grid, **options):
         known = {field.name for field in dataclasses.fields(element)}
         return tuple(element(**{k: item[k] for k in known & item.keys()}) for item in grid[kind])
 
-    settings = ("must_take_wind", "reserve_uses_ramp", "system_ratio")
+    settings = ("must_take_wind", "reserve_uses_ramp", "system_ratio", "co2_price", "penalty_price")
     case = Case(
-        Settings(**{name: grid[name] for name in settings}),
+        Settings(**{name: grid[name] for name in settings if name in grid}),
         tuple(map(Bus, grid["buses"])),
         built(Line, "lines"),
         built(Unit, "units"),
@@ -213,11 +218,27 @@ def as_problem(grid, **options):
             line_limit_mw=changes("lines", "limit_mw"),
             line_emergency_mw=changes("lines", "emergency_mw"),
             store_inflow_mw=changes("stores", "inflow"),
+            link_limit_mw=changes("links", "limit_mw"),
+            link_reverse_limit_mw=changes("links", "reverse_limit_mw"),
+            link_price=changes("links", "price"),
+            fuel_price=changes("fuels", "price"),
+            constraint_min=changes("constraints", "min"),
+            constraint_max=changes("constraints", "max"),
+            reserve_need_mw=changes("reserves", "mw"),
         ),
         built(Farm, "farms"),
         built(Plant, "plants"),
         built(Link, "links"),
         built(Store, "stores"),
+        fuels=built(Fuel, "fuels"),
+        constraints=built(Constraint, "constraints"),
+        constraint_terms=tuple(
+            Term(each["id"], *term) for each in grid["constraints"] for term in each["terms"]
+        ),
+        reserves=built(ReserveProduct, "reserves"),
+        reserve_offers=tuple(
+            Offer(each["id"], **offer) for each in grid["reserves"] for offer in each["offers"]
+        ),
     )
     sliders = {name: grid[name] for name in ("uncertainty", "reserve", "wind_reserve", "n_1")}
     return Problem.pose(case, Options.parse(**{**sliders, "gap": 0, **options}))
