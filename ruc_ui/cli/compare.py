@@ -110,7 +110,7 @@ def _say_comparison(comparison: Compared) -> None:
     operator = ("Operator", wording.operator_of(comparison))
     say_table([*wording.settings_rows(comparison.problem, methods), operator], "<<")
     for table in (
-        wording.cost_table(comparison),
+        *wording.total_tables(comparison),
         wording.breakdown_table(comparison, wording.hardest_wind(comparison)),
         wording.solve_table(comparison),
     ):

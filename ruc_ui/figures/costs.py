@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from ruc_core.evaluate import total_cost
 from ruc_core.planning import Problem
 from ruc_core.studies import Compared
-from ruc_core.text import money
+from ruc_core.text import money, tonnes
 from ruc_ui import theme
 from ruc_ui.figures.base import (
     Trace,
@@ -30,10 +30,14 @@ _COMPONENTS = {
     "Start-up": "startup_cost",
     "Penalties": "penalty_cost",
 }
+_LETTER = 0.62  # about a letter's width, as a share of the font's size
 
 
 def cost_bars(result: Compared) -> go.Figure:
-    """A bar for each plan, if the forecast holds. The bars start at zero."""
+    """A bar for each plan, if the forecast holds. The bars start at zero.
+
+    Beside each is its cost and, where the case has emission rates, its CO2.
+    """
     plans, currency = sides(result), escape(result.problem.case.settings.currency)
     costs = [side.judged.cost() for side in plans]
     bars = {
@@ -45,18 +49,24 @@ def cost_bars(result: Compared) -> go.Figure:
         "hovertext": [f"{cost:,.0f} {currency}" for cost in costs],
         "hoverinfo": "text",
     }
-    beside = {"xref": "paper", "x": 1, "xanchor": "left", "showarrow": False}
-    amounts = [
-        beside | {"y": at, "text": f"<b>{money(cost, currency)}</b>"}
-        for at, cost in enumerate(costs)
-    ]
+    amounts = [f"<b>{money(cost, currency)}</b>" for cost in costs]
+    letters = max(len(money(cost, result.problem.case.settings.currency)) for cost in costs)
+    if result.problem.case.co2_per_fuel.any():
+        emitted = [f"{tonnes(side.judged.co2_t())} CO2" for side in plans]
+        if len(plans) == 2:
+            joint, letters = "<br>", max(letters, *map(len, emitted))
+        else:  # the bars are too thin for two lines
+            joint, letters = " ", letters + max(map(len, emitted))
+        amounts = [joint.join(both) for both in zip(amounts, emitted, strict=True)]
+    beside = {"xref": "paper", "x": 1, "xanchor": "left", "align": "left", "showarrow": False}
+    font_px = 14 if len(plans) == 2 else 12
     return figure(
         [bars],
-        annotations=amounts,
+        annotations=[beside | {"y": at, "text": amount} for at, amount in enumerate(amounts)],
         xaxis={"visible": False, "fixedrange": True},
         yaxis=row_axis([side.name for side in plans]) | {"fixedrange": True},
-        font={"size": 14 if len(plans) < 4 else 12},
-        margin={"l": 0, "r": 60 + 8 * len(result.problem.case.settings.currency), "t": 0, "b": 0},
+        font={"size": font_px},
+        margin={"l": 0, "r": round(8 + _LETTER * font_px * letters), "t": 0, "b": 0},
     )
 
 
@@ -70,7 +80,6 @@ def cost_by_component(problem: Problem, plans: Sequence[Side], wind: str) -> go.
     traces: list[Trace] = []
     for label, part in _COMPONENTS.items():
         costs = [float(getattr(outcome, part).sum()) for outcome in outcomes]
-
         traces.append(
             {
                 "type": "bar",

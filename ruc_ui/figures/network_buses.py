@@ -58,9 +58,8 @@ def bus_traces(
             "color": theme.faded(theme.SPARE, 0.25),
             "line": {"width": 1.2, "color": theme.SPARE},
         }
-        layers.insert(
-            0, usual(SPARE, np.where(snapshot.spare_mw > SEEN_MW, around_mw, 0), 8, **halo)
-        )
+        halos = usual(SPARE, np.where(snapshot.spare_mw > SEEN_MW, around_mw, 0), 8, **halo)
+        layers.insert(0, halos | {"cliponaxis": False})
     if values is not None:
         layers = []
         dots = {"size": max(widest / 2, 7), "color": values.tolist(), "coloraxis": "coloraxis"}
@@ -74,8 +73,8 @@ def bus_traces(
     shed = layer(UNSERVED, snapshot.unserved_mw, 13, symbol="x", color=theme.BAD)
     surplus = layer(SURPLUS, snapshot.surplus_mw, 13, symbol="cross", color=theme.PURPLE)
     return [
+        handles,  # first, or its dot would hide a small unit's colour
         *layers,
-        handles,
         *([bus_names(case)] if len(places) <= MOST_NAMED else []),
         shed,
         surplus,

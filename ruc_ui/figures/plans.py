@@ -89,7 +89,9 @@ class Pair:
         known = wind_names(self.comparison)
         suspects = [wind] if wind in known else [*BREAKS, studies.ACTUAL, studies.FORECAST]
         for suspect in (each for each in suspects if each in known):
-            dispatches = [side.judged.dispatches[suspect] for side in self.sides]
+            # Each plan's breaking wind is shown at that plan's worst hour, which its card names.
+            plans = [self.sides[BREAKS.index(suspect)]] if suspect in BREAKS else self.sides
+            dispatches = [side.judged.dispatches[suspect] for side in plans]
             if hour := worst_hour([each for one in dispatches for each in one.violations]):
                 return suspect, hour
         widest, hour = self.comparison.widest_difference()

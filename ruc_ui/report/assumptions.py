@@ -35,7 +35,7 @@ def assumption_rows(comparison: Compared) -> list[tuple[str, str]]:
         f"{count(len(case.lines), 'line')}, {count(len(case.units), 'unit')}, "
         f"{count(len(case.farms), 'wind farm')}"
     )
-    price = f"{money(case.penalty_price, case.settings.currency)} a MWh; half for reserve shortfall"
+    price = f"{money(day.penalty_price, case.settings.currency)} a MWh; half for reserve shortfall"
     solvers = sorted({step.solver for plan in plans for step in plan.steps if step.solver})
     rows = [
         ("Case", f"{case.name}: {size}"),

@@ -4,18 +4,21 @@ from collections.abc import Sequence
 
 from ruc_core import text
 from ruc_core.evaluate import Verdict, by_kind, total_mw
+from ruc_core.methods import METHODS
 from ruc_core.planning import Violation, ViolationKind
 from ruc_core.studies import ACTUAL, Compared, CostDifference, Judged, ReserveScan
 from ruc_ui.figures.plans import worst_hour
-from ruc_ui.report.wording import told_winds
+from ruc_ui.report.wording import has_co2, told_winds
 
 COST_TITLE = "Cost of the day"
 RESERVE_TITLE = "Would another reserve do?"
 RISK_TITLE = "Cost against risk"
+_LEAST_CO2_PCT = 0.05  # a smaller difference is not worth a clause
 _BREAKS = {
     ViolationKind.UNSERVED: "cuts off customers",
     ViolationKind.OVERLOAD: "overloads a line",
     ViolationKind.SURPLUS: "makes more power than can be used",
+    ViolationKind.RESERVE: "runs short of reserve",
 }
 
 
@@ -24,11 +27,26 @@ def headline(result: Compared) -> str:
     if result.cut_short:
         return result.finding()
     said = _of_two(result) if len(result.sides) == 2 else _of_many(result)
-    if broken := [name for name, violations in _on_actuals(result).items() if violations]:
-        every = "both" if len(broken) == 2 else "every plan"
-        which = every if len(broken) == len(result.sides) else _plans(broken)
-        said += f"; but the real {result.problem.sources.scenario_noun} broke {which}"
-    return f"{said}."
+    return f"{said}{_despite_the_proof(result)}."
+
+
+def _despite_the_proof(result: Compared) -> str:
+    """A clause for a day whose real wind broke a plan that is proven safe."""
+    proven = {
+        name
+        for name, side in zip(result.names, result.sides.values(), strict=True)
+        if side.audit.verdict is Verdict.CERTIFIED
+    }
+    broken = [name for name, violations in _on_actuals(result).items() if violations]
+    sources, wind_set = result.problem.sources, result.problem.wind_set
+    if sources.actual_mw is None or proven.isdisjoint(broken):
+        return ""
+    which = _plans(broken)
+    if len(broken) == len(result.sides):
+        which = "both" if len(broken) == 2 else "every plan"
+    left = not wind_set.is_point and not wind_set.contains(sources.actual_mw).all()
+    did = "left the range and broke" if left else "broke"
+    return f"; but the real {sources.scenario_noun} {did} {which}"
 
 
 def _of_two(result: Compared) -> str:
@@ -71,9 +89,10 @@ def _of_many(result: Compared) -> str:
     if len(safe) == len(plans):
         return f"Every plan is proven safe, and {least}"
     cheapest = min(plans.keys() - safe, key=lambda name: (plans[name].cost(), name))
-    amount = _amount(plans[cheapest].against(best), result)
-    opening = f"Of the safe plans, {least}" if safe[1:] else f"Only {_plans(safe)} is proven safe"
-    return f"{opening}; the {cheapest} plan costs {amount}, and {_breaks(plans[cheapest])}"
+    difference = plans[cheapest].against(best)
+    costs = f"costs {_amount(difference, result)}, {'but' if difference.extra < 0 else 'and'}"
+    opening = f"Of the safe ones, {least}" if safe[1:] else f"Only {_plans(safe)} is proven safe"
+    return f"{opening}; the {cheapest} plan {costs} {_breaks(plans[cheapest])}"
 
 
 def cost_line(result: Compared) -> str:
@@ -82,10 +101,22 @@ def cost_line(result: Compared) -> str:
         return ""
     (first, second), name = result.sides.values(), result.names[1].capitalize()
     difference = second.against(first)
-    if not difference.extra:
-        return "No difference." if difference.same else "Too close to call."
     amount = text.money(abs(difference.extra), result.problem.case.settings.currency)
-    return f"{name} costs {amount} more." if difference.extra > 0 else f"{name} saves {amount}."
+    co2_pct = _more_co2_pct(first, second) if has_co2(result.problem) else 0.0
+    emits = f"emits {text.percent(abs(co2_pct))} {'more' if co2_pct > 0 else 'less'} CO2"
+    if not difference.extra:
+        tie = "No difference in cost." if difference.same else "Too close to call."
+        return f"{tie} {name} {emits}." if co2_pct else tie
+    costs = f"costs {amount} more" if difference.extra > 0 else f"saves {amount}"
+    if not co2_pct:
+        return f"{name} {costs}."
+    return f"{name} {costs}, {'and' if difference.extra * co2_pct > 0 else 'but'} {emits}."
+
+
+def _more_co2_pct(first: Judged, second: Judged) -> float:
+    """Zero where the first plan gives off nothing to take a share of. The bars give the tonnes."""
+    share = 100 * (second.co2_t() / first.co2_t() - 1) if first.co2_t() > 0 else 0.0
+    return share if abs(share) >= _LEAST_CO2_PCT else 0.0
 
 
 def risk_title(result: Compared) -> str:
@@ -93,9 +124,17 @@ def risk_title(result: Compared) -> str:
     return "Is the load served?" if certain else "If the forecast is wrong"
 
 
+def prepares_for(result: Compared, side: Judged) -> str:
+    """It gives its room to any failure. The first screen's word for a set is "range"."""
+    if side.failure or any(_on_actuals(result).values()) or result.problem.wind_set.is_point:
+        return ""
+    what = METHODS[side.plan.method].prepares_for.replace(" set", " range")
+    return f"Made for {what[0].lower()}{what[1:]}"
+
+
 def failure(side: Judged) -> str:
     """What gives way under the wind that breaks a plan, and in which hour. Blank if it holds."""
-    violations = side.audit.failure.violations if side.audit.failure else ()
+    violations = side.failure.violations if side.failure else ()
     if not (hour := worst_hour(violations)):
         return ""
     kind, alike = next(iter(by_kind(each for each in violations if each.hour == hour).items()))
@@ -106,7 +145,7 @@ def actual_line(result: Compared) -> str:
     """What the day's real wind did to the plans, if it is known."""
     if not (found := _on_actuals(result)):
         return ""
-    real = f"The real {result.problem.sources.scenario_noun}"
+    real = f"This day's real {result.problem.sources.scenario_noun}"
     kinds = by_kind(each for violations in found.values() for each in violations)
     if not kinds:
         return f"{real} broke {'neither' if len(found) == 2 else 'no'} plan."
@@ -125,18 +164,18 @@ def reserve_line(scan: ReserveScan) -> str:
         return "The conventional plan, with other wind reserves."
     if (least := scan.least_safe) is None:
         return "No reserve tried makes conventional safe."
-    difference, robust = scan.against(least), scan.comparison.names[1]
-    costs = "cheaper than" if difference.extra > 0 else "dearer than"
+    difference = scan.against(least)
+    compared = "less than" if difference.extra > 0 else "more than"
     if not difference.extra:
-        costs = "as dear as" if difference.same else "about as dear as"
+        compared = "the same as" if difference.same else "about the same as"
+    costs = f"costs {compared} {scan.comparison.names[1]}"
     if not least.wind_reserve:
-        return f"Conventional is safe with no wind reserve, and {costs} {robust}."
-    lower = [point.verdict for point in scan.points if point.wind_reserve < least.wind_reserve]
-    with_less = "fails" if set(lower) == {Verdict.FAILS} else "is not proven safe"
-    return (
-        f"Below {least.wind_reserve:g}%, conventional {with_less}. "
-        f"With that much it is safe, and {costs} {robust}."
-    )
+        return f"Conventional is safe with no wind reserve, and {costs}."
+    smaller = {point.verdict for point in scan.points if point.wind_reserve < least.wind_reserve}
+    with_less = "Every smaller reserve tried fails."
+    if smaller != {Verdict.FAILS}:
+        with_less = "No smaller reserve tried is proven safe."
+    return f"With {least.wind_reserve:g}%, conventional is safe and {costs}. {with_less}"
 
 
 def _amount(difference: CostDifference, result: Compared) -> str:
@@ -148,10 +187,10 @@ def _amount(difference: CostDifference, result: Compared) -> str:
 def _breaks(side: Judged) -> str:
     if side.audit.verdict is Verdict.NOT_PROVEN:
         return "is not proven safe"
-    kinds = by_kind(side.audit.failure.violations if side.audit.failure else ())
+    kinds = by_kind(side.failure.violations if side.failure else ())
     if (kind := next(iter(kinds), None)) is None:
         return "fails"
-    return _BREAKS.get(kind, "runs short of reserve" if "reserve" in kind else "breaks a rule")
+    return _BREAKS.get(kind, "breaks a rule")
 
 
 def _on_actuals(result: Compared) -> dict[str, Sequence[Violation]]:

@@ -95,6 +95,9 @@ def settings_rows(problem: Problem, methods: Collection[str]) -> list[tuple[str,
     if "wind_reserve" in used:
         share = f"{options.wind_reserve:g}% of peak load"
         rows.append(("Wind reserve", f"{share}; {mw(problem.wind_reserve_mw)} (conventional plan)"))
+    if has_co2(problem):
+        price = money(problem.day.co2_price, problem.case.settings.currency)
+        rows.append(("CO2 price", f"{price} a tonne, counted in the cost of fuel"))
     if options.n_1:
         rows.append(("Line outages", _outages(problem)))
     return rows
@@ -193,8 +196,14 @@ def plan_warnings(name: str, plan: Plan) -> list[str]:
     return said
 
 
-def cost_table(comparison: Compared) -> TextTable:
-    """Each plan's whole cost and violation under each wind."""
+def total_tables(comparison: Compared) -> list[TextTable]:
+    """Each plan's whole cost under each wind and, where the case has emission rates, its CO2."""
+    if has_co2(comparison.problem):
+        return [_cost_table(comparison), _co2_table(comparison)]
+    return [_cost_table(comparison)]
+
+
+def _cost_table(comparison: Compared) -> TextTable:
     rows, plans = [], list(comparison.sides.values())
     for wind in told_winds(comparison):
         costs, change = _cells([side.cost(wind) for side in plans], _whole), []
@@ -204,6 +213,19 @@ def cost_table(comparison: Compared) -> TextTable:
         rows.append([wind_name(comparison, wind), *costs, *change, violations])
     header = [*_header(comparison), *(["%"] if len(plans) == 2 else []), "Violation, MWh"]
     return TextTable(f"Total cost, {comparison.problem.case.settings.currency}", header, rows)
+
+
+def _co2_table(comparison: Compared) -> TextTable:
+    rows = []
+    for wind in told_winds(comparison):
+        tonnes = [side.co2_t(wind) for side in comparison.sides.values()]
+        rows.append([wind_name(comparison, wind), *_cells(tonnes, number)])
+    return TextTable("CO2, t", _header(comparison), rows)
+
+
+def has_co2(problem: Problem) -> bool:
+    """Whether the case says what its fuels give off."""
+    return bool(problem.case.co2_per_fuel.any())
 
 
 def breakdown_table(comparison: Compared, wind: str) -> TextTable:

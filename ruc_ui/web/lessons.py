@@ -32,8 +32,8 @@ class Lesson:
         return same_case and Settings.parse({**self.query, **chosen}).key == settings.key
 
 
-def _worked(case: str, title: str, look: str, **methods: str) -> tuple[str, Lesson]:
-    return case, Lesson(title, look, {"case": case, **methods, "uncertainty": "50"})
+def _worked(case: str, title: str, look: str, wind: str = "", **methods: str) -> tuple[str, Lesson]:
+    return case, Lesson(title, look, {"case": case, **methods, "uncertainty": "50"}, wind)
 
 
 WORKED = dict(
@@ -60,6 +60,14 @@ WORKED = dict(
             "reserve saves the conventional plan.",
             robust="paper",
         ),
+        _worked(
+            "lost-unit",
+            "A reserve that cannot be delivered",
+            "This grid must survive the loss of any unit. Spare capacity at the Port would be "
+            "cheaper, and large enough, but the cable to the Town is full. So both plans pay to "
+            "run a second unit in the Town.",
+            "forecast",
+        ),
     ]
 )
 TOUR = (
@@ -84,6 +92,7 @@ TOUR = (
         "actual",
     ),
     WORKED["two-corridors"],
+    WORKED["lost-unit"],
     Lesson(
         "A day when the conventional plan wins",
         "Now turbines may start on the day, so a small reserve is enough. The robust plan pays "

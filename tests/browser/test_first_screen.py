@@ -69,7 +69,7 @@ def test_the_whole_trade_fills_in_after_a_solve_and_a_click_opens_a_point(site):
 def test_a_saved_run_that_has_no_trade_yet_gets_one_as_it_opens(site):
     run = save_run(ruc_core.compare(turbine_town(), uncertainty=45, samples=0))
     site.open(f"/?run={run.id}")
-    site.wait_for_text("it is safe", TRADE)
+    site.wait_for_text("is safe", TRADE)
 
 
 def test_the_maps_of_a_units_role_stack_on_a_phone(site, solved):
@@ -85,7 +85,7 @@ def test_the_tour_leads_from_stop_to_stop_and_a_worked_case_opens_on_its_lesson(
     assert site.text(f"#{ids.LESSON}").startswith("The paper's guarantee fails.")
     assert "the paper plan cuts off customers" in site.text(ANSWER)
     site.press("Take the tour")
-    site.wait_for_text("1 of 5: Reserve stuck behind a line")
+    site.wait_for_text("1 of 6: Reserve stuck behind a line")
     site.until(lambda: {"Overloaded", "Spare capacity"} <= layers(site))
     site.assert_clean()
     assert "tour=2" in site.wait_for_element(".compare-lesson .ruc-primary").get_attribute("href")

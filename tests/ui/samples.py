@@ -3,8 +3,10 @@
 import functools
 from dataclasses import replace
 
+import numpy as np
+
 import ruc_core
-from ruc_core.case import Line, Unit
+from ruc_core.case import Fuel, Line, Unit
 from ruc_core.io.load import load_case
 from ruc_core.methods.certified.method import CERTIFIED
 from ruc_core.planning.options import Options
@@ -55,6 +57,22 @@ def turbine_town():
             "wind_reserve_pct": 0,
         },
     )
+
+
+def smoky_town(actual_mw=5.0):
+    """One hour: 100 MW of load and 40 ± 20 MW of wind. Coal gives off 1 t a MWh, and gas half that.
+
+    Coal alone makes 60 MW for 600 $, and fails in a lull. With gas at its least, 10 MW, the hour
+    costs 900 $ and gives off 55 t. A real wind of 5 MW leaves coal alone 25 MW short.
+    """
+    units = [
+        Unit("coal", "A", 0, 70, 10, fuel="coal", fuel_per_mwh=1),
+        Unit("gas", "A", 10, 30, 40, fuel="gas", fuel_per_mwh=1),
+    ]
+    settings = {"system_ratio": 1, "uncertainty_pct": 50, "reserve_pct": 0, "wind_reserve_pct": 0}
+    fuels = [Fuel("coal", co2_t=1), Fuel("gas", co2_t=0.5)]
+    case = make_case(units, {"A": [100]}, wind={"A": [40]}, settings=settings, fuels=fuels)
+    return replace(case, series=replace(case.series, wind_actual_mw=np.array([[[actual_mw]]])))
 
 
 @functools.cache

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,6 +10,8 @@ import pytest
 import ruc_core
 from ruc_core.evaluate import Verdict
 from ruc_core.studies import BREAKS_CONVENTIONAL, ReserveScan, scan_reserves
+from ruc_ui.figures.plans import Pair
+from ruc_ui.figures.snapshot import Snapshot
 from ruc_ui.report.set_words import set_meaning
 from ruc_ui.store import cache
 from ruc_ui.store.catalogue import get_case, save_case
@@ -22,7 +25,7 @@ from tests.studies.test_reserves import ASKED, TOWN, UNITS
 
 def solved(lesson):
     settings = Settings.parse(lesson.query)
-    options = vars(settings.options) | {"samples": 0}
+    options = vars(settings.options) | {"samples": 0, "gap": None}
     return ruc_core.compare(
         settings.case, settings.robust.name, rival=settings.rival.name, **options
     )
@@ -32,6 +35,10 @@ def solved(lesson):
 def test_a_worked_case_opens_on_its_lesson_unless_a_setting_is_given(case):
     assert lesson_of(Settings.parse(with_lesson({"case": case, "_": "1"}))) is WORKED[case]
     assert Settings.parse(with_lesson({"case": case, "wind_set": "level"})).is_default
+
+
+@pytest.mark.parametrize("case", ["two-corridors", "wind-swing", "opposed-farms"])
+def test_a_lesson_on_a_failure_shows_one(case):
     comparison = solved(WORKED[case])
     assert comparison.conventional.audit.verdict is Verdict.FAILS
     assert comparison.robust.audit.verdict is Verdict.CERTIFIED
@@ -44,10 +51,37 @@ def test_the_tour_says_what_is_so():
     broken = stuck.conventional.dispatch(BREAKS_CONVENTIONAL).outcome
     assert stuck.problem.wind_reserve_mw >= (stuck.problem.day.wind_mw * 0.24).sum(axis=1).max()
     assert broken.overload_mwh.sum() > 0 and stuck.robust.audit.verdict is Verdict.CERTIFIED
+    pair = Pair.of(stuck)
+    wind, hour = pair.where_to_look()
+    day, buses = stuck.problem.day, np.array([bus.id for bus in stuck.problem.case.buses])
+    maps = [Snapshot.of_dispatch(day, side.judged.dispatch(wind), hour) for side in pair.sides]
+    holds_spare = [set(buses[each.spare_mw > 0.01]) for each in maps]
+    assert holds_spare == [{"Mine"}, {"Mine", "City"}]
+    assert {each.element for each in stuck.conventional.failure.violations} == {"Mine-Mill"}
     case = get_case("rts-gmlc")
     short_mw = case.series.wind_mw - case.series.wind_actual_mw.mean(axis=1)
     worst = case.dates[short_mw.reshape(len(case.dates), -1).sum(axis=1).argmax()]
     assert worst == dt.date.fromisoformat(TOUR[2].query["date"])
+
+
+def test_the_stop_that_asks_for_another_reserve_holds_with_it():
+    asked = Settings.parse(TOUR[1].query)
+    assert TOUR[1].is_about(asked.changed(wind_reserve=13))
+    assert not TOUR[1].is_about(asked.changed(uncertainty=20))
+
+
+def test_the_lesson_on_a_lost_unit_says_what_is_so():
+    lesson = WORKED["lost-unit"]
+    assert lesson in TOUR
+    comparison = solved(lesson)
+    case = comparison.problem.case
+    for side in comparison.sides.values():  # Steam, Port diesel, Town diesel, Town turbine
+        assert side.plan.on.tolist() == [[True, False, True, True]]
+        assert side.dispatch(lesson.wind).flow_mw[0, 0] == pytest.approx(case.lines[0].limit_mw)
+    only_sized = replace(case, reserves=(replace(case.reserves[0], deliverable=False),))
+    cheaper = ruc_core.solve(only_sized, "conventional")
+    assert cheaper.on.tolist() == [[True, True, True, False]]
+    assert cheaper.objective < comparison.conventional.cost()
 
 
 def test_the_real_wind_that_a_set_holds_is_counted():

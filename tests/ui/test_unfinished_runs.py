@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import pytest
 
+from ruc_core.errors import NoPlanError
 from ruc_core.evaluate import Audit, Verdict
 from ruc_core.solver import solve_problem
 from ruc_core.studies import scan_reserves
@@ -15,7 +16,15 @@ from ruc_ui.report.tables import result_tables
 from ruc_ui.store import codec
 from ruc_ui.store.catalogue import save_case
 from ruc_ui.store.files import home
-from ruc_ui.store.runs import find_run, list_runs, load_run, rename_run, run_info, save_run
+from ruc_ui.store.runs import (
+    find_run,
+    list_runs,
+    load_result,
+    load_run,
+    rename_run,
+    run_info,
+    save_run,
+)
 from ruc_ui.store.scans import load_scan, save_scan
 from ruc_ui.web.compare import sections
 from ruc_ui.web.compare.shown import Shown
@@ -113,3 +122,32 @@ def test_a_run_that_an_earlier_release_saved_as_finished_is_known_by_its_signs(s
         listed = next(each for each in list_runs() if each.id == old)
         assert set(listed.cut_short) == ({sign, "worst"} if sign else set())
         rename_run(old, "Renamed")
+
+
+def test_a_stop_among_more_plans_keeps_those_solved_and_solve_adds_the_rest(settings, monkeypatch):
+    asked, job, solved = settings.changed(more="dynamic,derated"), StoppedAt("never"), []
+    two_solved = threading.Barrier(2, action=job._stop.set, timeout=60)
+
+    def solve_two_then_stop(problem, method, *arguments, **keywords):
+        if job._stop.is_set():
+            raise NoPlanError("cancelled")
+        plan = solve_problem(problem, method, *arguments, **keywords)
+        two_solved.wait()
+        return plan
+
+    def noted(problem, method, *arguments, **keywords):
+        solved.append(method.name)
+        return solve_problem(problem, method, *arguments, **keywords)
+
+    monkeypatch.setattr("ruc_core.studies.compare.run.solve_problem", solve_two_then_stop)
+    stopped = comparing.compare(asked.query(), job)["run"]
+    assert load_result(stopped).names == ("conventional", "dynamic")
+    assert "Unfinished" in str(sections.answer(Shown.read({"run": stopped})))
+    assert b"Unfinished" in file_bytes(load_result(stopped), ".html")
+    assert "Unfinished" in str(listing.row(run_info(stopped), ""))
+
+    monkeypatch.setattr("ruc_core.studies.compare.run.solve_problem", noted)
+    finished = load_result(solve(asked))
+    assert sorted(solved) == ["certified", "derated"]
+    assert len(finished.names) == 4 and not finished.cut_short
+    assert set(result_tables(finished)["schedule"]["plan"]) == set(finished.names)

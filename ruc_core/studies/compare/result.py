@@ -56,8 +56,20 @@ class Judged:
             raise InputError(f"wind must be one of {known}, not {wind!r}")
         return dispatch
 
+    @property
+    def failure(self) -> Dispatch | None:
+        """How the comparison's operator ran the wind that fails the plan's audit, if one does."""
+        if (audited := self.audit.failure) is None:
+            return None
+        runs = self.dispatches.values()
+        same_wind = (run for run in runs if np.array_equal(run.point_mw, audited.point_mw))
+        return next((run for run in same_wind if run.violations), audited)
+
     def cost(self, wind: str = FORECAST) -> float:
         return float(self.outcome(wind).total_cost.sum())
+
+    def co2_t(self, wind: str = FORECAST) -> float:
+        return float(self.outcome(wind).co2_t.sum())
 
     def against(self, other: Judged, wind: str = FORECAST) -> CostDifference:
         """From the other plan's cost to this one's."""

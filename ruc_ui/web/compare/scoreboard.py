@@ -41,14 +41,16 @@ def _risk_card(result: Compared) -> Any:
     meaning += f"({problem.wind_set.label}). Fails: at least one of them breaks it."
     if problem.wind_set.is_point:
         meaning = "Nothing is uncertain, so a plan need only serve the forecast."
-    rows = [_verdict_row(at, side) for at, side in enumerate(sides(result))]
+    rows = [_verdict_row(result, at, side) for at, side in enumerate(sides(result))]
     many = "compare-verdicts compare-many" if len(rows) > 2 else "compare-verdicts"
     title, actual = ui.term(plain.risk_title(result), meaning), plain.actual_line(result)
     return ui.card(title, html.Div(rows, className=many), html.P(actual), id=ids.RISK)
 
 
-def _verdict_row(at: int, side: Side) -> html.Div:
+def _verdict_row(result: Compared, at: int, side: Side) -> html.Div:
     parts = [html.B(side.name), verdict_badge(side.judged)]
+    if prepares := plain.prepares_for(result, side.judged):
+        parts.append(html.Small(prepares, className="compare-prepares"))
     if what := plain.failure(side.judged):
         label = [ui.icon("play-fill"), html.Span("Replay failure")]
         named = ui.aria(label=f"Replay failure of the {side.name.lower()} plan")

@@ -8,7 +8,7 @@ from dash import html
 from ruc_core import text
 from ruc_core.case import Network
 from ruc_core.evaluate import Dispatch, worst_hours
-from ruc_core.methods import METHODS, Method
+from ruc_core.methods import Method
 from ruc_core.planning import Mode, Options, Problem
 from ruc_core.studies import Compared, Comparison, why_costs_differ
 from ruc_ui.figures import costs
@@ -128,9 +128,9 @@ def _in_full(shown: Shown, result: Compared) -> Any:
         set_meaning(result.problem),
         wording.tightening_note(result),
     ]
-    totals = wording.cost_table(result)
+    totals = wording.total_tables(result)
     parts = wording.breakdown_table(result, wording.hardest_wind(result))
-    tables = [ui.table([each.title, *each.header[1:]], each.rows) for each in (totals, parts)]
+    tables = [ui.table([each.title, *each.header[1:]], each.rows) for each in (*totals, parts)]
     said = html.P(f"{result.finding()} {why}")
     small_print = ui.detail(" ".join(filter(None, notes)))
     return ui.card("In full", said, *tables, small_print, id=ids.SCORES)
@@ -141,7 +141,8 @@ def context(shown: Shown) -> str:
     settings, options = shown.settings, shown.settings.options
     problem = shown.result.problem if shown.result else settings.problem
     plans = [*zip(shown.names, (settings.rival, settings.robust), strict=True)]
-    plans += [(name.capitalize(), METHODS[name]) for name in settings.more]
+    if settings.more:
+        plans = [(method.name.capitalize(), method) for method in settings.methods]
     parts = (
         *_case_and_day(problem),
         *(f"{name} plan: {_made_with(method, options)}" for name, method in plans),

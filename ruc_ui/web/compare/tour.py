@@ -33,7 +33,8 @@ def banner(shown: Shown, stop: int) -> Any:
 
 
 def opening_wind(shown: Shown, stop: int) -> str:
-    return TOUR[stop - 1].wind if stop and TOUR[stop - 1].is_about(shown.settings) else ""
+    lesson = TOUR[stop - 1] if stop else lesson_of(shown.settings)
+    return lesson.wind if lesson and lesson.is_about(shown.settings) else ""
 
 
 def _link(stop: int) -> str:
