@@ -11,6 +11,7 @@ import numpy as np
 from ruc_core.arrays import Flags, Floats, no_flags, no_floats
 from ruc_core.case import Day, approximations_in, series_columns
 from ruc_core.frames import by_hour, pd
+from ruc_core.planning.options import Options
 from ruc_core.planning.problem import Problem
 from ruc_core.planning.violation import Violation
 
@@ -153,7 +154,7 @@ class Plan:
             "clock": day.clock,
             **_offsets(day),
             "method": str(self.method),
-            "options": {"reserve": options.reserve, "n_1": options.n_1, "mode": str(options.mode)},
+            "options": _operated_under(options),
             "status": str(self.status),
             "objective": round(self.objective, 6),
             "bound": round(self.bound, 6),
@@ -201,6 +202,12 @@ class Plan:
         names = ("mw", "low_mw", "high_mw", "reserve_mw")
         states = {"on": self.on.astype(int), "standby": self.standby.astype(int)}
         return states | {name: getattr(self, name) for name in names}
+
+
+def _operated_under(options: Options) -> dict[str, Any]:
+    """The options that a score of the plan has to share."""
+    shared = {"reserve": options.reserve, "n_1": options.n_1, "mode": str(options.mode)}
+    return shared if options.co2_price is None else shared | {"co2_price": options.co2_price}
 
 
 def _running_totals(day: Day) -> dict[str, dict[str, dict[str, float | None]]]:

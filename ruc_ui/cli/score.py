@@ -33,7 +33,9 @@ _UNUSED = ("date", "samples", "scenarios", "seed", "paths", "quantile", "wind_re
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "The reserve, N-1 and the operator are the plans' own, unless given here."
+    parser.epilog = (
+        "The reserve, N-1, CO2 price and operator are the plans' own, unless given here."
+    )
     arguments.add_case(parser)
     meaning = "`ruc solve --json` output; may be repeated, for plans of the same hours"
     given: dict[str, Any] = {"type": Path, "metavar": "FILE", "required": True}
@@ -95,7 +97,7 @@ def _own_options(plans: list[PastPlan], given: dict[str, Any]) -> dict[str, Any]
             Options.parse(**past.options)
         except InputError as error:
             raise InputError(Fault(f'"options": {error}', past.file)) from None
-        for name, value in past.options.items():
+        for name, value in {"co2_price": None, **past.options}.items():
             if own.setdefault(name, value) != value and name not in given:
                 flag = f"--{name.replace('_', '-')}"
                 cause = f"was made with another {flag} than {plans[0].file}; give {flag} for both"

@@ -12,6 +12,7 @@ from ruc_core.case import Fuel, Unit
 from ruc_core.errors import InputError
 from ruc_core.io import Pasted, load_case
 from ruc_core.studies import Outage, case_to_plan
+from ruc_ui.cli.main import main
 from tests.daily.grids import forecast, town
 from tests.io.native.ruled import ruled_folder
 from tests.rules.grids import with_constraint
@@ -171,3 +172,18 @@ def test_outages_of_lines_and_links_become_their_hourly_limits(ruled):
     assert day.link_ratings_mw[1].tolist() == [[0, 5], [0, 7], [0, 10]]
     with pytest.raises(InputError, match="'L1' can keep 0 to 90 MW, not 95"):
         case_to_plan(ruled, outages=[Outage("L1", "1", "1", 95, "lines")])
+
+
+def test_a_plan_is_scored_at_its_own_co2_price_and_within_what_was_left_of_its_cap(
+    tmp_path, monkeypatch, capsys
+):
+    monkeypatch.chdir(tmp_path)
+    ruc_core.save_case(capped(coal=replace(COAL, fuel="Coal", fuel_per_mwh=10), max=100), "grid")
+    calm(13, 1).to_csv("hour.csv", index=False)
+    pd.DataFrame({"unit": ["Cap"], "used": [70]}).to_csv("state.csv", index=False)
+    solve = "solve grid --method conventional --forecast hour.csv --state state.csv --co2-price 20"
+    assert main([*solve.split(), "--json"]) == 0
+    (tmp_path / "plan.json").write_text(capsys.readouterr().out)
+    assert main(["score", "grid", "--plan", "plan.json", "--actuals", "hour.csv", "--json"]) == 0
+    (row,) = json.loads(capsys.readouterr().out)["plans"]
+    assert row["total_cost"] == approx(30 * (1 + 20) + 20 * 90)
