@@ -25,34 +25,41 @@ USUAL = """base_mva transformer unrated_line dc_branch islands out_of_service ou
     renewable_price hourly_renewable_price virtual derate unit_outage fixed_commitment must_run
     fuel_curve quadratic short_curve no_load hourly_price start_steps start_fuel ramps
     start_limits part_hours initial_outside fast_start misleading_names"""
-# With the word by which a note names each.
+# With the word by which a note names each; blank where we claim to be exact.
 RARE = {
     "shutdown_cost": "",
     "hourly_minimum": "minimum output",
-    "hourly_fuel_price": "cost curve",
+    "hourly_fuel_price": "",
     "hourly_start_limit": "startup_capacity",
     "start_or_stop_curve": "_curve'",
     "dual_fuel": "aux_fuel",
     "fuel_supply": "fuel_supply",
     "other_steps": "steps of",
     "contingency": "contingencies",
-    "interface": "interface",
-    "security_constraint": "security_constraint",
-    "planned_outage": "planned_outage",
+    "interface": "",
+    "security_constraint": "",
+    "planned_outage": "",
     "low_penalty": "penalt",
-    "other_reserves": "_requirement",
-    "area_reserve": "each area",
-    "spinning_cost": "spinning_cost",
+    "other_reserves": "",
+    "area_reserve": "",
+    "spinning_cost": "",
     "storage_retention": "standing loss",
     "storage_minimum_rate": "charge_rate",
     "storage_ramps": "ramp limits of storage",
     "discharge_efficiency": "discharge_efficiency",
 }
-LOST = RARE.keys() - {"shutdown_cost", "storage_retention"}  # no case can hold these
+# Some of the other reserves, which are drawn by their product.
+_LOST_RESERVES = {
+    "regulation_up": "p_min_agc",
+    "regulation_down": "p_min_agc",
+    "non_spinning_reserve": "idle units",
+}
+# No case can hold these.
+LOST = {name for name, word in (RARE | _LOST_RESERVES).items() if word} - {"storage_retention"}
 # Exact as a rule, but not together with some others.
 _SOMETIMES_LOST = {
     "part_hours": "part of an hour",
-    "both_reserves": "added to reserve_requirement",
+    "supplemental_reserve": "caps only",
     "initial_outside": "initial power",
     "quadratic": "cost curve",
 }
@@ -64,7 +71,7 @@ def draw(seed: int, folder: Path) -> Trial:
     network = _Network(random.Random(seed))
     data = ModelData(network.data())
     data.write(str(path := folder / "network.json"))
-    words = RARE | _SOMETIMES_LOST
+    words = RARE | _LOST_RESERVES | _SOMETIMES_LOST
     drawn = {feature: words.get(feature, "") for feature in sorted(network.used)}
     # Egret's default network model cannot have islands, and under a derate the cuts of its default
     # formulation can remove the optimum that its others find. Only the default counts fuel.
@@ -171,7 +178,9 @@ class _Network:
             system["spinning_reserve_requirement"] = self._between(5, 50)
             self.used |= {"both_reserves"} if "reserve_requirement" in system else set()
         if self.has("other_reserves"):
-            system[f"{self._rng.choice(_PRODUCTS.split())}_requirement"] = self._between(5, 30)
+            need_mw, product = self._between(5, 30), self._rng.choice(_PRODUCTS.split())
+            system[f"{product}_requirement"] = need_mw
+            self.used.add(product)
         if self.has("low_penalty", 0.7):
             system["load_mismatch_cost"] = self._number(60, 300)
         return system

@@ -18,6 +18,13 @@ from tests.io.samples import (
 OFF = {"initial_status": -2, "initial_p_output": 0}
 FUEL = {"data_type": "fuel_curve", "values": [[20, 100], [200, 1000]]}
 QUADRATIC = {"data_type": "cost_curve", "cost_curve_type": "polynomial", "values": {"2": 0.1}}
+CUT = {"lines": ["l"], "line_orientation": [-1], "minimum_limit": -60, "maximum_limit": 0}
+CAP = {
+    "security_constraint_type": "pg",
+    "coefs": {"data_type": "coefs", "values": {"generator": {"cheap": 2}}},
+    "upper_bound": series(120, 900),
+}
+AGC = {"agc_capable": True, "p_min_agc": 20, "p_max_agc": 200, "ramp_agc": 50}
 
 
 def with_elements(system=None, **elements):
@@ -53,16 +60,137 @@ def test_a_generator_means_what_it_does_in_egret(read_json, fields, expected):
     assert exact_cost(read_json(egret(**fields))) == expected
 
 
+def spinning(mw):
+    return {"spinning_reserve_requirement": mw}
+
+
+def priced(cheap, dear):
+    """Each unit's price for spinning reserve."""
+    return {"cheap": {"spinning_cost": cheap}, "dear": {"spinning_cost": dear}}
+
+
+SECOND_LINE = {"from_bus": "b1", "to_bus": "b2", "branch_type": "line", "reactance": 0.1}
+RULES = {
+    "an interface": ({"interface": {"cut": CUT}}, 2 * (600 + 2000)),
+    "an interface with no penalty": ({"interface": {"cut": {**CUT, "violation_penalty": 0}}}, 2000),
+    "a security constraint": ({"security_constraint": {"cap": CAP}}, 2600 + 1000),
+    "an outage in one step": (
+        {
+            "branch": {
+                "l": {"planned_outage": series(True, False)},
+                "m": {**SECOND_LINE, "rating_long_term": 60},
+            }
+        },
+        2600 + 1000,
+    ),
+    # Each unit gives 400 / 6 MW in ten minutes.
+    "priced spinning reserve": (
+        {"system": spinning(70), "generator": priced(3, 30)},
+        2000 + 2 * (200 + 100),
+    ),
+    "an area's reserve, which counts for the system": (
+        {
+            "system": spinning(30),
+            "area": {"A": spinning(series(10, 40))},
+            "generator": {"cheap": {"spinning_cost": 1}, "dear": {"area": "A", "spinning_cost": 5}},
+        },
+        2000 + (50 + 20) + 200,
+    ),
+    "a reserve that counts in an area and in a zone": (
+        {
+            "area": {"A": spinning(10)},
+            "zone": {"Z": spinning(15)},
+            "generator": {"dear": {"area": "A", "zone": "Z", "spinning_cost": 5}},
+        },
+        2000 + 2 * 75,
+    ),
+    "regulation, which may stand in for spinning reserve": (
+        {
+            "system": {"regulation_up_requirement": 10, **spinning(20)},
+            "generator": priced(9, 9)
+            | {"cheap": {**AGC, "spinning_cost": 9, "agc_marginal_cost": 2}},
+        },
+        2000 + 2 * 60,
+    ),
+    # `cheap` has 80 MW above its minimum, and `dear` has only what it gives.
+    "a flexible ramp down": (
+        {"system": {"flexible_ramp_down_requirement": series(0, 90)}},
+        1000 + 5000,
+    ),
+    "a fuel price that changes a curve's shape": (
+        {
+            "generator": {
+                "cheap": {
+                    "p_fuel": {**FUEL, "values": [[20, 300], [60, 500], [200, 1900]]},
+                    "fuel_cost": series(1, 2),
+                }
+            }
+        },
+        900 + 1800,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", RULES)
+def test_a_rule_costs_what_it_does_by_hand_and_in_egret(tmp_path, read_json, name):
+    changes, cost = RULES[name]
+    data = with_elements(**changes)
+    data["system"] |= {"reference_bus": "b1", "reference_bus_angle": 0}
+    assert exact_cost(read_json(data)) == cost
+    assert egret_networks.optimum(save_json(tmp_path / "theirs.json", data)) == pytest.approx(cost)
+
+
+def test_a_rule_tells_apart_elements_that_share_a_name(read_json):
+    store = {"bus": "b2", "energy_capacity": 100, "max_discharge_rate": 25}
+    limit = {**CAP, "coefs": {"values": {"storage": {"cheap": 1}}}, "upper_bound": 10}
+    data = with_elements(
+        spinning(5),
+        storage={"cheap": store | {"end_state_of_charge": 0}},
+        dc_branch={"l": {"from_bus": "b1", "to_bus": "b2", "rating_long_term": 7}},
+        interface={"cut": CUT},
+        security_constraint={"cut": limit},
+    )
+    assert exact_cost(read_json(data)) == 2 * (670 + 23 * 50)
+
+
+@pytest.mark.parametrize(
+    ("fields", "cause"),
+    [
+        ({"lines": ["m"]}, "there is no branch 'm'"),
+        ({"line_orientation": [2]}, "must be 1, -1 or 0"),
+        ({"line_orientation": [1, 1]}, 'it has 1 "lines" and 2'),
+    ],
+)
+def test_a_bad_interface_is_refused_by_name(read_json, fields, cause):
+    with pytest.raises(InputError, match=f"interface cut: .*{cause}"):
+        read_json(with_elements(interface={"cut": CUT | fields}))
+
+
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
         ({"generator": {"cheap": {"p_min": series(20, 30)}}}, ["minimum output", "cheap"]),
         ({"generator": {"cheap": {"energy_limit": 0}}}, ["energy_limit", "cheap"]),
-        ({"branch": {"l": {"planned_outage": series(True, False)}}}, ["planned_outage", "l"]),
         ({"branch": {"l": {"rating_long_term": 9, "violation_penalty": 5}}}, ["penalty of l"]),
-        ({"interface": {"cut": {"lines": ["l"]}}}, ["interface", "cut"]),
-        ({"area": {"A": {"regulation_up_requirement": 5}}}, ["regulation_up", "A"]),
-        ({"zone": {"Z": {"spinning_reserve_requirement": 5}}}, ["each zone"]),
+        ({"interface": {"cut": {**CUT, "violation_penalty": 5}}}, ["penalty of cut"]),
+        (
+            {"security_constraint": {"cap": {**CAP, "coefs": series(CAP["coefs"], CAP["coefs"])}}},
+            ["constant coefs", "cap"],
+        ),
+        (
+            {
+                "system": {"regulation_up_requirement": 5},
+                "generator": {"cheap": {**AGC, "p_max_agc": 150}},
+            },
+            ["p_max_agc", "cheap"],
+        ),
+        (
+            {
+                "system": {"non_spinning_reserve_requirement": 5},
+                "generator": {"dear": {"fast_start": True, "non_spinning_capacity": 9}},
+            },
+            ["idle units", "non_spinning"],
+        ),
         ({"system": {"time_period_length_minutes": 120}}, ["120 minutes"]),
         ({"system": {"carbon_price": 30}}, ["carbon_price"]),
     ],
@@ -127,7 +255,7 @@ def test_a_matpower_case_that_egret_converted_costs_what_its_dc_opf_does(tmp_pat
 def test_a_random_network_costs_what_it_does_in_egret_or_says_why_not(tmp_path, seed):
     trial = egret_networks.draw(seed, tmp_path)
     verdict, facts = judge(trial)
-    lost = {*egret_networks.LOST, "both_reserves"} & trial.drawn.keys()
+    lost = egret_networks.LOST & trial.drawn.keys()
     assert verdict in ((Verdict.NOTED, Verdict.CAUTIOUS) if lost else (Verdict.EXACT,)), facts
 
 

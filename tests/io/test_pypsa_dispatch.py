@@ -77,6 +77,12 @@ GAS_BUS = {
 }
 PRICES = {"generators__marginal_cost": ",coal\n0,10\n1,70"}
 CO2 = {"carriers": "name,co2_emissions\ncoal,0.5"}
+RATES = {"carriers": "name,co2_emissions\ncoal,0.5\ngas,0.2"}
+BURNERS = (
+    "name,bus,p_nom,marginal_cost,carrier,efficiency\ncoal,A,200,20,coal,.5\ngas,A,200,80,gas,.5"
+)
+LINK = "name,bus0,bus1,p_nom\nk,B,A,90"
+CABLE = "name,bus0,bus1,p_nom,efficiency\nout,A,B,50,.8\nback,B,A,50,.8"
 CASES = {
     "an outage": (
         network("committable,p_min_pu", "True,.3", generators__p_max_pu=",coal\n0,0\n1,1"),
@@ -116,6 +122,75 @@ CASES = {
     "a loose CO2 limit": (
         network("carrier", "coal", global_constraints="name,sense,constant\nco2,<=,200", **CO2),
         4_000,
+    ),
+    # Coal emits 1 t a MWh and gas 0.4, so 140 t allow 100 MWh of each.
+    "a CO2 limit on two units": (
+        network(generators=BURNERS, global_constraints="name,sense,constant\nco2,<=,140", **RATES),
+        10_000,
+    ),
+    "a CO2 limit under a weighting, with output that p_set forces": (
+        network(
+            generators=BURNERS,
+            generators__p_set=",coal\n0,70\n1,",
+            snapshots=stamps("01 00:00", "01 01:00", weight=10),
+            global_constraints="name,sense,constant\nco2,<=,1400",
+            **RATES,
+        ),
+        100_000,
+    ),
+    # 250 MWh of fuel make 100 MWh, at 25.
+    "a CO2 limit on the fuel that a link burns": (
+        network(
+            buses=GAS_BUS["buses"],
+            generators="name,bus,p_nom,marginal_cost,carrier\nfuel,G,inf,10,gas\noil,A,200,80,",
+            links="name,bus0,bus1,p_nom,efficiency\nplant,G,A,500,.4",
+            global_constraints="name,sense,constant\nco2,<=,50",
+            **RATES,
+        ),
+        10_500,
+    ),
+    "a least energy of a carrier": (
+        network(
+            generators=BURNERS,
+            global_constraints="name,type,carrier_attribute,sense,constant\n"
+            "use,operational_limit,gas,>=,50",
+        ),
+        7_000,
+    ),
+    "a generator's least energy": (
+        network(generators="name,bus,p_nom,marginal_cost,e_sum_min\nc,A,200,20,\ng,A,200,80,50"),
+        7_000,
+    ),
+    "a link that is out for an hour": (
+        network(links=LINK, links__p_max_pu=",k\n0,0\n1,1", **TWO_BUSES),
+        8_000 + 2_600,
+    ),
+    "a link whose reverse limit changes": (
+        network(
+            links="name,bus0,bus1,p_nom\nk,A,B,90", links__p_min_pu=",k\n0,-1\n1,-.5", **TWO_BUSES
+        ),
+        2_600 + 5_300,
+    ),
+    "a link with an hourly price": (
+        network(links=LINK, links__marginal_cost=",k\n0,70\n1,-5", **TWO_BUSES),
+        8_000 + 2_600 - 450,
+    ),
+    # Left free, it would give its 50 MWh in the second hour.
+    "a p_set in one snapshot": (
+        network(**scheduled(""), storage_units__p_set=",s\n0,30\n1,", **PRICES),
+        70 * 10 + 80 * 70,
+    ),
+    "a store's p_set in one snapshot": (
+        network(stores="name,bus,e_nom\ns,A,200", stores__p_set=",s\n0,-30\n1,", **PRICES),
+        130 * 10 + 70 * 70,
+    ),
+    "a p_dispatch_set in one snapshot": (
+        network(**scheduled(""), storage_units__p_dispatch_set=",s\n0,\n1,20", **PRICES),
+        70 * 10 + 80 * 70,
+    ),
+    "a p_store_set in one snapshot": (
+        network(**scheduled("", initial=0), storage_units__p_store_set=",s\n0,20\n1,", **PRICES),
+        120 * 10 + 80 * 70,
     ),
     "three-hour steps": (network(snapshots=stamps("01 00:00", "01 03:00", weight=3)), 12_000),
     "a typical day": (network(snapshots=stamps("01 00:00", "01 01:00", weight=365)), 1_460_000),
@@ -216,6 +291,25 @@ CASES = {
 def test_what_the_case_can_hold_is_read_exactly(exact_cost, name):
     files, cost = CASES[name]
     assert exact_cost(files) == cost
+
+
+@pytest.mark.parametrize(
+    ("times", "weight", "local", "offsets"),
+    [
+        (["02:00+02:00", "02:00+01:00"], 1, ["02:00", "02:00"], [2, 1]),
+        (["01:00+02:00", "02:00+01:00"], 2, ["01:00", "02:00", "02:00", "03:00"], [2, 2, 1, 1]),
+        (["05:00+00:00", "06:00+00:00"], 1, ["05:00", "06:00"], [0, 0]),
+    ],
+)
+def test_snapshots_keep_their_offsets_as_the_clocks_go_back(
+    read_folder, tmp_path, times, weight, local, offsets
+):
+    rows = "".join(f"\n2030-10-27 {time},{weight}" for time in times)
+    ruc_core.save_case(read_folder(network(snapshots=f"snapshot,weightings{rows}")), tmp_path / "c")
+    case = ruc_core.load_case(tmp_path / "c", strict=True)
+    assert case.day().clock == [f"2030-10-27 {time}" for time in local]
+    assert (case.timeline.offset_s / 3600).tolist() == offsets
+    assert conventional(case).objective == pytest.approx(2000 * len(local))
 
 
 def test_a_derated_plant_with_wind_in_its_name_stays_a_unit(read_folder):

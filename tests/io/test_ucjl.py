@@ -272,9 +272,62 @@ def test_a_penalty_is_reported_only_where_it_is_cheaper_than_a_remedy(read_json)
     assert exact_cost(read_json(data)) == BASE
 
 
-@pytest.mark.parametrize(("second", "is_exact"), [(["r1", "r2"], True), (["r2"], False)])
-def test_reserves_merge_exactly_if_the_same_units_hold_them(read_json, second, is_exact):
-    data = with_g1(**{"Reserve eligibility": ["r1", "r2"]})
-    data["Generators"]["g2"]["Reserve eligibility"] = second
-    data["Reserves"] = {name: {"Type": "spinning", "Amount (MW)": 5} for name in ("r1", "r2")}
-    assert approximated(read_json(data), "merged") is not is_exact
+def with_reserves(g1, g2, **reserves):
+    """Each unit's eligibility, and each reserve's amount in hour 2, with any other fields."""
+    data = with_g1(**{"Reserve eligibility": g1})
+    data["Generators"]["g2"]["Reserve eligibility"] = g2
+    data["Reserves"] = {
+        name: {"Type": "spinning", "Amount (MW)": [0, mw], **more}
+        for name, (mw, more) in reserves.items()
+    }
+    return data
+
+
+CHILD = {"Parent": "r2"}
+G1_HOLDS_100 = 900 + 1000 + 2500
+
+
+@pytest.mark.parametrize(
+    ("data", "own_reserves", "expected"),
+    [
+        (with_reserves(["r1", "r2"], [], r1=(60, {}), r2=(40, {})), 0, G1_HOLDS_100),
+        (with_reserves(["r1", "r2"], [], r1=(60, CHILD), r2=(100, {})), 0, G1_HOLDS_100),
+        (with_reserves(["r1", "r2"], [], r1=(100, CHILD), r2=(60, {})), 0, G1_HOLDS_100),
+        (with_reserves(["r1"], ["r2"], r1=(100, {}), r2=(40, {})), 2, G1_HOLDS_100),
+        # Between them the units have 250 MW to spare, all of which must count towards r2.
+        (with_reserves(["r1"], ["r2"], r1=(0, CHILD), r2=(250, {})), 2, BASE),
+    ],
+    ids=["alike", "alike, under a larger parent", "under a smaller one", "by zone", "nested"],
+)
+def test_each_reserve_is_held_by_its_own_units(read_json, data, own_reserves, expected):
+    case = read_json(data)
+    assert (len(case.reserves), exact_cost(case)) == (own_reserves, expected)
+
+
+def test_reserves_of_their_own_are_approximate_where_a_ramp_would_limit_them(read_json):
+    data = with_reserves(["r1"], ["r2"], r1=(5, {}), r2=(5, {}))
+    data["Generators"]["g1"]["Ramp up limit (MW)"] = 150
+    assert approximated(read_json(data), "do not count against a ramp", ": g1.")
+
+
+def test_an_idle_unit_holds_a_non_spinning_reserve(read_json):
+    data = with_reserves([], [], r1=(30, {"Type": "Non-spinning"}))
+    data["Generators"]["g3"] = data["Generators"]["g2"] | {
+        **{"Production cost curve (MW)": [10, 50], "Production cost curve ($)": [900, 9000]},
+        **{"Initial status (h)": -5, "Initial power (MW)": 0},
+        **{"Reserve eligibility": ["r1"], "Non-spinning reserve capacity (MW)": 30},
+    }
+    assert cost(case := read_json(data)) == BASE
+    assert approximated(case, "idle units", "r1")
+
+
+def test_parents_that_run_in_a_circle_are_refused(read_json):
+    with pytest.raises(InputError, match=r"reserve r1: .* circle"):
+        read_json(with_reserves([], [], r1=(1, CHILD), r2=(1, {"Parent": "r1"})))
+
+
+def test_an_interface_bounds_the_weighted_flows(read_json):
+    corridor = {"Branches": {"l1": 1, "l3": 1}, "Net flow upper limit (MW)": [70, 500]}
+    assert exact_cost(read_json({**ucjl(), "Interfaces": {"i": corridor}})) == BASE + 20 * 40
+    with pytest.raises(InputError, match="interface i: there is no line 'l9'"):
+        read_json({**ucjl(), "Interfaces": {"i": {**corridor, "Branches": {"l9": 1}}}})

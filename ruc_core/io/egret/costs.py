@@ -8,8 +8,10 @@ import numpy as np
 from ruc_core.arrays import Floats
 from ruc_core.case import quoted
 from ruc_core.io.foreign.costs import Point, spanning_curve, startup_costs
+from ruc_core.io.foreign.fuels import Supply, can_burn
 from ruc_core.io.foreign.record import Record, as_number
 from ruc_core.io.foreign.report import Refusal, Report
+from ruc_core.io.foreign.simplify import varies
 from ruc_core.io.foreign.steps import Steps
 from ruc_core.io.foreign.thermal import Curve, check_hourly_points
 
@@ -18,11 +20,29 @@ Polynomial = tuple[float, float, float]  # from the constant up
 _QUADRATIC_PIECES = 2
 
 
-def hourly_curves(record: Record, low: Floats, high: Floats, steps: Steps) -> list[Curve]:
+def hourly_fuel(
+    record: Record, low: Floats, high: Floats, steps: Steps
+) -> tuple[Supply | None, Curve]:
+    """Its fuel and its fuel curve, if the price of that fuel changes. A steady one is a cost."""
+    if "p_fuel" not in record or not varies(price := steps.hourly(record, "fuel_cost")):
+        return None, ()
+    if isinstance(given := record.raw("p_fuel"), list):
+        return None, ()
+    shape, least, most = shape_of(given, "p_fuel"), float(low.min()), float(high.max())
+    if not shape[0] and (varies(low) or varies(high)):
+        return None, ()  # a polynomial's segments follow each hour's range
+    curve = _points(shape, least, most, record.name, steps.report)
+    return (Supply(price), curve) if can_burn(curve, price, least, most) else (None, ())
+
+
+def hourly_curves(
+    record: Record, low: Floats, high: Floats, steps: Steps, with_fuel: bool
+) -> list[Curve]:
     """Each hour's, or one for all. A fuel curve, times its price, comes before a cost curve."""
     key = "p_fuel" if "p_fuel" in record else "p_cost"
     record.ignore("p_cost")
     price = steps.hourly(record, "fuel_cost") if key == "p_fuel" else np.ones(steps.hours)
+    price = price if with_fuel else np.zeros(steps.hours)
     no_load = steps.hourly(record, "non_fuel_no_load_cost", 0.0)
     given = record.raw(key, {})
     if isinstance(given, list) and len(given) != steps.count:

@@ -4,14 +4,15 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+from ruc_core.case import quoted
 from ruc_core.io.foreign.record import Record
-from ruc_core.io.foreign.report import Report, check_count
+from ruc_core.io.foreign.report import Refusal, Report, check_count
 from ruc_core.io.foreign.steps import Steps
 
 Item = TypeVar("Item")
 
 # The reserve products, other than the basic `reserve_requirement`.
-PRODUCTS = (
+_PRODUCTS = (
     *("spinning_reserve", "non_spinning_reserve", "supplemental_reserve"),
     *("regulation_up", "regulation_down", "flexible_ramp_up", "flexible_ramp_down"),
 )
@@ -31,7 +32,7 @@ _HARMLESS = {
         lazy total_cost p_price regulation_provider """
     + " ".join(
         f"{product}_{result}"
-        for product in ("reserve", *PRODUCTS)
+        for product in ("reserve", *_PRODUCTS)
         for result in ("supplied", "price", "shortfall")
     ),
     "These matter only with something else, which is read or reported by itself": """agc_capable
@@ -71,6 +72,7 @@ class Elements:
     def __init__(self, data: dict[str, Any], steps: Steps) -> None:
         self._types, self._steps = Record(data), steps
         self._report: Report = steps.report
+        self._in_use: dict[str, dict[str, bool]] = {}
 
     def count(self, kind: str, table: str) -> int:
         """`table` is the table of ours whose size limit applies."""
@@ -88,6 +90,15 @@ class Elements:
                 if (item := read(each)) is not None:
                     items.append(item)
         return items
+
+    def check_name(self, kind: str, name: str) -> bool:
+        """Whether the element is in service. A name that none has is refused."""
+        if kind not in self._in_use:
+            self._in_use[kind] = dict.fromkeys(map(str.strip, self._types.section(kind)), False)
+            self._in_use[kind] |= {each: True for each, _ in self._in_service(kind)}
+        if name not in self._in_use[kind]:
+            raise Refusal(f"there is no {kind} {quoted(name)}")
+        return self._in_use[kind][name]
 
     def note_unread(self) -> None:
         for kind in list(self._types.unread()):

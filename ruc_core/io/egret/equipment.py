@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ruc_core.case import Store, Unit, quoted
-from ruc_core.io.egret.costs import hourly_curves, shape_of, start_costs
+from ruc_core.io.egret.costs import hourly_curves, hourly_fuel, shape_of, start_costs
+from ruc_core.io.egret.reserves import Reserves
 from ruc_core.io.foreign.costs import spanning_curve
 from ruc_core.io.foreign.prices import priced
 from ruc_core.io.foreign.profiles import Equipment, HourlyUnit, Profile, kind_of
@@ -17,7 +18,6 @@ from ruc_core.io.foreign.steps import Steps
 from ruc_core.io.foreign.stores import above_floor, sparing_hour_1, with_standing_loss
 from ruc_core.io.foreign.thermal import Thermal, thermal_unit
 
-_SPINNING_MINUTES = 10
 _MISSPELT = "discharge_efficienty"
 _OF_COMMITMENT = """startup_cost shutdown_cost startup_fuel non_fuel_startup_cost min_up_time
     min_down_time initial_status initial_p_output ramp_up_60min ramp_down_60min startup_capacity
@@ -26,10 +26,10 @@ _OF_COMMITMENT = """startup_cost shutdown_cost startup_fuel non_fuel_startup_cos
 
 @dataclass(frozen=True)
 class GeneratorReader:
-    """With `spinning`, the case's reserve is Egret's ten-minute product, not its basic one."""
+    """It adds each unit's offers to `reserves`."""
 
     steps: Steps
-    spinning: bool
+    reserves: Reserves
 
     def generator(self, record: Record) -> list[Equipment]:
         steps, kind = self.steps, record.text("generator_type")
@@ -52,15 +52,19 @@ class GeneratorReader:
             report.note("Units with no initial state may begin on or off", record.name)
         fixed = record.raw("fixed_commitment") if "fixed_commitment" in record else None
         record.ignore("initial_p_output")
+        supply, fuel_curve = hourly_fuel(record, low, high, steps)
         given = Thermal(
             low,
             high,
-            hourly_curves(record, low, high, steps),
+            hourly_curves(record, low, high, steps, with_fuel=supply is None),
             steps.states(as_states(fixed, "fixed_commitment", steps.count)),
             record.number("min_up_time", 0.0),
             record.number("min_down_time", 0.0),
             before_h,
             record.number("initial_p_output") if (before_h or 0) > 0 else 0.0,
+            supply,
+            fuel_curve,
+            ramps_limit_reserves=bool(self.reserves.required),
         )
         given = self._held_first(given, record.name)
         startup_cost, startup_steps = start_costs(record, steps)
@@ -77,7 +81,7 @@ class GeneratorReader:
             ramp_down_mw_per_h=steps.ramp_mw_per_h(down / steps.per_hour),
             startup_mw=self._edge_mw(record, "startup_capacity", up, profile),
             shutdown_mw=self._edge_mw(record, "shutdown_capacity", down, profile),
-            reserve_max_mw=self._reserve_mw(record, up, given),
+            reserve_max_mw=math.inf,
             fuel=profile.carrier,
             quick_start=record.flag("fast_start", False),
             shutdown_cost=steps.constant(record, "shutdown_cost", "mean", 0.0),
@@ -85,6 +89,7 @@ class GeneratorReader:
         record.left_out(report, "aux_fuel_capable")
         record.left_out(report, "initial_p_min", default=float(low[0]))
         record.left_out(report, "initial_shutdown_capacity", default=rest.shutdown_mw)
+        self.reserves.add_unit(record, given, {"up": up, "down": down})
         return thermal_unit(rest, given, report)
 
     def _held_first(self, given: Thermal, name: str) -> Thermal:
@@ -121,18 +126,6 @@ class GeneratorReader:
         return steps.edge_mw(
             low + (limit_mw - low) / steps.per_hour, ramp_mw / steps.per_hour, high
         )
-
-    def _reserve_mw(self, record: Record, ramp_mw: float, given: Thermal) -> float:
-        if not self.spinning:
-            return math.inf
-        steps, report = self.steps, self.steps.report
-        record.left_out(report, "spinning_cost")
-        slow = given.initial_mw < min(given.min_mw[0], given.max_mw[0] - ramp_mw)
-        if (given.initial_h or 0) > 0 and slow:
-            what = "From an initial power below the minimum, the ramp also caps the reserve of"
-            report.approximate(what, record.name)
-        most_mw = steps.constant(record, "spinning_capacity", "lowest", math.inf)
-        return min(most_mw, ramp_mw * _SPINNING_MINUTES / 60)
 
 
 def dispatched_unit(record: Record) -> list[Equipment]:

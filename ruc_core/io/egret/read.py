@@ -5,21 +5,33 @@ from itertools import chain
 
 import numpy as np
 
-from ruc_core.arrays import Floats
+from ruc_core.arrays import Flags, Floats
 from ruc_core.case import BASE_MVA, Bus, Case, Islands, Line, Link, Settings, quoted
-from ruc_core.io.egret.elements import PRODUCTS, Elements, attributes
+from ruc_core.io.egret.constraints import ConstraintReader
+from ruc_core.io.egret.elements import Elements, attributes
 from ruc_core.io.egret.equipment import GeneratorReader, dispatched_unit, read_store
-from ruc_core.io.foreign.branches import HourlyLine, line_series, outage_list, rated
+from ruc_core.io.egret.reserves import Reserves
+from ruc_core.io.foreign.branches import (
+    HourlyLine,
+    HourlyLink,
+    line_series,
+    link_series,
+    outage_list,
+    rated,
+    rated_link,
+    with_outage,
+)
 from ruc_core.io.foreign.given import Given
 from ruc_core.io.foreign.prices import bidding_load, note_penalties
 from ruc_core.io.foreign.profiles import Equipment, fleet_of
 from ruc_core.io.foreign.record import Record, as_states
 from ruc_core.io.foreign.report import Refusal, Report
+from ruc_core.io.foreign.rules import with_rules
 from ruc_core.io.foreign.steps import Steps
 
 _SIZES = {"bus": "buses", "load": "lines", "branch": "lines", "shunt": "lines"}
 _SIZES |= dict.fromkeys(("generator", "storage", "dc_branch", "area", "zone"), "units")
-_SPINNING = "spinning_reserve_requirement"
+_SIZES |= dict.fromkeys(("interface", "security_constraint"), "lines")
 _MISMATCH = "load_mismatch_cost"
 _DEFAULT_MISMATCH = 1e6
 
@@ -71,14 +83,19 @@ class _Reader:
     def case(self, name: str) -> Case:
         system, elements, steps, report = self._system, self._elements, self._steps, self._report
         lines = elements.read("branch", self._line)
-        reserve_mw, spinning = self._reserve(sum(elements.read("shunt", self._shunt)))
-        reader = GeneratorReader(steps, spinning)
+        links = elements.read("dc_branch", self._link)
+        reserve_mw = self._basic_reserve_mw(sum(elements.read("shunt", self._shunt)))
+        reserves = Reserves(system, elements, steps)
+        reader = GeneratorReader(steps, reserves)
         groups = elements.read(
             "generator", reader.generator if "time_keys" in system else dispatched_unit
         )
         made: list[Equipment] = [*chain(*groups, *elements.read("load", self._load))]
         made += elements.read("storage", lambda record: read_store(record, steps))
-        note_penalties(self._penalties, made, report)
+        limits = ConstraintReader(elements, steps, {item.line.id for item in lines}, made)
+        constraints = limits.constraints() if "time_keys" in system else []
+        penalties = *self._penalties, *reserves.penalties(self._mismatch_price), *limits.penalties
+        note_penalties(penalties, made, report)
         fleet = fleet_of(
             made,
             steps.hours,
@@ -86,19 +103,20 @@ class _Reader:
             bus_load_mw={bus: mw for bus, mw in self._load_mw.items() if mw.any()},
             reserve_mw=reserve_mw if reserve_mw.any() else None,
             **line_series(lines, steps.hours),
+            **link_series(links, steps.hours),
         )
         is_priced = _MISMATCH in system and self._mismatch_price > 0
         settings = Settings(
             name,
             source=f"Egret model data {report.file}",
-            reserve_uses_ramp=not spinning,
+            reserve_uses_ramp=True,
             penalty_price=self._mismatch_price if is_priced else None,
         )
         case = Case(
             settings,
             tuple(self._buses),
             tuple(item.line for item in lines),
-            links=tuple(elements.read("dc_branch", self._link)),
+            links=tuple(item.link for item in links),
             outages=outage_list(elements.read("contingency", _contingency), report),
             **fleet,
         )
@@ -108,35 +126,17 @@ class _Reader:
                 "are left out",
                 *self._angle_bound,
             )
-        return case
+        return with_rules(case, reserves.products(), constraints, report)
 
-    def _reserve(self, shunt_mw: float) -> tuple[Floats, bool]:
-        """The requirement, and whether it is only of the spinning product."""
-        system, report, basic_mw = self._system, self._report, self._basic_mw
-        spinning_mw = self._spinning_mw(system)
-        for kind in ("area", "zone"):
-            local_mw = sum(self._elements.read(kind, self._spinning_mw), 0 * spinning_mw)
-            if local_mw.any():
-                report.approximate(f"The {_SPINNING} of each {kind} may be held anywhere")
-            spinning_mw = np.maximum(spinning_mw, local_mw)
-        for mw, key, share in (
-            (basic_mw, "reserve_shortfall_cost", 10),
-            (spinning_mw, "spinning_reserve_penalty_price", 5),
-        ):
-            if mw.any():
-                self._penalties.append((key, system.number(key, self._mismatch_price / share)))
-        if basic_mw.any() and spinning_mw.any():
-            report.approximate(f"The {_SPINNING} is added to reserve_requirement, under its rules")
-        if spinning_mw.any():
-            system.left_out(report, "reserve_ramping_constraints")
-        if basic_mw.any() and shunt_mw:
-            report.note("What shunts draw counts towards the reserve, as in Egret")
-            basic_mw = np.maximum(basic_mw - shunt_mw, 0.0)
-        return basic_mw + spinning_mw, bool(spinning_mw.any() and not self._basic_mw.any())
-
-    def _spinning_mw(self, region: Record) -> Floats:
-        region.left_out(self._report, *(f"{product}_requirement" for product in PRODUCTS[1:]))
-        return self._steps.hourly(region, _SPINNING, 0.0)
+    def _basic_reserve_mw(self, shunt_mw: float) -> Floats:
+        """The one requirement that uses up ramp, as our spinning reserve can."""
+        if not self._basic_mw.any():
+            return self._basic_mw
+        key = "reserve_shortfall_cost"
+        self._penalties.append((key, self._system.number(key, self._mismatch_price / 10)))
+        if shunt_mw:
+            self._report.note("What shunts draw counts towards the reserve, as in Egret")
+        return np.maximum(self._basic_mw - shunt_mw, 0.0)
 
     def _load(self, record: Record) -> list[Equipment] | None:
         steps, load_mw = self._steps, self._steps.hourly(record, "p_load")
@@ -168,20 +168,18 @@ class _Reader:
             self._report.note("Shunt conductance counts as load", record.name)
         return mw
 
-    def _is_out(self, record: Record) -> bool:
-        out = (
-            as_states(record.raw("planned_outage", False), "planned_outage", self._steps.count) == 1
-        )
+    def _hours_out(self, record: Record) -> Flags:
+        """An hour counts as out if most of its steps are."""
+        steps = self._steps
+        given = as_states(record.raw("planned_outage", False), "planned_outage", steps.count)
+        out: Flags = steps.states(np.nan_to_num(given)) == 1
         if out.all():
             self._report.note("Branches with an outage in every step are left out", record.name)
             record.ignore(*record.unread())
-        elif out.any():
-            what = "A planned_outage in only some steps is not modelled; these stay in service"
-            self._report.approximate(what, record.name)
-        return bool(out.all())
+        return out
 
     def _line(self, record: Record) -> HourlyLine | None:
-        if self._is_out(record):
+        if (out := self._hours_out(record)).all():
             return None
         tap, shift = record.number("transformer_tap_ratio", 1.0), 0.0
         record.ignore("transformer_phase_shift")
@@ -209,15 +207,16 @@ class _Reader:
         self._angle_bound += [record.name] * (min(-least, most) < min(widest, 360))
         ends = record.text("from_bus"), record.text("to_bus")
         line = Line(record.name, *ends, reactance, phase_shift_deg=shift)
-        return rated(line, normal_mw, emergency_mw)
+        return with_outage(rated(line, normal_mw, emergency_mw), out)
 
-    def _link(self, record: Record) -> Link | None:
-        if self._is_out(record):
+    def _link(self, record: Record) -> HourlyLink | None:
+        if (out := self._hours_out(record)).all():
             return None
         record.ignore("rating_emergency")  # a link keeps its flow when a line is lost
         record.left_out(self._report, "loss0", "loss_factor")
-        limit_mw = self._steps.constant(record, "rating_long_term", "lowest")
-        return Link(record.name, record.text("from_bus"), record.text("to_bus"), limit_mw)
+        limit_mw = np.where(out, 0.0, self._steps.hourly(record, "rating_long_term"))
+        link = Link(record.name, record.text("from_bus"), record.text("to_bus"), 0.0)
+        return rated_link(link, limit_mw, limit_mw)
 
 
 def _contingency(record: Record) -> tuple[str, list[object], bool]:

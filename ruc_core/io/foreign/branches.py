@@ -1,17 +1,17 @@
-"""Lines whose ratings may change by the hour, their contingencies, and lossy links."""
+"""Lines and links whose ratings may change by the hour, and their contingencies."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ruc_core.arrays import Floats
+from ruc_core.arrays import Flags, Floats
 from ruc_core.case import Line, Link, schema
 from ruc_core.io.foreign.profiles import hourly_table
 from ruc_core.io.foreign.report import Report
 from ruc_core.io.foreign.simplify import varies
 
-# Where a format means a rating of zero. Our own refuses that, as it is so often meant as none.
+# Where a format means a rating of zero. In our own, that would take the line out of service.
 NO_FLOW_MW = 1e-6
 
 
@@ -24,6 +24,16 @@ class HourlyLine:
     emergency_mw: Floats | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class HourlyLink:
+    """A link with its columns of `link_limit`, `link_reverse_limit` and `link_price`."""
+
+    link: Link
+    limit_mw: Floats | None = None
+    reverse_limit_mw: Floats | None = None
+    price: Floats | None = None
+
+
 def rated(line: Line, normal_mw: Floats, emergency_mw: Floats) -> HourlyLine:
     normal, emergency = (np.where(mw == 0, NO_FLOW_MW, mw) for mw in (normal_mw, emergency_mw))
     most, most_after = float(normal.max()), float(emergency.max())
@@ -32,6 +42,31 @@ def rated(line: Line, normal_mw: Floats, emergency_mw: Floats) -> HourlyLine:
     # Left blank, the emergency limit would follow the normal one.
     stated = (varies(normal) or varies(emergency)) and np.isfinite(most_after)
     return HourlyLine(line, normal if varies(normal) else None, emergency if stated else None)
+
+
+def with_outage(rated: HourlyLine, out: Flags) -> HourlyLine:
+    if not out.any():
+        return rated
+    usual_mw = np.nan if rated.limit_mw is None else rated.limit_mw
+    return replace(rated, limit_mw=np.where(out, 0.0, usual_mw))
+
+
+def rated_link(link: Link, forward_mw: Floats, reverse_mw: Floats) -> HourlyLink:
+    link = replace(link, limit_mw=float(forward_mw.max()), reverse_limit_mw=float(reverse_mw.max()))
+    if not (varies(forward_mw) or varies(reverse_mw)):
+        return HourlyLink(link)
+    # Left blank, the reverse limit would follow the forward one.
+    follows = not reverse_mw.any() or np.array_equal(forward_mw, reverse_mw)
+    return HourlyLink(link, forward_mw, None if follows else reverse_mw)
+
+
+def link_series(links: Sequence[HourlyLink], hours: int) -> dict[str, Floats | None]:
+    """Their fields of a `Series`."""
+    return {
+        "link_limit_mw": hourly_table([item.limit_mw for item in links], hours),
+        "link_reverse_limit_mw": hourly_table([item.reverse_limit_mw for item in links], hours),
+        "link_price": hourly_table([item.price for item in links], hours),
+    }
 
 
 def line_series(lines: Sequence[HourlyLine], hours: int) -> dict[str, Floats | None]:

@@ -36,6 +36,11 @@ def bidding_load(
     return _always_on(profile, price, report, math.nan if reserve else 0.0)
 
 
+def parts_of(name: str) -> tuple[str, str]:
+    """The ids under which a priced range may give its output."""
+    return name, f"{name} (minimum)"
+
+
 def _always_on(
     profile: Profile, price: Floats, report: Report, reserve_mw: float
 ) -> list[Equipment]:
@@ -47,7 +52,7 @@ def _always_on(
             "rest. The plant's cost is spread evenly over the hours",
             profile.id,
         )
-        plants = [Profile(f"{profile.id} (minimum)", profile.bus, least, least)]
+        plants = [Profile(parts_of(profile.id)[1], profile.bus, least, least)]
         least, most, fixed_cost = 0 * least, most - least, float(np.mean(price * least))
     unit = Unit(
         profile.id,

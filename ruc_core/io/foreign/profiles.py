@@ -64,6 +64,12 @@ class HourlyStore:
 Equipment = Unit | HourlyUnit | Profile | Store | HourlyStore
 
 
+def id_of(item: Equipment) -> str:
+    if isinstance(item, HourlyUnit):
+        return item.unit.id
+    return item.store.id if isinstance(item, HourlyStore) else item.id
+
+
 def fleet_of(
     made: Sequence[Equipment], hours: int, report: Report, **series: Any
 ) -> dict[str, Any]:

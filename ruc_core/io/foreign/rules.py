@@ -47,11 +47,27 @@ def reserve_id(name: str) -> str:
     return name.replace(";", ",")
 
 
-def with_reserves(case: Case, reserves: Sequence[HourlyReserve], report: Report) -> Case:
-    for each in reserves[limits.MAX_RESERVES :]:
-        what = f"A case holds {limits.MAX_RESERVES} reserves, so these are left out"
-        report.approximate(what, each.product.id)
-    reserves = reserves[: limits.MAX_RESERVES]
+def with_rules(
+    case: Case,
+    reserves: Sequence[HourlyReserve],
+    constraints: Sequence[HourlyConstraint],
+    report: Report,
+) -> Case:
+    constraints = [each for each in constraints if _limits_something(each, report)]
+    too_many = "A case holds up to {:,} {}, so these are left out"
+    for reserve in reserves[limits.MAX_RESERVES :]:
+        report.approximate(too_many.format(limits.MAX_RESERVES, "reserves"), reserve.product.id)
+    for each in constraints[limits.MAX_CONSTRAINTS :]:
+        report.approximate(too_many.format(limits.MAX_CONSTRAINTS, "constraints"), each.id)
+    case = _with_reserves(case, reserves[: limits.MAX_RESERVES])
+    named = {offer.provider for offer in case.reserve_offers}
+    named.update(name for c in constraints for name in (*c.generators, *c.stores, *c.lines))
+    renamed = _told_apart(case, named, report)
+    store_id = {old.id: new.id for old, new in zip(case.stores, renamed.stores, strict=True)}
+    return _with_constraints(renamed, constraints[: limits.MAX_CONSTRAINTS], store_id)
+
+
+def _with_reserves(case: Case, reserves: Sequence[HourlyReserve]) -> Case:
     ids = {each.product.id for each in reserves}
     products = tuple(
         replace(
@@ -64,7 +80,7 @@ def with_reserves(case: Case, reserves: Sequence[HourlyReserve], report: Report)
     needs = [each.need_mw if varies(each.need_mw) else None for each in reserves]
     offers = closed_offers(products, [o for each in reserves for o in each.offers], case.units)
     return replace(
-        _told_apart(case, {offer.provider for offer in offers}, report),
+        case,
         reserves=products,
         reserve_offers=offers,
         series=replace(case.series, reserve_need_mw=hourly_table(needs, len(case.series))),
@@ -80,18 +96,12 @@ def closed_offers(
     return (*offers, *(Offer(name, unit.id, 0.0) for name in unoffered for unit in units[:1]))
 
 
-def with_constraints(case: Case, constraints: Sequence[HourlyConstraint], report: Report) -> Case:
+def _with_constraints(
+    case: Case, constraints: Sequence[HourlyConstraint], store_id: Mapping[str, str]
+) -> Case:
     """The table has each bound at its loosest, and the series have the hours that are tighter."""
-    kept = [each for each in constraints if _limits_something(each, report)]
-    for each in kept[limits.MAX_CONSTRAINTS :]:
-        what = f"A case holds {limits.MAX_CONSTRAINTS:,} constraints, so these are left out"
-        report.approximate(what, each.id)
-    kept = kept[: limits.MAX_CONSTRAINTS]
-    named = {name for each in kept for name in (*each.generators, *each.stores, *each.lines)}
-    renamed = _told_apart(case, named, report)
-    store_id = {old.id: new.id for old, new in zip(case.stores, renamed.stores, strict=True)}
     rows, terms, least, most, seen = [], [], [], [], Counter[str]()
-    for each in kept:
+    for each in constraints:
         seen[each.id] += 1
         name = each.id if seen[each.id] == 1 else f"{each.id} #{seen[each.id]}"
         low, high = float(each.least.min()), float(each.most.max())
@@ -106,7 +116,7 @@ def with_constraints(case: Case, constraints: Sequence[HourlyConstraint], report
         constraint_min=hourly_table(least, len(case.series)),
         constraint_max=hourly_table(most, len(case.series)),
     )
-    return replace(renamed, constraints=tuple(rows), constraint_terms=tuple(terms), series=series)
+    return replace(case, constraints=tuple(rows), constraint_terms=tuple(terms), series=series)
 
 
 def _where_tighter(bound: Floats, loosest: float) -> Floats | None:

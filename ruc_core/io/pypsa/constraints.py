@@ -1,71 +1,115 @@
-"""PyPSA's global constraints. One on a single generator is its energy limit."""
+"""PyPSA's limits on a sum over all snapshots: global constraints, and a generator's e_sum_min."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from ruc_core.case import HOUR_S
-from ruc_core.io.foreign.profiles import Equipment, HourlyUnit
+from ruc_core.arrays import Floats
+from ruc_core.case import HOUR_S, quoted
+from ruc_core.io.foreign.profiles import Equipment, HourlyUnit, Profile
+from ruc_core.io.foreign.report import Refusal
+from ruc_core.io.foreign.rules import HourlyConstraint
 from ruc_core.io.pypsa.component import UNLIMITED, Component
 from ruc_core.io.pypsa.table import Table
-from ruc_core.io.pypsa.unit_rules import daily_mwh, energy_limit_mwh
+from ruc_core.io.pypsa.unit_rules import daily_limit
+
+# What was made of each generator, with the MW that each part gives for one of PyPSA's `p`.
+Outputs = dict[Component, list[tuple[Equipment, float]]]
 
 _ON_INVESTMENT = (
     "transmission_volume_expansion_limit",
     "transmission_expansion_cost_limit",
     "tech_capacity_expansion_limit",
 )
+_CYCLIC = {"stores": "e_cyclic", "storage_units": "cyclic_state_of_charge"}
 
 
-def constrained(
-    made: list[Equipment],
-    row: Component,
-    carriers: Table | None,
-    carrier_of: Mapping[Component, str],
-) -> list[Equipment]:
+@dataclass(frozen=True, eq=False)
+class _Limit:
+    """`per_p` is what one of each generator's `p` adds to the sum, in each snapshot."""
+
+    what: str
+    description: str
+    per_p: Mapping[Component, Floats]
+    sense: str
+    constant: float
+
+
+def read_global_constraint(
+    row: Component, carriers: Table | None, carrier_of: Mapping[Component, str], outputs: Outputs
+) -> list[HourlyConstraint]:
     """`carrier_of` has the generators and all storage."""
-    kind = row.text("type", "primary_energy")
-    attribute, sense = row.text("carrier_attribute", "co2_emissions"), row.text("sense", "==")
+    kind, attribute, sense = _kind(row), _attribute(row), row.text("sense", "==")
     constant = row.number("constant")
     row.ignore("bus")
     if kind in _ON_INVESTMENT:
         row.note("Global constraints on investment do not limit a dispatch")
-        return made
-    rates = {attribute: 1.0} if kind == "operational_limit" else _rates(carriers, attribute)
-    counted = [each for each, carrier in carrier_of.items() if carrier in rates]
-    if (
-        kind in ("primary_energy", "operational_limit")
-        and sense == "<="
-        and all(
-            each.kind == "generators" and "efficiency_pw" not in each.curves for each in counted
+        return []
+    if sense not in ("<=", ">=", "==", "="):
+        raise Refusal(f"must be <=, >= or ==, not {quoted(sense)}", "sense")
+    is_energy = kind == "operational_limit"
+    rates = carrier_rates(row, carriers)
+    counted = [each for each in carrier_of if carrier_of[each] in rates and not _is_cyclic(each)]
+    if not (is_energy or kind == "primary_energy") or not all(map(_is_linear, counted)):
+        row.approximate(
+            "Global constraints are left out if they count storage or a piecewise efficiency, or "
+            "are of another type than primary_energy and operational_limit"
         )
-    ):
-        per_p = [
-            rates[carrier_of[each]]
-            / np.maximum(each.series("efficiency") if kind == "primary_energy" else 1.0, 1e-9)
-            for each in counted
-        ]
-        if sum(map(_most, counted, per_p)) <= constant:
-            row.note("Global constraints that no dispatch can break are left out")
-            return made
-        units = {each.unit.id: each for each in made if isinstance(each, HourlyUnit)}
-        if len(counted) == 1 and (source := counted[0]).name in units:
-            rate = float(np.min(per_p[0]))
-            if 0 < rate == np.max(per_p[0]) and source.is_default("p_set"):
-                return _limited(made, units[source.name], source, constant / rate, row)
-    row.approximate("Global constraints are not modelled, and are left out")
-    return made
+        return []
+    per_p = {
+        each: rates[carrier_of[each]] / (np.ones(1) if is_energy else _efficiency(each))
+        for each in counted
+    }
+    if not counted or (sense == "<=" and sum(map(_most, counted, per_p.values())) <= constant):
+        row.note("Global constraints that no dispatch can break are left out")
+        return []
+    about = f"The MWh of {attribute}" if is_energy else f"The {attribute} of primary energy"
+    limit = _Limit("a global constraint", about, per_p, sense, constant)
+    return _per_day(row, row.name, limit, outputs)
 
 
-def _rates(carriers: Table | None, attribute: str) -> dict[str, float]:
-    if carriers is None or (at := carriers.columns.get(attribute.lower())) is None:
+def least_energy(generator: Component, outputs: Outputs) -> list[HourlyConstraint]:
+    least = generator.number("e_sum_min")
+    if least == -math.inf or (least <= 0 and (generator.series("p_min_pu") >= 0).all()):
+        return []
+    limit = _Limit("e_sum_min", "A generator's least energy", {generator: np.ones(1)}, ">=", least)
+    return _per_day(generator, f"e_sum_min of {generator.name}", limit, outputs)
+
+
+def _kind(row: Component) -> str:
+    return row.text("type", "primary_energy")
+
+
+def _attribute(row: Component) -> str:
+    return row.text("carrier_attribute", "co2_emissions")
+
+
+def carrier_rates(row: Component, carriers: Table | None) -> dict[str, float]:
+    """What a MWh of each carrier adds to a global constraint's sum."""
+    if _kind(row) == "operational_limit":
+        return {_attribute(row): 1.0}
+    if carriers is None or (at := carriers.columns.get(_attribute(row).lower())) is None:
         return {}
     rates = zip(carriers.labels, carriers.numbers(at, 0.0).tolist(), strict=True)
     return {carrier: rate for carrier, rate in rates if rate}
 
 
-def _most(generator: Component, per_p: np.ndarray) -> float:
+def _is_cyclic(row: Component) -> bool:
+    """Such storage ends as it began, so it adds nothing to a sum."""
+    return row.kind in _CYCLIC and row.flag(_CYCLIC[row.kind])
+
+
+def _is_linear(row: Component) -> bool:
+    return row.kind == "generators" and "efficiency_pw" not in row.curves
+
+
+def _efficiency(generator: Component) -> Floats:
+    return np.maximum(generator.series("efficiency"), 1e-9)
+
+
+def _most(generator: Component, per_p: Floats) -> float:
     """The most that it can add to the constraint's sum."""
     size, snapshots = min(generator.capacity("p_nom"), UNLIMITED), generator.snapshots
     ends = [size * per_p * generator.series(key) for key in ("p_min_pu", "p_max_pu")]
@@ -73,13 +117,21 @@ def _most(generator: Component, per_p: np.ndarray) -> float:
     return float(np.maximum(np.maximum(*ends), 0.0) @ weights)
 
 
-def _limited(
-    made: list[Equipment], hourly: HourlyUnit, source: Component, most: float, row: Component
-) -> list[Equipment]:
-    what = "a global constraint"
-    if np.ptp(source.series("p_min_pu")):
-        row.approximate("Global constraints pass over the output that p_min_pu forces")
-    row.note("Global constraints on one generator are its energy limit")
-    mwh = daily_mwh(source, energy_limit_mwh(source, most, what), what)
-    unit = replace(hourly.unit, energy_max_mwh=min(hourly.unit.energy_max_mwh, mwh))
-    return [replace(hourly, unit=unit) if each is hourly else each for each in made]
+def _per_day(row: Component, name: str, limit: _Limit, outputs: Outputs) -> list[HourlyConstraint]:
+    """A day's constraint names only units, so output that is forced is taken off its bound."""
+    weights, forced = {}, 0.0
+    for generator, per_p in limit.per_p.items():
+        weighted = per_p * row.snapshots.weights["generators"]
+        for item, mw_per_p in outputs.get(generator, ()):
+            if isinstance(item, HourlyUnit):
+                what = f"The efficiency or weighting under {limit.what}"
+                weights[item.unit.id] = generator.one(weighted, "mean", what) / mw_per_p
+            elif isinstance(item, Profile) and np.array_equal(item.min_mw, item.max_mw):
+                forced += float(generator.hourly(weighted) @ item.min_mw) / mw_per_p
+            else:
+                row.approximate(f"Left out: {limit.what} that counts a farm or a plant, not a unit")
+                return []
+    bound = daily_limit(row, round(limit.constant - forced, 9), limit.what)
+    least = np.array([-math.inf if limit.sense == "<=" else bound])
+    most = np.array([math.inf if limit.sense == ">=" else bound])
+    return [HourlyConstraint(name, least, most, limit.description, "day", weights)]

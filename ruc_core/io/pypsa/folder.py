@@ -1,7 +1,7 @@
 """The files of a PyPSA export: a table for each kind of component, and one for each series."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import PurePosixPath
 from typing import TypeVar
 
@@ -40,9 +40,9 @@ def network_folders(names: Iterable[str]) -> list[PurePosixPath]:
     )
 
 
-def read_each(rows: Iterable[Component], read: Callable[[Component], list[Item]]) -> list[Item]:
+def read_each(rows: Iterable[Component], read: Callable[[Component], Sequence[Item]]) -> list[Item]:
     """What `read` makes of the components. Of those that it keeps, the unread is reported."""
-    items = []
+    items: list[Item] = []
     for row in rows:
         with row.reading():
             if made := read(row):

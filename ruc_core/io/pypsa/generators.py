@@ -1,6 +1,7 @@
 """The generators of a PyPSA network, and the links that act as one."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,7 +19,7 @@ from ruc_core.io.pypsa.component import NO_CAPACITY, NOISE, UNLIMITED, Component
 from ruc_core.io.pypsa.unit_rules import (
     Output,
     cost_fields,
-    daily_mwh,
+    daily_limit,
     energy_limit_mwh,
     has_ramps,
     ramp_fields,
@@ -37,17 +38,15 @@ class _Hours:
     price: Floats
 
 
-def read_generator(row: Component) -> list[Equipment]:
+def read_generator(row: Component, summed_carriers: Collection[str]) -> list[Equipment]:
     sign, carrier = row.number("sign"), row.text("carrier", "")
     row.ignore("efficiency", "efficiency_pw")  # they count only in global constraints
     if carrier.lower() in _SHEDDING or sign == 1e-3:
         row.note("Load shedding is a unit like any other, so using it shows as no violation")
-    if row.number("e_sum_min") <= 0 and (row.series("p_min_pu") >= 0).all():
-        row.ignore("e_sum_min")
-    elif not row.is_default("e_sum_min"):
-        row.left_out("e_sum_min")
+    is_summed = row.number("e_sum_min") > 0 or carrier in summed_carriers
     energy_mwh = energy_limit_mwh(row, row.number("e_sum_max"), "e_sum_max")
-    return read_output(row, Output(row.text("bus"), sign, carrier, energy_mwh=energy_mwh))
+    output = Output(row.text("bus"), sign, carrier, energy_mwh=energy_mwh, is_summed=is_summed)
+    return read_output(row, output)
 
 
 def read_output(row: Component, output: Output) -> list[Equipment]:
@@ -118,7 +117,8 @@ def _uncommitted(row: Component, output: Output, size: float) -> list[Equipment]
     is_weather = kind_of(output.carrier) or (
         costless and not output.carrier and kind_of(row.name) is SourceKind.WIND
     )
-    if moves_freely and (is_weather or varies(low) or (costless and varies(high))):
+    has_profile = varies(low) or (costless and varies(high))
+    if moves_freely and (is_weather or (has_profile and not output.is_summed)):
         return [profile]
     if is_weather:
         _note_certain(row)
@@ -214,7 +214,7 @@ def _unit(
         min_mw,
         max_mw,
         base_price,
-        energy_max_mwh=daily_mwh(row, output.energy_mwh - float(extra.sum()), "e_sum_max"),
+        energy_max_mwh=daily_limit(row, output.energy_mwh - float(extra.sum()), "e_sum_max"),
         fuel=output.carrier,
         **fields,
     )

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ruc_core.case import BASE_MVA, Bus, Line, Link, did_you_mean, quoted
-from ruc_core.io.foreign.branches import NO_FLOW_MW, HourlyLine
+from ruc_core.io.foreign.branches import NO_FLOW_MW, HourlyLine, HourlyLink
 from ruc_core.io.foreign.report import Refusal, Report
 from ruc_core.io.foreign.simplify import varies
 from ruc_core.io.pypsa.component import NOISE, UNLIMITED, Component
@@ -144,7 +144,7 @@ def _rated(row: Component, line: Line, rating: float, forward: float, reverse: f
 
 def without_zero_impedance(
     branches: Sequence[HourlyLine], report: Report
-) -> tuple[list[HourlyLine], list[Link]]:
+) -> tuple[list[HourlyLine], list[HourlyLink]]:
     """PyPSA's default impedance is 0, which leaves a flow free and its two ends at one angle."""
     sizes = [abs(each.line.reactance) for each in branches if each.line.reactance]
     if len(sizes) == len(branches):
@@ -166,8 +166,6 @@ def without_zero_impedance(
             kept.append(replace(branch, line=replace(line, reactance=small)))
         else:
             report.note("Lines that close a loop of zero impedance are links", line.id)
-            if branch.limit_mw is not None:
-                report.approximate("The s_max_pu of such a link is at its highest", line.id)
             limits = (min(mw, UNLIMITED) for mw in (line.limit_mw, line.reverse_limit_mw))
-            links.append(Link(line.id, *ends, *limits))
+            links.append(HourlyLink(Link(line.id, *ends, *limits), branch.limit_mw))
     return kept, links

@@ -4,25 +4,26 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ruc_core.case import Link
-from ruc_core.io.foreign.branches import with_loss
+from ruc_core.io.foreign.branches import HourlyLink, rated_link, with_loss
 from ruc_core.io.foreign.profiles import Equipment
 from ruc_core.io.foreign.report import Refusal
 from ruc_core.io.pypsa.attributes import COMMITMENT, RAMPS
 from ruc_core.io.pypsa.component import NOISE, UNLIMITED, Component, denoised
+from ruc_core.io.pypsa.constraints import Outputs
 from ruc_core.io.pypsa.generators import forced, of_no_capacity, read_output
 from ruc_core.io.pypsa.lines import Node, node_at
-from ruc_core.io.pypsa.storage import Port, read_store
+from ruc_core.io.pypsa.storage import Port, read_store_behind
 from ruc_core.io.pypsa.unit_rules import Output
 
 _END = re.compile(r"bus\d*")
 
 
-def read_link(row: Component, nodes: Mapping[str, Node]) -> list[Link | Equipment]:
+def read_link(row: Component, nodes: Mapping[str, Node]) -> list[HourlyLink | Equipment]:
     """Any flow that it is forced to carry becomes a plant at each end."""
     start, end = (node_at(row, key, nodes) for key in ("bus0", "bus1"))
     if not (size := min(row.capacity("p_nom"), UNLIMITED)):
@@ -38,17 +39,17 @@ def read_link(row: Component, nodes: Mapping[str, Node]) -> list[Link | Equipmen
     if (low > high + NOISE).any():
         raise Refusal("it is above p_max_pu", "p_min_pu")
     base = np.clip(0.0, low, high)
-    what = "The range of a link (p_min_pu, p_max_pu, p_set)"
-    forward, reverse = (max(row.one(mw, "lowest", what), 0.0) for mw in (high - base, base - low))
-    made: list[Link | Equipment] = []
-    if forward or reverse:
+    forward, reverse = (row.hourly(np.maximum(mw, 0.0)) for mw in (high - base, base - low))
+    made: list[HourlyLink | Equipment] = []
+    if forward.any() or reverse.any():
         if (efficiency != 1).any() and not (start.is_electric and end.is_electric):
             raise Refusal(
                 f"it turns {start.carrier} into {end.carrier}, and only electricity is "
                 "modelled; state it as a generator or a storage unit",
                 "efficiency",
             )
-        made.append(_priced(row, Link(row.name, start.bus.id, end.bus.id, forward, reverse)))
+        link = Link(row.name, start.bus.id, end.bus.id, 0.0)
+        made.append(_priced(row, rated_link(link, forward, reverse)))
     if base.any():
         row.note("The flow that a link must carry is a plant at each of its ends")
         for node, side, mw, price in (
@@ -60,16 +61,16 @@ def read_link(row: Component, nodes: Mapping[str, Node]) -> list[Link | Equipmen
     return made
 
 
-def _priced(row: Component, link: Link) -> Link:
+def _priced(row: Component, rated: HourlyLink) -> HourlyLink:
     """With its loss and its cost. In PyPSA a reverse flow earns that cost."""
-    link = with_loss(link, row.constant("efficiency", "mean"), row.context.report)
-    cost = row.constant_cost("marginal_cost")
-    if cost < 0 or (cost and link.reverse_limit_mw):
-        row.approximate(
-            "The marginal_cost of a link is left out if it runs both ways, or is below 0"
-        )
-        return link
-    return replace(link, marginal_cost=cost)
+    link = with_loss(rated.link, row.constant("efficiency", "mean"), row.context.report)
+    cost = row.hourly(row.cost("marginal_cost"))
+    if cost.any() and link.reverse_limit_mw:
+        row.approximate("The marginal_cost of a link is left out if it runs both ways")
+        return replace(rated, link=link)
+    usual = max(float(cost.min()), 0.0)  # only `link_price` may be below 0
+    price = cost - usual if (cost != usual).any() else None
+    return replace(rated, link=replace(link, marginal_cost=usual), price=price)
 
 
 def _check_ends(row: Component) -> None:
@@ -85,39 +86,45 @@ def _ignore_commitment(row: Component) -> None:
         row.ignore("p_init")
 
 
-def read_assemblies(
-    rows: Iterable[Component], nodes: Mapping[str, Node]
-) -> tuple[list[Equipment], set[Component], set[str]]:
-    """Buses that only join one generator or store to links, read as units or as storage.
+@dataclass
+class Assemblies:
+    """Equipment, and the components and buses that it stands for."""
 
-    Returns the equipment, and the components and buses that it stands for.
-    """
+    made: list[Equipment] = field(default_factory=list)
+    outputs: Outputs = field(default_factory=dict)
+    used: set[Component] = field(default_factory=set)
+    buses: set[str] = field(default_factory=set)
+
+
+def read_assemblies(rows: Iterable[Component], nodes: Mapping[str, Node]) -> Assemblies:
+    """Buses that only join one generator or store to links, read as units or as storage."""
     at_bus = defaultdict(list)
     for row in rows:
         for key in filter(_END.fullmatch, row.table.columns):
             at_bus[row.table.cell(row.row, key)].append(row)
-    made, used, buses = list[Equipment](), set[Component](), set[str]()
+    found = Assemblies()
     for bus, node in nodes.items():
         links = [row for row in at_bus[bus] if row.kind == "links"]
         others = [row for row in at_bus[bus] if row.kind != "links"]
-        if len(others) != 1 or not links or used.intersection(links):
+        if len(others) != 1 or not links or found.used.intersection(links):
             continue
         if not all(map(_is_one_way, links)) or not any(map(_converts, links)):
             continue
         with (source := others[0]).reading():
             if source.kind == "generators" and _is_fuel(source, node, links):
-                made += _power_plants(source, links, nodes)
+                found.outputs[source] = _power_plants(source, links, nodes)
+                found.made += [item for item, _ in found.outputs[source]]
             elif source.kind == "stores" and (ports := _ports(bus, links, nodes)):
                 source.note("A store behind its own links is read as one storage unit")
-                made += read_store(source, *ports)
+                found.made += read_store_behind(source, *ports)
             else:
                 continue
             for row in (source, *links):
                 with row.reading():
                     row.note_unread()
-            used.update((source, *links))
-            buses.add(bus)
-    return made, used, buses
+            found.used.update((source, *links))
+            found.buses.add(bus)
+    return found
 
 
 def _is_one_way(link: Component) -> bool:
@@ -149,7 +156,8 @@ def _supplies(source: Component, links: Sequence[Component]) -> bool:
 
 def _power_plants(
     source: Component, links: Sequence[Component], nodes: Mapping[str, Node]
-) -> list[Equipment]:
+) -> list[tuple[Equipment, float]]:
+    """Each with the MW that it gives for one of fuel."""
     source.note("Fuel that only links burn is priced into them, and they are units")
     source.ignore("bus", "efficiency", "efficiency_pw")
     _ignore_commitment(source)
@@ -165,7 +173,8 @@ def _power_plants(
                 link.constant("efficiency", "mean"),
             )
             carrier = source.text("carrier", "") or link.text("carrier", "")
-            made += read_output(link, Output(bus, efficiency, carrier, price))
+            output = Output(bus, efficiency, carrier, price)
+            made += [(item, efficiency) for item in read_output(link, output)]
     return made
 
 

@@ -6,16 +6,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from ruc_core.arrays import Floats
-from ruc_core.case import Case, Link, Settings, Unit
-from ruc_core.io.foreign.branches import HourlyLine, line_series
+from ruc_core.case import Case, Settings, Unit
+from ruc_core.io.foreign.branches import HourlyLine, HourlyLink, line_series, link_series
 from ruc_core.io.foreign.given import Given
 from ruc_core.io.foreign.profiles import (
     HourlyUnit,
     fleet_of,
 )
 from ruc_core.io.foreign.report import Report, check_horizon
+from ruc_core.io.foreign.rules import HourlyConstraint, with_rules
 from ruc_core.io.pypsa.component import Component
-from ruc_core.io.pypsa.constraints import constrained
+from ruc_core.io.pypsa.constraints import carrier_rates, least_energy, read_global_constraint
 from ruc_core.io.pypsa.folder import Folder, network_folders, read_each
 from ruc_core.io.pypsa.generators import read_generator
 from ruc_core.io.pypsa.library import netcdf_members
@@ -61,19 +62,30 @@ def read_pypsa(given: Given, report: Report) -> Case:
         taken = {row.name for row in rows[other_kind]}
         for row in rows[kind]:
             row.name = f"{label} {row.name}" if row.name in taken else row.name
-    made, used, inner = read_assemblies((row for kind in rows.values() for row in kind), nodes)
-    rows = {kind: [row for row in own if row not in used] for kind, own in rows.items()}
-    nodes = {bus: node for bus, node in nodes.items() if bus not in inner}
+    built = read_assemblies((row for kind in rows.values() for row in kind), nodes)
+    rows = {kind: [row for row in own if row not in built.used] for kind, own in rows.items()}
+    nodes = {bus: node for bus, node in nodes.items() if bus not in built.buses}
 
     branches, links = without_zero_impedance(_branches(folder, rows, nodes), report)
+    made, outputs, constraints = built.made, built.outputs, list[HourlyConstraint]()
     for item in read_each(rows["links"], lambda row: read_link(row, nodes)):
-        if isinstance(item, Link):
+        if isinstance(item, HourlyLink):
             links.append(item)
         else:
             made.append(item)
-    made += read_each(rows["generators"], read_generator)
-    made += read_each(rows["stores"], read_store)
-    made += read_each(rows["storage_units"], read_storage_unit)
+    carriers, global_rows = folder.table("carriers"), folder.components("global_constraints")
+    summed = {carrier for row in global_rows for carrier in carrier_rates(row, carriers)}
+    for row in rows["generators"]:
+        made += (parts := read_each([row], lambda each: read_generator(each, summed)))
+        outputs[row] = [(part, row.number("sign")) for part in parts]
+        with row.reading():
+            constraints += least_energy(row, outputs) if parts else []
+    storage = read_each(rows["stores"], read_store)
+    for each in storage + read_each(rows["storage_units"], read_storage_unit):
+        if isinstance(each, HourlyConstraint):
+            constraints.append(each)
+        else:
+            made.append(each)
     check_horizon(
         hours, len(made) + len(branches) * any(b.limit_mw is not None for b in branches), hours
     )
@@ -82,10 +94,9 @@ def read_pypsa(given: Given, report: Report) -> Case:
         load_mw[bus] += mw
     report.raise_faults()
 
-    carriers = folder.table("carriers")
-    for row in folder.components("global_constraints"):
+    for row in global_rows:
         with row.reading():
-            made = constrained(made, row, carriers, carrier_of)
+            constraints += read_global_constraint(row, carriers, carrier_of, outputs)
             row.note_unread()
     for row in rows["processes"]:
         row.approximate("Processes are not modelled, and are left out")
@@ -104,8 +115,10 @@ def read_pypsa(given: Given, report: Report) -> Case:
         report,
         bus_load_mw=dict(load_mw),
         times=folder.snapshots.times,
+        utc_offset_s=folder.snapshots.utc_offset_s,
         cost_weighting=hourly_weighting,
         **line_series(branches, hours),
+        **link_series(links, hours),
     )
     source, horizon_h = f"PyPSA network {report.file}", folder.snapshots.horizon_h
     case = Case(
@@ -114,11 +127,11 @@ def read_pypsa(given: Given, report: Report) -> Case:
         ),
         tuple(node.bus for node in nodes.values()),
         tuple(branch.line for branch in branches),
-        links=tuple(links),
+        links=tuple(item.link for item in links),
         **fleet,
     )
     note_surplus(case, members, report)
-    return case
+    return with_rules(case, (), constraints, report)
 
 
 def _branches(

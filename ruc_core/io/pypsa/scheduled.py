@@ -1,10 +1,16 @@
-"""Storage with a `p_set` in every snapshot. Nothing is left to decide, so it is a plant."""
+"""Storage with set-points.
+
+With a `p_set` in every snapshot nothing is left to decide, so it is a plant. Set-points in only
+some snapshots become a constraint.
+"""
 
 import numpy as np
 
 from ruc_core.arrays import Floats
-from ruc_core.case import HOUR_S
+from ruc_core.case import HOUR_S, Store
 from ruc_core.io.foreign.profiles import Equipment
+from ruc_core.io.foreign.report import Refusal
+from ruc_core.io.foreign.rules import HourlyConstraint
 from ruc_core.io.pypsa.component import NOISE, UNLIMITED, Component
 from ruc_core.io.pypsa.generators import forced
 
@@ -12,13 +18,49 @@ _ROUNDING_MWH = 1e-3  # a schedule is often an earlier solution, with its solver
 
 
 def is_scheduled(row: Component) -> bool:
-    """Zero is a set-point like any other. A `p_set` in only some snapshots is reported."""
-    if row.is_default("p_set"):
-        return False
-    if np.isnan(row.set_points()).any():
-        row.left_out("p_set")
-        return False
-    return True
+    """Zero is a set-point like any other."""
+    return not np.isnan(row.set_points()).any()
+
+
+def set_point_constraints(row: Component, store: Store) -> list[HourlyConstraint]:
+    """Bounds on its net output, in the hours that have a set-point."""
+    least = most = row.set_points()
+    if row.kind == "storage_units":
+        lowest, highest = _net_range(row, store)
+        least, most = np.fmax(least, lowest), np.fmin(most, highest)
+    if np.isnan(least).all():
+        return []
+    for at in np.flatnonzero(least > most + NOISE)[:1]:
+        raise Refusal(f"in snapshot {at + 1}, p_dispatch_set or p_store_set forbids it", "p_set")
+    least = row.hourly(np.where(np.isnan(least), -np.inf, np.minimum(least, most)))
+    most = row.hourly(np.where(np.isnan(most), np.inf, most))
+    name, about = f"Set-points of {row.name}", "Its net output, in the hours that have one"
+    return [HourlyConstraint(name, least, most, about, stores={row.name: 1.0})]
+
+
+def _net_range(row: Component, store: Store) -> tuple[Floats, Floats]:
+    """What a set discharge or a set charge leaves open; NaN where neither is set.
+
+    PyPSA may run the other way at the same time. That is as good as a smaller net output only if
+    it loses and costs nothing.
+    """
+    out, into = row.set_points("p_dispatch_set"), row.set_points("p_store_set")
+    most_out = np.where(np.isnan(out), store.power_mw, out)
+    most_into = np.where(np.isnan(into), store.charge_mw, into)
+    least_out, least_into = np.nan_to_num(out), np.nan_to_num(into)
+    lowest, highest = least_out - most_into, most_out - least_into
+    if store.charge_efficiency * store.discharge_efficiency < 1 or store.discharge_cost:
+        may_do_both = (least_out * most_into > 0) | (least_into * most_out > 0)
+        if may_do_both.any():
+            row.approximate(
+                "A p_dispatch_set or p_store_set above 0 fixes the net output. PyPSA may also run "
+                "the storage the other way at once"
+            )
+        lowest, highest = (
+            np.where(may_do_both, least_out - least_into, mw) for mw in (lowest, highest)
+        )
+    is_free = np.isnan(out) & np.isnan(into)
+    return np.where(is_free, np.nan, lowest), np.where(is_free, np.nan, highest)
 
 
 def read_scheduled(row: Component, size: float) -> list[Equipment]:

@@ -2,19 +2,23 @@
 
 import math
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ruc_core.arrays import Floats, Ints
-from ruc_core.case import HOUR_S, clocks_may_change, limits, quoted, schema
+from ruc_core.case import HOUR_S, LocalClock, clocks_may_change, limits, quoted, schema
 from ruc_core.errors import Fault, InputError
+from ruc_core.io.clock.columns import only_column
+from ruc_core.io.clock.read import read_clock
+from ruc_core.io.clock.rows import Periods
 from ruc_core.io.foreign.report import Report, check_horizon
 from ruc_core.io.pypsa.table import Table, with_place_of_settings
-from ruc_core.io.tables.cells import text_of
-from ruc_core.io.tables.times import parse_times
+from ruc_core.io.tables.cells import Cell, text_of
+from ruc_core.io.tables.times import Times, parse_times
 
 _DATED = re.compile(r"\d[-/:]|\d{5}|\d\.\d+\.")
 _WEIGHTINGS = ("objective", "stores", "generators")
@@ -27,7 +31,8 @@ class Snapshots:
     labels: list[str]
     length_s: Ints
     weights: dict[str, Floats]
-    times: NDArray[np.datetime64] | None = None  # of the hours
+    times: NDArray[np.datetime64] | None = None  # of the hours, on the local clock
+    utc_offset_s: Floats | None = None  # of the hours, if the snapshots give theirs
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -96,23 +101,34 @@ def read_snapshots(table: Table | None, date_order: str, report: Report) -> Snap
         if at != table.index and name not in ("", "snapshot", "weightings", *_WEIGHTINGS):
             report.approximate(f"Unknown, and left out: the column {quoted(name)} of {table.file}")
     weights = {name: _weighting(table, name) for name in _WEIGHTINGS}
-    length_s, times = np.full(len(table.labels), HOUR_S), None
-    if (seconds := _seconds(table, date_order)) is not None:
-        if _an_hour_apart(seconds):
-            times = seconds
-        elif (found := _lengths_s(seconds, weights)) is not None:
-            check_horizon(hours := math.ceil(found.sum() / HOUR_S), 1, limits.MAX_HOURS)
-            length_s, times = found, seconds[0] + HOUR_S * np.arange(hours)
-            weights = {name: _ratio(weight, found / HOUR_S) for name, weight in weights.items()}
-        else:
+    snapshots = Snapshots(table.labels, np.full(len(table.labels), HOUR_S), weights)
+    if (periods := _periods(table, date_order, report)) is not None:
+        snapshots = _dated(snapshots, periods, report)
+    _tell(snapshots, report)
+    return snapshots
+
+
+def _dated(numbered: Snapshots, periods: Periods, report: Report) -> Snapshots:
+    """With offsets from UTC, the time between snapshots is known across a change of the clocks."""
+    has_offsets = not np.isnan(periods.offset_s).any()
+    offset_s = periods.offset_s.astype(np.int64) if has_offsets else 0 * periods.start_s
+    seconds, snapshots = periods.start_s - offset_s, numbered
+    if not ((np.diff(seconds) == HOUR_S).all() if has_offsets else _an_hour_apart(seconds)):
+        if (length_s := _lengths_s(seconds, numbered.weights)) is None:
             report.note(
                 "The snapshots' weightings are not the time between them, so each snapshot is "
                 "read as one numbered hour"
             )
-    moments = None if times is None else times.astype("datetime64[s]").astype("datetime64[m]")
-    snapshots = Snapshots(table.labels, length_s, weights, moments)
-    _tell(snapshots, report)
-    return snapshots
+            return numbered
+        check_horizon(hours := math.ceil(length_s.sum() / HOUR_S), 1, limits.MAX_HOURS)
+        weights = {name: _ratio(each, length_s / HOUR_S) for name, each in numbered.weights.items()}
+        snapshots = replace(numbered, length_s=length_s, weights=weights)
+        hour_s = seconds[0] + HOUR_S * np.arange(hours)
+        seconds, offset_s = hour_s, offset_s[np.searchsorted(seconds, hour_s, "right") - 1]
+    times = (seconds + offset_s).astype("datetime64[s]").astype("datetime64[m]")
+    return replace(
+        snapshots, times=times, utc_offset_s=offset_s.astype(float) if has_offsets else None
+    )
 
 
 def _tell(snapshots: Snapshots, report: Report) -> None:
@@ -143,14 +159,21 @@ def _weighting(table: Table, name: str) -> Floats:
     return values
 
 
-def _seconds(table: Table, date_order: str) -> Ints | None:
-    stamps = table.sheet.column(table.columns.get("snapshot", table.index))
-    if not any(_DATED.search(text_of(stamp)) for stamp in stamps):
+def _periods(table: Table, date_order: str, report: Report) -> Periods | None:
+    """None if the snapshots are not times."""
+    at = table.columns.get("snapshot", table.index)
+    if not any(_DATED.search(text_of(stamp)) for stamp in table.sheet.column(at)):
         return None
-    times = parse_times(stamps, date_order)
-    for row, cause in times.faults[:1]:
-        raise InputError(Fault(with_place_of_settings(cause), table.file, table.sheet.lines[row]))
-    return times.seconds
+
+    def parse(cells: Sequence[Cell]) -> Times:
+        times = parse_times(cells, date_order)
+        faults = [(row, with_place_of_settings(cause)) for row, cause in times.faults]
+        return replace(times, faults=faults)
+
+    clock = read_clock(table.sheet, only_column(at), parse, LocalClock.of(""))
+    for note in clock.notes:
+        report.note(f"In {table.file}, {note.removesuffix('.')}")
+    return clock.periods
 
 
 def _an_hour_apart(seconds: Ints) -> bool:

@@ -1,6 +1,7 @@
 """The storage units and stores of a PyPSA network."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,9 +9,10 @@ import numpy as np
 from ruc_core.arrays import Floats
 from ruc_core.case import Store, schema
 from ruc_core.io.foreign.profiles import Equipment, HourlyStore
+from ruc_core.io.foreign.rules import HourlyConstraint
 from ruc_core.io.foreign.stores import above_floor, sparing_hour_1, with_standing_loss
 from ruc_core.io.pypsa.component import NO_CAPACITY, NOISE, UNLIMITED, Component, denoised
-from ruc_core.io.pypsa.scheduled import is_scheduled, read_scheduled
+from ruc_core.io.pypsa.scheduled import is_scheduled, read_scheduled, set_point_constraints
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class Port:
     cost: float = 0.0
 
 
-def read_storage_unit(row: Component) -> list[Equipment]:
+def read_storage_unit(row: Component) -> Sequence[Equipment | HourlyConstraint]:
     if not (size := min(row.capacity("p_nom"), UNLIMITED)):
         return _of_no_size(row, "state_of_charge_initial")
     row.ignore("p_nom_mod")  # storage is never committed
@@ -47,21 +49,32 @@ def read_storage_unit(row: Component) -> list[Equipment]:
     most = np.full(len(inflow), min(size * row.number("max_hours", True), UNLIMITED))
     keys = "state_of_charge", "cyclic_state_of_charge"
     store = _with_ports(row, _reservoir(row, row.text("bus"), *keys, 0 * most, most), into, out)
-    return [HourlyStore(store, row.hourly(np.maximum(inflow, 0.0)) if inflow.any() else None)]
+    inflow_mw = row.hourly(np.maximum(inflow, 0.0)) if inflow.any() else None
+    return [HourlyStore(store, inflow_mw), *set_point_constraints(row, store)]
 
 
-def read_store(
-    row: Component, bus: str | None = None, ports: tuple[Port, Port] | None = None
-) -> list[Equipment]:
-    """Without `ports` to a `bus` it has no rating, which is the same as filling in one hour."""
+def read_store(row: Component) -> Sequence[Equipment | HourlyConstraint]:
+    """It has no rating, which is the same as filling in one hour."""
     if not (size := min(row.capacity("e_nom"), UNLIMITED)):
         return _of_no_size(row, "e_initial")
-    if ports is None and is_scheduled(row):
+    if is_scheduled(row):
         return read_scheduled(row, size)
-    least, most = (denoised(size * row.series(key)) for key in ("e_min_pu", "e_max_pu"))
-    own_bus = row.text("bus")
-    store = _reservoir(row, bus or own_bus, "e", "e_cyclic", least, most)
-    return [_with_ports(row, store, *(ports or [Port(store.energy_mwh)] * 2))]
+    store = _energy_store(row, row.text("bus"), size)
+    store = _with_ports(row, store, Port(store.energy_mwh), Port(store.energy_mwh))
+    return [store, *set_point_constraints(row, store)]
+
+
+def read_store_behind(row: Component, bus: str, ports: tuple[Port, Port]) -> list[Equipment]:
+    """A store whose own links are its `ports` to the grid's `bus`."""
+    if not (size := min(row.capacity("e_nom"), UNLIMITED)):
+        return _of_no_size(row, "e_initial")
+    row.ignore("bus")
+    return [_with_ports(row, _energy_store(row, bus, size), *ports)]
+
+
+def _energy_store(row: Component, bus: str, size_mwh: float) -> Store:
+    least, most = (denoised(size_mwh * row.series(key)) for key in ("e_min_pu", "e_max_pu"))
+    return _reservoir(row, bus, "e", "e_cyclic", least, most)
 
 
 def _of_no_size(row: Component, initial: str) -> list[Equipment]:

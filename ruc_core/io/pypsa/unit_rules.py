@@ -21,6 +21,7 @@ class Output:
     carrier: str
     fuel_price: Floats | float = 0.0  # for one of `p`, in each snapshot
     energy_mwh: float = math.inf  # the most in the whole horizon
+    is_summed: bool = False  # in a day's constraint, which can name only units
 
 
 def energy_limit_mwh(row: Component, weighted_sum: float, what: str) -> float:
@@ -33,13 +34,13 @@ def energy_limit_mwh(row: Component, weighted_sum: float, what: str) -> float:
     return weighted_sum * sign / weight if weight and sign > 0 else math.inf
 
 
-def daily_mwh(row: Component, total_mwh: float, what: str) -> float:
-    """A limit on the whole horizon's energy, as one on each day's."""
+def daily_limit(row: Component, total: float, what: str) -> float:
+    """A limit on a sum over the whole horizon, as one on each day's."""
     snapshots = row.snapshots
-    if total_mwh == math.inf or not (snapshots.hours > 24 or snapshots.passes_midnight):
-        return total_mwh
-    row.approximate(f"The energy that {what} allows is shared evenly between the days")
-    return total_mwh * 24 / snapshots.hours
+    if total == math.inf or not (snapshots.hours > 24 or snapshots.passes_midnight):
+        return total
+    row.approximate(f"The limit of {what} is shared evenly between the days")
+    return total * 24 / snapshots.hours
 
 
 def cost_fields(row: Component, output: Output, size: float, whole: bool) -> dict[str, Any]:

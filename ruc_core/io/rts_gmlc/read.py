@@ -15,7 +15,7 @@ from ruc_core.io.foreign.given import Given
 from ruc_core.io.foreign.prices import priced
 from ruc_core.io.foreign.profiles import Equipment, Profile, fleet_of, kind_of
 from ruc_core.io.foreign.report import Report
-from ruc_core.io.foreign.rules import with_reserves
+from ruc_core.io.foreign.rules import with_rules
 from ruc_core.io.rts_gmlc.columns import INITIAL_STATUS, POINTERS
 from ruc_core.io.rts_gmlc.files import Row, SourceFolder
 from ruc_core.io.rts_gmlc.plants import FUEL_PRICE, fuel_of, read_store, read_unit
@@ -78,7 +78,7 @@ def read_rts_gmlc(given: Given, report: Report) -> Case:
     )
     settings = Settings("RTS-GMLC", source="An RTS-GMLC source folder")
     case = Case(settings, buses, tuple(item.line for item in lines), links=links, **fields)
-    case = with_reserves(case, read_reserves(source, pointers, generators, case, report), report)
+    case = with_rules(case, read_reserves(source, pointers, generators, case, report), (), report)
     pointers.note_unread()
     source.note_unread()
     return fleet.with_actuals(case)

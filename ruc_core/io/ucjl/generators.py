@@ -1,7 +1,7 @@
 """The generators, price-sensitive loads and storage of a UnitCommitment.jl instance."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from ruc_core.io.foreign.simplify import varies
 from ruc_core.io.foreign.steps import Steps
 from ruc_core.io.foreign.stores import above_floor, with_standing_loss
 from ruc_core.io.foreign.thermal import Curve, Thermal, check_hourly_points, thermal_unit
+from ruc_core.io.ucjl.reserves import Holding, Reserves
 
 CURVE_MW, CURVE_COST = "Production cost curve (MW)", "Production cost curve ($)"
 DELAYS, START_COSTS = "Startup delays (h)", "Startup costs ($)"
@@ -30,12 +31,10 @@ def note_candidate(record: Record, report: Report) -> None:
 
 @dataclass
 class GeneratorReader:
-    """`products` are the spinning reserves by name. Before version 0.3 there is one, unnamed."""
+    """It adds each unit's offers to `reserves`."""
 
     steps: Steps
-    products: set[str]
-    unnamed_reserve: bool
-    offers: set[frozenset[str]] = field(default_factory=set)  # the products of each unit so far
+    reserves: Reserves
     _hourly_points: int = 0
 
     def generator(self, record: Record) -> list[Equipment]:
@@ -69,14 +68,18 @@ class GeneratorReader:
             record.number("Minimum downtime (h)", 1),
             *_initial_state(record, report),
         )
-        rest, loose_edges = self._rest(record, given)
-        if _only_follows_its_range(rest, given) and not self._counts_for_reserve(rest):
+        holding = self.reserves.add_unit(record)
+        rest, loose_edges = self._rest(record, given, holding)
+        holds_reserve = self.reserves.any and (holding.while_on or holding.while_off)
+        if _only_follows_its_range(rest, given) and not holds_reserve:
             return Profile(rest.id, rest.bus, given.min_mw, given.max_mw)
         made = thermal_unit(rest, given, report)
         self._note_formulations(made, loose_edges)
+        if self.reserves.any and holding.while_on:
+            self._note_reserve_ramps(made.unit)
         return made
 
-    def _rest(self, record: Record, given: Thermal) -> tuple[Unit, bool]:
+    def _rest(self, record: Record, given: Thermal, holding: Holding) -> tuple[Unit, bool]:
         """The unit's other fields, and whether a ramp is what limits its first or last hour."""
         steps, low, high = self.steps, float(given.min_mw.max()), float(given.max_mw.max())
         up, down, first, last = (
@@ -99,13 +102,11 @@ class GeneratorReader:
             # The default formulation ramps the output above the minimum, in these steps too.
             startup_mw=steps.edge_mw(min(max(first, low), low + up), up, high),
             shutdown_mw=steps.edge_mw(min(last, low + down), down, high),
-            reserve_max_mw=math.inf if self._holds_reserve(record) else 0.0,
+            reserve_max_mw=math.inf if holding.while_on else 0.0,
+            quick_start=holding.while_off,
             shutdown_cost=steps.constant(record, "Shutdown cost ($)", "mean", 0.0),
         )
         return unit, low + up < min(first, high) or low + down < min(last, high)
-
-    def _counts_for_reserve(self, unit: Unit) -> bool:
-        return bool(unit.reserve_max_mw and (self.products or self.unnamed_reserve))
 
     def _note_formulations(self, made: HourlyUnit, loose_edges: bool) -> None:
         unit, report = made.unit, self.steps.report
@@ -115,7 +116,17 @@ class GeneratorReader:
                 "a stop. Here it does, and lowers the start-up or shut-down limit of",
                 unit.id,
             )
-        if self._counts_for_reserve(unit) and unit.ramp_down_mw_per_h < unit.max_mw - unit.min_mw:
+
+    def _note_reserve_ramps(self, unit: Unit) -> None:
+        report, range_mw = self.steps.report, unit.max_mw - unit.min_mw
+        has_edge = min(unit.startup_mw, unit.shutdown_mw) < unit.max_mw
+        if not self.reserves.are_one and (unit.ramp_up_mw_per_h < range_mw or has_edge):
+            report.approximate(
+                "Reserves besides one spinning reserve do not count against a ramp, start-up or "
+                "shut-down limit here. In that package they do, for",
+                unit.id,
+            )
+        if unit.ramp_down_mw_per_h < range_mw:
             report.approximate(
                 "Up to version 0.4 that package also counts reserve against the next step's ramp "
                 "down. Here it does not count, for",
@@ -184,18 +195,6 @@ class GeneratorReader:
             what = "A start sooner than the first delay costs as the hottest, not the coldest"
             report.approximate(what, record.name)
         return list({whole_hours(hours): cost for hours, cost in starts}.items())
-
-    def _holds_reserve(self, record: Record) -> bool:
-        eligible = {str(product).strip() for product in record.items("Reserve eligibility", [])}
-        record.ignore("Provides flexible capacity?")  # such a reserve is reported by itself
-        provides = self._states(record, "Provides spinning reserves?", True) != 0
-        if self.unnamed_reserve and provides.any() and not provides.all():
-            what = '"Provides spinning reserves?" holds only in some steps, so it is read as false'
-            self.steps.report.approximate(what, record.name)
-        if self.unnamed_reserve or not self.products:
-            return bool(provides.all())
-        self.offers.add(frozenset(eligible & self.products))
-        return bool(eligible & self.products)
 
     def _status(self, record: Record) -> Floats:
         fixed = self._states(record, "Commitment status", None)

@@ -2,7 +2,9 @@
 
 import math
 import re
+from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -15,11 +17,20 @@ from ruc_core.io.foreign.prices import note_penalties
 from ruc_core.io.foreign.profiles import fleet_of
 from ruc_core.io.foreign.record import Record, read_each
 from ruc_core.io.foreign.report import Refusal, Report, check_count
+from ruc_core.io.foreign.rules import HourlyConstraint, with_rules
 from ruc_core.io.foreign.steps import Steps
 from ruc_core.io.ucjl.generators import GeneratorReader, note_candidate, read_store
+from ruc_core.io.ucjl.reserves import Reserves
 
 NEWEST_VERSION = (0, 5)
-_WITH_SERIES = ("Buses", "Generators", "Storage units", "Price-sensitive loads", "Reserves")
+_WITH_SERIES = (
+    "Buses",
+    "Generators",
+    "Storage units",
+    "Price-sensitive loads",
+    "Reserves",
+    "Interfaces",
+)
 BALANCE_PENALTY = "Power balance penalty ($/MW)"
 _OF_AC_FLOW = (
     *("Load (MVAr)", "Bus type", "Minimum voltage (p.u.)", "Maximum voltage (p.u.)"),
@@ -44,20 +55,16 @@ def read_ucjl(given: Given, report: Report) -> Case:
     reader = _Reader(steps)
     loads = read_each(buses, "bus", reader.load, report)
     lines = read_each(branches, "line", reader.line, report)
-    products, reserve_mw = reader.reserves(root.section("Reserves"), parameters)
-    plants = GeneratorReader(steps, products, bool(not products and reserve_mw.any()))
+    read_interface = partial(reader.interface, {name.strip() for name in branches})
+    interfaces = read_each(root.section("Interfaces"), "interface", read_interface, report)
+    reserves = Reserves(root, parameters, steps, reader.penalty)
+    plants, reserve_mw = GeneratorReader(steps, reserves), reserves.spinning_mw
     groups = read_each(generators, "generator", plants.generator, report)
     groups += read_each(root.section("Price-sensitive loads"), "load", plants.flexible_load, report)
     made = [*chain(*groups)]
     made += read_each(
         root.section("Storage units"), "storage", lambda r: read_store(r, steps), report
     )
-    if len(products) > 1:
-        alike = plants.offers <= {frozenset(), frozenset(products)}
-        tell = report.note if alike else report.approximate
-        tell(
-            "Spinning reserves are merged into one that any eligible unit holds", *sorted(products)
-        )
     penalty = reader.penalty(parameters, BALANCE_PENALTY, 1000.0)
     note_penalties(reader.penalties, made, report)
     fleet = fleet_of(
@@ -85,6 +92,7 @@ def read_ucjl(given: Given, report: Report) -> Case:
         outages=_outages(root, report),
         **fleet,
     )
+    case = with_rules(case, reserves.products(), interfaces, report)
     root.ignore("LICENSE")
     root.note_unread(report)
     return case if branches or len(case.buses) < 2 else _on_one_bus(case, report)
@@ -151,33 +159,15 @@ class _Reader:
         ends = record.text("Source bus"), record.text("Target bus")
         return rated(Line(record.name, *ends, 1 / susceptance), normal_mw, emergency_mw)
 
-    def reserves(self, section: dict[str, object], parameters: Record) -> tuple[set[str], Floats]:
-        """The names of the spinning products, and their total."""
-        steps, report = self._steps, self._report
-        parameters.ignore("Flexiramp penalty ($/MW)")  # such a reserve is reported by itself
-        before_0_3 = not all(isinstance(product, dict) for product in section.values())
-        unnamed = Record(section if before_0_3 else {})
-        total_mw = steps.hourly(unnamed, "Spinning (MW)", 0.0)
-        self.penalty(parameters, "Reserve shortfall penalty ($/MW)", -1.0, bool(total_mw.any()))
-        unnamed.left_out(report, "Up-flexiramp (MW)", "Down-flexiramp (MW)")
-        unnamed.note_unread(report)
-        products = [] if before_0_3 else read_each(section, "reserve", self._spinning, report)
-        names = {name for name, _, _ in products}
-        # What a unit holds for a product counts towards that product's parent too.
-        nested = [mw for _, parent, mw in products if parent in names]
-        total_mw = sum((mw for _, parent, mw in products if parent not in names), total_mw)
-        if nested:
-            report.approximate("Of nested reserves, only the larger requirement is held")
-        return names, np.max([total_mw, *nested], axis=0)
-
-    def _spinning(self, product: Record) -> tuple[str, str, Floats] | None:
-        kind, parent = product.text("Type").lower(), product.text("Parent", "")
-        amount_mw = self._steps.hourly(product, "Amount (MW)")
-        is_held = kind == "spinning" and bool(amount_mw.any())
-        self.penalty(product, "Shortfall penalty ($/MW)", -1.0, is_held)
-        if amount_mw.any() and not is_held:
-            self._report.approximate(f"Reserves of type {quoted(kind)} are left out", product.name)
-        return (product.name, parent, amount_mw) if is_held else None
+    def interface(self, lines: Collection[str], record: Record) -> HourlyConstraint:
+        given = record.section("Branches") or record.section("Lines")
+        weights = {name.strip(): Record(given).number(name) for name in given}
+        if unknown := [name for name in weights if name not in lines]:
+            raise Refusal(f"there is no line {quoted(unknown[0])}")
+        least = self._steps.hourly(record, "Net flow lower limit (MW)", -math.inf)
+        most = self._steps.hourly(record, "Net flow upper limit (MW)", math.inf)
+        self.penalty(record, "Flow limit penalty ($/MW)", 5000.0)
+        return HourlyConstraint(record.name, least, most, "An interface", lines=weights)
 
 
 def _spelt(record: Record, name: str, unit: str, newer_unit: str) -> str:
