@@ -23,25 +23,7 @@ RESERVE_PCT, WIND_RESERVE_PCT = 3.0, 15.0
 
 
 def convert(source: Path) -> Case:
-    """The bundled case, in which one spinning reserve stands for the source's products."""
-    case = convert_with_products(source)
-    replaced = (
-        f"The source's reserve products are replaced by one spinning reserve, at {RESERVE_PCT:g}%."
-    )
-    products = [product.id for product in case.reserves]
-    notes = [note for note in case.notes if not any(name in note for name in products)]
-    return replace(
-        case,
-        settings=replace(case.settings, reserve_pct=RESERVE_PCT),
-        series=replace(case.series, reserve_need_mw=None),
-        reserves=(),
-        reserve_offers=(),
-        notes=(*notes, replaced),
-    )
-
-
-def convert_with_products(source: Path) -> Case:
-    case = import_case(source)
+    case = _with_one_reserve(import_case(source))
     settings = replace(
         case.settings,
         name="RTS-GMLC",
@@ -62,6 +44,20 @@ def convert_with_products(source: Path) -> Case:
     # The bundled case is defined with these choices, which its page in the manual states.
     notes = tuple(note.removeprefix(APPROXIMATE) for note in case.notes)
     return replace(case, settings=settings, series=series, notes=notes)
+
+
+def _with_one_reserve(case: Case) -> Case:
+    products = [product.id for product in case.reserves]
+    notes = [note for note in case.notes if not any(name in note for name in products)]
+    replaced = "The source's reserve products are replaced by one spinning reserve"
+    return replace(
+        case,
+        settings=replace(case.settings, reserve_pct=RESERVE_PCT),
+        series=replace(case.series, reserve_need_mw=None),
+        reserves=(),
+        reserve_offers=(),
+        notes=(*notes, f"{replaced}, at {RESERVE_PCT:g}%."),
+    )
 
 
 def _rounded(columns: Mapping[str, Floats], decimals: int) -> dict[str, Floats]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from ruc_core.case import Unit
 from ruc_core.files import write_atomically
-from ruc_core.io.foreign.fuels import paying
+from ruc_core.io import paying
 from ruc_core.planning import Problem
 
 

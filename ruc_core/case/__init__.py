@@ -51,6 +51,7 @@ from ruc_core.case.network import BASE_MVA, INTACT, Network
 from ruc_core.case.notes import (
     APPROXIMATE,
     MAY_END_FULLER,
+    NO_BURNING,
     NO_WASTE,
     Note,
     NoteType,

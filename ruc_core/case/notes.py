@@ -12,6 +12,7 @@ class NoteType(StrEnum):
 
     SOURCE_STORES_MAY_WASTE = "source_stores_may_waste"
     SOURCE_STORES_END_EXACTLY = "source_stores_end_exactly"
+    SOURCE_LINKS_MAY_BURN = "source_links_may_burn"
     ENCODING_GUESSED = "encoding_guessed"
     NO_STATE_GIVEN = "no_state_given"
 
@@ -32,11 +33,15 @@ class Note(str):
         return str(self)
 
 
-# These two matter only where energy is worth less than nothing. An import cannot always foresee
+# These three matter only where energy is worth less than nothing. An import cannot always foresee
 # that, so a plan that meets it repeats the note as an approximation.
 NO_WASTE = Note(
     "Storage cannot waste a surplus by charging and discharging at once, as the source's can",
     NoteType.SOURCE_STORES_MAY_WASTE,
+)
+NO_BURNING = Note(
+    "Lossy links cannot burn a surplus by running both ways at once, as the source's can",
+    NoteType.SOURCE_LINKS_MAY_BURN,
 )
 MAY_END_FULLER = Note(
     "Storage may end above the level that the source sets, which pays in a surplus",

@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from ruc_core.arrays import Floats, Ints
+from ruc_core.case import NoteType
 from ruc_core.lp import Effort, Linear, Program, Solver, reduce, solve_milp
 from ruc_core.planning import Problem
 
@@ -23,8 +24,11 @@ class CableDirections:
         self.forward = program.variables(
             "cable_forward", (len(hours), len(self._cables)), high=1.0, integer=True
         )
+        # If the source allows both at once, so does the relaxation, whose bound then holds there.
+        loose = 2.0 if problem.case.noted(NoteType.SOURCE_LINKS_MAY_BURN) else 1.0
         for at, cable in enumerate(self._cables):
-            most_mw = np.minimum(problem.devices.link_high_mw[hours], _most_sent_mw(problem))
+            rated_mw = problem.devices.link_high_mw[hours]
+            most_mw = loose * np.minimum(rated_mw, _most_sent_mw(problem))
             forward = self.forward[:, at, None]
             for links, allowed in (cable.forward, forward), (cable.backward, 1 - forward):
                 program.at_most("cable_one_way", link[:, links], allowed * most_mw[:, links])

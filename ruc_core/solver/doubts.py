@@ -9,12 +9,16 @@ _TOLERANCE_MWH = 1e-3
 
 
 def doubts(plan: Plan, would_waste: bool) -> list[str]:
-    """`would_waste` says that the gap could not be closed while stores might waste energy.
+    """`would_waste` says that the gap could not be closed while energy might be wasted.
 
-    With no doubt, the plan obeys the source's rules for storage, and its bound holds under them.
+    With no doubt, the plan obeys the source's rules for storage and cables, and its bound
+    holds under them.
     """
     case = plan.problem.case
-    found = case.noted(NoteType.SOURCE_STORES_MAY_WASTE) if would_waste else []
+    found = []
+    if would_waste:
+        found += case.noted(NoteType.SOURCE_STORES_MAY_WASTE)
+        found += case.noted(NoteType.SOURCE_LINKS_MAY_BURN)
     if (pinned := case.noted(NoteType.SOURCE_STORES_END_EXACTLY)) and _ends_fuller(plan):
         found += pinned
     return [APPROXIMATE + note for note in found]

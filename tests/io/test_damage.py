@@ -47,7 +47,11 @@ def full_ucjl():
     rates = {"Maximum charge rate (MW)": 5, "Maximum discharge rate (MW)": 5}
     return data | {
         "Storage units": {"s": {"Bus": "b1", "Maximum level (MWh)": 9, **rates}},
-        "Reserves": {"r": {"Type": "spinning", "Amount (MW)": 5}},
+        "Reserves": {
+            "r": {"Type": "spinning", "Amount (MW)": 5, "Parent": "q"},
+            "q": {"Type": "non-spinning", "Amount (MW)": 6},
+        },
+        "Interfaces": {"i": {"Branches": {"l1": 1}, "Net flow upper limit (MW)": [70, 80]}},
         "Contingencies": {"c": {"Affected lines": ["l1"]}},
         "Price-sensitive loads": {"p": {"Bus": "b2", "Revenue ($/MW)": 3, "Demand (MW)": 2}},
     }
@@ -60,6 +64,8 @@ def full_egret():
     data["system"] |= {"reserve_requirement": 5, "load_mismatch_cost": 900}
     quadratic = {"cost_curve_type": "polynomial", "values": {"1": 50, "2": 0.1}}
     data["elements"]["generator"]["dear"] |= {"p_cost": quadratic, "startup_capacity": 30}
+    regulation = {"agc_capable": True, "p_min_agc": 0, "p_max_agc": 200, "ramp_agc": 3}
+    data["elements"]["generator"]["dear"] |= {"area": "A", "spinning_cost": 1, **regulation}
     wind = {"generator_type": "renewable", "bus": "b1", "p_max": 5, "p_cost": series(1, 2)}
     data["elements"]["generator"]["w"] = wind
     data["elements"]["load"]["bid"] = {"bus": "b1", "p_load": series(1, 2), "p_price": 20}
@@ -68,7 +74,17 @@ def full_egret():
         "dc_branch": {"dc": {"from_bus": "b1", "to_bus": "b2", "rating_long_term": 5}},
         "shunt": {"g": {"bus": "b1", "gs": 1}},
         "contingency": {"c": {"branch_contingency": "l"}},
-        "interface": {"i": {"lines": ["l"]}},
+        "interface": {"i": {"lines": ["l"], "line_orientation": [1], "maximum_limit": 150}},
+        "area": {
+            "A": {"spinning_reserve_requirement": series(1, 2), "regulation_up_requirement": 1}
+        },
+        "security_constraint": {
+            "cap": {
+                "security_constraint_type": "pg",
+                "coefs": {"values": {"generator": {"w": 1}, "storage": {"s": 2}}},
+                "upper_bound": series(8, 9),
+            }
+        },
     }
     return data
 

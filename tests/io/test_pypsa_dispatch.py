@@ -293,6 +293,21 @@ def test_what_the_case_can_hold_is_read_exactly(exact_cost, name):
     assert exact_cost(files) == cost
 
 
+def test_a_cable_is_approximate_only_where_pypsa_could_burn_a_surplus(read_folder, exact_cost):
+    assert exact_cost(network(links=CABLE, **TWO_BUSES)) == 2 * (50 * 20 + 60 * 80)
+    paid = network(links=CABLE, generators__marginal_cost=",gas\n0,-9\n1,-9", **TWO_BUSES)
+    assert noted(read_folder(paid), "Approximate", "burn a surplus", "out and back")
+
+
+def test_a_cable_that_would_relieve_a_congested_loop_marks_the_plan(read_folder, tmp_path):
+    files = congested_loop() | {"buses.csv": "name\nA\nB\nC\nD\n"}
+    del files["storage_units.csv"]
+    ruc_core.save_case(read_folder(files | {"links.csv": CABLE.replace("B", "D")}), tmp_path / "c")
+    plan = conventional(ruc_core.load_case(tmp_path / "c", strict=True))
+    assert plan.objective == pytest.approx(3800)
+    assert ["burn a surplus" in each for each in plan.approximations] == [True]
+
+
 @pytest.mark.parametrize(
     ("times", "weight", "local", "offsets"),
     [

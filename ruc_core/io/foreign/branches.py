@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ruc_core.arrays import Flags, Floats
-from ruc_core.case import Line, Link, schema
+from ruc_core.case import NO_BURNING, Line, Link, schema
 from ruc_core.io.foreign.profiles import hourly_table
 from ruc_core.io.foreign.report import Report
 from ruc_core.io.foreign.simplify import varies
@@ -84,6 +84,14 @@ def with_loss(link: Link, efficiency: float, report: Report) -> Link:
         report.approximate(what, link.id)
         return link
     return replace(link, efficiency=efficiency)
+
+
+def note_cables(links: Sequence[Link], report: Report) -> None:
+    """Lossy links in opposite directions are one cable here, and two links in other tools."""
+    lossy = [link for link in links if link.efficiency < 1]
+    ways = {(link.from_bus, link.to_bus) for link in lossy}
+    if in_cables := [link.id for link in lossy if (link.to_bus, link.from_bus) in ways]:
+        report.note(NO_BURNING, *in_cables)
 
 
 def outage_list(

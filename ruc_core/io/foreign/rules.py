@@ -108,7 +108,7 @@ def _with_constraints(
         rows.append(Constraint(name, low, high, each.per, each.description))
         least.append(_where_tighter(each.least, low))
         most.append(_where_tighter(each.most, high))
-        stores = {store_id[store]: weight for store, weight in each.stores.items()}
+        stores = {store_id.get(store, store): weight for store, weight in each.stores.items()}
         for quantity, weights in ("mw", each.generators), ("mw", stores), ("flow", each.lines):
             terms += [Term(name, item, quantity, w) for item, w in weights.items() if w]
     series = replace(

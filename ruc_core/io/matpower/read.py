@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ruc_core.case import BASE_MVA, LARGEST, Bus, Case, Line, Link, Series, Settings, Unit
-from ruc_core.io.foreign.branches import NO_FLOW_MW, with_loss
+from ruc_core.io.foreign.branches import NO_FLOW_MW, note_cables, with_loss
 from ruc_core.io.foreign.costs import spanning_curve
 from ruc_core.io.foreign.given import Given
 from ruc_core.io.foreign.report import Refusal, Report
@@ -166,6 +166,7 @@ class _Reader:
                 if row["PMIN"] > 0 or row["PMAX"] < 0:
                     report.approximate("The least flow of DC lines is not enforced", name)
                 links.append(link)
+        note_cables(links, report)
         return tuple(links)
 
     def units(self, demand_mw: float) -> tuple[Unit, ...]:

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from ruc_core.arrays import Floats
-from ruc_core.case import MAY_END_FULLER, NO_WASTE, Case, Line, Link, Store
+from ruc_core.case import MAY_END_FULLER, NO_BURNING, NO_WASTE, Case, Line, Link, Store
+from ruc_core.io.foreign.branches import note_cables
 from ruc_core.io.foreign.profiles import Equipment, HourlyStore, HourlyUnit, Profile
 from ruc_core.io.foreign.report import Report
 from ruc_core.io.pypsa.component import Component
@@ -46,13 +47,16 @@ def within_reach(
 
 
 def note_surplus(case: Case, rows: Iterable[Component], report: Report) -> None:
-    """Two of PyPSA's rules differ from ours, and matter only where energy is worth less than 0.
+    """Three of PyPSA's rules differ from ours, and matter only where energy is worth less than 0.
 
-    Lossy storage can burn energy there, and a set final level is exact there and a floor here.
+    Lossy storage and cables can burn energy there. A set final level is exact there, a floor here.
     What this estimate misses, such as a congested loop, the solve finds.
     """
     pinned = {row.name for row in rows if _ends_at_a_level(row)}
-    surplus_mwh = _surplus_mwh(case) if case.stores else 0.0
+    surplus_mwh = _surplus_mwh(case) if case.stores or case.links else 0.0
+    note_cables(case.links, report)
+    if surplus_mwh:
+        report.upgrade(NO_BURNING)
     for store in case.stores:
         lossy = store.charge_efficiency * store.discharge_efficiency < 1
         if lossy and store.charge_mw * store.power_mw > 0:
