@@ -293,6 +293,24 @@ def test_what_the_case_can_hold_is_read_exactly(exact_cost, name):
     assert exact_cost(files) == cost
 
 
+@pytest.mark.parametrize(
+    ("limit", "rate", "message"),
+    [
+        ("co2,<=,", "0.5", "global_constraints.csv, row 2, column constant: co2: needs a value"),
+        ("co2,<,9", "0.5", "global_constraints.csv, row 2, column sense: co2: must be <="),
+        ("co2,<=,9", "inf", "carriers.csv, row 2, column co2_emissions: must be a finite"),
+    ],
+)
+def test_a_bad_co2_limit_is_refused_by_its_cell(read_folder, limit, rate, message):
+    files = network(
+        generators=BURNERS,
+        global_constraints=f"name,sense,constant\n{limit}",
+        carriers=f"name,co2_emissions\ncoal,{rate}",
+    )
+    with pytest.raises(InputError, match=message):
+        read_folder(files)
+
+
 def test_a_cable_is_approximate_only_where_pypsa_could_burn_a_surplus(read_folder, exact_cost):
     assert exact_cost(network(links=CABLE, **TWO_BUSES)) == 2 * (50 * 20 + 60 * 80)
     paid = network(links=CABLE, generators__marginal_cost=",gas\n0,-9\n1,-9", **TWO_BUSES)

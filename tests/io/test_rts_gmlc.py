@@ -265,6 +265,7 @@ def test_what_a_folder_loses_is_named(read_folder, parts, words):
     [
         ("Spare,600,9,A,,Sideways", "column Direction: Spare: must be Up or Down"),
         ("Spare,600,9,B,,Up", "column Eligible Regions: Spare: no bus has the Area 'B'"),
+        ("Spare,600,9,A,(Peat),Up", "column Eligible Device SubCategories: Spare: no generator"),
         ("Spare,0,9,A,,Up", r"column Timeframe \(sec\): Spare: must be above 0"),
         ("Spare,600,,A,,Up", r"column Requirement \(MW\): Spare: needs a value"),
     ],
@@ -272,6 +273,12 @@ def test_what_a_folder_loses_is_named(read_folder, parts, words):
 def test_a_bad_reserve_product_is_refused_by_its_cell(read_folder, row, message):
     with pytest.raises(InputError, match=f"reserves.csv, row 2, {message}"):
         read_folder(rts_gmlc(reserves=f"{PRODUCTS}{row}\n"))
+
+
+def test_the_kinds_that_may_hold_a_reserve_are_found_under_a_heading_in_words(read_folder):
+    table = PRODUCTS.replace("SubC", "Sub C") + "Spare,600,9,A,(Coal),Up\n"
+    case = read_folder(rts_gmlc({"cheap": {"Category": "Coal"}}, reserves=table))
+    assert [offer.provider for offer in case.reserve_offers] == ["cheap"]
 
 
 def test_a_plan_emits_what_its_heat_and_the_rate_say(read_folder):

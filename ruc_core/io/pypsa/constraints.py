@@ -8,6 +8,7 @@ import numpy as np
 
 from ruc_core.arrays import Floats
 from ruc_core.case import HOUR_S, quoted
+from ruc_core.errors import Fault, InputError
 from ruc_core.io.foreign.profiles import Equipment, HourlyUnit, Profile
 from ruc_core.io.foreign.report import Refusal
 from ruc_core.io.foreign.rules import HourlyConstraint
@@ -44,6 +45,9 @@ def read_global_constraint(
     kind, attribute, sense = _kind(row), _attribute(row), row.text("sense", "==")
     constant = row.number("constant")
     row.ignore("bus")
+    for key in ("sense", "constant"):  # an export fills a column, or leaves all of it out
+        if key in row.table.columns and not row.has(key):
+            raise Refusal("needs a value", key)
     if kind in _ON_INVESTMENT:
         row.note("Global constraints on investment do not limit a dispatch")
         return []
@@ -92,7 +96,11 @@ def carrier_rates(row: Component, carriers: Table | None) -> dict[str, float]:
         return {_attribute(row): 1.0}
     if carriers is None or (at := carriers.columns.get(_attribute(row).lower())) is None:
         return {}
-    rates = zip(carriers.labels, carriers.numbers(at, 0.0).tolist(), strict=True)
+    numbers = carriers.numbers(at, 0.0)
+    for wrong in np.flatnonzero(np.isinf(numbers))[:1]:
+        line, column = carriers.sheet.lines[wrong], carriers.sheet.header[at]
+        raise InputError(Fault("must be a finite number", carriers.file, line, column))
+    rates = zip(carriers.labels, numbers.tolist(), strict=True)
     return {carrier: rate for carrier, rate in rates if rate}
 
 

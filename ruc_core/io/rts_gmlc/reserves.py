@@ -18,6 +18,7 @@ from ruc_core.io.rts_gmlc.pointers import REQUIREMENT, Pointers
 
 _NAME, _TIMEFRAME, _NEED = "Reserve Product", "Timeframe (sec)", "Requirement (MW)"
 _REGIONS = "Eligible Regions"
+_KINDS = "Eligible Device SubCategories", "Eligible Device Sub Categories", "Eligible Gen Types"
 _USUAL_NAME = re.compile(r"(?P<kind>spin|reg|flex)_(?P<way>up|down)(_R(?P<area>.+))?", re.I)
 _USUAL_MINUTES = {"reg": 5.0, "spin": 10.0, "flex": 20.0}
 
@@ -103,17 +104,20 @@ class _Reader:
 
     def _providers(self, row: Row, areas: set[str]) -> list[str]:
         """Where no kinds are listed, the thermal units."""
-        listed = row.text("Eligible Device SubCategories", row.text("Eligible Gen Types", ""))
-        kinds, providers = set(map(plain, _items(listed))), []
+        column = next(filter(row.has, _KINDS), _KINDS[0])
+        kinds, providers, any_eligible = set(map(plain, _items(row.text(column, "")))), [], False
         for generator in self._generators:
             name = generator.text("GEN UID")
             own = {plain(generator.text(key, "")) for key in ("Category", "Unit Type", "Fuel")}
             is_eligible = bool(kinds & own) if kinds else name in self._units
             if not is_eligible or self._area_of.get(generator.id("Bus ID", "")) not in areas:
                 continue
+            any_eligible = True
             if name in self._units or name in self._stores:
                 providers.append(name)
             elif name in self._profiled:
                 what = "Wind, solar and hydro hold no reserve here, though they are eligible for"
                 self._report.approximate(what, row.text(_NAME))
+        if kinds and not any_eligible:
+            raise Refusal("no generator in its regions has such a Category in gen.csv", column)
         return providers
