@@ -139,6 +139,11 @@ class Case:
     def noted(self, type: NoteType) -> list[str]:
         return [note for note in self.notes if type_of(note) is type]
 
+    @property
+    def has_timed_reserve(self) -> bool:
+        """Only then does a blank ramp differ from one that spans its unit's whole range."""
+        return any(np.isfinite(reserve.minutes) for reserve in self.reserves)
+
     @cached_property
     def _indices(self) -> dict[tuple[str, str], dict[str, list[int]]]:
         return {}

@@ -19,7 +19,11 @@ def case_digest(case: Case) -> str:
     """
     digest = hashlib.sha256()
     settings = replace(case.settings, decimal_mark="", date_order="")  # only how files are spelt
-    for name, table in sorted(lay_out(replace(case, settings=settings, notes=())).items()):
+    units = case.units
+    if not case.has_timed_reserve:  # a ramp that spans its unit's range then equals a blank one
+        units = tuple(replace(unit, ramp_up_blank=True, ramp_down_blank=True) for unit in units)
+    tables = lay_out(replace(case, settings=settings, units=units, notes=()))
+    for name, table in sorted(tables.items()):
         for at in sorted(range(len(table.header)), key=table.header.__getitem__):
             digest.update(json.dumps([name, table.header[at], table.rows]).encode())
             digest.update(_bytes(table.columns[at]))

@@ -48,11 +48,10 @@ def lay_out(case: Case, brief: bool = True) -> dict[str, Layout]:
     That is the form that is stored, so its times also carry any offsets that the case has kept.
     """
     tables: dict[str, Layout] = {}
-    timed = any(reserve.minutes != math.inf for reserve in case.reserves)
     for table in schema.OBJECT_TABLES:
         elements = getattr(case, table.field)
         if elements or table.name in _ALWAYS_WRITTEN:
-            tables[table.name] = _element_table(table, elements, brief, timed)
+            tables[table.name] = _element_table(table, elements, brief, case.has_timed_reserve)
     if rows := [row for unit in case.units for row in _curve_rows(unit)]:
         curves = _from_rows(schema.COST_CURVES, rows)
         tables["cost_curves"] = without_blank_columns(curves) if brief else curves
@@ -159,7 +158,10 @@ def _element_table(
 
 
 def _element_row(element: Any, brief: bool, timed: bool) -> dict[str, Any]:
-    """If a reserve is `timed`, a ramp of `max_mw` an hour is no longer the same as a blank one."""
+    """If a reserve is `timed`, a ramp of `max_mw` an hour is no longer the same as a blank one.
+
+    One that was given is always stored, since such a reserve may be added later.
+    """
     row = stated_values(element) if brief else _all_values(element)
     if isinstance(element, Constraint):  # no bound is a blank
         row |= {bound: None for bound in ("min", "max") if math.isinf(row.get(bound, 0.0))}
@@ -168,8 +170,10 @@ def _element_row(element: Any, brief: bool, timed: bool) -> dict[str, Any]:
             row["marginal_cost"] = element.marginal_cost
         for name, up in ("ramp_up_mw_per_h", True), ("ramp_down_mw_per_h", False):
             ramp = element.reserve_ramp_mw_per_h(up)
-            if timed and (ramp < math.inf or not brief):
+            if ramp < math.inf:
                 row[name] = ramp
+            elif timed and not brief and row[name] < math.inf:
+                row[name] = None
         if brief and row.get("ramp_up_mw_per_h", math.nan) == row.get("ramp_down_mw_per_h"):
             row["ramp_mw_per_h"] = row.pop("ramp_up_mw_per_h")
             del row["ramp_down_mw_per_h"]

@@ -13,7 +13,14 @@ from ruc_core.io.daily.timetable import (
 )
 from ruc_core.io.exactness import AnyImported, Imported, require_exact, warn_if_approximate
 from ruc_core.io.foreign.fuels import paying
-from ruc_core.io.load import BUNDLED, bundled_cases, import_case, load_case, takes_study_options
+from ruc_core.io.load import (
+    BUNDLED,
+    bundled_cases,
+    import_case,
+    load_case,
+    means_bundled,
+    takes_study_options,
+)
 from ruc_core.io.matpower.study import add_synthetic_farm
 from ruc_core.io.native.history import with_history
 from ruc_core.io.native.table_edits import (

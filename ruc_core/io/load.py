@@ -22,6 +22,11 @@ from ruc_core.io.pypsa.library import PypsaNetwork, is_network
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel holds the cases inside the package; a checkout, beside it.
 BUNDLED = _PACKAGE / "cases" if (_PACKAGE / "cases").is_dir() else _PACKAGE.parent / "cases"
+# These have always meant the bundled case. Never add to them.
+_RESERVED_NAMES = {
+    *("ieee-118", "northwest", "opposed-farms", "rts-gmlc"),
+    *("six-bus", "two-corridors", "wind-swing"),
+}
 
 
 def bundled_cases() -> tuple[str, ...]:
@@ -29,10 +34,16 @@ def bundled_cases() -> tuple[str, ...]:
     return tuple(sorted(path.parent.name for path in BUNDLED.glob("*/settings.csv")))
 
 
+def means_bundled(name: str) -> bool:
+    """A name that a later release has come to bundle must not take over a user's own path."""
+    return name in bundled_cases() and (name in _RESERVED_NAMES or not os.path.lexists(name))
+
+
 def load_case(source: str | os.PathLike[str] | PypsaNetwork, *, strict: bool = False) -> Case:
     """A bundled name, a path to anything that can be read or imported, or a `pypsa.Network`.
 
-    A bundled name always means the bundled case: write `./six-bus` for a folder of that name.
+    Write `./six-bus` for a folder with a bundled case's name. Only `island` and `lost-unit` give
+    way to one without that.
     `strict` refuses a case that has `approximations`.
     """
     return import_case(source, strict=strict)
@@ -137,7 +148,7 @@ def _checked(case: Case, file: str) -> Case:
 
 def _locate(source: str | os.PathLike[str]) -> Path:
     name, bundled = os.fspath(source), bundled_cases()
-    if isinstance(source, str) and name in bundled:
+    if isinstance(source, str) and means_bundled(name):
         return BUNDLED / name
     path = Path(os.path.expanduser(name))  # noqa: PTH111 - Path's own raises for an unknown user
     if not name.strip() or not os.path.exists(path):  # noqa: PTH110 - Path's raises for a long name

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ruc_core.case import Case, NoteType
-from ruc_core.io import AnyImported, bundled_cases, load_case, require_exact
+from ruc_core.io import AnyImported, load_case, require_exact
 from ruc_core.methods import BASELINES, CHALLENGERS
 from ruc_core.planning import OPTIONS, Options
 from ruc_core.studies import case_to_plan
@@ -127,8 +127,11 @@ def held_strictly(args: argparse.Namespace, found: AnyImported) -> AnyImported:
 
 
 def _find_case(source: str) -> Case:
-    """A bundled case, else a path, else a case saved from the dashboard."""
-    if source not in bundled_cases() and not os.path.lexists(source):
+    """A bundled case or a path, else a case saved from the dashboard.
+
+    The dashboard refuses a bundled name, so a saved case that has one had it first.
+    """
+    if not os.path.lexists(source):
         from ruc_ui.store import catalogue
 
         if source in catalogue.saved_cases():

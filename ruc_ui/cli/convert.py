@@ -5,7 +5,7 @@ from pathlib import Path
 
 import ruc_core
 from ruc_core.case import Case
-from ruc_core.io import BUNDLED, bundled_cases, history_settings, write_template
+from ruc_core.io import BUNDLED, history_settings, means_bundled, write_template
 from ruc_ui.cli import arguments
 from ruc_ui.cli.facts import case_facts, say_case, title_of
 from ruc_ui.cli.output import check_case_output, write_case_output
@@ -57,7 +57,7 @@ def run(args: argparse.Namespace) -> None:
 
 def _imported(args: argparse.Namespace) -> Case:
     return ruc_core.import_case(
-        BUNDLED / args.source if args.source in bundled_cases() else args.source,
+        BUNDLED / args.source if means_bundled(args.source) else args.source,
         load_shape=args.load_shape,
         wind=args.wind,
         typical_commitment=args.typical_commitment,

@@ -97,4 +97,4 @@ def _unpack(value: Any, arrays: Mapping[str, np.ndarray]) -> Any:
     stored, found = RECORDS[value["class"]], value["fields"]
     known = found.keys() & stored.fields.keys()
     fields = {stored.fields[name]: _unpack(found[name], arrays) for name in known}
-    return stored.kind(**fields, **dict.fromkeys(stored.given))
+    return stored.kind(**{**stored.if_absent, **fields}, **dict.fromkeys(stored.given))

@@ -4,7 +4,8 @@ To rename a class, change only its entry's class. To rename a field, write `stor
 field added later needs a default, so that older files still open.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from ruc_core import case, planning
@@ -16,11 +17,15 @@ from ruc_core.uncertainty import SetKind, WindSet
 
 @dataclass(frozen=True)
 class Stored:
-    """`given` are attributes that are not stored. They are read as None, and then filled in."""
+    """`given` are attributes that are not stored. They are read as None, and then filled in.
+
+    `if_absent` has what an attribute is in an older file, where that is not its default.
+    """
 
     kind: type
     names: str
     given: tuple[str, ...] = ()
+    if_absent: Mapping[str, object] = field(default_factory=dict)
 
     @cached_property
     def fields(self) -> dict[str, str]:
@@ -31,6 +36,7 @@ class Stored:
 WORDS: dict[str, type] = {
     "Method": planning.MethodName,
     "Mode": planning.Mode,
+    "NoteType": case.NoteType,
     "Route": planning.SolveRoute,
     "SetKind": SetKind,
     "Solver": Solver,
@@ -64,6 +70,7 @@ RECORDS = {
         case.WindHistory,
         "times forecast_mw actual_mw other_forecast_mw other_actual_mw utc_offset_s",
     ),
+    "Note": Stored(case.Note, "text type"),
     "Bus": Stored(case.Bus, "id name lat lon area load_share"),
     "Line": Stored(
         case.Line,
@@ -80,6 +87,7 @@ RECORDS = {
         "shutdown_mw reserve_max_mw initial_h initial_mw must_run energy_max_mwh fuel "
         "quick_start energy_used_mwh shutdown_cost fuel_per_mwh fuel_per_h fuel_per_start "
         "fuel_curve ramp_up_blank ramp_down_blank",
+        if_absent={"ramp_up_blank": True, "ramp_down_blank": True},
     ),
     "Farm": Stored(case.Farm, "id bus capacity_mw uncertainty_pct marginal_cost"),
     "Plant": Stored(case.Plant, "id bus must_take fuel marginal_cost uncertain capacity_mw"),

@@ -8,10 +8,16 @@ import pytest
 
 from ruc_core.case import NO_WASTE, Note, NoteType, case_digest
 from ruc_core.io import TableEdit, edit_tables, load_case, write_case
+from ruc_ui.store import codec
 from tests.io.native.folders import copy_of
 
 WASTE = NoteType.SOURCE_STORES_MAY_WASTE
 NOTES = ("A remark.", Note("In other words.", WASTE))
+
+
+def as_a_run_keeps_it(case, folder):
+    (folder / "case.npz").write_bytes(codec.dumps(case))
+    return codec.load(folder / "case.npz", "It")
 
 
 @pytest.mark.parametrize(
@@ -23,8 +29,9 @@ NOTES = ("A remark.", Note("In other words.", WASTE))
         ),
         lambda case, _: edit_tables(case, [TableEdit("type", "units", 0, "no_load_cost", "1")]),
         lambda case, _: pickle.loads(pickle.dumps(copy.deepcopy(case))),
+        as_a_run_keeps_it,
     ],
-    ids=["workbook", "saved over", "edited", "sent to a worker"],
+    ids=["workbook", "saved over", "edited", "sent to a worker", "run"],
 )
 def test_a_note_keeps_its_type_whatever_its_words(kept, tmp_path):
     case = replace(load_case("two-corridors"), notes=NOTES)

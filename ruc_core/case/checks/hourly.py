@@ -88,16 +88,19 @@ def uprated(case: Case) -> Case:
     note = f"max_mw shows the highest unit_max of {names}, and unit_max has it in the other hours."
     return replace(
         case,
-        units=tuple(_raised(unit, mw) if mw > unit.max_mw else unit for unit, mw in rated),
+        units=tuple(_raised(case, unit, mw) if mw > unit.max_mw else unit for unit, mw in rated),
         series=replace(case.series, unit_max_mw=np.where(np.isnan(given) & above, usual, given)),
         notes=(*case.notes, note),
     )
 
 
-def _raised(unit: Unit, max_mw: float) -> Unit:
+def _raised(case: Case, unit: Unit, max_mw: float) -> Unit:
     """Limits at their default go on following `max_mw`."""
     stated = stated_values(unit)
     stated["max_mw"] = max_mw
+    for name, up in ("ramp_up_mw_per_h", True), ("ramp_down_mw_per_h", False):
+        if case.has_timed_reserve and (given := unit.reserve_ramp_mw_per_h(up)) < math.inf:
+            stated[name] = given
     return Unit(**stated)
 
 

@@ -1,4 +1,5 @@
 import datetime as dt
+import shutil
 import subprocess
 import sys
 
@@ -62,3 +63,12 @@ def test_reading_a_folder_imports_no_slow_library():
         [sys.executable, "-c", code], capture_output=True, text=True, cwd=BUNDLED.parent, check=True
     )
     assert result.stdout.strip() == "[]"
+
+
+@pytest.mark.parametrize(("name", "is_mine"), [("six-bus", False), ("island", True)])
+def test_a_name_that_was_bundled_later_leaves_a_users_folder_its_own(
+    name, is_mine, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(BUNDLED / "wind-swing", name)
+    assert (load_case(name).name == "Wind swing") == is_mine
