@@ -42,6 +42,16 @@ _FITS = """
 const answer = document.querySelector('.ruc-finding').getBoundingClientRect();
 return answer.bottom + scrollY < innerHeight && document.documentElement.scrollWidth <= innerWidth;
 """
+_COVERED = """
+const meet = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1
+    && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 1;
+return [...document.querySelectorAll('.js-plotly-plot')].filter(plot => {
+    const legend = plot.querySelector('.legend .bg')?.getBoundingClientRect();
+    const panels = [...plot.querySelectorAll('.nsewdrag')].map(p => p.getBoundingClientRect());
+    return plot.getBoundingClientRect().width > innerWidth
+        || (legend && panels.some(panel => meet(panel, legend)));
+}).length;
+"""
 _AXE = """
 const done = arguments[0];
 axe.run({ resultTypes: ['violations'] }).then(found => done(found.violations
@@ -214,8 +224,13 @@ class Site(Browser):
         """The answer is on the first screen, and the page does not scroll sideways."""
         self.resize(390, 844)
         self.until(lambda: self.script(_FITS))
+        self.assert_no_legend_covers_a_chart()
         self.resize(1440, 900)
         self.settle()
+
+    def assert_no_legend_covers_a_chart(self):
+        """Once every chart has been drawn to the window's width."""
+        self.until(lambda: self.script(_COVERED) == 0)
 
     def assert_clean(self):
         """No console error, no outside request, and nothing serious for axe-core."""

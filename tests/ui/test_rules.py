@@ -80,7 +80,7 @@ def test_of_many_rules_those_that_bind_are_drawn():
         (True, "2", "Their reserves are enough.", "loses 20 MW, and the others hold 70 MW."),
         (True, "0,2", "Their reserves are too small.", "loses 90 MW, and the others hold 50 MW."),
         (True, "1", "Their reserves are not needed.", "the trip loses no output."),
-        (False, "2", "large enough, but cannot be delivered.", "30 MW too much for line Cable"),
+        (False, "2", "large enough, but cannot be delivered.", "line Cable by at least 30 MW"),
     ],
 )
 def test_a_unit_trip_says_whether_the_reserves_were_enough(deliverable, units, verdict, evidence):

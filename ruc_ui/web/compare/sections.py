@@ -7,7 +7,7 @@ from dash import html
 
 from ruc_core import text
 from ruc_core.case import Network
-from ruc_core.evaluate import Dispatch, worst_hours
+from ruc_core.evaluate import Dispatch, rules_of, what_gives_way
 from ruc_core.methods import Method
 from ruc_core.planning import Mode, Options, Problem
 from ruc_core.studies import Compared, Comparison, why_costs_differ
@@ -185,10 +185,12 @@ def _differences(result: Compared) -> Any:
 def _unavoidable(comparison: Compared) -> list[Any]:
     cards = []
     for side in sides(comparison):
-        if rows := [line.split(": ", 1) for line in worst_hours(side.judged.plan.violations)]:
+        lines = what_gives_way(side.judged.plan.problem, side.judged.plan.violations)
+        if rows := [line.split(": ", 1) for line in lines]:
             listed = ui.table(["When", "What"], rows, text_columns=2)
+            after = ", after any rule" if rules_of(comparison.problem.case) else ""
             note = ui.detail(
-                "The worst hour comes first. The Excel workbook has every place apart."
+                f"The worst hour comes first{after}. The Excel workbook has every place apart."
             )
             title = f"What the {side.name.lower()} plan falls short of, as planned"
             cards.append(ui.card(title, html.Div(listed, className="compare-long"), note))

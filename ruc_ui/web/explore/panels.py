@@ -22,9 +22,9 @@ def two_panels(
         traces += [trace | {"xaxis": f"x{number}", "yaxis": f"y{number}"} for trace in draw(side)]
         across = hour_axis(comparison.problem.day.hours, domain=domain, anchor=f"y{number}")
         layout[f"xaxis{number}"] = across | ({"matches": "x"} if number else {})
-        place = {"xref": "paper", "yref": "paper", "x": domain[0], "y": 1, "showarrow": False}
+        place = {"xref": "paper", "yref": "paper", "x": sum(domain) / 2, "y": 1, "showarrow": False}
         titles.append(
-            place | {"text": f"<b>{side.name}</b>", "xanchor": "left", "yanchor": "bottom"}
+            place | {"text": f"<b>{side.name}</b>", "xanchor": "center", "yanchor": "bottom"}
         )
     twin = {"title": {"text": ""}, "anchor": "x2", "matches": "y", "showticklabels": False}
     legend_below = {"yref": "container", "y": 0, "yanchor": "bottom", "traceorder": "normal"}

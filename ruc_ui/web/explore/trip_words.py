@@ -43,4 +43,4 @@ def _hardest(cover: TripCover) -> str:
     if not lines:
         return f"{said}, but {short} would have to come over a DC link"
     noun = "line" if len(lines) == 1 else "lines"
-    return f"{said}, but that leaves {short} too much for {noun} {text.listing(lines)} to carry"
+    return f"{said}, but using it overloads {noun} {text.listing(lines)} by at least {short}"
