@@ -52,7 +52,7 @@ def each_limit_alone(problem: Problem, plan: Plan, units: Commitment) -> Iterato
     if not problem.has_one_merit_order:
         yield from worst_vertex_fuel(problem, plan, units, limits.sized_only())
         for rule in limits.grid_rules:
-            yield from every_vertex_served(problem, plan, units, limits.sized_only(besides=rule))
+            yield from every_vertex_served(problem, plan, units, limits.alone(rule))
     else:
         short, surplus = _out_of_range_mw(problem, plan, corners)
         yield from beyond(Rule.LOW_WIND, short - declared_mw(plan, ViolationKind.UNSERVED))

@@ -134,7 +134,7 @@ def _add_constraints(grid, rng):
     }
     day = {
         "cap": {"terms": [("*", "co2", 1)], "max": round(hours * load_mw * rng.uniform(0.3, 0.6))},
-        "starts": {"terms": [("*", "start", 1), (one, "stop", 1)], "max": rng.randint(1, 2)},
+        "starts": {"terms": [("*", "start", 1), (one, "stop", 1)], "max": rng.randint(0, 1)},
         "hours": {"terms": [(one, "on", 1), (quick, "on", 1)], "max": hours, "used": 1},
         "take or pay": {"terms": [("fuel:gas", "mw", 1)], "min": hours * rng.randint(15, 40)},
         "lead": {"terms": [(one, "mw", 1), (other, "mw", -1), (quick, "mw", -1)], "max": 10},

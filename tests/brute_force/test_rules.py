@@ -12,16 +12,20 @@ import pytest
 from pytest import approx
 
 from ruc_core.evaluate import Simulator, Verdict, audit_plan, operators
+from ruc_core.formulation import fleet
 from ruc_core.methods import METHODS
 from ruc_core.planning import Mode
-from ruc_core.solver import solve_problem
+from ruc_core.solver import search, solve_problem
+from ruc_core.uncertainty import geometry
 from tests.brute_force import sources_oracle
 from tests.brute_force.rule_grids import restated, ruled_grid, ruled_problem, tightened, without
 from tests.brute_force.rule_meanings import cables
 from tests.brute_force.rules_as_run import AsRun
 from tests.brute_force.rules_oracle import Ruled, turned_out, vertices
 
-SEEDS = range(*map(int, os.environ.get("RUC_SEEDS", "0:2").split(":")))
+QUICK_SEEDS = [45, 59, 67, 72, 76, 89]
+ASKED = os.environ.get("RUC_SEEDS")
+SEEDS = range(*map(int, ASKED.split(":"))) if ASKED else QUICK_SEEDS
 each_seed = pytest.mark.parametrize("seed", SEEDS)
 
 
@@ -71,6 +75,24 @@ def test_the_optimum_equals_the_brute_force_models(seed, method):
     assert METHODS[method].validate(plan.problem, plan) == []
     assert bool(plan.violations) == (expected is None)
     assert expected is None or plan.objective == approx(expected, abs=0.02)
+
+
+@each_seed
+def test_every_other_way_of_solving_brackets_the_optimum(seed, monkeypatch):
+    (grid, exact), way = solved(seed, "certified"), seed % 3
+    if way == 1 and any(reserve.get("deliverable") for reserve in grid["reserves"]):
+        way = 0  # the affine rule refuses it
+    problem = ruled_problem(grid, gap=1, route="whole" if way == 2 else None)
+    with monkeypatch.context() as patch:
+        patch.setattr(search, "_TINY_MODEL", 0)
+        patch.setattr(fleet, "LARGE_FLEET", 0 if way == 0 else 100)
+        patch.setattr(geometry, "MAX_LISTED_FARMS", -1 if way == 1 else 10)
+        plan = solve_problem(problem, METHODS["certified"])
+    assert METHODS["certified"].validate(exact.problem, plan) == []
+    if plan.violations:
+        assert exact.violations or plan.status == "approximate"
+    else:
+        assert plan.bound - 0.02 <= exact.objective <= plan.objective + 0.02
 
 
 @pytest.mark.parametrize("method", ["certified", "hedged"])
@@ -137,13 +159,33 @@ def assert_audit(grid, problem, plan):
     return found.verdict
 
 
+@functools.cache
+def cheaper_without(seed):
+    """For each rule that binds, the safe plan that is made without it."""
+    (grid, kept), found = solved(seed, "certified"), {}
+    for rule in grid["constraints"] + grid["reserves"]:
+        plan = solve_problem(ruled_problem(without(grid, rule["id"])), METHODS["certified"])
+        if not plan.violations and (kept.violations or kept.objective > plan.objective + 0.02):
+            found[rule["id"]] = plan
+    return found
+
+
+def test_the_quick_seeds_make_every_kind_of_rule_bind_beside_every_kind_of_equipment():
+    binding = {name for seed in QUICK_SEEDS for name in cheaper_without(seed)}
+    assert binding >= {"sets on", "gate", "steam", "cap", "fast", "slow", "down", "infeed", "trip"}
+    grids, plans = zip(*(solved(seed, "certified") for seed in QUICK_SEEDS), strict=True)
+    for name in ("stores", "n_1", "solar", "co2_price"):
+        assert any(grid.get(name) for grid in grids), name
+    assert any(map(cables, grids)) and any(plan.violations for plan in plans)
+    assert any(plan.problem.islands.split for plan in plans)
+    assert any(plan.problem.day.lines_out.any() for plan in plans)
+    assert any(solved(seed, "hedged")[1].standby.any() for seed in QUICK_SEEDS)
+
+
 @each_seed
 def test_a_plan_made_without_a_rule_is_caught_by_every_judge(seed):
     grid, kept = solved(seed, "certified")
-    for rule in (grid["constraints"] + grid["reserves"])[seed % 2 :: 2]:
-        plan = solve_problem(ruled_problem(without(grid, rule["id"])), METHODS["certified"])
-        if plan.violations or not (kept.violations or kept.objective > plan.objective + 0.02):
-            continue
+    for plan in cheaper_without(seed).values():
         assert METHODS["certified"].validate(kept.problem, plan)
         verdict = assert_audit(grid, kept.problem, plan)
         simulator = Simulator(kept.problem, plan)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from ruc_core.case import Fuel, Line, Unit
+from ruc_core.case import Fuel, Line, Offer, ReserveProduct, Unit
 from ruc_core.evaluate import Simulator, Verdict, audit_plan
 from ruc_core.methods import METHODS
 from ruc_core.planning import Mode
@@ -34,6 +34,18 @@ def test_an_interface_holds_like_a_line(method, cost, times):
 
 def test_the_paper_takes_a_constraint_on_its_own_and_prices_without_it():
     assert solved(interface(60), "paper").objective == approx(2 * (780 + 400 + 50))
+
+
+def test_the_paper_tests_a_constraint_as_it_does_a_line_whatever_the_largest_infeed():
+    # With 20 MW over the line, "dear" gives up to 68 MW, more than "cheap" may hold for it.
+    cover = {"reserves": [ReserveProduct("R", largest_pct=100)]}
+    cover["reserve_offers"] = [Offer("R", "cheap", max_mw=30), Offer("R", "dear")]
+    line = Line("L", "A", "B", 0.1)
+    case = make_case(UNITS, {"B": [100]}, wind={"B": [20]}, lines=[line], **cover)
+    by_line = replace(case, lines=(replace(line, limit_mw=20),))
+    for each in by_line, with_constraint(case, "Gate", [("L", "flow")], max=20):
+        plan = solved(each, "paper")
+        assert (plan.objective, plan.violations) == (approx(780 + 400 + 50), ())
 
 
 @pytest.mark.parametrize("times", [1, 1000])

@@ -98,7 +98,7 @@ class RuleAlone:
 
     def __init__(self, model: Model, rule: LimitFamily, corners: list[Floats]) -> None:
         self._model: Model = weakref.proxy(model)  # a cycle would keep its solvers' memory
-        self._rule, self._limits = rule, model.problem.limits.sized_only(besides=rule)
+        self._rule, self._limits = rule, model.problem.limits.alone(rule)
         self._search = VertexSearch(model, self._limits, corners)
         self._allowance = model.slack("rule_alone")
 

@@ -71,11 +71,15 @@ class Limits:
         sums = [each.sum for each in constraints] + [day.sum for day in self.daily]
         return [each.weights[Quantity.FARM] for each in sums if Quantity.FARM in each.weights]
 
-    def sized_only(self, besides: LimitFamily | None = None) -> "Limits":
-        """What is left for a method that ignores the grid, with one rule kept whole."""
-        parts = (rule if rule is besides else rule.sized_only for rule in self.rules)
+    def sized_only(self) -> "Limits":
+        """What is left for a method that ignores the grid."""
+        parts = (rule.sized_only for rule in self.rules)
         lines = None if self.lines is None else self.lines.sized_only
         return Limits(lines, tuple(part for part in parts if part is not None), self.daily)
+
+    def alone(self, rule: LimitFamily) -> "Limits":
+        """One rule on its own, as the paper takes a line."""
+        return Limits(self.sized_only().lines, (rule,), self.daily)
 
     @property
     def grid_rules(self) -> list[LimitFamily]:
