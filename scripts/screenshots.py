@@ -18,7 +18,9 @@ IMAGES = ROOT / "docs" / "images"
 
 def solved(**query: object) -> str:
     settings = Settings.parse(query)
-    comparison = compare_problem(settings.problem, settings.robust, rival=settings.rival)
+    comparison = compare_problem(
+        settings.problem, settings.robust, rival=settings.rival, settle_ties=True
+    )
     return save_run(comparison, settings.case_name).id
 
 
@@ -29,8 +31,8 @@ def main() -> None:
         solved()
         usual, careful = solved(case="six-bus"), solved(case="six-bus", wind_reserve=20)
         pages = {
-            "compare": ("/", "the least found"),
-            "replay": (TOUR[0].link(tour=1), "the least found"),
+            "compare": ("/", "reserve tried fails"),
+            "replay": (TOUR[0].link(tour=1), "reserve tried fails"),
             "runs": (f"/runs?a={usual}&b={careful}", "Inputs that differ"),
             "schedule": ("/schedule", "Reserve"),
             "stress": ("/stress?case=six-bus&shift=-33,-33", "Breaking points"),

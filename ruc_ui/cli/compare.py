@@ -104,7 +104,7 @@ def say_finding(comparison: Compared) -> None:
 def _say_comparison(comparison: Compared) -> None:
     sides = wording.sides(comparison)
     methods = [side.plan.method for side in sides.values()]
-    say_heading(comparison.problem, " against ".join(methods))
+    say_heading(comparison.problem, wording.versus(methods))
     say_finding(comparison)
     say()
     operator = ("Operator", wording.operator_of(comparison))

@@ -1,5 +1,6 @@
 """Several methods' plans: cost against risk, and their commitments in line."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,7 @@ from ruc_ui.figures.reserves import VERDICT_SYMBOLS, small_axis
 from ruc_ui.text import escape
 
 _GUTTER = 0.014
+_LABEL_LETTERS = 24
 _NEAR = (0.3, 0.15)  # of the axes: points any nearer share one label
 
 
@@ -72,8 +74,9 @@ def _names_beside(points: np.ndarray, names: list[str], ranges: np.ndarray) -> l
         x, leftwards = points[group, 0], shares[first, 0] > 0.5
         place = {"x": x.max(), "xanchor": "left", "xshift": 8}
         place = {"x": x.min(), "xanchor": "right", "xshift": -8} if leftwards else place
-        text = ", ".join(names[at] for at in group)
-        labels.append(place | {"y": points[group, 1].mean(), "text": text, "showarrow": False})
+        rows = textwrap.wrap(", ".join(names[at] for at in group), _LABEL_LETTERS)
+        place |= {"text": "<br>".join(rows), "align": place["xanchor"]}
+        labels.append(place | {"y": points[group, 1].mean(), "showarrow": False})
     return labels
 
 

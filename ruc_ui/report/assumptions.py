@@ -20,10 +20,7 @@ from ruc_ui.report.wording import (
 )
 from ruc_ui.store.catalogue import digest_of
 
-_NOT_MODELLED = (
-    "Flows are DC: voltage, losses and stability are not modelled. {}he spinning reserve is all "
-    "that stands against a plant's failure."
-)
+_NOT_MODELLED = "Flows are DC: voltage, losses and stability are not modelled."
 
 
 def assumption_rows(comparison: Compared) -> list[tuple[str, str]]:
@@ -106,8 +103,12 @@ def not_guaranteed(comparison: Compared) -> Iterator[str]:
         yield "The plans do not prepare for the loss of a line."
     kinds = comparison.problem.sources.kinds
     known = [kind for kind in (SourceKind.LOAD, SourceKind.SOLAR) if kind not in kinds]
-    taken = f"{listing(known).capitalize()} {'are' if known[1:] else 'is'} taken as known, and t"
-    yield _NOT_MODELLED.format(taken if known else "T")
+    said = [_NOT_MODELLED]
+    if known:
+        said.append(f"{listing(known).capitalize()} {'are' if known[1:] else 'is'} taken as known.")
+    if not comparison.problem.case.reserves:
+        said.append("The spinning reserve is all that stands against a plant's failure.")
+    yield " ".join(said)
 
 
 def _gap(plan: Plan) -> str:

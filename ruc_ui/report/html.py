@@ -31,6 +31,7 @@ def report_html(comparison: Compared, scan: ReserveScan | None = None) -> str:
         "report.html",
         {**_charts(comparison, scan), **rule_charts},
         result=comparison,
+        versus=wording.versus(comparison.names),
         plain=plain,
         case=problem.case,
         approximations=comparison.approximations,

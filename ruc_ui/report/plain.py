@@ -82,6 +82,8 @@ def _of_many(result: Compared) -> str:
     best = plans[min(among, key=lambda name: plans[name].cost())]
     tied = [name for name in among if not plans[name].against(best).extra]
     least = f"{_plans(tied)} {'tie for least cost' if tied[1:] else 'costs least'}"
+    if len(tied) == len(plans):
+        least = "all cost about the same"
     if certain:
         return f"Nothing is uncertain, and {least}"
     if not safe:
@@ -125,8 +127,9 @@ def risk_title(result: Compared) -> str:
 
 
 def prepares_for(result: Compared, side: Judged) -> str:
-    """It gives its room to any failure. The first screen's word for a set is "range"."""
-    if side.failure or any(_on_actuals(result).values()) or result.problem.wind_set.is_point:
+    """It gives way to failures and to more plans. The first screen's word for a set is "range"."""
+    crowded = side.failure or any(_on_actuals(result).values()) or len(result.sides) > 2
+    if crowded or result.problem.wind_set.is_point:
         return ""
     what = METHODS[side.plan.method].prepares_for.replace(" set", " range")
     return f"Made for {what[0].lower()}{what[1:]}"

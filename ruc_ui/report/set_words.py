@@ -7,7 +7,7 @@ from ruc_core import uncertainty
 from ruc_core.case import Case, SourceKind
 from ruc_core.planning import Problem
 from ruc_core.text import count, mw, percent
-from ruc_core.uncertainty import LEARNED_KINDS, CoverageRecord
+from ruc_core.uncertainty import LEARNED_KINDS, CoverageRecord, SetKind
 
 _SELDOM_PCT = 50
 
@@ -36,7 +36,6 @@ def set_meaning(problem: Problem) -> str:
     return f"{said} {real} stayed inside in {inside} of this day's {count(len(actual), 'hour')}."
 
 
-@lru_cache(maxsize=16)
 def real_wind_note(problem: Problem) -> str:
     """How often what really happened was outside a set that was not learned from it."""
     if problem.wind_set.is_point or not (record := fixed_record(problem)):
@@ -53,10 +52,22 @@ def fixed_record(problem: Problem) -> CoverageRecord | None:
     case, options, kinds = problem.case, problem.options, problem.sources.distinct_kinds
     if (kind := options.wind_set) is None or kind in LEARNED_KINDS:
         return None
+    levels = tuple(options.levels_pct.items())
+    return _record(case, kinds, kind, options.uncertainty or 0.0, levels)
+
+
+@lru_cache(maxsize=16)
+def _record(
+    case: Case,
+    kinds: tuple[SourceKind, ...],
+    kind: SetKind,
+    wind_pct: float,
+    levels: tuple[tuple[SourceKind, float], ...],
+) -> CoverageRecord | None:
+    """It reads the whole history, so every problem with the same set shares one."""
     if not (dates := _dates_with_actuals(case, kinds)):
         return None
-    asked = [options.uncertainty or 0.0]
-    return uncertainty.coverage_records(case, [kind], asked, dates, level_pct=options.levels_pct)[0]
+    return uncertainty.coverage_records(case, [kind], [wind_pct], dates, level_pct=dict(levels))[0]
 
 
 @lru_cache(maxsize=8)

@@ -78,6 +78,11 @@ def sides(result: Compared) -> dict[str, Judged]:
     return dict(zip(names, result.sides.values(), strict=True))
 
 
+def versus(names: Sequence[str]) -> str:
+    """`a against b`, or `a, b and c`."""
+    return " against ".join(names) if len(names) == 2 else listing(names, len(names))
+
+
 def settings_rows(problem: Problem, methods: Collection[str]) -> list[tuple[str, str]]:
     """Only the settings that bear on these methods' plans."""
     options, rows = problem.options, []

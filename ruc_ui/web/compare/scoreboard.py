@@ -28,8 +28,8 @@ def cards(shown: Shown) -> list[Any]:
         return []
     said = plain.cost_line(result)
     if shown.has_open_tie:
-        more = f"Solving more exactly, for up to {TIGHTENING_S:g} s a plan…"
-        said += f" {more if shown.solving else 'Press Solve to look closer.'}"
+        more = f"Solving more exactly, for up to {TIGHTENING_S:g}\N{NO-BREAK SPACE}s a plan…"
+        said += f" {more if shown.solving else 'Press Solve to settle the tie.'}"
     bars = ui.graph(ids.COST_BARS, cost_bars(result), size="tiny", label="Each plan's cost")
     cost = ui.card(ui.term(plain.COST_TITLE, _COST), bars, html.P(said), id=ids.COST)
     return [cost, _risk_card(result)]
