@@ -185,9 +185,9 @@ def generate() -> Case:
 
 NOTICE = """# island: synthetic data
 
-`scripts/generate_island.py` makes this folder. The grid, plants, prices and rules are invented, and are
-under the project's MIT licence. The load, wind and solar, with their actuals, are scaled from RTS-GMLC,
-which is credited to DOE/NREL/ALLIANCE and comes with this notice.
+`scripts/generate_island.py` makes this folder. The grid, plants, prices and rules are invented,
+and are under the project's MIT licence. The load, wind and solar, with their actuals, are scaled
+from RTS-GMLC, which is credited to DOE/NREL/ALLIANCE and comes with this notice.
 
 """
 
