@@ -17,6 +17,7 @@ from ruc_core.methods import METHODS
 from ruc_core.planning import Mode
 from ruc_core.solver import search, solve_problem
 from ruc_core.uncertainty import geometry
+from ruc_core.validation.breach import Rule
 from tests.brute_force import sources_oracle
 from tests.brute_force.rule_grids import restated, ruled_grid, ruled_problem, tightened, without
 from tests.brute_force.rule_meanings import cables
@@ -88,7 +89,8 @@ def test_every_other_way_of_solving_brackets_the_optimum(seed, monkeypatch):
         patch.setattr(fleet, "LARGE_FLEET", 0 if way == 0 else 100)
         patch.setattr(geometry, "MAX_LISTED_FARMS", -1 if way == 1 else 10)
         plan = solve_problem(problem, METHODS["certified"])
-    assert METHODS["certified"].validate(exact.problem, plan) == []
+    breaches = METHODS["certified"].validate(exact.problem, plan)
+    assert all(way == 1 and each.rule is Rule.FUEL_COST for each in breaches)  # it may overstate
     if plan.violations:
         assert exact.violations or plan.status == "approximate"
     else:

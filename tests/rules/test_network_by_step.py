@@ -6,6 +6,7 @@ from pytest import approx
 
 from ruc_core.case import Farm, Line, Link, Unit
 from ruc_core.evaluate import Simulator, Verdict, audit_plan
+from ruc_core.evaluate.operators import foresight
 from ruc_core.methods import METHODS
 from ruc_core.planning import Mode
 from tests.evaluate.grids import by_hour, make_case
@@ -81,6 +82,13 @@ def test_a_cable_runs_the_way_that_costs_least_and_not_the_way_it_leans(method):
     plan = solved(make_case(units, {"A": [100], "B": [100]}, links=links), method)
     assert (plan.objective, plan.status) == (approx(82 * 10 + 120 * 12 - 20 * 30), "optimal")
     assert plan.link_mw[0] == approx([0, 20])
+
+
+def test_a_dispatch_can_still_be_read_after_the_search_has_met_a_new_line_limit():
+    plan = solved(make_case(UNITS[:1], {"B": [80]}, wind={"B": [60]}, lines=LINES[:1]))
+    lp = Simulator(plan.problem, plan)._lp(None)
+    (windy,), (calm,) = (foresight(lp, np.array([[mw]])) for mw in (60.0, 0.0))
+    assert [lp.violation_mw(each)[0] for each in (windy, calm)] == approx([0, 30])
 
 
 def opposed_winds(least_mw):
