@@ -99,7 +99,7 @@ class Problem:
     @property
     def has_one_merit_order(self) -> bool:
         """Whether, with lines ignored, it makes no difference where a MW is made."""
-        has_rules = self.case.constraints or self.case.reserves
+        has_rules = self.limits.rules or self.limits.daily
         in_parts = self.islands.split or self.topologies.cut_apart
         return not (in_parts or has_rules) and self.devices.links_are_free
 
