@@ -114,13 +114,13 @@ class Problem:
         fuel = units.curves.fuel(unit_mw) * on + starts * units.each("fuel_per_start")
         return np.asarray(fuel @ self.case.co2_per_fuel)
 
-    def store_level_mwh(self, store_mw: Floats, held_mw: Floats) -> Floats:
-        """The [hour, store] energy, spilling only the inflow that there is no room for.
+    def store_room_mwh(self, held_mw: Floats) -> Floats:
+        """[hour, store]: what is kept empty for the downward reserve that a store holds."""
+        return self.products.stores_keep_mwh(held_mw[..., len(self.case.units) :])[1]
 
-        Of the [hour, reserve, provider] `held_mw`, what a store holds downwards takes up room.
-        """
-        stores, inflow = self.case.stores, self.day.inflow_mw
-        room = self.products.stores_keep_mwh(held_mw[..., len(self.case.units) :])[1]
+    def store_level_mwh(self, store_mw: Floats, held_mw: Floats) -> Floats:
+        """The [hour, store] energy, spilling only the inflow that there is no room for."""
+        stores, inflow, room = self.case.stores, self.day.inflow_mw, self.store_room_mwh(held_mw)
         level = np.zeros(store_mw.shape)
         for at, store in enumerate(stores):
             level[:, at] = store.level_mwh(store_mw[:, at], inflow[:, at], None, room[:, at])

@@ -1,4 +1,4 @@
-"""A kind of limit that the product lacks is added in one place, and everything honours it."""
+"""A kind of limit that the product lacks is listed and named, and everything honours it."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import ruc_core
-from ruc_core.evaluate import Simulator, Verdict, audit_plan
+from ruc_core.evaluate import Simulator, Verdict, audit_plan, margins, rules
 from ruc_core.methods import METHODS
 from ruc_core.planning import Keys, LimitFamily, Limits, Mode, Quantity, Rows, ViolationKind
 from tests.evaluate.grids import pose
@@ -33,6 +33,9 @@ def add_the_cap(monkeypatch):
         return replace(usual(day, devices, products, grid), rules=(ExportCap(grid),))
 
     monkeypatch.setattr(Limits, "of", with_cap)
+    named = [rules.Rule(ViolationKind.CONSTRAINT, "Export", "At most 60 MW from any bus", "MW")]
+    for module in (rules, margins):
+        monkeypatch.setattr(module, "rules_of", lambda case: named)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -41,7 +44,7 @@ def test_every_method_keeps_it(method, monkeypatch):
     plan = solved(TWO_AREAS, method)
     # B needs 80 MW at the forecast, so its own unit must run.
     assert plan.on[:, 1].all() and not plan.violations
-    assert (plan.mw[:, 0] <= 60 + 1e-6).all()
+    assert not Simulator(plan.problem, plan).run(plan.problem.forecast.point_mw).violations
 
 
 @pytest.mark.parametrize("mode", Mode)
@@ -57,6 +60,6 @@ def test_every_judge_catches_a_plan_made_without_it(mode, monkeypatch):
 
 def test_its_margin_and_price_are_shown(monkeypatch):
     add_the_cap(monkeypatch)
-    rules = ruc_core.simulate(ruc_core.solve(TWO_AREAS, "conventional")).rules()
-    assert rules["margin"].to_numpy() == approx([0, 0], abs=1e-5)
-    assert rules["shadow_price"].to_numpy() == approx([40 - 10] * 2)
+    shown = ruc_core.simulate(ruc_core.solve(TWO_AREAS, "conventional")).rules()
+    assert shown["margin"].to_numpy() == approx([0, 0], abs=1e-5)
+    assert shown["shadow_price"].to_numpy() == approx([40 - 10] * 2)

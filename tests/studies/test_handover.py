@@ -5,6 +5,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ruc_core.case import Store
 from ruc_core.studies.backtest.handover import State
 from ruc_core.validation.commitment import Commitment
 from tests.studies.tiny import PEAK, town
@@ -41,3 +42,10 @@ def test_a_solvers_rounding_neither_breaks_a_limit_nor_bars_a_stop():
     case = town(units=(replace(PEAK, min_mw=10, shutdown_mw=20),))
     handed = [after(case, [True], mw).unit_mw[0] for mw in (10 - 1e-7, 20 + 1e-7, 50 + 1e-7, 21)]
     assert handed == [10, 20, 50, 21]
+
+
+def test_a_reservoir_hands_over_without_the_water_that_it_spilled_to_hold_reserve():
+    case = replace(town(units=(PEAK,)), stores=(Store("Lake", PEAK.bus, 10, 100, 95),))
+    idle, on = np.zeros((2, 1)), np.zeros((2, 1), dtype=bool)
+    assert State.after(case, on, idle, idle, 4.0).store_mwh == [100]
+    assert State.after(case, on, idle, idle, 4.0, kept_empty_mwh=3.0).store_mwh == [97]

@@ -4,8 +4,7 @@ A limit is a set of linear rows, such as a line's flow after each outage. The ro
 many to list, so a family says which of them a dispatch breaks, and gives just those. Each row is
 known by its limit and a `variant` number.
 
-To add a kind of limit, subclass `LimitFamily` and list it in `Limits.of`. Then describe it in
-`evaluate/rules.py`. No method, operator or page changes.
+CONTRIBUTING.md says how to add a kind of limit. No method, operator or page has to change.
 """
 
 import zlib

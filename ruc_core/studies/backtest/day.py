@@ -81,7 +81,7 @@ def play_day(
     detail = _detail(problem, on, dispatch, case.day(date).wind_mw, policy.has_set)
     detail = replace(detail, calls=[call.describe(case.settings.currency) for call in calls])
     run = dispatch.unit_mw[own], dispatch.store_mw[own], problem.day.inflow_mw[own]
-    midnight = State.after(known, on, *run)
+    midnight = State.after(known, on, *run, problem.store_room_mwh(dispatch.held_mw)[own])
     parts = {"totals": totals, "detail": asdict(detail), "state": asdict(midnight)}
     return parts | how_solved(policy.options, plan)
 

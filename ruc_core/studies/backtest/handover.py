@@ -42,13 +42,17 @@ class State:
         on: Flags,
         unit_mw: Floats,
         store_mw: Floats,
-        inflow_mw: Floats | None = None,
+        inflow_mw: Floats | float = 0.0,
+        kept_empty_mwh: Floats | float = 0.0,
     ) -> "State":
-        """The state once a case has been run through these hours."""
+        """The state once a case has been run through these hours. Arrays are [hour, item]."""
         units, stores = list(enumerate(case.units)), list(enumerate(case.stores))
         held_h = Commitment(case.units, np.vstack([on, on[-1:]])).hours_in_state[-1]
-        inflow = 0 * store_mw if inflow_mw is None else inflow_mw
-        levels = [store.level_mwh(store_mw[:, at], inflow[:, at])[-1] for at, store in stores]
+        inflow, room = (np.broadcast_to(it, store_mw.shape) for it in (inflow_mw, kept_empty_mwh))
+        levels = [
+            store.level_mwh(store_mw[:, at], inflow[:, at], kept_free_mwh=room[:, at])[-1]
+            for at, store in stores
+        ]
         return cls(
             [_signed_hours(unit, on[-1, at], held_h[at]) for at, unit in units],
             [_output_mw(unit, unit_mw[-1, at]) if on[-1, at] else 0.0 for at, unit in units],

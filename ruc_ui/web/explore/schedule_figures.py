@@ -125,8 +125,11 @@ def state_of_charge(comparison: Comparison, at: int) -> go.Figure:
     def draw(side: Side) -> list[Trace]:
         plan = side.judged.plan
         inflow, low = comparison.problem.day.inflow_mw[:, at], plan.store_low_mw[:, at]
-        level, most = (store.level_mwh(mw, inflow) for mw in (plan.store_mw[:, at], low))
-        least = store.level_mwh(plan.store_high_mw[:, at], inflow, low)
+        room = comparison.problem.store_room_mwh(plan.held_mw)[:, at]
+        level, most = (
+            store.level_mwh(mw, inflow, None, room) for mw in (plan.store_mw[:, at], low)
+        )
+        least = store.level_mwh(plan.store_high_mw[:, at], inflow, low, room)
         full = np.full(hours, store.energy_mwh)
         return [
             shaded("Range", least, most, side.colour, "MWh"),
