@@ -148,13 +148,27 @@ class Network:
             return np.asarray(total)
         # Only the limits that flows within the rows' range could break are worked out for each.
         lodf, high, low = self._outage_study[2], self.emergency_high_mw, self.emergency_low_mw
-        reach = np.ptp(flows_mw, axis=0) / 2
-        centre = self.outage_flows(flows_mw.min(axis=0) + reach)
-        spread = reach + reach[self.outages, None] * np.abs(lodf)
-        lost, hit = np.nonzero((centre + spread > high[hour]) | (centre - spread < low[hour]))
+        lost, hit = self._reached_after_loss(flows_mw.min(axis=0), flows_mw.max(axis=0), hour)
         after = flows_mw[:, hit] + flows_mw[:, self.outages[lost]] * lodf[lost, hit]
         excess = np.maximum(after - high[hour, hit], low[hour, hit] - after)
         return np.asarray(total + np.maximum(excess, 0.0).sum(axis=1))
+
+    def within_reach(self, least_mw: Floats, most_mw: Floats, hour: int) -> tuple[Ints, Ints]:
+        """The line and outage of every limit that flows between these could break."""
+        lines = np.flatnonzero((most_mw > self.high_mw[hour]) | (least_mw < self.low_mw[hour]))
+        lost, hit = self._reached_after_loss(least_mw, most_mw, hour)
+        return np.append(lines, hit), np.append(np.full(len(lines), INTACT), self.outages[lost])
+
+    def _reached_after_loss(
+        self, least_mw: Floats, most_mw: Floats, hour: int
+    ) -> tuple[Ints, Ints]:
+        """The place among `outages`, and the line, of each such limit after an outage."""
+        reach = (most_mw - least_mw) / 2
+        centre = self.outage_flows(least_mw + reach)
+        spread = reach + reach[self.outages, None] * np.abs(self._outage_study[2])
+        high, low = self.emergency_high_mw[hour], self.emergency_low_mw[hour]
+        lost, hit = np.nonzero((centre + spread > high) | (centre - spread < low))
+        return lost, hit
 
     def every_limit(self) -> tuple[Ints, Ints]:
         """The line and outage of every limit that is finite in any hour."""

@@ -86,7 +86,7 @@ class Dispatches:
         return {Quantity.FARM: self.wind, Quantity.PLANT: self.plant, Quantity.LINK: self.link}
 
     def _add_slack(self, at: Injections) -> None:
-        case, (shed, dump) = self._problem.case, self._most_slack(at)
+        case, (shed, dump) = self._problem.case, most_slack(self._problem, self._fleet, at)
         moved = [*self._moved_buses, *case.buses_of(case.plants)[self._moved_plants]]
         varies = np.isin(np.arange(len(case.buses)), moved)
         self.unserved, self.surplus = (
@@ -126,14 +126,6 @@ class Dispatches:
     def _rows_of(self, family: LimitFamily) -> LimitRows:
         return LimitRows(self._program, family, self._terms, self.hours, self._elastic)
 
-    def _most_slack(self, at: Injections) -> tuple[Floats, Floats]:
-        """The most load that can be shed at each [dispatch, bus], and the most surplus."""
-        case, fleet = self._problem.case, self._fleet
-        most = np.maximum(-at.load_mw, 0.0)
-        np.add.at(most.T, case.buses_of(case.plants), at.plant_max_mw.T)
-        capacity = np.maximum(fleet.min_mw + fleet.span_mw, 0.0) * fleet.count
-        return np.maximum(at.load_mw, 0.0), most + np.bincount(fleet.bus, capacity, len(case.buses))
-
     def offer(self, at: Injections) -> None:
         """Move the dispatches to other points of the set, in the same hours."""
         self.offered, program = at, self._program
@@ -143,7 +135,7 @@ class Dispatches:
             ends = at.plant_min_mw[:, plants], at.plant_max_mw[:, plants]
             program.bound(self._plant[:, plants], *ends)
             program.bound(self._less_load, less, less)
-            shed, dump = self._most_slack(at)
+            shed, dump = most_slack(self._problem, self._fleet, at)
             program.bound(self.unserved, 0.0, shed)
             program.bound(self.surplus, 0.0, dump)
 
@@ -162,7 +154,7 @@ class Dispatches:
         for rows in self.limit_rows:
             if rows.family is not self.limits.lines:
                 of_rules += rows.violation.value(solution)
-        most = self._most_slack(self.offered)[1]
+        most = most_slack(self._problem, self._fleet, self.offered)[1]
         return Served(injection, wind, plant, unserved, surplus, most, of_rules, cost)
 
     def refine(self, solution: Floats) -> bool:
@@ -211,3 +203,11 @@ class Dispatches:
             for violation in rows.violations(solution, state):
                 found[violation.hour - 1].append(violation)
         return found
+
+
+def most_slack(problem: Problem, fleet: Fleet, at: Injections) -> tuple[Floats, Floats]:
+    """The most load that can be shed at each [dispatch, bus], and the most surplus."""
+    case, most = problem.case, np.maximum(-at.load_mw, 0.0)
+    np.add.at(most.T, case.buses_of(case.plants), at.plant_max_mw.T)
+    capacity = np.maximum(fleet.min_mw + fleet.span_mw, 0.0) * fleet.count
+    return np.maximum(at.load_mw, 0.0), most + np.bincount(fleet.bus, capacity, len(case.buses))

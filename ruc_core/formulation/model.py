@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -62,6 +62,7 @@ class Model(ABC):
     stores: StoreRanges
     fuel: Linear  # [hour]
     notes: tuple[str, ...] = ()  # for the user
+    should_stop: Callable[[], bool] | None = None  # asked while `refine` does long work
     fleet_kind: ClassVar[type[Fleet]] = Fleet
 
     def __init__(self, problem: Problem, fleet: Fleet, elastic: bool) -> None:

@@ -91,10 +91,19 @@ def accepted(status: highspy.HighsStatus, what: str) -> None:
 
 
 class KeptLp:
-    """Each `solve` sends HiGHS only what changed in the program. Integrality is ignored."""
+    """Each `solve` sends HiGHS only what changed in the program. Integrality is ignored.
 
-    def __init__(self, program: Program, should_stop: Callable[[], bool] | None = None) -> None:
-        self.program = program
+    With `interior`, the first solve is by the interior-point method.
+    """
+
+    def __init__(
+        self,
+        program: Program,
+        should_stop: Callable[[], bool] | None = None,
+        *,
+        interior: bool = False,
+    ) -> None:
+        self.program, self._interior = program, interior
         self.should_stop, self._listening = should_stop, False
         self._highs: Any = highspy.Highs()  # its type stubs lag behind it
         self._highs.setOptionValue("output_flag", False)
@@ -120,7 +129,10 @@ class KeptLp:
             highs.setBasis(start.basis.grown_to(size))
         self._last = None
         highs.setOptionValue("objective_bound", ceiling - program.offset)
-        if (state := self._run()) not in (*_SOLVED, *_NOTHING):
+        highs.setOptionValue("solver", "ipm" if self._interior and not known else "choose")
+        state = self._run()
+        highs.setOptionValue("solver", "choose")
+        if state not in (*_SOLVED, *_NOTHING):
             highs.clearSolver()  # a stale basis is the usual cause
             state = self._run()
         if state in _NOTHING:

@@ -1,6 +1,7 @@
 """The planning methods. Each is declared once, with its model and its validation rules."""
 
 from ruc_core.methods.certified.method import CERTIFIED
+from ruc_core.methods.certified.proof import TooHard
 from ruc_core.methods.conventional import CONVENTIONAL
 from ruc_core.methods.derated import DERATED
 from ruc_core.methods.dynamic import DYNAMIC

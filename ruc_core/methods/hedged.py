@@ -60,7 +60,7 @@ class Hedged(Certified):
 
 
 class HedgedByRule(Hedged, CertifiedByRule):
-    """For sets with too many vertices to list."""
+    """For sets whose worst vertex cannot be found."""
 
 
 HEDGED = Method(

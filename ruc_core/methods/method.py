@@ -22,7 +22,7 @@ class Method:
     fuel: str  # what the fuel cost in its objective measures
     guarantee: str
     robust: bool = False  # whether it prepares for every wind in the set
-    # A restriction of `model` whose plans are valid where the set's vertices cannot be listed.
+    # A restriction of `model` for when that finds the set's vertices `TooHard` to search.
     restricted_model: type[Model] | None = None
     general_model: type[Model] | None = None  # where `model` needs one merit order
     whole_model: type[Model] | None = None  # written out in full, with nothing left to add

@@ -12,7 +12,7 @@ from ruc_core.case import cautions
 from ruc_core.errors import InputError, NoPlanError, SolverError
 from ruc_core.formulation import SOLVER_TOLERANCE_MW, Model
 from ruc_core.lp import Interrupted, Solver, cbc_runs, installed_solvers
-from ruc_core.methods import Method
+from ruc_core.methods import Method, TooHard
 from ruc_core.planning import (
     UNWATCHED,
     Plan,
@@ -23,7 +23,6 @@ from ruc_core.planning import (
     Watcher,
     gap_percent,
 )
-from ruc_core.solver.bounding import Bounding
 from ruc_core.solver.clock import Clock
 from ruc_core.solver.doubts import cable_doubts, doubts
 from ruc_core.solver.guided import GuidedSearch
@@ -88,8 +87,8 @@ class Route:
             self._notes.append("CBC cannot start on this machine, so HiGHS was used.")
         self._searches: list[Search] = []
         self._kind = (not problem.has_one_merit_order and method.general_model) or method.model
-        self._restricted = None if problem.corners.can_list else method.restricted_model
-        self._bounding: Bounding | None = None
+        self._restricted: type[Model] | None = None  # once it has taken the place of `_kind`
+        self._exact_bound = -math.inf  # what had been proven by then
         self._least: Search | None = None  # of the violation, where one may be needed
 
     @property
@@ -105,12 +104,9 @@ class Route:
     def solve(self) -> Plan:
         status = Status.APPROXIMATE
         try:
-            self._run()
+            self._run_or_fall_back()
         except Interrupted:
             status = self._clock.why_stopped
-        finally:
-            if self._bounding is not None:
-                self._bounding.close()
         if self._proven():
             status = Status.OPTIMAL
         elif status is Status.TIME_LIMIT and not any(search.best for search in self._searches):
@@ -125,10 +121,23 @@ class Route:
             )
         return self._finished(solved[-1], status)
 
+    def _run_or_fall_back(self) -> None:
+        try:
+            self._run()
+        except TooHard:
+            last = self._searches[-1]
+            if last.best is None or not last.priced:
+                self._restrict()
+                self._run()
+
+    def _restrict(self) -> None:
+        """Go on with a model whose plans are safe without a search for the worst vertex."""
+        if not self._restricted and not self._problem.corners.can_list:
+            self._restricted = self._method.restricted_model
+            self._exact_bound = self._searches[0].bound if self._searches else -math.inf
+
     def _run(self) -> None:
         strict = self._search(self._build(elastic=False))
-        if self._restricted:
-            self._bounding = Bounding(self._relaxation, self._clock)
         strict.guess(self._hint)
         if strict.best is not None:
             self._prove(strict)
@@ -156,21 +165,11 @@ class Route:
 
     def _prove(self, search: Search) -> None:
         """Where the plan is from a safe restriction of the problem, a relaxation bounds it."""
-        if self._bounding is None or search.best is None or search.model.elastic:
-            search.prove()
-            return
-        value, gap = search.best.value, self._problem.options.gap / 100
-        self._bounding.reach(value - gap * abs(value))
-        self._improved(search)
-        bound = self._bound(search)
-        search.good_enough = bound + gap * abs(bound) / (1 + gap)
-        search.gap /= 2  # the restriction itself takes up some of the gap
+        if self._restricted and not search.model.elastic:
+            bound, gap = self._bound(search), self._problem.options.gap / 100
+            search.good_enough = bound + gap * abs(bound) / (1 + gap)
+            search.gap /= 2  # the restriction itself takes up some of the gap
         search.prove()
-
-    def _relaxation(self, clock: Clock) -> Search:
-        own = replace(self._problem)  # so that the threads share no network factorisation
-        model = self._fix(self._kind(own, self._fleet, elastic=False))
-        return self._search_kind(self._method, model, self._solver, clock, lambda search: None)
 
     def _proven(self) -> bool:
         """Whether the last plan is within the gap, and violates no more than it must."""
@@ -185,6 +184,7 @@ class Route:
     def _make_do(self) -> None:
         """Time ran out with no plan. Dispatch a commitment that needs no search, in overtime."""
         self._clock.extend(_OVERTIME)
+        self._restrict()
         guesses = [search.rough for search in self._searches if search.rough is not None]
         with contextlib.suppress(Interrupted):
             least = self._search(self._build(elastic=True), priced=False)
@@ -202,12 +202,10 @@ class Route:
                 cheapest.consider(least.best.counts)
 
     def _bound(self, search: Search) -> float:
-        source: Search | Bounding | None = search if search.priced else None
+        bound = search.bound if search.priced else -math.inf
         if self._restricted:
-            source = None if search.model.elastic else self._bounding
-        if source is not None and math.isfinite(source.bound):
-            return source.bound
-        return _whatever_pays_best(self._problem)
+            bound = -math.inf if search.model.elastic else self._exact_bound
+        return bound if math.isfinite(bound) else _whatever_pays_best(self._problem)
 
     def _impossible(self) -> str:
         if self._pinned is not None:
@@ -222,7 +220,9 @@ class Route:
 
     def _build(self, elastic: bool) -> Model:
         kind = self._restricted or self._kind
-        return self._fix(kind(self._problem, self._fleet, elastic))
+        model = kind(self._problem, self._fleet, elastic)
+        model.should_stop = self._clock.should_stop
+        return self._fix(model)
 
     def _fix(self, model: Model) -> Model:
         if self._pinned is not None:

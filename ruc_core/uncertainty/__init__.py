@@ -26,6 +26,7 @@ from ruc_core.uncertainty.learned import (
 )
 from ruc_core.uncertainty.merged import MergedSet
 from ruc_core.uncertainty.quantiles import derated_wind, quantile_paths
+from ruc_core.uncertainty.region import Region, regions
 from ruc_core.uncertainty.sample import Dependence, error_dependence, sample_winds
 from ruc_core.uncertainty.scenarios import error_scenarios
 from ruc_core.uncertainty.wind_set import LEARNED_KINDS, SetKind, WindSet

@@ -70,13 +70,15 @@ def at_worst_vertex(
     problem: Problem, plan: Plan, units: Commitment, limits: Limits | None = None
 ) -> Worst:
     """A violation that the plan declares anyway may be overstated."""
+    corners = corner_winds(problem)
+    if limits is None and not problem.corners.can_list and _knows_its_worst(problem, plan):
+        corners = [np.vstack(both) for both in zip(corners, plan.worst_wind_mw, strict=True)]
     limits = limits or problem.limits
     balance, fuel, price = _within_ranges(problem, plan, units, limits)
     declared = declared_in_dispatch_mw(plan, limits)
     violation, worst_fuel = np.zeros(len(declared)), np.full(len(declared), -np.inf)
     exact = np.ones(len(declared), dtype=bool)
     balance.minimise(fuel, price)
-    corners = corner_winds(problem)
     many = max(map(len, corners)) > _MOST_SOLVED and not problem.sources.wind_alone
     left = OpenCorners(problem, corners) if many else None
     for wind in left or corner_trajectories(corners):
@@ -96,6 +98,12 @@ def at_worst_vertex(
             served = balance.served(found.values, fuel.value(found.values))
             left.close(served, np.maximum(violation, declared))
     return Worst(violation, worst_fuel, exact)
+
+
+def _knows_its_worst(problem: Problem, plan: Plan) -> bool:
+    """Not if the plan was made for another set."""
+    wind_set, worst_mw = problem.wind_set, plan.worst_wind_mw
+    return worst_mw.shape == wind_set.low_mw.shape and bool(wind_set.contains(worst_mw).all())
 
 
 def expected_fuel(problem: Problem, plan: Plan, units: Commitment) -> Iterator[Breach]:

@@ -242,3 +242,15 @@ def as_problem(grid, **options):
     )
     sliders = {name: grid[name] for name in ("uncertainty", "reserve", "wind_reserve", "n_1")}
     return Problem.pose(case, Options.parse(**{**sliders, "gap": 0, **options}))
+
+
+def with_many_farms(grid, seed, count):
+    """The grid with `count` small farms in place of its own, each at a new bus with two lines."""
+    rng, buses, lines, farms = random.Random(f"farms {seed}"), [*grid["buses"]], [], []
+    for at in range(count):
+        bus, size_mw = f"F{at}", rng.uniform(40, 140) / count
+        lines += [_line(rng, f"{bus} {end}", bus, end) for end in rng.sample(buses, 2)]
+        buses.append(bus)
+        forecast = [rng.uniform(0, 0.9) * size_mw for _ in range(grid["hours"])]
+        farms.append({"id": f"W{at}", "bus": bus, "capacity_mw": size_mw, "forecast": forecast})
+    return grid | {"buses": buses, "lines": grid["lines"] + lines, "farms": farms}

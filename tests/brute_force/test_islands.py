@@ -14,13 +14,14 @@ from ruc_core.formulation import fleet
 from ruc_core.methods import CERTIFIED, CONVENTIONAL, DYNAMIC, HEDGED, METHODS, PAPER
 from ruc_core.planning import Mode, Options, Problem
 from ruc_core.solver import large, search, solve_problem
-from ruc_core.uncertainty import geometry, sample_winds
+from ruc_core.uncertainty import sample_winds
 from tests.brute_force.oracle import optimum
 from tests.brute_force.quick_start_oracle import Dynamic, Hedged, quick_grid
 from tests.brute_force.random_grids import as_problem, cut_apart
 from tests.brute_force.sources_oracle import EveryOutcome, posed, sunny_grid
 from tests.brute_force.test_hourly_data import hourly_grid, with_dear_penalty
 from tests.brute_force.test_sources import assert_optimum
+from tests.methods.unlisted import by_rule
 from tests.studies.tiny import BASE, PEAK, run, spells, town
 
 pytestmark = pytest.mark.slow
@@ -104,12 +105,11 @@ def test_uncertain_solar_and_load_stay_in_their_islands(seed):
 @pytest.mark.parametrize(
     ("seed", "sunny"), [*((s, False) for s in SEEDS), *((s, True) for s in SUNNY_SEEDS)]
 )
-def test_the_affine_rule_serves_every_vertex(seed, sunny, monkeypatch):
+def test_the_affine_rule_serves_every_vertex(seed, sunny):
     grid = cut_apart(sunny_grid(seed), seed) if sunny else drawn(seed)
     problem = (posed if sunny else as_problem)(grid, solver="highs")
     exact = solve_problem(problem, CERTIFIED) if sunny else solved(seed, CERTIFIED)
-    with monkeypatch.context() as patch:
-        patch.setattr(geometry, "MAX_LISTED_FARMS", -1)
+    with by_rule():
         plan, papers = solve_problem(problem, CERTIFIED), solve_problem(problem, PAPER)
     assert "too many corners" in papers.notes[-1]
     assert {breach.rule.name for breach in CERTIFIED.validate(problem, plan)} <= {"FUEL_COST"}
@@ -206,7 +206,7 @@ def test_a_store_is_never_made_to_charge_from_another_islands_power():
     assert (plan.objective, plan.violations) == (approx((50 - 15) * 10), ())
 
 
-def test_the_affine_rule_keeps_the_bound_on_the_total_across_a_link(monkeypatch):
+def test_the_affine_rule_keeps_the_bound_on_the_total_across_a_link():
     series = Series(np.array([[20.0, 20.0]]), np.zeros((1, 0)), two_islands().series.bus_load_mw)
     case = two_islands(
         farms=(Farm("Wind", "East", 40), Farm("West wind", "West", 40)),
@@ -214,8 +214,8 @@ def test_the_affine_rule_keeps_the_bound_on_the_total_across_a_link(monkeypatch)
         series=series,
         settings=Settings(system_ratio=0.5),
     )
-    monkeypatch.setattr(geometry, "MAX_LISTED_FARMS", -1)
-    assert plan_for(case, "certified").objective == approx((110 - 30) * 10)
+    with by_rule():
+        assert plan_for(case, "certified").objective == approx((110 - 30) * 10)
 
 
 def test_a_backtest_sheds_in_the_island_whose_wind_fails():

@@ -112,7 +112,7 @@ def test_the_seeds_use_every_feature_in_plans_that_serve_the_load():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
-def test_the_large_fleet_search_and_the_affine_rule_bracket_the_optimum(seed, monkeypatch):
+def test_the_searches_for_large_fleets_and_many_farms_bracket_the_optimum(seed, monkeypatch):
     problem, least = as_problem(drawn(seed), gap=1, solver="highs"), best(seed, CERTIFIED)
     monkeypatch.setattr(search, "_TINY_MODEL", 0)
     monkeypatch.setattr(*[(fleet, "LARGE_FLEET", 0), (geometry, "MAX_LISTED_FARMS", -1)][seed % 2])

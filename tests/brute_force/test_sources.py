@@ -11,7 +11,7 @@ from ruc_core.evaluate import Simulator, Verdict, audit_plan
 from ruc_core.methods import CERTIFIED, CONVENTIONAL, DERATED, DYNAMIC, HEDGED, PAPER, STOCHASTIC
 from ruc_core.planning import Mode
 from ruc_core.solver import solve_problem, write_model
-from ruc_core.uncertainty import error_scenarios, geometry, sample_winds
+from ruc_core.uncertainty import error_scenarios, sample_winds
 from ruc_core.validation import wind_rules
 from tests.brute_force.oracle import optimum
 from tests.brute_force.sources_oracle import (
@@ -23,6 +23,7 @@ from tests.brute_force.sources_oracle import (
     sunny_grid,
     turned_out,
 )
+from tests.methods.unlisted import by_rule
 
 SEEDS = (0, 1, 2, 5, 8, 9, 11)  # those whose brute force is quick
 
@@ -78,10 +79,9 @@ def test_the_rivals_prepare_for_the_highest_net_load(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_the_affine_rule_is_safe_and_brackets_the_optimum(seed, monkeypatch):
+def test_the_affine_rule_is_safe_and_brackets_the_optimum(seed):
     problem, expected = posed(sunny_grid(seed), solver="highs"), certified_optimum(seed)
-    with monkeypatch.context() as patch:
-        patch.setattr(geometry, "MAX_LISTED_FARMS", -1)
+    with by_rule():
         plan = solve_problem(problem, CERTIFIED)
     if plan.violations:
         assert expected is None or plan.status == "approximate"

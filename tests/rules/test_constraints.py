@@ -8,8 +8,8 @@ from ruc_core.case import Fuel, Line, Offer, ReserveProduct, Unit
 from ruc_core.evaluate import Simulator, Verdict, audit_plan
 from ruc_core.methods import METHODS
 from ruc_core.planning import Mode
-from ruc_core.uncertainty import geometry
 from tests.evaluate.grids import by_hour, make_case, pose
+from tests.methods.unlisted import by_rule
 from tests.rules.grids import gave_way, solved, with_constraint
 
 UNITS = [Unit("cheap", "A", 0, 200, 10), Unit("dear", "B", 10, 200, 40, no_load_cost=50)]
@@ -75,15 +75,14 @@ def test_a_share_of_the_load_follows_the_load_and_shows_in_its_price():
 
 
 @pytest.mark.parametrize("method", ["certified", "hedged"])
-def test_the_affine_rule_keeps_a_constraint_for_every_wind(method, monkeypatch):
+def test_the_affine_rule_keeps_a_constraint_for_every_wind(method):
     case = make_case(UNITS, {"B": [100]}, wind={"A": [20], "B": [20]}, lines=LINES)
     case = with_constraint(case, "Gate", [("L1", "flow"), ("L2", "flow", -1)], max=60)
     exact = solved(case, method)
-    with monkeypatch.context() as patch:
-        patch.setattr(geometry, "MAX_LISTED_FARMS", -1)
-        by_rule = solved(case, method)
-    assert by_rule.objective >= exact.objective - 1e-6 and by_rule.high_mw[0, 1] >= 30 - 1e-6
-    assert METHODS[method].validate(exact.problem, by_rule) == []
+    with by_rule():
+        ruled = solved(case, method)
+    assert ruled.objective >= exact.objective - 1e-6 and ruled.high_mw[0, 1] >= 30 - 1e-6
+    assert METHODS[method].validate(exact.problem, ruled) == []
 
 
 def test_twins_that_a_rule_tells_apart_are_not_merged():

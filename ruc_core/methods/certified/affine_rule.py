@@ -1,4 +1,4 @@
-"""The certified method for sets with too many vertices to list, by a provably safe dispatch rule.
+"""The certified method by a provably safe dispatch rule, where the worst vertex cannot be found.
 
 Units follow only the total wind, in a straight line between a low- and a high-wind dispatch. Each
 limit keeps a margin for the worst way that the total can be shared among the farms. Where spilling
@@ -31,8 +31,9 @@ from ruc_core.uncertainty import WindSet, extreme, vertices
 from ruc_core.validation import corner_trajectories
 
 NOTE = (
-    "The wind set has too many corners to list, so the plan is certified by an affine dispatch "
-    "rule. That is safe, but may overstate the worst-case cost and any violation."
+    "The wind set has too many corners to list, and the worst could not be found by a search. The "
+    "plan is therefore certified by an affine dispatch rule. That is safe, but may overstate the "
+    "worst-case cost and any violation."
 )
 MOST_TOTALS = 5  # that are followed apart; each doubles the model
 MOST_TIED_TOTALS = 3  # that the set's bound on their sum still ties together

@@ -26,7 +26,8 @@ from ruc_core.uncertainty import extreme_trajectory
 class Certified(Model):
     """Column-and-constraint generation: `refine` adds the vertex that a solution serves worst.
 
-    Where the vertices cannot be listed it may miss one, so it gives only a bound.
+    The technique is due to Zeng and Zhao (2013). It raises `TooHard` if the vertices cannot be
+    listed, and the search among them gives up.
     """
 
     prices_worst_wind = True
@@ -70,7 +71,7 @@ class Certified(Model):
         return fixed.none_called(self.fleet)
 
     def add_first_winds(self) -> None:
-        self._search = VertexSearch(self, self.limits)
+        self._search = VertexSearch(self, self.limits, priced=self.prices_worst_wind)
         self._add_vertices(self.problem.scarcest)
 
     def add_missing_winds(

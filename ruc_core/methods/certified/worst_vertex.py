@@ -1,5 +1,6 @@
 """Each hour's worst wind for given ranges. An hour's cost is convex, so it is at a vertex."""
 
+import weakref
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -8,12 +9,16 @@ import numpy as np
 from ruc_core.arrays import Floats, Ints
 from ruc_core.formulation import SOLVER_TOLERANCE_MW, FixedRanges, Model, Redispatch
 from ruc_core.lp import LpSolution
+from ruc_core.methods.certified.hour_dispatch import MOST_EXCESS_MW
+from ruc_core.methods.certified.proof import Fuel, Proof
 from ruc_core.planning import Injections, Limits, OpenCorners, Violation
 from ruc_core.uncertainty import extreme
+from ruc_core.validation import corner_trajectories
 
 _CLIMBS = 3
 # With solar or load, so many vertices are tried before any that is missing goes back to the model.
 _FIRST_TRIED = 6
+_OVERSTATED = 5  # a proof may add this many times as much fuel as the model may leave out
 
 
 @dataclass(frozen=True)
@@ -26,9 +31,14 @@ class Worst:
 
 
 class VertexSearch:
-    """Tries every vertex, one from each hour at a time; or, among too many, climbs uphill."""
+    """Tries every vertex, one from each hour at a time.
 
-    def __init__(self, model: Model, limits: Limits, listed: list[Floats] | None = None) -> None:
+    Among too many it climbs uphill, and where that finds nothing, a `Proof` has the last word.
+    """
+
+    def __init__(
+        self, model: Model, limits: Limits, listed: list[Floats] | None = None, priced: bool = True
+    ) -> None:
         problem = model.problem
         self._hours, self._redispatch = model.hours.tolist(), Redispatch(model, limits)
         spillable, self._problem = problem.sources.spillable, problem
@@ -40,6 +50,8 @@ class VertexSearch:
             [problem.scarcest] if spillable.all() else [problem.scarcest, problem.amplest]
         )
         self._known: list[list[Floats]] = [[] for _ in self._hours]
+        self._model: Model = weakref.proxy(model)  # a cycle would keep its solvers' memory
+        self._proof = Proof(problem, model.fleet, priced)
 
     def remember(self, at: Injections) -> None:
         """Note winds that the model already serves."""
@@ -83,7 +95,7 @@ class VertexSearch:
 
         That there is none is certain only where the commitment is `whole`.
         """
-        redispatch = self._redispatch
+        redispatch, self._fixed = self._redispatch, fixed
         redispatch.fix(fixed)
         margin = cost_tolerance * max(float(np.abs(fuel_cost).mean()), 1.0)
         winds, fuels, scores = [], [], []
@@ -102,7 +114,16 @@ class VertexSearch:
                 break
         self._winds, self._fuels = np.array(winds), np.array(fuels)
         hours = np.flatnonzero(np.isfinite(scores).any(axis=0))
+        if whole and self._vertices is None and not len(hours):
+            return self._prove(allowance_mw, fuel_cost, margin)
         return hours, self._winds[np.argmax(scores, axis=0)[hours], hours]
+
+    def _prove(self, allowance_mw: Floats, fuel_cost: Floats, margin: float) -> tuple[Ints, Floats]:
+        allowed, should_stop = dict(enumerate(allowance_mw)), self._model.should_stop
+        fuel = Fuel(fuel_cost, margin * len(self._hours), _OVERSTATED * margin * len(self._hours))
+        found = self._proof.run(self._fixed, allowed, self._known, should_stop, fuel)
+        self._winds, self._fuels = found.point_mw[None], found.cost[None]
+        return np.flatnonzero(found.missing), found.point_mw[found.missing]
 
     def worst(self, allowance_mw: Floats) -> Worst:
         """For the ranges last searched: the dearest wind, or the one that violates most."""
@@ -110,15 +131,18 @@ class VertexSearch:
         fuel, wind = self._fuels[rank, self._hours], self._winds[rank, self._hours]
         if allowance_mw.max() <= SOLVER_TOLERANCE_MW:
             return Worst(wind, fuel, [[] for _ in self._hours])
-        points, least = map(np.array, zip(*self._least_violations(), strict=True))
+        points, least = map(np.array, zip(*self._least_violations(allowance_mw), strict=True))
         violated = least.max(axis=0) > SOLVER_TOLERANCE_MW
         wind[violated] = points[least.argmax(axis=0), self._hours][violated]
         return Worst(wind, fuel, redispatch.dispatches.violations(redispatch.serve(self._at(wind))))
 
-    def _least_violations(self) -> Iterator[tuple[Floats, Floats]]:
+    def _least_violations(self, allowance_mw: Floats) -> Iterator[tuple[Floats, Floats]]:
         """Points among which each hour's worst is, with what cannot be avoided at each."""
         redispatch = self._redispatch
-        if self._vertices is None or self._problem.sources.wind_alone:
+        if self._vertices is None:
+            yield from self._least_violations_by_proof(allowance_mw)
+            return
+        if self._problem.sources.wind_alone:
             yield from ((wind, redispatch.least_violation(self._at(wind))) for wind in self._winds)
             return
         left, worst = OpenCorners(self._problem, self._vertices), np.zeros(len(self._hours))
@@ -127,3 +151,19 @@ class VertexSearch:
             yield point, (least := redispatch.excess.value(solution))
             worst = np.maximum(worst, least)
             left.close(redispatch.dispatches.served(solution, None), worst)
+
+    def _least_violations_by_proof(self, allowance_mw: Floats) -> Iterator[tuple[Floats, Floats]]:
+        """No point needs more than the allowance, so a known one that needs it all is the worst."""
+        known, worst = [list(each) for each in self._known], np.zeros(len(self._hours))
+        points = list(corner_trajectories([np.array(each) for each in known]))
+        proof = Proof(self._problem, self._model.fleet, priced=False)
+        while points:
+            for point in points:
+                yield point, (least := self._redispatch.least_violation(self._at(point)))
+                worst = np.maximum(worst, least)
+            in_doubt = np.flatnonzero(worst < allowance_mw - MOST_EXCESS_MW).tolist()
+            allowed = {hour: worst[hour] for hour in in_doubt}
+            found = proof.run(self._fixed, allowed, known, self._model.should_stop)
+            for hour in np.flatnonzero(found.missing):
+                known[hour].append(found.point_mw[hour])
+            points = [found.point_mw] if found.missing.any() else []
