@@ -35,7 +35,7 @@ def overlapping(site, css):
 
 def test_the_whole_trade_fills_in_after_a_solve_and_a_click_opens_a_point(site):
     # Base alone holds 10 MW, or 10% of the peak, and a lull takes 20 MW.
-    site.open(f"/?case={save_case(turbine_town(), 'trade')}")
+    site.open(f"/?case={save_case(turbine_town(), 'trade')}&tour=2")
     site.wait_for_text("11%", TRADE)
     assert "stays safe where the conventional plan cuts off customers" in site.text(ANSWER)
     for said in ("up to 20 MW (50%) less wind", "more on start-ups"):
@@ -49,6 +49,7 @@ def test_the_whole_trade_fills_in_after_a_solve_and_a_click_opens_a_point(site):
     safe = site.wait_for_element(f"{CHART} .trace:nth-child({names.index('Safe') + 1}) .point")
     ActionChains(site.driver, 20).move_to_element(safe).pause(0.4).click().perform()
     site.wait_for_text("costs the same as the conventional plan, and both are proven safe", ANSWER)
+    assert "tour=2" in site.driver.current_url
     site.press("Report")
     assert "wind reserve of 11%" in site.downloaded("*.html").read_text(encoding="utf-8")
 

@@ -9,6 +9,7 @@ import ruc_core
 from ruc_core import InputError, NoPlanError, Watcher
 from ruc_core.case import Unit
 from ruc_ui.cli.main import main
+from ruc_ui.web.compare.sections import wind_caption
 from tests.evaluate.grids import make_case
 from tests.studies.test_reserves import ASKED, TOWN
 from tests.ui.samples import turbine_town
@@ -128,6 +129,8 @@ def test_a_violation_under_a_plan_that_is_proven_safe_is_explained():
     said = "plans can serve the whole set, but the operator finds a penalty cheaper."
     live = ruc_core.compare(case, mode="live", **asked)
     assert "both have 0.1 MWh of unserved load" in live.finding() and said in live.finding()
+    assert "avoidable violation" in str(wind_caption(live, live.robust.worst, 1))
+    assert "avoidable violation" not in str(wind_caption(live, "forecast", 1))
     both = ruc_core.compare_methods(case, ["conventional", "certified"], mode="live", **asked)
     assert said in both.finding()
     assert "can serve" not in ruc_core.compare(case, **asked).finding()

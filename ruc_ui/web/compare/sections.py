@@ -7,7 +7,7 @@ from dash import html
 
 from ruc_core import text
 from ruc_core.case import Network
-from ruc_core.evaluate import Dispatch, rules_of, what_gives_way
+from ruc_core.evaluate import Dispatch, Verdict, rules_of, what_gives_way
 from ruc_core.methods import Method
 from ruc_core.planning import Mode, Options, Problem
 from ruc_core.studies import Compared, Comparison, why_costs_differ
@@ -64,13 +64,16 @@ def about(shown: Shown) -> str:
 
 
 def wind_caption(comparison: Comparison, wind: str, at: int) -> Any:
-    """How much wind the maps show, and a warning if the plans were not made for it."""
+    """How much wind the maps show, and why a plan that is proven safe may break under it."""
     problem, point_mw = comparison.problem, comparison.robust.dispatches[wind].point_mw
     if not problem.sources:
         return None
     said = [f"{problem.sources.against_forecast(point_mw, at - 1)}. "]
     if hours_outside(problem, point_mw):
         return [*said, html.B("This day leaves the range planned for.", className="ruc-warn")]
+    proven = [side for side in comparison.sides.values() if side.audit.verdict is Verdict.CERTIFIED]
+    if any(each.hour == at for side in proven for each in side.dispatch(wind).violations):
+        return [*said, html.B("The operator accepted an avoidable violation.")]
     return said
 
 
