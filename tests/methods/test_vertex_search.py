@@ -9,11 +9,14 @@ from pytest import approx
 from ruc_core.case import Line, Unit
 from ruc_core.errors import NoPlanError
 from ruc_core.evaluate import Verdict, audit_plan
+from ruc_core.formulation import fleet
 from ruc_core.methods import CERTIFIED, CONVENTIONAL, HEDGED
 from ruc_core.methods.certified import hour_search, proof
 from ruc_core.methods.certified.affine_rule import NOTE
 from ruc_core.planning import Watcher
-from ruc_core.solver import solve_problem
+from ruc_core.solver import search, solve_problem
+from ruc_core.validation.commitment import Commitment
+from ruc_core.validation.wind_rules import at_worst_vertex
 from tests.brute_force.oracle import optimum
 from tests.brute_force.quick_start_oracle import quick_grid
 from tests.brute_force.random_grids import (
@@ -79,6 +82,21 @@ def test_searching_gives_the_brute_force_optimum(seed):
     assert expected is None or plan.objective == approx(expected, abs=0.01)
 
 
+@pytest.mark.parametrize("seed", (1, 6))
+def test_a_large_fleets_search_brackets_the_optimum_and_reports_no_less_than_the_worst(seed):
+    exact = solve_problem(problem := five_farms(seed), CERTIFIED)
+    with by_search() as patch:
+        patch.setattr(search, "_TINY_MODEL", 0)
+        patch.setattr(fleet, "LARGE_FLEET", 0)
+        plan = solve_problem(replace(problem, options=problem.options.changed(gap=1)), CERTIFIED)
+    assert plan.status == "optimal"
+    assert plan.bound - 0.01 <= exact.objective <= plan.objective + 0.01
+    units = Commitment(problem.case.units, plan.on, problem.day.units)
+    true_cost = at_worst_vertex(problem, plan, units).fuel_cost
+    assert (plan.fuel_cost >= true_cost - 1e-3).all()
+    assert plan.fuel_cost.sum() <= 1.001 * true_cost.sum() + 1e-3
+
+
 def forty_farms(gas_mw=200, **options):
     """Each farm has a bus of its own and 5 to 15 MW, and together they have 360 to 440 MW.
 
@@ -133,9 +151,9 @@ def test_a_search_that_runs_out_of_effort_leaves_a_safe_plan_and_a_true_bound(mo
 def test_a_cancelled_search_takes_no_further_step(monkeypatch):
     begun, ended, step = [], [], hour_search.HourSearch.step
 
-    def counted(search):
-        begun.append(search)
-        ended.append(step(search))
+    def counted(hour):
+        begun.append(hour)
+        ended.append(step(hour))
         return ended[-1]
 
     monkeypatch.setattr(hour_search.HourSearch, "step", counted)

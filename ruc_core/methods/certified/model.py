@@ -48,6 +48,7 @@ class Certified(Model):
         self.fuel = program.variables("worst_fuel", len(self.hours), low=-np.inf, where=priced)
         self._allowance = slack = self.slack("worst_violation")
         self._forecast_added = False
+        self._first_fuel_rows: dict[int, int] = {}  # by hour
         self.add_first_winds()
 
         self._at_forecast = Redispatch(self, self.limits, final_energy=True)
@@ -81,7 +82,21 @@ class Certified(Model):
         hours, winds = self._search.missing(fixed, allowance, fuel, cost_tolerance, whole)
         if len(hours):
             self._add_vertices(self.problem.at(winds, hours))
+            if self.fleet.is_large:
+                self._stop_pricing_first(self._search.climbed_higher)
         return len(hours) > 0
+
+    def _stop_pricing_first(self, hours: list[int]) -> None:
+        """A dearer vertex has been added in these hours, so the first is unlikely to set the fuel.
+
+        A first-order method takes very long to move the price from one `worst_fuel` row to
+        another. Without the old row the model is still a relaxation, and the search adds that
+        vertex again if it is needed.
+        """
+        for hour in hours:
+            if (row := self._first_fuel_rows.pop(hour, None)) is not None:
+                self.program.row_high[row] = np.inf
+                self._search.forget_first(hour)
 
     def worst(self, solution: Floats) -> Worst:
         return self._search.worst(self._allowance.value(solution))
@@ -103,7 +118,9 @@ class Certified(Model):
             generation = add_generation(
                 program, self.commitment, hours, under_ceiling=self.ramp_safe
             )
-            program.at_most("worst_fuel", generation.cost + other, self.fuel[hours])
+            rows = program.at_most("worst_fuel", generation.cost + other, self.fuel[hours])
+            if not self.blocks:
+                self._first_fuel_rows = dict(enumerate(rows.tolist()))
             output = generation.output
         else:
             most = self.fleet.span_mw * self.fleet.count

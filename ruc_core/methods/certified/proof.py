@@ -74,8 +74,7 @@ class Proof:
                 break
             if rows > MOST_ROWS:
                 raise TooHard
-            loose = [hour for hour, gap in gaps.items() if gap > fuel.overstated / len(gaps)]
-            sizes = [searches[hour].step() for hour in unproven or loose]
+            sizes = [searches[hour].step() for hour in unproven or _loosest(gaps, fuel.overstated)]
             rows += sum(sizes) if rounds else 0
             rounds += 1
         return found
@@ -102,6 +101,13 @@ class Proof:
         if math.isinf(search.dearest.cost):  # rounding keeps even the model's own vertices unserved
             raise TooHard
         return search
+
+
+def _loosest(gaps: Mapping[int, float], allowed: float) -> list[int]:
+    """The fewest hours without whose gaps the others' would be small enough."""
+    hours = sorted(gaps, key=gaps.__getitem__)
+    totals = np.cumsum([gaps[hour] for hour in hours])
+    return hours[min(int((totals <= allowed).sum()), len(hours) - 1) :]
 
 
 def _found(

@@ -51,12 +51,16 @@ class VertexSearch:
         )
         self._known: list[list[Floats]] = [[] for _ in self._hours]
         self._model: Model = weakref.proxy(model)  # a cycle would keep its solvers' memory
+        self.climbed_higher: list[int] = []  # the hours in which a dearer vertex was last missing
         self._proof = Proof(problem, model.fleet, priced)
 
     def remember(self, at: Injections) -> None:
         """Note winds that the model already serves."""
         for hour, wind in zip(at.hours, at.point_mw, strict=True):
             self._known[hour].append(wind)
+
+    def forget_first(self, hour: int) -> None:
+        del self._known[hour][0]
 
     def _is_new(self, hour: int, wind_mw: Floats) -> bool:
         return all(np.abs(wind_mw - known).max(initial=0) > 1e-7 for known in self._known[hour])
@@ -114,9 +118,14 @@ class VertexSearch:
                 break
         self._winds, self._fuels = np.array(winds), np.array(fuels)
         hours = np.flatnonzero(np.isfinite(scores).any(axis=0))
+        rank = np.argmax(scores, axis=0)[hours]
+        if self._vertices is None:
+            self.climbed_higher = hours[
+                self._fuels[rank, hours] > fuel_cost[hours] + margin
+            ].tolist()
         if whole and self._vertices is None and not len(hours):
             return self._prove(allowance_mw, fuel_cost, margin)
-        return hours, self._winds[np.argmax(scores, axis=0)[hours], hours]
+        return hours, self._winds[rank, hours]
 
     def _prove(self, allowance_mw: Floats, fuel_cost: Floats, margin: float) -> tuple[Ints, Floats]:
         allowed, should_stop = dict(enumerate(allowance_mw)), self._model.should_stop
