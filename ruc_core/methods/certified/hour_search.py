@@ -22,8 +22,10 @@ from ruc_core.planning import Problem
 from ruc_core.uncertainty import Region, extreme, regions
 
 _CLIMBS = 4
-_RESPONDERS_AT_ONCE = 8
-_MOST_RESPONDERS = 24
+# A policy's LP grows with its responses: one for each responder and each source.
+_RESPONSES_AT_ONCE = 320
+_FEWEST_AT_ONCE = 4  # responders
+_MOST_BATCHES = 3
 _PROGRESS = 0.5  # a region is cut once more responders leave this share of what its policy lacked
 _SAME_COST = 2e-8  # as a share
 _SAME_POINT_MW = 1e-7
@@ -38,6 +40,7 @@ class Tried:
     excess_mw: float
     cost: float  # −∞ if it cannot be served
     slopes: Floats  # [source], of the cost, or else of the excess
+    used: Floats  # the share of each column's room, or NaN if it has none
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,9 +129,11 @@ class HourSearch:
     def _refined(self, before: _Part, after: _Part, policy: Policy) -> list[_Part]:
         """The region with more responders, and cut in two unless that alone is doing well."""
         responds, gains, found = after.responds.copy(), policy.gains(), self.dearest.cost
-        room = min(_RESPONDERS_AT_ONCE, max(_MOST_RESPONDERS - int(responds.sum()), 0))
-        best = np.argsort(-gains)[:room]
-        responds[best[gains[best] > _TIE]] = True
+        at_once = max(_RESPONSES_AT_ONCE // after.region.coordinates, _FEWEST_AT_ONCE)
+        room = min(at_once, max(_MOST_BATCHES * at_once - int(responds.sum()), 0))
+        moved = self._moved(len(gains)) & ~responds
+        best = np.lexsort((-gains, ~moved))[:room]
+        responds[best[(gains[best] > _TIE) | moved[best]]] = True
         if math.isinf(after.ceiling):
             doing_well = after.excess_mw < _PROGRESS * before.excess_mw
         else:
@@ -136,6 +141,14 @@ class HourSearch:
         whole = doing_well and responds.sum() > after.responds.sum()
         halves = [after.region] if whole else policy.halves()
         return [_Part(half, responds, after.excess_mw, after.ceiling) for half in halves]
+
+    def _moved(self, columns: int) -> Flags:
+        """The columns that do not stay at one and the same bound in all the vertices tried."""
+        above_low, below_high = np.zeros((2, columns), dtype=bool)
+        for tried in self._vertices.values():
+            above_low[: len(tried.used)] |= tried.used > _TIE
+            below_high[: len(tried.used)] |= tried.used < 1 - _TIE
+        return np.asarray(above_low & below_high)
 
     def _climb(self, point_mw: Floats) -> None:
         """Cost and excess are convex, so the vertex to which their slopes lead is no better."""
@@ -159,7 +172,8 @@ class HourSearch:
         dispatch = self.dispatch
         while True:
             lp, base = self._point_lp(), dispatch.at(point_mw, dispatch.base)
-            lp.program.bound(self._mw, 0.0, dispatch.at(point_mw, dispatch.room).clip(0))
+            room_mw = dispatch.at(point_mw, dispatch.room).clip(0)
+            lp.program.bound(self._mw, 0.0, room_mw)
             lp.program.row_high[:] = -np.delete(base, COST)
             cost = (self._mw * dispatch.matrix[COST]).sum() + base[COST]
             found = dispatch.optimum(lp, self._excess, cost if self._priced else None)
@@ -173,7 +187,8 @@ class HourSearch:
         room_prices = np.minimum(prices @ dispatch.matrix, 0.0)
         slopes = dispatch.base[1:] @ prices + dispatch.room[1:] @ room_prices
         paid = float(cost.value(found.values)) if self._priced else 0.0
-        return Tried(point_mw, excess_mw, paid if served else -math.inf, slopes)
+        used = self._mw.value(found.values) / np.where(room_mw > _SAME_POINT_MW, room_mw, np.nan)
+        return Tried(point_mw, excess_mw, paid if served else -math.inf, slopes, used)
 
     def _point_lp(self) -> KeptLp:
         """The dispatch at a single point. It is kept warm until more rows are watched."""
