@@ -140,7 +140,7 @@ def test_an_audit_of_forty_farms_proves_one_commitment_and_breaks_another():
 def test_a_search_that_runs_out_of_effort_leaves_a_safe_plan_and_a_true_bound(monkeypatch):
     problem = islands(4)
     exact = solve_problem(problem, CERTIFIED)
-    monkeypatch.setattr(proof, "MOST_ROWS", 0)
+    monkeypatch.setattr(proof, "MOST_ROWS", -1)
     with by_search():
         plan = solve_problem(problem, CERTIFIED)
     assert NOTE in plan.notes
