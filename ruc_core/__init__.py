@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         export_model,
         import_case,
         save_case,
+        score,
         simulate,
         solve,
         sweep,
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
     from ruc_core.evaluate import AuditResult, Simulation
     from ruc_core.io import bundled_cases, load_case
     from ruc_core.planning import Progress, Solution, Watcher
-    from ruc_core.studies import Backtest, Comparison, Lineup, Sweep
+    from ruc_core.studies import Backtest, Comparison, Lineup, Scores, Sweep
 
 __version__ = "0.1.0"
 __all__ = [
@@ -40,6 +41,7 @@ __all__ = [
     "NoPlanError",
     "Progress",
     "RucError",
+    "Scores",
     "Simulation",
     "Solution",
     "SolverError",
@@ -54,6 +56,7 @@ __all__ = [
     "import_case",
     "load_case",
     "save_case",
+    "score",
     "simulate",
     "solve",
     "sweep",
@@ -66,7 +69,7 @@ _HOMES = {
     "evaluate": ("AuditResult", "Simulation"),
     "io": ("bundled_cases", "load_case"),
     "planning": ("Progress", "Solution", "Watcher"),
-    "studies": ("Backtest", "Comparison", "Lineup", "Sweep"),
+    "studies": ("Backtest", "Comparison", "Lineup", "Scores", "Sweep"),
 }
 
 if not TYPE_CHECKING:  # a type checker should still catch a misspelt name

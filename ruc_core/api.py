@@ -35,6 +35,7 @@ from ruc_core.studies import (
     Backtest,
     Comparison,
     Lineup,
+    Scores,
     Sweep,
     axis_values,
     begun_in,
@@ -44,6 +45,7 @@ from ruc_core.studies import (
     lineup_methods,
     run_backtest,
     run_sweep,
+    score_plans,
     stretches,
     sweep_points,
 )
@@ -53,6 +55,7 @@ CaseLike = Case | PathLike | io.PypsaNetwork
 # As text, or pandas would be imported for every solve.
 TableLike: TypeAlias = "pd.DataFrame | PathLike"
 StateLike: TypeAlias = "TableLike | Solution | Mapping[str, Any]"
+PlanLike = Solution | Mapping[str, Any] | PathLike
 
 
 def import_case(
@@ -207,6 +210,23 @@ def audit(
     if other:
         problem = _pose(problem.case, asdict(problem.options) | other)
     return AuditResult(problem, audit_plan(problem, plan, (watcher or Watcher()).cancelled))
+
+
+def score(
+    case: CaseLike,
+    plan: PlanLike | Sequence[PlanLike],
+    actuals: TableLike,
+    *,
+    watcher: Watcher | None = None,
+    **options: Any,
+) -> Scores:
+    """What a plan, or each of a list of plans for the same hours, really cost.
+
+    A plan is a `Solution`, its `to_dict()` or a file of that JSON. The `actuals` are laid out as a
+    forecast is. The reserve, N-1, CO2 price and operator are the plans' own, unless given here.
+    """
+    plans = list(plan) if isinstance(plan, list | tuple) else [plan]
+    return score_plans(_to_plan(case), plans, actuals, options, watcher or Watcher())
 
 
 def export_model(

@@ -29,6 +29,7 @@ MEMBERS = {
     "differing_units widest_difference to_dict",
     "Lineup": "finding summary commitments pair approximations to_dict",
     "Progress": "task stage seconds gap_percent done total",
+    "Scores": "summary simulation updated_case notes approximations to_dict",
     "Simulation": "total_cost violation_mwh violations hourly wind output flows prices rules",
     "Solution": "method status objective bound gap_percent seconds notes approximations "
     "violation_mwh violations "

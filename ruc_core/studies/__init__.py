@@ -40,8 +40,10 @@ from ruc_core.studies.compare.winds import (
 from ruc_core.studies.daily.day_case import begun_in, case_of_plan, case_to_plan
 from ruc_core.studies.daily.history import learned_from, with_actuals
 from ruc_core.studies.daily.outages import Outage
-from ruc_core.studies.daily.score import Score, score_plan
+from ruc_core.studies.daily.score import Score, Scores, score_plan
+from ruc_core.studies.daily.scoring import NOT_FOR_A_SCORE, score_plans
 from ruc_core.studies.difference import CostDifference
+from ruc_core.studies.fixed import fixed_plan
 from ruc_core.studies.intervals import Estimate, mean_estimate, ratio_estimate
 from ruc_core.studies.question import about_case, about_options, fair_options, why_live
 from ruc_core.studies.rule_cost import rule_cost_text, solve_without

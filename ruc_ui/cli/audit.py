@@ -1,20 +1,15 @@
 """`ruc audit`"""
 
 import argparse
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 import ruc_core
-from ruc_core.case import Case
 from ruc_core.errors import InputError
 from ruc_core.evaluate import AuditResult, Verdict, what_gives_way
 from ruc_core.io import read_commitment, read_past_plan
 from ruc_core.methods import METHODS
 from ruc_core.planning import Mode, Options, Problem, Progress, Solution, Watcher
-from ruc_core.studies import case_of_plan
+from ruc_core.studies import case_of_plan, fixed_plan
 from ruc_ui.cli import arguments
 from ruc_ui.cli.facts import say_heading
 from ruc_ui.cli.output import check_output, write_output
@@ -74,18 +69,8 @@ def _plan(args: argparse.Namespace, watcher: Watcher) -> Solution:
         asked = case.day().date
     if made_for and asked and made_for != asked:
         raise InputError(f"{args.plan}: the plan is for {made_for}, not {asked}")
-    return fixed_plan(case, given.on, given.standby, options | {"date": asked or made_for}, watcher)
-
-
-def fixed_plan(
-    case: Case, on: Any, standby: Any, options: dict[str, Any], watcher: Watcher
-) -> Solution:
-    """Only on, off and standby are judged, so the first dispatch found for them will do."""
-    found: list[object] = []
-    hasty = Watcher(watcher.on_progress, found.append, lambda: bool(found) or watcher.cancelled())
-    options = options | {"wind_reserve": 0}
-    plan = ruc_core.solve(case, "conventional", commitment=on, watcher=hasty, **options)
-    return replace(plan, standby=np.asarray(standby, dtype=bool))
+    parsed = Options.parse(**options | {"date": asked or made_for})
+    return fixed_plan(case, given.on, given.standby, parsed, watcher)
 
 
 def _say_audit(found: AuditResult, problem: Problem, what: str) -> None:

@@ -34,6 +34,7 @@ SIGNATURES = {
     "name=None, strict=False)",
     "load_case": "(source, *, strict=False)",
     "save_case": "(case, path)",
+    "score": "(case, plan, actuals, *, watcher=None, **options)",
     "simulate": "(plan, wind='forecast', *, mode='foresight', sources=None)",
     "solve": f"(case, method='certified', *, commitment=None, {DAILY}, watcher=None, **options)",
     "sweep": "(case, methods=('conventional', 'certified'), *, judge_at=None, battery_bus=None, "
@@ -47,6 +48,7 @@ MEMBERS = {
     "to_dict",
     "Lineup": "finding summary commitments pair to_dict",
     "Progress": "task stage seconds gap_percent done total",
+    "Scores": "summary simulation updated_case notes approximations to_dict",
     "Simulation": "total_cost violation_mwh violations hourly wind output flows prices",
     "Solution": "method status objective bound gap_percent seconds notes violation_mwh violations "
     "schedule commitment to_dict",

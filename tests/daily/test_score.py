@@ -49,6 +49,33 @@ def test_the_schedule_gives_starts_stops_and_set_points_by_the_clock(ruc):
     assert pd.read_csv("plan.csv").fillna("").action.tolist() == ["", "", "", "", "start", "stop"]
 
 
+def test_python_scores_a_plan_in_any_form_as_the_command_does(ruc):
+    plan = ruc_core.solve("grid", "conventional", forecast="f.csv")
+    actuals = forecast(NOON, 3, Hill=[25, 20, 5])
+    scores = ruc_core.score("grid", [plan, plan.to_dict(), "plan.json"], actuals)
+    summary = scores.summary()
+    assert list(summary.index) == ["plan 1", "plan 2", "plan.json"]
+    assert summary.total_cost.tolist() == pytest.approx([1650 + 2000 + 5000] * 3)
+    assert scores.simulation("plan 2").output().Base.tolist() == pytest.approx([45, 60, 60])
+    assert scores.updated_case().series.wind_history.actual_mw.ravel().tolist() == [25, 20, 5]
+    said = json.loads(ruc("score grid --plan plan.json --actuals a.csv --json").out)
+    assert ruc_core.score("grid", "plan.json", "a.csv").to_dict() == said
+
+
+@pytest.mark.parametrize(
+    ("plan", "options", "cause"),
+    [
+        ([], {}, "at least one plan"),
+        (5, {}, "plan 1 must be a Solution"),
+        ({"units": 1}, {}, 'plan 1: needs "units"'),
+        ("plan.json", {"samples": 3}, "'samples' has no effect"),
+    ],
+)
+def test_a_slip_in_a_call_to_score_is_named(ruc, plan, options, cause):
+    with pytest.raises(InputError, match=cause):
+        ruc_core.score("grid", plan, "a.csv", **options)
+
+
 def test_a_plan_is_scored_from_its_own_json_and_the_history_grows(ruc):
     said = ruc("score grid --plan plan.json --actuals a.csv --json -o grid --force")
     (found,) = json.loads(said.out)["plans"]

@@ -52,9 +52,13 @@ def is_plan(given: object) -> bool:
     return path.suffix.lower() == ".json" or opening.startswith(b"{")
 
 
-def read_past_plan(given: object, case: Case) -> PastPlan:
+def read_past_plan(given: object, case: Case, name: str = "the earlier plan") -> PastPlan:
+    """`name` is what messages call a plan that is not in a file."""
     if isinstance(given, Mapping):
-        saved, file = given, "the earlier plan"
+        saved, file = given, name
+    elif not isinstance(given, str | os.PathLike):
+        kind = type(given).__name__
+        raise InputError(f"{name} must be a Solution, its `to_dict()` or a file, not a {kind}")
     else:
         path = path_of(given, "plan")
         saved, file = read_json(path, case), path.name
