@@ -51,7 +51,7 @@ from ruc_core.studies import (
 )
 
 PathLike = str | os.PathLike[str]
-CaseLike = Case | PathLike | io.PypsaNetwork
+CaseLike = Case | PathLike | io.PypsaNetwork | Mapping[str, Any]
 # As text, or pandas would be imported for every solve.
 TableLike: TypeAlias = "pd.DataFrame | PathLike"
 StateLike: TypeAlias = "TableLike | Solution | Mapping[str, Any]"

@@ -24,7 +24,7 @@ _GENERATED = re.compile(r"(<!-- generated: (\w+) -->).*?(<!-- end -->)", re.DOTA
 MEMBERS = {
     "AuditResult": "verdict reason failure to_dict",
     "Backtest": "complete summary daily differences repriced headline to_text to_dict",
-    "Case": "name dates notes approximations buses lines units farms",
+    "Case": "name dates notes approximations buses lines units farms tables",
     "Comparison": "conventional robust approximations finding summary by_wind by_sample by_hour "
     "differing_units widest_difference to_dict",
     "Lineup": "finding summary commitments pair approximations to_dict",

@@ -80,7 +80,6 @@ from ruc_core.case.sources import (
 )
 from ruc_core.case.tables import (
     Layout,
-    case_tables,
     lay_out,
     notes_table,
     series_columns,

@@ -11,10 +11,13 @@ from numpy.typing import ArrayLike, NDArray
 from ruc_core.arrays import Flags, Floats, Ints
 from ruc_core.case.clock import LocalClock, Timeline
 from ruc_core.case.elements import Bus, Farm, Fuel, Line, Link, Plant, Store, Unit
+from ruc_core.case.frames import as_frames
 from ruc_core.case.notes import NoteType, approximations_in, type_of
 from ruc_core.case.rules import Constraint, Offer, ReserveProduct, Term
+from ruc_core.case.tables import lay_out
 from ruc_core.case.unit_hours import UnitHours
 from ruc_core.errors import InputError
+from ruc_core.frames import pd
 
 PENALTY_MULTIPLE = 10.0
 
@@ -135,6 +138,13 @@ class Case:
     def approximations(self) -> tuple[str, ...]:
         """The notes that can change the answer. An exact import has none."""
         return approximations_in(self.notes)
+
+    def tables(self) -> "dict[str, pd.DataFrame]":
+        """A copy of the case as the tables of its format. Edit them, and give them to `load_case`.
+
+        A value that only follows from others is blank, and so follows an edit.
+        """
+        return as_frames(lay_out(self), self.settings)
 
     def noted(self, type: NoteType) -> list[str]:
         return [note for note in self.notes if type_of(note) is type]

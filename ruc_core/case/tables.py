@@ -5,19 +5,20 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import MISSING, dataclass, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ruc_core.arrays import Floats
 from ruc_core.case import schema
-from ruc_core.case.case import Case, WindHistory
 from ruc_core.case.clock import STEP_S, Timeline, show_offset
 from ruc_core.case.elements import Unit
 from ruc_core.case.notes import type_of
 from ruc_core.case.rules import Constraint
-from ruc_core.frames import pd
+
+if TYPE_CHECKING:
+    from ruc_core.case.case import Case, WindHistory
 
 _ALWAYS_WRITTEN = ("buses", "lines", "units", "farms")
 
@@ -31,15 +32,7 @@ class Layout:
 
     @property
     def rows(self) -> int:
-        return len(self.columns[0])
-
-
-def case_tables(case: Case) -> dict[str, pd.DataFrame]:
-    """Each table that the case uses, with every default filled in."""
-    return {
-        name: pd.DataFrame(dict(enumerate(table.columns))).set_axis(table.header, axis="columns")
-        for name, table in lay_out(case, brief=False).items()
-    }
+        return len(self.columns[0]) if self.columns else 0
 
 
 def lay_out(case: Case, brief: bool = True) -> dict[str, Layout]:

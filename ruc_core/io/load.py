@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ruc_core.case import Case, check_case, did_you_mean, edit
 from ruc_core.errors import Fault, InputError
@@ -12,6 +13,7 @@ from ruc_core.io.exactness import require_exact
 from ruc_core.io.foreign.renewables import NO_WIND, Names, with_renewables, with_wind_by_name
 from ruc_core.io.foreign.report import Report
 from ruc_core.io.formats import identify, identify_network
+from ruc_core.io.frames import read_frames
 from ruc_core.io.matpower.study import LoadShape, WindFarms, make_study
 from ruc_core.io.native.read import read_case
 from ruc_core.io.native.source import table_of_file
@@ -28,6 +30,8 @@ _RESERVED_NAMES = {
     *("six-bus", "two-corridors", "wind-swing"),
 }
 
+CaseSource = str | os.PathLike[str] | PypsaNetwork | Mapping[str, Any]
+
 
 def bundled_cases() -> tuple[str, ...]:
     """The names of the cases that come with the package."""
@@ -39,8 +43,10 @@ def means_bundled(name: str) -> bool:
     return name in bundled_cases() and (name in _RESERVED_NAMES or not os.path.lexists(name))
 
 
-def load_case(source: str | os.PathLike[str] | PypsaNetwork, *, strict: bool = False) -> Case:
+def load_case(source: CaseSource, *, strict: bool = False) -> Case:
     """A bundled name, a path to anything that can be read or imported, or a `pypsa.Network`.
+
+    It may also be a dict of DataFrames, as `Case.tables()` gives. They pass every check of a file.
 
     Write `./six-bus` for a folder with a bundled case's name. Only `island` and `lost-unit` give
     way to one without that.
@@ -50,7 +56,7 @@ def load_case(source: str | os.PathLike[str] | PypsaNetwork, *, strict: bool = F
 
 
 def import_case(
-    path: str | os.PathLike[str] | PypsaNetwork,
+    path: CaseSource,
     *,
     load_shape: LoadShape | None = None,
     wind: WindFarms | None = None,
@@ -66,19 +72,22 @@ def import_case(
 
     `load_shape`, `wind` and `commitment` make a MATPOWER file into a study.
     """
-    if isinstance(path, str | os.PathLike):
+    tables = path if isinstance(path, Mapping) else None
+    if isinstance(path, Mapping):
+        found, path = None, Path("tables")
+    elif isinstance(path, str | os.PathLike):
         found = identify(path := _locate(path))
     elif is_network(network := path):
         found = identify_network(network, path := Path("network"))
     else:
-        kinds = "a name, a path or a Case, or else a pypsa.Network"
+        kinds = "a name, a path or a Case, or else a dict of tables or a pypsa.Network"
         raise InputError(f"a case is {kinds}, not a {type(path).__name__}")
     is_study = load_shape is not None or wind is not None or commitment
     if is_study and not (found and found[0].takes_study_options):
         cause = "a load shape, wind farms and typical commitment apply only to MATPOWER files"
         raise InputError(Fault(cause, path.name))
     if found is None:
-        case = _read_whole(path)
+        case = _read_whole(path) if tables is None else read_frames(tables)
     else:
         foreign, given = found
         with (report := Report(given.file)).element(""):

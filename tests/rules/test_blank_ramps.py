@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 from ruc_core.case import ReserveProduct, Unit, case_digest
-from ruc_core.case.tables import case_tables
 from ruc_core.io import TableEdit, edit_tables, load_case, write_case
 from ruc_ui.store import codec
 from ruc_ui.store.schema import RECORDS
@@ -52,7 +51,7 @@ def test_the_digest_tells_them_apart_only_where_the_answer_can_differ():
 
 
 def test_a_blank_is_shown_as_one_and_can_be_typed_over():
-    assert case_tables(grid())["units"].ramp_up_mw_per_h.isna().all()
+    assert grid().tables()["units"].ramp_up_mw_per_h.isna().all()
     typed = edit_tables(grid(), [TableEdit("type", "units", 0, "ramp_up_mw_per_h", "60")])
     assert reserve_ramps(typed) == [60, math.inf]
     assert typed.notes == ("Changed ramp_up_mw_per_h of unit Coal from blank to 60.",)

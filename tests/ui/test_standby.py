@@ -7,7 +7,7 @@ from plotly.io.json import to_json_plotly
 from pytest import approx
 
 import ruc_core
-from ruc_core.case import Unit, case_tables
+from ruc_core.case import Unit
 from ruc_core.evaluate import without_unit
 from ruc_core.planning import Mode
 from ruc_core.studies import WORST_FOR_ROBUST, why_live
@@ -227,5 +227,5 @@ def test_an_edited_and_saved_case_keeps_its_quick_start_units():
     case = six_bus().case
     row = [unit.id for unit in case.units].index("City gas")
     changed = edited(case, [{"kind": "remove", "table": "units", "row": row}])
-    units = case_tables(get_case(save_case(changed, "mine")))["units"]
+    units = get_case(save_case(changed, "mine")).tables()["units"]
     assert units.query("quick_start == True")["id"].tolist() == ["Mill gas", "City oil"]

@@ -61,7 +61,7 @@ def as_text(
     """None for a file."""
     if not (hasattr(given, "columns") and hasattr(given, "to_csv")):
         return given if isinstance(given, Pasted) else None
-    frame = _state_frame(given) if table == "state" else _with_hours(given, table, names, findings)
+    frame = _state_frame(given) if table == "state" else with_hours(given, table, names, findings)
     if mark := settings.decimal_mark:
         frame = frame.map(lambda cell: _unambiguous(cell, mark))
     return Pasted(frame.to_csv(index=False), table)
@@ -100,7 +100,7 @@ def _state_frame(frame: Any) -> Any:
     return frame.reset_index()
 
 
-def _with_hours(frame: Any, table: str, names: Collection[str], findings: Findings) -> Any:
+def with_hours(frame: Any, table: str, names: Collection[str], findings: Findings) -> Any:
     """The index becomes the first column, unless a column already says when each row is."""
     index, ids = frame.index, Ids(names)
     clocks = [

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ruc_core.arrays import Floats, Ints
-from ruc_core.case import Findings, Ids, LocalClock, clean, plain, schema
+from ruc_core.case import Findings, Ids, Layout, LocalClock, clean, plain, schema
 from ruc_core.io.clock.columns import ClockHeadings, clock_columns
 from ruc_core.io.clock.read import read_clock
 from ruc_core.io.clock.rows import RowClock
@@ -45,7 +45,7 @@ def read_block(
     """None if the table is absent or has no rows. `ids` are the headers expected to hold MW."""
     if table not in source.files:
         return None
-    if table in source.laid_out:
+    if table in source.laid_out and _is_as_we_write(source.laid_out[table], ids, blanks):
         return _laid_out_block(source, table, local, blanks)
     text = None if source.may_mean_thousands else source.text(table)
     if text and (block := _clean_block(text, source.files[table], ids, local, blanks)):
@@ -54,25 +54,36 @@ def read_block(
     return _typed_block(source, table, sheet, ids, local, blanks) if sheet.rows else None
 
 
+def _is_as_we_write(laid: Layout, ids: Ids, blanks: bool) -> bool:
+    if not laid.rows or laid.header[0] not in ("hour", "time"):
+        return False
+    if isinstance(stamps := laid.columns[0], list) and "" in stamps:
+        return False
+    arrays = (column for column in laid.columns[1:] if isinstance(column, np.ndarray))
+    is_whole = blanks or not any(np.isnan(column).any() for column in arrays)
+    return is_whole and all(map(ids.find, laid.header[1:]))
+
+
 def _laid_out_block(source: Source, table: str, local: LocalClock, blanks: bool) -> Block:
     """Only a column that was typed in, or times with offsets, are a list and need reading."""
-    laid = source.laid_out[table]
+    laid, file = source.laid_out[table], source.files[table]
     (clock_name, *names), (stamps, *columns) = laid.header, laid.columns
     lines = np.arange(len(stamps)) + 1
     if isinstance(stamps, list):
-        sheet = Sheet(table, [clock_name], 0, [[stamp] for stamp in stamps], lines.tolist())
-        clock = read_clock(sheet, clock_columns(sheet), source.times, local)
+        sheet = Sheet(file, [clock_name], 0, [[stamp] for stamp in stamps], lines.tolist())
+        clock = read_clock(sheet, clock_columns(sheet, Ids(())), source.times, local)
+        source.findings.notes += [f"{file}: {note}" for note in clock.notes]
     else:
         seconds = np.asarray(stamps).astype(np.int64)
         clock = RowClock.plain(clock_name, seconds, clock_name == "time", local)
     values = np.empty((len(clock), len(names)))
     for at, (name, column) in enumerate(zip(names, columns, strict=True)):
         if isinstance(column, list):
-            sheet = Sheet(table, [], 0, [], lines.tolist())
+            sheet = Sheet(file, [], 0, [], lines.tolist())
             cells, numbers = _as_numbers(table, column), source.numbers(table)
             column = _read_mw(sheet, name, cells, numbers, blanks, source.findings)
         values[:, at] = column
-    return Block(table, 0, clock, names, values, lines)
+    return Block(file, 0, clock, names, values, lines)
 
 
 def _clean_block(text: str, file: str, ids: Ids, local: LocalClock, blanks: bool) -> Block | None:

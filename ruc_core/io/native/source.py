@@ -1,9 +1,12 @@
 """Find the tables of a case in a folder, a zip or a workbook, and say how they are written."""
 
 from collections import Counter
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
+from typing import Any
+
+import numpy as np
 
 from ruc_core.case import (
     Findings,
@@ -49,7 +52,7 @@ class Source:
         self.dialect = Dialect()
         self.files: dict[str, str] = {}  # what messages call each table
         self.strays: list[str] = []  # the names of files and sheets that are no table of ours
-        self.laid_out: Mapping[str, Layout] = {}  # tables that come from a case, not from a file
+        self.laid_out: Mapping[str, Layout] = {}  # tables that are in memory, not in a file
         self.titles: dict[str, str] = {}  # in a workbook, each table's sheet
         self.twins: list[Fault] = []  # of files or sheets that hold a table a second time
         self._bytes: dict[str, bytes] = {}
@@ -119,10 +122,25 @@ class Source:
         """A case's own tables, in which any cell may have been typed over. Rows count from 1."""
         source = cls(findings)
         source.laid_out, source.files = tables, {name: name for name in tables}
-        for name in tables.keys() & schema.TABLES.keys():
-            rows = [[*map(_as_cell, row)] for row in zip(*tables[name].columns, strict=True)]
-            lines = [*range(1, len(rows) + 1)]
-            source._sheets[name] = Sheet(name, [*tables[name].header], 0, rows, lines)
+        return source
+
+    @classmethod
+    def of_named(
+        cls, given: Mapping[str, Any], lay_out: Callable[[str, Any], Layout], findings: Findings
+    ) -> "Source":
+        """Tables in memory, under names that are matched as those of files are."""
+        source = cls(findings)
+        source._settable = True
+        tables = {}
+        for name, held in given.items():
+            if table := source._claim(_table_named(_stem(name) or name), name, name):
+                tables[table] = Layout((), ())
+                with findings.reading(table):
+                    tables[table] = lay_out(table, held)
+        if not tables:
+            raise InputError("the tables hold no case: that needs at least buses, units and load")
+        source.laid_out = tables
+        source._account_for_strays({name: name for name in source.strays})
         return source
 
     @property
@@ -147,7 +165,11 @@ class Source:
         return decode(self._bytes[table], self.files[table], self.code_page, self._settable)
 
     def sheet(self, table: str, known_headers: Container[str]) -> Sheet:
-        if table not in self._sheets:
+        if table not in self._sheets and table in self.laid_out:
+            # A user's empty row is passed over, as a file's is. One that an edit added is a fault.
+            laid, keep_empty = self.laid_out[table], not self._settable
+            self._sheets[table] = _as_sheet(laid, self.files[table], keep_empty)
+        elif table not in self._sheets:
             if self._book is not None:
                 sheet = self._book.sheet(self.titles[table], known_headers, table)
             else:
@@ -182,7 +204,8 @@ class Source:
     def numbers(self, table: str) -> Numbers:
         """A table's own numbers say what 1,234 means, or else those of tables saved like it."""
         if table in self.laid_out:
-            return Numbers(settable=False)
+            stated = self.dialect.decimal_mark if self._settable else ""
+            return Numbers(lambda: {stated} - {""}, settable=self._settable)
         delimiter = self._sheets[table].delimiter
 
         def marks() -> set[str]:
@@ -269,12 +292,26 @@ class Source:
                 if may_mean(name, [table]) or did_you_mean(plain(name), [table])
             ]
             hint = f"; if it is {quoted(like[0])}, rename that to {table!r}" if like else ""
-            file = f"sheet {table}" if self._book else f"{table}.csv"
+            file = f"sheet {table}" if self._book else table if self.laid_out else f"{table}.csv"
             self.findings.fault(f"the {table} table is missing{why}{hint}", file)
             self.findings.unread.add(table)
 
 
+def _as_sheet(table: Layout, file: str, keep_empty: bool) -> Sheet:
+    sheet = Sheet(file, [*table.header], 0, [], [])
+    for line, values in enumerate(zip(*table.columns, strict=True), start=1):
+        cells = [*map(_as_cell, values)]
+        if keep_empty or any(cell != "" for cell in cells):
+            sheet.rows.append(cells)
+            sheet.lines.append(line)
+    return sheet
+
+
 def _as_cell(value: object) -> Cell:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value != value:  # NaN is a blank
+        return ""
     if isinstance(value, bool | float | str):
         return value
     return "" if value is None else float(value) if isinstance(value, int) else str(value)

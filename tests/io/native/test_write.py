@@ -1,4 +1,3 @@
-import datetime as dt
 import math
 from dataclasses import replace
 
@@ -13,7 +12,6 @@ from ruc_core.case.case import Case, Series, Settings
 from ruc_core.case.checks.whole_case import check_case
 from ruc_core.case.digest import case_digest
 from ruc_core.case.elements import Bus, Farm, Line, Unit
-from ruc_core.case.tables import case_tables
 from ruc_core.errors import InputError
 from ruc_core.io import write_case, write_template
 from ruc_core.io.load import load_case
@@ -107,12 +105,6 @@ def test_the_template_opens_as_a_case_and_explains_every_column(tmp_path):
     assert (case.units, case.notes, case.outages) == (load_case("six-bus").units, (), None)
     assert [cell.value for cell in book["units"][1]] == [c.name for c in schema.UNITS.columns]
     assert all(cell.comment for name in ("units", "lines", "storage") for cell in book[name][1])
-
-
-def test_tables_for_browsing_show_the_defaults():
-    tables = case_tables(EXPECTED)
-    assert tables["lines"].set_index("id").loc["B", "emergency_mw"] == 800
-    assert tables["wind_actual"]["time"][1] == dt.datetime(2021, 3, 14, 10, 30)
 
 
 def test_the_digest_follows_the_data_and_not_the_notes():
