@@ -34,6 +34,7 @@ from ruc_ui.web.lessons import tour_stop
 from ruc_ui.web.settings import Settings
 from ruc_ui.web.shell import components as ui
 from ruc_ui.web.shell.controls import (
+    budget_controls,
     controls,
     folded,
     more_plans,
@@ -50,7 +51,7 @@ _HOUR_MS = 700
 _QUICK_S = 30  # if the conventional plan took longer, other reserves are tried only on request
 _LEAD_IN_H = 6  # how long before a failure its replay begins
 _USUAL_LINEUP = "conventional,dynamic,derated,certified"
-_OF_THE_WIND = [name for name in SET_OPTIONS if name not in SOURCE_OPTIONS]
+_OF_THE_WIND = [name for name in SET_OPTIONS if name not in ("budget", *SOURCE_OPTIONS)]
 _OF_THE_PLANS = ("reserve", "rival", "wind_reserve", "quantile", "n_1")
 _PLACED = ("date", *SET_OPTIONS, *_OF_THE_PLANS, "mode", "route")
 
@@ -113,6 +114,7 @@ def _sidebar(settings: Settings, job: str | None) -> list[Any]:
         turbine_switch(settings),
         more_plans(settings),
         source_controls(settings),
+        budget_controls(settings),
         folded("Method and solver", *wide, side_by_side(*rest)),
         job_panel(ids.PANEL, ui.button("Solve", ids.SOLVE, primary=True), job),
     ]

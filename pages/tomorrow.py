@@ -16,7 +16,13 @@ from ruc_ui.web.cases.uploads import discard_upload, keep_upload, upload_path
 from ruc_ui.web.jobs import queue
 from ruc_ui.web.settings import Settings
 from ruc_ui.web.shell import components as ui
-from ruc_ui.web.shell.controls import controls, folded, operator_controls, source_controls
+from ruc_ui.web.shell.controls import (
+    budget_controls,
+    controls,
+    folded,
+    operator_controls,
+    source_controls,
+)
 from ruc_ui.web.shell.ids import SETTINGS
 from ruc_ui.web.shell.job_panel import job_id, job_news, job_panel
 from ruc_ui.web.shell.page import View, register_page
@@ -61,8 +67,9 @@ def layout(settings: Settings, query: Mapping[str, str]) -> View:
     rest = [name for name in OPTIONS if name not in (*_IN_VIEW, "date", "mode")]
     solve = ui.button("Solve", ids.SOLVE, primary=True)
     sidebar = [
-        *controls(grid, *(name for name in _IN_VIEW if name not in SOURCE_OPTIONS)),
+        *controls(grid, *(name for name in _IN_VIEW if name not in ("budget", *SOURCE_OPTIONS))),
         source_controls(grid),
+        budget_controls(grid),
         folded("Rival and solver", *controls(grid, "rival", *rest), *operator_controls(grid)),
         ui.field("Plan on show", ui.select(ids.SHOWN, _choices(plans, shown), shown)),
         job_panel(ids.PANEL, solve, jobs.job_under_way(grid, browser_id())),

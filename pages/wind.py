@@ -24,7 +24,7 @@ def layout(settings: Settings, _query: Mapping[str, str]) -> View:
     evidence = stack(*sections.evidence_section(sources), id=ids.EVIDENCE)
     main = [stack(id=ids.DAY), dcc.Store(ids.SOURCES, data=sources.names), evidence]
     chosen = controls(settings, "case", "date", "wind_set", "uncertainty", "coverage")
-    return View(main, [*chosen, *controls(settings, *SOURCE_OPTIONS)])
+    return View(main, [*chosen, *controls(settings, *SOURCE_OPTIONS, "budget")])
 
 
 def _sources(settings: Settings) -> DaySources:

@@ -15,6 +15,7 @@ _NUMBERS = {
     "HOURS": "number of hours",
     "MW": "number of MW",
     "N": "whole number",
+    "NUMBER": "number",
 }
 
 
@@ -28,13 +29,17 @@ class Number:
     slider_top: float | None = None
 
     def __str__(self) -> str:
-        return f"a {_NUMBERS[self.placeholder]} from {self.low:,} to {self.high:,}"
+        upper = f"to {self.high:,}" if math.isfinite(self.high) else "up"
+        return f"a {_NUMBERS[self.placeholder]} from {self.low:,} {upper}"
 
     def parse(self, raw: object) -> float | None:
-        try:
-            value = float(str(raw).strip().removesuffix("%"))
+        text = str(raw).strip()
+        try:  # 50% of a plain number could be taken for a half
+            value = float(text if self.placeholder == "NUMBER" else text.removesuffix("%"))
         except ValueError:
-            value = math.nan
+            return None
+        if math.isinf(value):
+            return None
         whole = self.placeholder == "N"
         if not self.low <= value <= self.high or (whole and not value.is_integer()):
             return None

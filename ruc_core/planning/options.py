@@ -1,6 +1,7 @@
 """Every option of a run, declared once. Flags, controls, links, keys and docs come from here."""
 
 import datetime as dt
+import math
 from collections.abc import Collection
 from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
@@ -22,8 +23,8 @@ from ruc_core.uncertainty import DEFAULT_COVERAGE, LEARNED_KINDS, SetKind
 
 # The options that bring in solar and load, and all that shape the set.
 SOURCE_OPTIONS = ("solar_uncertainty", "load_uncertainty", "sources")
-SET_OPTIONS = ("wind_set", "uncertainty", "coverage", *SOURCE_OPTIONS)
-_SELDOM_GIVEN = (*SOURCE_OPTIONS, "co2_price")
+SET_OPTIONS = ("wind_set", "uncertainty", "coverage", "budget", *SOURCE_OPTIONS)
+_SELDOM_GIVEN = (*SOURCE_OPTIONS, "co2_price", "budget")
 
 
 class Mode(StrEnum):
@@ -233,6 +234,13 @@ class Options:
         "CO2 price (per tonne)",
         "Added to the cost of each fuel, for the CO2 that it gives off.",
     )
+    budget: float | None = _option(
+        None,
+        Number(0, math.inf, "NUMBER"),
+        Changes.JUDGING,
+        "Budget of uncertainty (Γ)",
+        "How many farms or other sources may be at their bounds at once. Fractions count.",
+    )
 
     @classmethod
     def parse(cls, **given: object) -> "Options":
@@ -303,7 +311,7 @@ class Options:
         """The values that decide a proven result: the one rule behind every key and every table.
 
         `listed` are the options of the methods used. With `judged`, plans are simulated too.
-        Solar, load and a CO2 price go unmentioned until they are asked for.
+        Solar, load, a budget and a CO2 price go unmentioned until they are asked for.
         """
         always = [Changes.EVERY_PLAN, *[Changes.JUDGING] * judged]
         values = vars(self) | {"coverage": _given(self.coverage, DEFAULT_COVERAGE)}

@@ -30,6 +30,7 @@ from ruc_core.uncertainty import (
     level_set,
     quantile_paths,
     widened,
+    with_budget,
     with_levels,
 )
 
@@ -136,7 +137,8 @@ class Problem:
         """The set's vertices. Farms count as one if they share a bus, a price and every rule."""
         case = self.case
         traits = np.vstack([case.buses_of(case.farms), case.farm_price, *self.limits.farm_traits])
-        return MergedSet(self.wind_set, np.unique(traits.T, axis=0, return_inverse=True)[1].ravel())
+        group = np.unique(traits.T, axis=0, return_inverse=True)[1].ravel()
+        return MergedSet(self.wind_set, group, self.sources.spillable)
 
     def with_sources(self, kinds: Collection[SourceKind]) -> "Problem":
         """The same problem, whose points also have these kinds. The set gives them no room."""
@@ -259,8 +261,8 @@ def build_wind_set(day: Day, options: Options) -> WindSet:
         pca = options.wind_set is SetKind.PCA
         core = learned_set(day, options.coverage, pca, options.named_kinds)
     else:
-        core = level_set(day, options.uncertainty or 0.0)
-    wind_set = with_levels(day, core, options.levels_pct)
+        core = level_set(day, options.uncertainty or 0.0, bound_total=options.budget is None)
+    wind_set = with_budget(with_levels(day, core, options.levels_pct), options.budget)
     if SourceKind.SOLAR in options.levels_pct and SourceKind.SOLAR not in wind_set.kinds:
         return replace(wind_set, label=f"{wind_set.label}; no plant is marked uncertain")
     return wind_set

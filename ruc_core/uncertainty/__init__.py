@@ -1,6 +1,6 @@
 """The wind, solar and load that a plan must be ready for: sets, their vertices and samples."""
 
-from ruc_core.uncertainty.build import explicit_set, level_set, widened, with_levels
+from ruc_core.uncertainty.build import explicit_set, level_set, widened, with_budget, with_levels
 from ruc_core.uncertainty.coverage import (
     CoverageRecord,
     checkable_dates,

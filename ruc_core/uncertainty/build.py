@@ -8,11 +8,14 @@ import numpy as np
 from ruc_core.case import Day, SourceKind
 from ruc_core.errors import InputError
 from ruc_core.uncertainty.day_sources import DaySources
-from ruc_core.uncertainty.wind_set import WindSet
+from ruc_core.uncertainty.wind_set import SAME_POINT_MW, WindSet
 
 
-def level_set(day: Day, level_pct: float) -> WindSet:
-    """Each farm within its level of the forecast, and the total within `system_ratio` of that."""
+def level_set(day: Day, level_pct: float, bound_total: bool = True) -> WindSet:
+    """Each farm within its level of the forecast, and the total within `system_ratio` of that.
+
+    Where a budget is to take the place of that ratio, the total is not bounded.
+    """
     farms, forecast = day.case.farms, day.wind_mw
     levels = [level_pct if farm.uncertainty_pct is None else farm.uncertainty_pct for farm in farms]
     swing = forecast * np.array(levels) / 100
@@ -24,6 +27,8 @@ def level_set(day: Day, level_pct: float) -> WindSet:
     if least < most:
         label = f"±{least:g}% to {label}, by farm"
     high = np.maximum(high, forecast)
+    if not bound_total:
+        return WindSet.of(label, forecast, low, high)
     return WindSet.of(label, forecast, low, high, total - total_swing, total + total_swing)
 
 
@@ -65,6 +70,24 @@ def with_levels(day: Day, core: WindSet, level_pct: Mapping[SourceKind, float]) 
     )
     label = f"{core.label}; {said}" if core.kinds else said
     return replace(wide, label=label, low_mw=low, high_mw=high, spare_mw=sources.spare_mw(high))
+
+
+def with_budget(wind_set: WindSet, budget: float | None) -> WindSet:
+    """The set within a budget, with bounds on each source and on the total that it can reach."""
+    if budget is None:
+        return wind_set
+    wind_set = replace(wind_set, label=f"{wind_set.label}, with a budget of {budget:g}")
+    if budget < 1:  # the same set as that share of each room, with a budget of 1
+        forecast, ends = wind_set.forecast_mw, (wind_set.low_mw, wind_set.high_mw)
+        low, high = (forecast + budget * (end - forecast) for end in ends)
+        spare = None if wind_set.spare_mw is None else wind_set.spare_mw * (high >= ends[1])
+        wind_set = replace(wind_set, low_mw=low, high_mw=high, spare_mw=spare)
+    limited = replace(wind_set, budget=max(budget, 1.0))
+    least, most = limited.range_mw(wind_set.tied)
+    uncertain = (wind_set.high_mw - wind_set.low_mw > SAME_POINT_MW).sum(axis=1).max()
+    # A budget that covers every source limits nothing, and a box is quicker to work with.
+    chosen = limited if uncertain > max(budget, 1.0) else wind_set
+    return replace(chosen, total_low_mw=least, total_high_mw=most)
 
 
 def widened(day: Day, wind_set: WindSet, kinds: Collection[SourceKind]) -> WindSet:

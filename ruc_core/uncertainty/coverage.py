@@ -8,7 +8,7 @@ import numpy as np
 
 from ruc_core.arrays import Floats
 from ruc_core.case import WIND_ALONE, Case, Day, Series, SourceKind, sources_of
-from ruc_core.uncertainty.build import explicit_set, level_set, with_levels
+from ruc_core.uncertainty.build import explicit_set, level_set, with_budget, with_levels
 from ruc_core.uncertainty.day_sources import DaySources
 from ruc_core.uncertainty.history import History
 from ruc_core.uncertainty.learned import FEWEST_DAYS, LearnedWind, kinds_in
@@ -106,6 +106,7 @@ def coverage_records(
     dates: Sequence[dt.date],
     sources: tuple[SourceKind, ...] = WIND_ALONE,
     level_pct: Mapping[SourceKind, float] | None = None,
+    budget: float | None = None,
 ) -> list[CoverageRecord]:
     """One for each kind. Each of the checkable `dates` gets the sets that a plan would have had.
 
@@ -119,9 +120,12 @@ def coverage_records(
             for row, pct in enumerate(asked_pct):
                 if learned and kind in LEARNED_KINDS:
                     core = learned.at(pct, pca=kind is SetKind.PCA)
+                elif kind is SetKind.LEVEL:
+                    core = level_set(day, pct, bound_total=budget is None)
                 else:
-                    core = level_set(day, pct) if kind is SetKind.LEVEL else explicit_set(day)
-                tally[:, row, at] = _tally(day, with_levels(day, core, level_pct or {}))
+                    core = explicit_set(day)
+                wind_set = with_budget(with_levels(day, core, level_pct or {}), budget)
+                tally[:, row, at] = _tally(day, wind_set)
     return [
         CoverageRecord(kind, tuple(dates), tuple(asked_pct), *tally)
         for kind, tally in zip(kinds, tallies, strict=True)

@@ -1,16 +1,23 @@
 """The corners of an hour's wind set, where a convex cost or a flow is at its worst."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from ruc_core.arrays import Flags, Floats
-from ruc_core.uncertainty import polytope
+from ruc_core.uncertainty import budget_vertices, polytope
 from ruc_core.uncertainty.wind_set import SAME_POINT_MW, WindSet
 
 # The vertices double with each farm or other source; past this many they are not listed.
 MAX_LISTED_FARMS = 10
+# With a budget their number depends on its size too, so they are counted.
+MAX_BUDGET_VERTICES = 1_500
 
 
-def can_list(wind_set: WindSet) -> bool:
+def can_list(wind_set: WindSet, lowest_only: Flags | bool = False) -> bool:
+    """Whether `vertices`, asked in the same way, has few enough to give."""
+    if wind_set.budget is not None:
+        return _expected_vertices(wind_set, _flags(wind_set, lowest_only)) <= MAX_BUDGET_VERTICES
     uncertain = wind_set.high_mw - wind_set.low_mw > SAME_POINT_MW
     if wind_set.axes is not None:
         tied = int(uncertain[:, wind_set.tied].sum(axis=1).max())
@@ -27,6 +34,8 @@ def vertices(wind_set: WindSet, hour: int, lowest_only: Flags | bool = False) ->
     More of a source that may be spilled never hurts. `lowest_only` flags such sources, and lets a
     vertex be left out if it lies above another point of the set in them alone.
     """
+    if wind_set.budget is not None:
+        return _budget_vertices(wind_set, hour, _flags(wind_set, lowest_only)).copy()
     spillable = np.broadcast_to(lowest_only, wind_set.tied.shape)
     points = _tied_vertices(wind_set.core, hour, spillable[wind_set.tied])
     if not wind_set.loose:
@@ -36,6 +45,21 @@ def vertices(wind_set: WindSet, hour: int, lowest_only: Flags | bool = False) ->
     for source in np.flatnonzero(~wind_set.tied & ~spillable & (high - low > SAME_POINT_MW)):
         points = np.vstack([points, np.where(np.arange(len(low)) == source, high, points)])
     return _by_total(points)
+
+
+def _flags(wind_set: WindSet, lowest_only: Flags | bool) -> tuple[bool, ...]:
+    return tuple(np.broadcast_to(lowest_only, wind_set.tied.shape).tolist())
+
+
+@lru_cache(maxsize=16)
+def _expected_vertices(wind_set: WindSet, spillable: tuple[bool, ...]) -> float:
+    flags = np.array(spillable)
+    return max(budget_vertices.expected_count(hour, flags) for hour in wind_set.budget_hours)
+
+
+@lru_cache(maxsize=256)
+def _budget_vertices(wind_set: WindSet, hour: int, spillable: tuple[bool, ...]) -> Floats:
+    return _by_total(budget_vertices.vertices(wind_set.budget_hours[hour], np.array(spillable)))
 
 
 def _tied_vertices(wind_set: WindSet, hour: int, spillable: Flags) -> Floats:
@@ -67,15 +91,20 @@ def _by_total(points: Floats) -> Floats:
 
 
 def extreme(wind_set: WindSet, hour: int, weights: Floats) -> Floats:
-    """For each [..., source] row of weights, the vertex that maximises `weights @ point`."""
-    if wind_set.loose:
+    """For each [..., source] row of weights, the vertex that maximises `weights @ point`.
+
+    Where several vertices of a set with a budget tie, it may be a point between them.
+    """
+    if wind_set.loose and wind_set.budget is None:
         ends = np.where(weights > 0, wind_set.high_mw[hour], wind_set.low_mw[hour])
         return wind_set.with_core(extreme(wind_set.core, hour, weights[..., wind_set.tied]), ends)
     if wind_set.axes is not None:
         if not can_list(wind_set):
             return polytope.extreme_by_lp(wind_set, hour, weights)
-        points = polytope.vertices(wind_set, hour, False)
+        points = vertices(wind_set, hour)
         return np.take(points, (weights @ points.T).argmax(axis=-1), axis=0)
+    if wind_set.budget is not None:
+        return wind_set.budget_hours[hour].extreme(weights)
     low, width = wind_set.low_mw[hour], wind_set.high_mw[hour] - wind_set.low_mw[hour]
     wanted = low.sum() + (width * (weights > 0)).sum(axis=-1, keepdims=True)
     extra = np.clip(wanted, wind_set.total_low_mw[hour], wind_set.total_high_mw[hour]) - low.sum()

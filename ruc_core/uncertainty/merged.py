@@ -14,15 +14,20 @@ from ruc_core.uncertainty.wind_set import WindSet
 
 
 class MergedSet:
-    """`group` is the same for farms that are alike. Other sources always stand alone."""
+    """`group` is the same for farms that are alike. Other sources always stand alone.
 
-    def __init__(self, wind_set: WindSet, group: Ints) -> None:
+    `can_list` speaks of the vertices that are left once the `spillable` sources are lowest.
+    """
+
+    def __init__(self, wind_set: WindSet, group: Ints, spillable: Flags | bool = False) -> None:
         self._whole, sources = wind_set, len(wind_set.kinds)
         leader = np.arange(sources)  # for each source, the first of its group
-        if wind_set.axes is None:  # a principal component tells all farms apart
+        # A principal component tells all farms apart. So does a budget, which each spends alone.
+        if wind_set.axes is None and wind_set.budget is None:
             _, first, place = np.unique(group, return_index=True, return_inverse=True)
             leader[: len(group)] = first[place]
         self._leaders, self._merged_into = np.unique(leader, return_inverse=True)
+        self._spillable = np.broadcast_to(spillable, sources)[self._leaders]
         self._merged = wind_set if len(self._leaders) == sources else self._summed()
 
     def _summed(self) -> WindSet:
@@ -38,7 +43,7 @@ class MergedSet:
 
     @property
     def can_list(self) -> bool:
-        return geometry.can_list(self._merged)
+        return geometry.can_list(self._merged, self._spillable)
 
     def vertices(self, hour: int, lowest_only: Flags | bool = False) -> Floats:
         """As `geometry.vertices`. Merged farms each rise by the same share of their room."""

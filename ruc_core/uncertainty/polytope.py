@@ -58,12 +58,17 @@ def extreme_by_lp(wind_set: WindSet, hour: int, weights: Floats) -> Floats:
     wind = program.variables("wind", len(forecast), wind_set.low_mw[hour], wind_set.high_mw[hour])
     directions, low, high = (part[hour] for part in wind_set.shared_bounds)
     program.between("shared_bounds", ((wind - forecast) * directions).sum(-1), low, high)
+    if wind_set.budget is not None:
+        own = wind_set.budget_hours[hour]
+        fall, rise = (program.variables("stray", len(forecast)) for _ in range(2))
+        program.equal("stray", wind - forecast, rise * own.rise_mw - fall * own.fall_mw)
+        program.at_most("budget", (fall + rise).sum(), wind_set.budget)
     lp, found = KeptLp(program), np.zeros(weights.shape)
     for row in np.ndindex(weights.shape[:-1]):
-        program.cost = -weights[row] / (np.abs(weights[row]).max() or 1.0)
+        program.cost[: len(forecast)] = -weights[row] / (np.abs(weights[row]).max() or 1.0)
         if (solution := lp.solve()) is None:
             raise SolverError(f"the wind set of hour {hour + 1} is empty")
-        found[row] = solution.values
+        found[row] = wind.value(solution.values)
     return found
 
 

@@ -1,9 +1,12 @@
 """Single winds that stand for a part of the distribution."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ruc_core.arrays import Floats
 from ruc_core.case import WIND_ALONE, Day
+from ruc_core.uncertainty.geometry import extreme_trajectory
 from ruc_core.uncertainty.history import History
 from ruc_core.uncertainty.learned import FEWEST_DAYS, learned_wind
 from ruc_core.uncertainty.wind_set import WindSet, shared
@@ -17,7 +20,7 @@ def derated_wind(day: Day, wind_set: WindSet, quantile_pct: float | None) -> Flo
     if quantile_pct is not None:
         share = quantile_pct / 100
         learned = learned_wind(day, wind_set.tied_kinds or WIND_ALONE).quantile_mw(share)
-        return wind_set.with_core(learned, _evenly_spread(wind_set, np.array([share]))[0])
+        return wind_set.with_core(learned, _each_alone(wind_set, np.array([share]))[0])
     return _ends(wind_set)[0]
 
 
@@ -30,11 +33,15 @@ def quantile_paths(day: Day, wind_set: WindSet, count: int) -> Floats:
     levels, kinds = (np.arange(count) + 0.5) / count, wind_set.tied_kinds
     if not wind_set.kinds:
         return day.wind_mw[None]
-    spread = _evenly_spread(wind_set, levels)
     if History.before(day, kinds).known.sum() < FEWEST_DAYS * 24:
-        return spread
+        return _evenly_spread(wind_set, levels)
     learned = np.array([learned_wind(day, kinds).quantile_mw(level) for level in levels])
-    return wind_set.with_core(learned, spread)
+    return wind_set.with_core(learned, _each_alone(wind_set, levels))
+
+
+def _each_alone(wind_set: WindSet, levels: Floats) -> Floats:
+    """For the loose sources beside a learned quantile, which knows no budget either."""
+    return _evenly_spread(replace(wind_set, budget=None), levels)
 
 
 def _evenly_spread(wind_set: WindSet, levels: Floats) -> Floats:
@@ -48,6 +55,8 @@ def _ends(wind_set: WindSet) -> tuple[Floats, Floats]:
 
     A vertex has the same total, but which vertex is found depends on the order of the sources.
     """
+    if wind_set.budget is not None:  # shared like that, they would spend more than the budget
+        return _budget_end(wind_set, -1.0), _budget_end(wind_set, 1.0)
     core, forecast = wind_set.core, wind_set.core.forecast_mw
     total = forecast.sum(axis=1)
     fall = shared((total - core.total_low_mw)[:, None], forecast - core.low_mw)
@@ -56,3 +65,12 @@ def _ends(wind_set: WindSet) -> tuple[Floats, Floats]:
         wind_set.with_core(forecast - fall, wind_set.low_mw),
         wind_set.with_core(forecast + rise, wind_set.high_mw),
     )
+
+
+def _budget_end(wind_set: WindSet, way: float) -> Floats:
+    """The sources with the most room that way spend the budget. Equals share equally."""
+    forecast, tied = wind_set.forecast_mw, wind_set.tied
+    error = extreme_trajectory(replace(wind_set, axes=None), way) - forecast
+    room = (wind_set.high_mw if way > 0 else wind_set.low_mw) - forecast
+    equal = np.isclose(room[:, :, None], room[:, None], 1e-12, 1e-9) & (tied[:, None] == tied)
+    return np.asarray(forecast + (equal * error[:, None]).sum(axis=2) / equal.sum(axis=2))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ruc_core.arrays import Flags, Floats
+from ruc_core.uncertainty.budget import HourBudget
 from ruc_core.uncertainty.wind_set import SAME_POINT_MW, WindSet
 
 
@@ -57,8 +58,10 @@ def regions(wind_set: WindSet, hour: int, spillable: Flags) -> list[Region]:
     """Regions of an hour's set that together hold its worst point.
 
     More of a `spillable` source never hurts. So at the worst point they are all at their lower
-    bounds, unless the total is at its own.
+    bounds, unless the total is at its own. With a budget, none has risen unless it is.
     """
+    if wind_set.budget is not None:
+        return _within_budget(wind_set.budget_hours[hour], spillable)
     low, room = wind_set.low_mw[hour], wind_set.high_mw[hour] - wind_set.low_mw[hour]
     directions, least, most = (part[hour] for part in wind_set.shared_bounds)
     at_low = directions @ (low - wind_set.forecast_mw[hour])
@@ -78,6 +81,26 @@ def regions(wind_set: WindSet, hour: int, spillable: Flags) -> list[Region]:
         return [none_raised]
     others_can_reach_it = room @ (tied & ~spillable) > least[0]
     return [lowest_total, none_raised] if others_can_reach_it else [lowest_total]
+
+
+def _within_budget(hour: HourBudget, spillable: Flags) -> list[Region]:
+    """A source has a coordinate for its fall and one for its rise, and their sum is the budget.
+
+    A source that does both spends more than it needs to, and so the point is still in the set.
+    """
+    binding = hour.can_bind.any(axis=0)
+
+    def moving(may_rise: Flags, high: Floats) -> Region:
+        steps_mw = np.vstack([np.diag(-hour.fall_mw), np.diag(hour.rise_mw * may_rise)])
+        steps_mw = steps_mw[steps_mw.any(axis=1)]
+        sums = np.vstack([np.ones(len(steps_mw)), hour.directions[binding] @ steps_mw.T])
+        bounds = np.append(0.0, hour.low[binding]), np.append(hour.budget, high[binding])
+        return Region(hour.forecast_mw, steps_mw, sums, *bounds)
+
+    free = hour.free_to_fall(spillable)
+    if len(hour.directions) > 1 or (free == spillable).all():
+        return [moving(~free, hour.high)]
+    return [moving(~free, hour.low), moving(~spillable, hour.high)]
 
 
 def _knapsack(weights: Floats, sizes: Floats, low: float, high: float) -> Floats:

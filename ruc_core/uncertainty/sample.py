@@ -68,7 +68,10 @@ def sample_winds(
     side = 2 * ndtr(_gaussian_errors(dependence, draws)) - 1
     forecast = wind_set.forecast_mw
     error = side * np.where(side < 0, forecast - wind_set.low_mw, wind_set.high_mw - forecast)
-    return forecast + error * np.where(wind_set.tied, _share_inside(wind_set, error)[..., None], 1)
+    error = error * np.where(wind_set.tied, _share_inside(wind_set, error)[..., None], 1)
+    if (budget := wind_set.budget) is not None:
+        error = error * (budget / np.maximum(wind_set.budget_spent(error), budget))[..., None]
+    return np.asarray(forecast + error)
 
 
 def _gaussian_errors(dependence: Dependence, draws: Floats) -> Floats:

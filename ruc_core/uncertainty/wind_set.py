@@ -8,6 +8,7 @@ import numpy as np
 
 from ruc_core.arrays import Flags, Floats
 from ruc_core.case import SourceKind
+from ruc_core.uncertainty.budget import HourBudget
 
 # Bounds closer than this are one bound.
 SAME_POINT_MW = 1e-7
@@ -31,6 +32,8 @@ class WindSet:
     A `loose` source has only its own bounds, and is no part of the total or of a component.
     The components obey `axis_low_mw ≤ axes @ (point − forecast_mw) ≤ axis_high_mw`. Every hour's
     polytope holds its forecast, and the bounds on the total lie within the sums of the sources'.
+    A `budget` limits how many sources, loose ones too, are at their bounds at once: see
+    `HourBudget`. The set is then no longer a box with cuts, so ask `extreme` and `vertices`.
     """
 
     label: str
@@ -46,6 +49,7 @@ class WindSet:
     loose: tuple[int, ...] = ()
     # Solar this far above `high_mw` counts as inside: all of the extra can be spilled.
     spare_mw: Floats | None = None
+    budget: float | None = None
 
     @classmethod
     def of(
@@ -84,7 +88,7 @@ class WindSet:
 
     @property
     def core(self) -> "WindSet":
-        """The set of the tied sources. The whole is its product with the loose ones' box."""
+        """The set of the tied sources. With no budget, the whole is that × the loose ones' box."""
         return self._core if self.loose else self
 
     @cached_property
@@ -111,7 +115,11 @@ class WindSet:
         return point
 
     def range_mw(self, among: Flags | bool = True) -> tuple[Floats, Floats]:
-        """Each hour's bounds on the sum of some sources, by their own and the total's."""
+        """Each hour's bounds on the sum of some sources, by all but the components' bounds."""
+        if self.budget is not None:
+            weights = np.broadcast_to(among, self.tied.shape) * np.array([[-1.0], [1.0]])
+            ends = np.array([hour.extreme(weights) @ weights[1] for hour in self.budget_hours])
+            return ends[:, 0], ends[:, 1]
         inner, outer = self.tied & among, self.tied & np.logical_not(among)
         loose, low, high = ~self.tied & among, self.low_mw, self.high_mw
         least, most = self.total_low_mw, self.total_high_mw
@@ -140,6 +148,24 @@ class WindSet:
             np.concatenate([high, self.axis_high_mw], axis=1),
         )
 
+    @cached_property
+    def budget_hours(self) -> tuple[HourBudget, ...]:
+        """Each hour of a set that has a budget."""
+        assert self.budget is not None
+        rooms = (self.forecast_mw - self.low_mw, self.high_mw - self.forecast_mw)
+        fall, rise = (np.where(mw > SAME_POINT_MW, mw, 0.0) for mw in rooms)
+        directions, low, high = self.shared_bounds
+        return tuple(
+            HourBudget(mw, fall[at], rise[at], self.budget, directions[at], low[at], high[at])
+            for at, mw in enumerate(self.forecast_mw)
+        )
+
+    def budget_spent(self, error_mw: Floats, tolerance_mw: float = 0.0) -> Floats:
+        """[..., hour]: the sum of the sources' errors, each as a share of its room on that side."""
+        room_mw = np.abs(np.where(error_mw > 0, self.high_mw, self.low_mw) - self.forecast_mw)
+        size_mw = np.maximum(np.abs(error_mw) - tolerance_mw, 0.0)
+        return np.asarray((size_mw / np.maximum(room_mw, SAME_POINT_MW)).sum(axis=-1))
+
     def contains(self, wind_mw: Floats, tolerance_mw: float = 1e-6) -> Flags:
         """For each hour of a [hour, source] trajectory, whether it is in the set."""
 
@@ -151,7 +177,10 @@ class WindSet:
             wind_mw = wind_mw - np.clip(wind_mw - self.high_mw, 0.0, self.spare_mw)
         directions, low, high = self.shared_bounds
         moved = np.einsum("tkf,tf->tk", directions, wind_mw - self.forecast_mw)
-        return within(wind_mw, self.low_mw, self.high_mw) & within(moved, low, high)
+        inside = within(wind_mw, self.low_mw, self.high_mw) & within(moved, low, high)
+        if self.budget is None:
+            return inside
+        return inside & (self.budget_spent(wind_mw - self.forecast_mw, tolerance_mw) <= self.budget)
 
 
 def shared(total_mw: Floats, room_mw: Floats) -> Floats:

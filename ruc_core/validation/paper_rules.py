@@ -61,7 +61,7 @@ def each_limit_alone(problem: Problem, plan: Plan, units: Commitment) -> Iterato
         costs = [_merit_order_cost(problem, plan, units, wind) for wind in _dear_winds(problem)]
         fuel = np.max(costs, axis=0)
         # Where some corners went untried, only an understated cost can be told.
-        tried_all = problem.sources.wind_alone or problem.corners.can_list
+        tried_all = _is_one_box(problem) or problem.corners.can_list
         error = (np.abs(fuel - plan.fuel_cost) if tried_all else fuel - plan.fuel_cost) * balanced
         yield from beyond(Rule.FUEL_COST, error, tolerance=cost_tolerance(fuel))
     overload = np.zeros((len(corners), len(case.lines)))
@@ -84,10 +84,15 @@ def _out_of_range_mw(problem: Problem, plan: Plan, corners: list[Injections]) ->
     return worst
 
 
+def _is_one_box(problem: Problem) -> bool:
+    """Whether only farms move, and no budget ties them."""
+    return problem.sources.wind_alone and problem.wind_set.budget is None
+
+
 def _dear_winds(problem: Problem) -> list[Floats]:
     """Trajectories among which each hour's dearest wind is, with lines ignored."""
     winds = [extreme_trajectory(problem.wind_set, way) for way in (-1.0, 1.0)]
-    if not problem.sources.wind_alone:
+    if not _is_one_box(problem):
         return [*winds, *corner_trajectories(corner_winds(problem))]
     if not (price := column(problem.case.farms, "marginal_cost")).any():
         return winds

@@ -53,7 +53,7 @@ def fixed_record(problem: Problem) -> CoverageRecord | None:
     if (kind := options.wind_set) is None or kind in LEARNED_KINDS:
         return None
     levels = tuple(options.levels_pct.items())
-    return _record(case, kinds, kind, options.uncertainty or 0.0, levels)
+    return _record(case, kinds, kind, options.uncertainty or 0.0, levels, options.budget)
 
 
 @lru_cache(maxsize=16)
@@ -63,11 +63,15 @@ def _record(
     kind: SetKind,
     wind_pct: float,
     levels: tuple[tuple[SourceKind, float], ...],
+    budget: float | None,
 ) -> CoverageRecord | None:
     """It reads the whole history, so every problem with the same set shares one."""
     if not (dates := _dates_with_actuals(case, kinds)):
         return None
-    return uncertainty.coverage_records(case, [kind], [wind_pct], dates, level_pct=dict(levels))[0]
+    (record,) = uncertainty.coverage_records(
+        case, [kind], [wind_pct], dates, level_pct=dict(levels), budget=budget
+    )
+    return record
 
 
 @lru_cache(maxsize=8)

@@ -109,12 +109,12 @@ RECORDS = {
         planning.Options,
         "date uncertainty reserve wind_reserve coverage wind_set n_1 solver gap time_limit "
         "samples scenarios seed mode quantile paths route "
-        "solar_uncertainty load_uncertainty sources co2_price",
+        "solar_uncertainty load_uncertainty sources co2_price budget",
     ),
     "WindSet": Stored(
         WindSet,
         "label forecast_mw low_mw high_mw total_low_mw total_high_mw axes axis_low_mw axis_high_mw "
-        "others loose spare_mw",
+        "others loose spare_mw budget",
     ),
     "Plan": Stored(
         planning.Plan,

@@ -10,8 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from ruc_core.planning import Problem
-from ruc_core.uncertainty import WindSet
+from ruc_core.uncertainty import WindSet, with_budget
 from tests.brute_force import quick_start_oracle
+from tests.brute_force.budget_oracle import budget_points
 from tests.brute_force.oracle import INF, Model, Sum, wind_vertices
 from tests.brute_force.random_grids import as_problem
 
@@ -45,7 +46,7 @@ def groups(grid):
     uncertain = [plant for plant in grid["plants"] if plant.get("uncertain")]
     solar = [[p for p in uncertain if grid["areas"][p["bus"]] == area] for area in areas]
     load = [[bus for bus in grid["load"] if grid["areas"][bus] == area] for area in areas]
-    return [each for each in solar if each], [each for each in load if each]
+    return [each for each in solar if each], [each for each in load if each and grid["load_pct"]]
 
 
 def bounds(grid, hour):
@@ -79,7 +80,10 @@ def net_range(grid, hour):
 
 def points(grid, hour):
     """Every vertex: of the product of the levels or, if `tied`, of the box cut by the net load."""
-    _, low, high = bounds(grid, hour)
+    forecast, low, high = bounds(grid, hour)
+    if "budget" in grid:
+        total = [(signs(grid), *net_range(grid, hour))] if grid["tied"] else []
+        return budget_points(forecast, low, high, grid["budget"], total)
     if not grid["tied"]:
         farms = len(grid["farms"])
         winds = wind_vertices(grid, hour) if farms else [()]
@@ -150,10 +154,11 @@ def posed(grid, **options):
     levels = plain.options.changed(
         solar_uncertainty=grid["solar"], load_uncertainty=grid["load_pct"]
     )
-    problem = Problem.pose(replace(case, buses=buses), levels)
+    case, budget = replace(case, buses=buses), grid.get("budget")
     if not grid["tied"]:
-        return problem
+        return Problem.pose(case, levels.changed(budget=budget))
+    problem = Problem.pose(case, levels)
     own, hours = problem.wind_set, range(grid["hours"])
     totals = np.array([net_range(grid, hour) for hour in hours]).T
     tied = WindSet("tied", own.forecast_mw, own.low_mw, own.high_mw, *totals, others=own.others)
-    return replace(problem, wind_set=tied)
+    return replace(problem, wind_set=with_budget(tied, budget))

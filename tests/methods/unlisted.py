@@ -12,6 +12,7 @@ from ruc_core.uncertainty import geometry
 def by_search():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(geometry, "MAX_LISTED_FARMS", -1)
+        patch.setattr(geometry, "MAX_BUDGET_VERTICES", -1)
         yield patch
 
 

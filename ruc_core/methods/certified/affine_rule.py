@@ -184,7 +184,7 @@ class CertifiedByRule(Certified):
 
 def _followed(problem: Problem) -> WindSet:
     """The points that the rule serves. Any other in the set becomes one by spilling wind."""
-    box = replace(problem.wind_set, axes=None)  # leaving out bounds is safe
+    box = replace(problem.wind_set, axes=None, budget=None)  # leaving out bounds is safe
     is_farm, must_take = problem.sources.are(SourceKind.WIND), problem.case.settings.must_take_wind
     tied = problem.sources.wind_alone and len(_totals(problem)) <= MOST_TIED_TOTALS
     if problem.sources_apart and not tied:

@@ -40,7 +40,13 @@ class LineCuts:
         case, parts, self._island = model.problem.case, sources.parts, island
         here = island[parts.bus]
         self._parts = replace(parts, least=parts.least * here, most=parts.most * here)
-        self._one_total = sources.wind_alone and island.all()  # as (33) and (34) assume
+        # (33) and (34) assume one box of farms, with a bound on its total.
+        self._one_total = sources.wind_alone and island.all() and self._set.budget is None
+        if self._set.axes is not None and self._set.budget is not None and not can_list(self._set):
+            raise InputError(
+                f"a PCA set over {len(sources)} sources with this budget has too many corners for "
+                "the paper's method. Use the learned set without PCA"
+            )
         if self._set.axes is not None and self._set.others and not can_list(self._set.core):
             raise InputError(
                 f"a PCA set over {len(self._set.core.kinds)} sources has too many corners for the "

@@ -23,7 +23,8 @@ class WholePaper(Paper):
             )
         sources = len(case.units) + len(case.stores) + len(case.plants) + len(case.farms)
         sides = 2 * len(self.problem.network.every_limit()[0])
-        points = len(case.farms) + 1 if self.problem.sources.wind_alone else len(case.buses)
+        one_box = self.problem.sources.wind_alone and self.problem.wind_set.budget is None
+        points = len(case.farms) + 1 if one_box else len(case.buses)
         size = len(self.hours) * sides * points * sources**2
         if size > MAX_COEFFICIENTS:
             raise InputError(

@@ -27,7 +27,7 @@ from ruc_ui.web.jobs.worker import Context
 from ruc_ui.web.settings import Settings
 
 _PLANS, _JUDGED = "plans.npz", "judged.npz"
-_SLIDERS = ("uncertainty", "coverage", "reserve", "wind_reserve", "quantile")
+_SLIDERS = ("uncertainty", "coverage", "budget", "reserve", "wind_reserve", "quantile")
 
 
 def start_comparison(settings: Settings, owner: str) -> str:

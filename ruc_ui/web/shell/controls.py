@@ -8,7 +8,7 @@ from typing import Any, cast
 import dash_bootstrap_components as dbc
 from dash import ALL, MATCH, Input, Output, State, callback, dcc, html, no_update
 
-from ruc_core.case import Case
+from ruc_core.case import Case, sources_of
 from ruc_core.errors import RucError
 from ruc_core.methods import BASELINES, CERTIFIED, CHALLENGERS, CONVENTIONAL, METHODS
 from ruc_core.planning import (
@@ -40,7 +40,12 @@ _LABELS = {
     "robust": ("Robust method", "The Method page says what each guarantees."),
     **{name: (option.label, option.help) for name, option in OPTIONS.items()},
 }
-_IF_BLANK = {"quantile": "Blank: the set's lowest wind", "coverage": DEFAULT_COVERAGE}
+_IF_BLANK = {
+    "quantile": "Blank: the set's lowest wind",
+    "coverage": DEFAULT_COVERAGE,
+    "budget": "None",
+}
+_BUDGET_STEP = 0.25
 _METHODS = {"rival": BASELINES, "robust": CHALLENGERS}
 # A link leaves these out.
 _USUAL = {"rival": CONVENTIONAL.name, "robust": CERTIFIED.name}
@@ -72,6 +77,12 @@ def source_controls(settings: Settings) -> html.Details:
     """Folded away while only the wind is uncertain."""
     used = bool(settings.options.levels_pct)
     return folded("Solar and load", *controls(settings, *SOURCE_OPTIONS), is_open=used)
+
+
+def budget_controls(settings: Settings) -> html.Details:
+    """Folded away while there is no budget."""
+    used = settings.options.budget is not None
+    return folded("Budget of uncertainty", *controls(settings, "budget"), is_open=used)
 
 
 def more_plans(settings: Settings) -> html.Details:
@@ -218,11 +229,24 @@ def _number(settings: Settings, name: str) -> dbc.Input | html.Div:
     if values.slider_top is None:
         return ui.number_box(ids.control(name), value, usual)
     value = usual if value is None else value
-    look: dict[str, Any] = {"marks": None, "updatemode": "drag", "allow_direct_input": False}
-    top = max(values.slider_top, math.ceil(value))
-    slider = dcc.Slider(values.low, top, 1, value=value, id=ids.slider(name), **look)
-    span: dict[str, Any] = {"data-low": values.low, "data-high": values.high, "data-top": top}
     box = ui.number_box(ids.control(name), value, usual)
+    return _beside_slider(box, name, value, values.slider_top, step=1)
+
+
+def _budget(settings: Settings, name: str) -> html.Div:
+    """The slider ends at the number of sources, and rests there while the box is blank."""
+    top = max(len(sources_of(settings.case, settings.options.moving_kinds)), 1)
+    value = _value(settings, name)
+    box = ui.number_box(ids.control(name), value, usual_value(settings, name))
+    return _beside_slider(box, name, top if value is None else value, top, _BUDGET_STEP)
+
+
+def _beside_slider(box: dbc.Input, name: str, value: float, top: float, step: float) -> html.Div:
+    values, top = cast(Number, OPTIONS[name].values), max(top, math.ceil(value))
+    look: dict[str, Any] = {"marks": None, "updatemode": "drag", "allow_direct_input": False}
+    slider = dcc.Slider(values.low, top, step, value=value, id=ids.slider(name), **look)
+    high = values.high if math.isfinite(values.high) else "Infinity"  # as JavaScript reads it
+    span: dict[str, Any] = {"data-low": values.low, "data-high": high, "data-top": top}
     return html.Div([slider, box], className="ruc-slider", **span)
 
 
@@ -239,6 +263,7 @@ _BUILDERS: dict[object, Callable[[Settings, str], Any]] = {
     "rival": _method,
     "robust": _method,
     "wind_set": _wind_set,
+    "budget": _budget,
     Choice: _choice,
     Date: _date,
     Number: _number,
