@@ -9,6 +9,8 @@ print(plan.schedule())
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from ruc_core.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from ruc_core.api import (
         audit,
@@ -30,7 +32,6 @@ if TYPE_CHECKING:
     from ruc_core.planning import Progress, Solution, Watcher
     from ruc_core.studies import Backtest, Comparison, Lineup, Scores, Sweep
 
-__version__ = "0.1.0"
 __all__ = [
     "AuditResult",
     "Backtest",

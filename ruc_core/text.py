@@ -64,3 +64,8 @@ def hours(numbers: Iterable[int]) -> str:
     lasts = sorted(hour for hour in given if hour + 1 not in given)
     runs = [str(a) if a == b else f"{a}–{b}" for a, b in zip(firsts, lasts, strict=True)]
     return f"hour{'s' * (len(given) > 1)} {listing(runs)}" if given else "no hour"
+
+
+def labelled(name: str, synthetic: bool) -> str:
+    """A case's name, which says so if its data is made up."""
+    return f"{name} (synthetic)" if synthetic and "synthetic" not in name.lower() else name

@@ -23,17 +23,19 @@ _GENERATED = re.compile(r"(<!-- generated: (\w+) -->).*?(<!-- end -->)", re.DOTA
 # What users are promised of each public class. Its other members serve our own front ends.
 MEMBERS = {
     "AuditResult": "verdict reason failure to_dict",
-    "Backtest": "complete summary daily differences repriced headline to_text to_dict",
+    "Backtest": "complete summary daily output store_energy curtailment differences repriced "
+    "headline to_text to_dict",
     "Case": "name dates notes approximations buses lines units farms tables",
     "Comparison": "conventional robust approximations finding summary by_wind by_sample by_hour "
     "differing_units widest_difference to_dict",
     "Lineup": "finding summary commitments pair approximations to_dict",
     "Progress": "task stage seconds gap_percent done total",
     "Scores": "summary simulation updated_case notes approximations to_dict",
-    "Simulation": "total_cost violation_mwh violations hourly wind output flows prices rules",
+    "Simulation": "total_cost violation_mwh violations hourly wind output store_energy "
+    "curtailment flows prices rules",
     "Solution": "method status objective bound gap_percent seconds notes approximations "
     "violation_mwh violations "
-    "schedule commitment to_dict",
+    "schedule commitment store_energy curtailment to_dict",
     "Sweep": "complete failures headline table to_csv to_dict",
     "Watcher": "on_progress on_plan on_partial cancelled",
 }

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ruc_core.arrays import Flags, Floats, Ints
+from ruc_core.case import schema
 from ruc_core.case.clock import LocalClock, Timeline
 from ruc_core.case.elements import Bus, Farm, Fuel, Line, Link, Plant, Store, Unit
 from ruc_core.case.frames import as_frames
@@ -16,8 +17,10 @@ from ruc_core.case.notes import NoteType, approximations_in, type_of
 from ruc_core.case.rules import Constraint, Offer, ReserveProduct, Term
 from ruc_core.case.tables import lay_out
 from ruc_core.case.unit_hours import UnitHours
+from ruc_core.display import as_html
 from ruc_core.errors import InputError
 from ruc_core.frames import pd
+from ruc_core.text import count, labelled
 
 PENALTY_MULTIPLE = 10.0
 
@@ -130,9 +133,22 @@ class Case:
     def __repr__(self) -> str:
         return f"<Case {self.name!r}: {len(self.buses)} buses, {len(self.units)} units>"
 
+    def _repr_html_(self) -> str:
+        rows = {table.name: len(getattr(self, table.field)) for table in schema.OBJECT_TABLES}
+        sizes = pd.DataFrame([{name: size for name, size in rows.items() if size}], ["rows"])
+        hours = count(len(self.series), "hour")
+        if self.dates:
+            hours += f", from {self.dates[0]} to {self.dates[-1]}"
+        about = self.settings.description, sizes, f"Its series have {hours}."
+        return as_html(self.title, *about, approximations=self.approximations)
+
     @property
     def name(self) -> str:
         return self.settings.name
+
+    @property
+    def title(self) -> str:
+        return labelled(self.name, self.settings.synthetic)
 
     @property
     def approximations(self) -> tuple[str, ...]:

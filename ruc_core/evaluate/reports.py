@@ -8,11 +8,15 @@ from typing import Any
 import numpy as np
 
 from ruc_core.case import Case
+from ruc_core.display import as_html
 from ruc_core.evaluate.calls import Call
 from ruc_core.evaluate.results import Audit, Dispatch
 from ruc_core.evaluate.rules import rule_frame, rule_records
+from ruc_core.evaluate.violation_words import what_gives_way
 from ruc_core.frames import by_hour, pd
-from ruc_core.planning import Problem, Violation
+from ruc_core.planning import Problem, Violation, provenance
+
+_MOST_VIOLATIONS = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,6 +32,16 @@ class Simulation:
 
     def __repr__(self) -> str:
         return f"<Simulation: cost {self.total_cost:,.2f}, violation {self.violation_mwh:,.3f} MWh>"
+
+    def _repr_html_(self) -> str:
+        totals = self.hourly().sum()
+        shown = totals[(totals.round(2) != 0) | totals.index.isin(["total_cost", "violation_mwh"])]
+        return as_html(
+            f"{self._case.title}: simulation",
+            shown.to_frame("total"),
+            *_gave_way(self._problem, self.violations),
+            approximations=self._case.approximations,
+        )
 
     @property
     def total_cost(self) -> float:
@@ -68,6 +82,16 @@ class Simulation:
         """Each unit's MW."""
         return by_hour(self._dispatch.unit_mw, _ids(self._case.units), "unit")
 
+    def store_energy(self) -> pd.DataFrame:
+        """The MWh in each store at the end of the hour."""
+        level_mwh = self._problem.store_level_mwh(self._dispatch.store_mw, self._dispatch.held_mw)
+        return by_hour(level_mwh, _ids(self._case.stores), "store")
+
+    def curtailment(self) -> pd.DataFrame:
+        """The MW that each farm had available and did not give."""
+        unused_mw = np.maximum(self._dispatch.available_wind_mw - self._dispatch.wind_mw, 0.0)
+        return by_hour(unused_mw, _ids(self._case.farms), "farm")
+
     def flows(self) -> pd.DataFrame:
         """Each line's MW, positive from its `from_bus`."""
         return by_hour(self._dispatch.flow_mw, _ids(self._case.lines), "line")
@@ -90,6 +114,15 @@ class AuditResult:
 
     def __repr__(self) -> str:
         return f"<AuditResult {self.verdict}: {self.reason}>"
+
+    def _repr_html_(self) -> str:
+        case, failure = self._problem.case, self._audit.failure
+        return as_html(
+            f"{case.title}: audit against {self.wind_set}",
+            f"{self._audit.verdict.label}. {self.reason}",
+            *_gave_way(self._problem, failure.violations if failure else ()),
+            approximations=case.approximations,
+        )
 
     @property
     def verdict(self) -> str:
@@ -119,7 +152,15 @@ class AuditResult:
         if (failure := self.failure) and not sources.wind_alone:
             others = failure.sources().iloc[:, sources.farms :]
             about["sources_mw"] = others.round(6).to_dict("list")
+        about["provenance"] = provenance(self._problem.case, vars(self._problem.options))
         return self._audit.to_dict() | about
+
+
+def _gave_way(problem: Problem, violations: tuple[Violation, ...]) -> list[str]:
+    lines = list(what_gives_way(problem, violations))
+    if (more := len(lines) - _MOST_VIOLATIONS) > 0:
+        return [*lines[:_MOST_VIOLATIONS], f"And {more:,} more."]
+    return lines
 
 
 def _ids(elements: tuple[Any, ...]) -> list[str]:

@@ -6,6 +6,7 @@ A new kind of rule is listed in `rules_of`, and lifted in `without_rule`. No pag
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -91,6 +92,16 @@ class RuleRecord:
         if math.isinf(self.least_margin):
             return "has no bound in these hours"
         return f"has at least {self.rule.amount(self.least_margin)} to spare"
+
+    def to_dict(self) -> dict[str, Any]:
+        """JSON has no infinity, so a margin is None in an hour without a bound."""
+        margins = self.margin.tolist()
+        return {
+            "id": self.rule.id,
+            "kind": str(self.rule.kind),
+            "margin": [None if math.isinf(room) else round(room, 6) + 0 for room in margins],
+            "shadow_price": self.price.round(9).tolist(),
+        }
 
     def __str__(self) -> str:
         return f"{self.rule.name} {self.state}"

@@ -1,6 +1,7 @@
 """What is asked and what is answered: options, the problem that they pose, and a plan."""
 
 from ruc_core.planning.devices import Devices, Port
+from ruc_core.planning.how_made import provenance
 from ruc_core.planning.injections import Injections
 from ruc_core.planning.limits.constraints import DayLimit, StepConstraint, day_total
 from ruc_core.planning.limits.family import Broken, Keys, LimitFamily, Rows

@@ -4,16 +4,21 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from ruc_core.arrays import Flags, Floats, no_flags, no_floats
 from ruc_core.case import Day, approximations_in, series_columns
+from ruc_core.display import as_html
 from ruc_core.frames import by_hour, pd
+from ruc_core.planning.how_made import provenance
 from ruc_core.planning.options import Options
 from ruc_core.planning.problem import Problem
 from ruc_core.planning.violation import Violation
+
+if TYPE_CHECKING:
+    from ruc_core.evaluate import RuleRecord
 
 
 class MethodName(str):
@@ -107,6 +112,18 @@ class Plan:
         doubt = ", of an approximate import" * bool(self.approximations)
         return f"<Plan {self.method}, {self.status}, objective {self.objective:,.2f}{doubt}>"
 
+    def _repr_html_(self) -> str:
+        case = self.problem.case
+        facts = (
+            f"Status {self.status}. Objective {self.objective:,.2f} {case.settings.currency}, "
+            f"gap {self.gap_percent:.2f}%, violation {self.violation_mwh:,.2f} MWh."
+        )
+        used = {"hours_on": self.on.sum(axis=0), "forecast_mwh": self.mw.sum(axis=0)}
+        units = pd.DataFrame(used, pd.Index(self.unit_ids, name="unit"))
+        running = units[units["hours_on"] > 0].sort_values("forecast_mwh", ascending=False)
+        title = f"{case.title}: {self.method} plan"
+        return as_html(title, facts, running, *self.notes, approximations=self.approximations)
+
     @property
     def approximations(self) -> tuple[str, ...]:
         """What the case's import changed or left out that can change this result."""
@@ -141,8 +158,28 @@ class Plan:
         table = pd.DataFrame({name: by.T.ravel() for name, by in self._by_unit().items()}, index)
         return table if self.standby.any() else table.drop(columns="standby")
 
+    def store_energy(self) -> pd.DataFrame:
+        """The MWh in each store at the end of each hour, if the forecast holds."""
+        level_mwh = self.problem.store_level_mwh(self.store_mw, self.held_mw)
+        return by_hour(level_mwh, self.store_ids, "store")
+
+    def curtailment(self) -> pd.DataFrame:
+        """The MW of each farm's forecast that the plan leaves unused in each hour."""
+        unused_mw = np.maximum(self.problem.forecast.wind_mw - self.wind_mw, 0.0)
+        return by_hour(unused_mw, [farm.id for farm in self.problem.case.farms], "farm")
+
+    def forecast_records(self) -> list[RuleRecord]:
+        """How each rule fares with the plan dispatched at least cost, if the forecast holds."""
+        from ruc_core.evaluate import Simulator, rule_records, rules_of  # it imports this module
+
+        problem = self.problem
+        if not rules_of(problem.case):
+            return []
+        return rule_records(problem.day, Simulator(problem, self).run(problem.sources.forecast_mw))
+
     def to_dict(self) -> dict[str, Any]:
-        """What `ruc solve --json` prints, except `rules`, which is `Simulation.rules`."""
+        """What `ruc solve --json` prints."""
+        rules = [record.to_dict() for record in self.forecast_records()]
         stores = {"mw": self.store_mw, "low_mw": self.store_low_mw, "high_mw": self.store_high_mw}
         if self.store_reserve_mw.any():
             stores["reserve_mw"] = self.store_reserve_mw
@@ -184,6 +221,8 @@ class Plan:
             "steps": [dict(vars(step)) for step in self.steps],
             "notes": [*day.case.notes, *self.notes],
             "approximations": list(self.approximations),
+            **({"rules": rules} if rules else {}),
+            "provenance": provenance(day.case, vars(options)),
         }
 
     def _holders(self) -> dict[str, dict[str, list[float]]]:

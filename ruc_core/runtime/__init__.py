@@ -1,7 +1,6 @@
 """Where a study's tasks run, and the records that let it resume."""
 
 from ruc_core.runtime.execution import Chain, Execution, Task, Workload, execute
-from ruc_core.runtime.fingerprint import code_fingerprint
 from ruc_core.runtime.processes import (
     ONE_THREAD,
     count_cores,

@@ -13,9 +13,9 @@ from pathlib import Path
 
 from ruc_core.case import Case
 from ruc_core.errors import InputError, RucError, SolverError
+from ruc_core.fingerprint import code_fingerprint
 from ruc_core.planning import Progress, Watcher
 from ruc_core.runtime.cluster import DaskPool
-from ruc_core.runtime.fingerprint import code_fingerprint
 from ruc_core.runtime.pools import InlinePool, Pool, ProcessPool, Work
 from ruc_core.runtime.processes import count_cores
 from ruc_core.runtime.records import Record, Records, record_key

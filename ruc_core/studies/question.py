@@ -4,9 +4,10 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 
 from ruc_core.case import Case, case_digest
+from ruc_core.fingerprint import code_fingerprint
 from ruc_core.methods import CONVENTIONAL, METHODS, Method
 from ruc_core.planning import OPTIONS, Mode, Options, Plan, Status
-from ruc_core.runtime import Record, code_fingerprint
+from ruc_core.runtime import Record
 from ruc_core.text import money
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from ruc_core.errors import InputError
 from ruc_ui.cli import arguments
-from ruc_ui.cli.facts import case_facts, span_of, title_of
+from ruc_ui.cli.facts import case_facts, span_of
 from ruc_ui.cli.streams import say_json
 from ruc_ui.cli.tables import say_list, say_table
 
@@ -25,7 +25,7 @@ def run(args: argparse.Namespace) -> None:
     for name in catalogue.case_names():
         try:
             case = catalogue.get_case(name)
-            found[name], titles[name] = case_facts(case), title_of(case)
+            found[name], titles[name] = case_facts(case), case.title
         except InputError as error:
             damaged[name] = str(error.faults[0])
     if args.json:

@@ -7,7 +7,7 @@ import ruc_core
 from ruc_core.case import Case
 from ruc_core.io import BUNDLED, history_settings, means_bundled, write_template
 from ruc_ui.cli import arguments
-from ruc_ui.cli.facts import case_facts, say_case, title_of
+from ruc_ui.cli.facts import case_facts, say_case
 from ruc_ui.cli.output import check_case_output, write_case_output
 from ruc_ui.cli.streams import say, say_json, tell
 
@@ -51,7 +51,7 @@ def run(args: argparse.Namespace) -> None:
     if args.json:
         say_json(case_facts(case))
     else:
-        say(f"{title_of(case)}\n")
+        say(f"{case.title}\n")
         say_case(case)
 
 

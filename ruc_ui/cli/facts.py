@@ -49,11 +49,6 @@ def span_of(facts: dict[str, Any]) -> str:
     return " to ".join(dict.fromkeys([facts["first_date"], facts["last_date"]]))
 
 
-def title_of(case: Case) -> str:
-    unlabelled = case.settings.synthetic and "synthetic" not in case.name.lower()
-    return f"{case.name} (synthetic)" if unlabelled else case.name
-
-
 def say_case(case: Case) -> None:
     facts = case_facts(case)
     sizes = {"units": facts["unit_capacity_mw"], "farms": facts["wind_capacity_mw"]}
@@ -86,7 +81,7 @@ def _patterns(case: Case) -> list[str]:
 def say_heading(problem: Problem, subject: str) -> None:
     day = problem.day
     when = span_text(day) if day.case.settings.horizon_h else day.date
-    say_prose(f"{title_of(problem.case)}{f', {when}' if when else ''}: {subject}")
+    say_prose(f"{problem.case.title}{f', {when}' if when else ''}: {subject}")
     say_approximations(problem.case)
     say()
 

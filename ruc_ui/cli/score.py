@@ -8,7 +8,7 @@ from ruc_core.case import Case
 from ruc_core.evaluate import what_gives_way
 from ruc_core.studies import NOT_FOR_A_SCORE, Scores, learned_from, score_plans
 from ruc_ui.cli import arguments
-from ruc_ui.cli.facts import say_approximations, title_of
+from ruc_ui.cli.facts import say_approximations
 from ruc_ui.cli.output import check_case_output, write_case_output
 from ruc_ui.cli.progress import watching
 from ruc_ui.cli.streams import say, say_json
@@ -57,7 +57,7 @@ def _learned(args: argparse.Namespace, scored: Case) -> Case:
 
 def _say_scores(scores: Scores) -> None:
     case, plans = scores.case, scores.plans
-    say(f"{title_of(case)}, {span_text(case.day())}: scores on the actuals")
+    say(f"{case.title}, {span_text(case.day())}: scores on the actuals")
     say_approximations(case)
     say()
     operator = operator_text(scores.options.mode, (each.plan for each in plans))

@@ -1,9 +1,7 @@
 """`ruc solve`"""
 
 import argparse
-import math
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -20,7 +18,7 @@ from ruc_ui.cli.progress import watching
 from ruc_ui.cli.streams import say, say_json, tell
 from ruc_ui.cli.tables import say_list, say_prose, say_table
 from ruc_ui.report.formats import SCHEDULE_SUFFIXES, schedule_bytes
-from ruc_ui.report.rules import forecast_records, highest_price_text, least_margin_text
+from ruc_ui.report.rules import highest_price_text, least_margin_text
 from ruc_ui.report.wording import STATUSES, operator_text, settings_rows, standby_table
 
 MOST_UNITS, MOST_HOURS, MOST_VIOLATIONS = 80, 48, 30
@@ -60,7 +58,7 @@ def run(args: argparse.Namespace) -> None:
             write_output(args.output, schedule_bytes(plan, args.output.suffix.lower()))
     finally:  # a full disk must not lose the plan
         if args.json:
-            say_json(plan.to_dict() | _rules_json(plan))
+            say_json(plan.to_dict())
         else:
             _say_plan(plan)
 
@@ -138,25 +136,9 @@ def _say_rules(plan: Solution) -> None:
     currency = plan.problem.case.settings.currency
     rows = [
         [each.rule.id, by_hour(each), least_margin_text(each), highest_price_text(each, currency)]
-        for each in forecast_records(plan)
+        for each in plan.forecast_records()
     ]
     if rows:
         say("\nThe grid's own rules, if the forecast holds")
         header = ["Rule", "Binds (=), missed (!)", "Least margin", "Highest shadow price"]
         say_table(rows, "<<>>", header)
-
-
-def _rules_json(plan: Solution) -> dict[str, Any]:
-    """JSON has no infinity, so a margin is None in an hour without a bound."""
-    rules = [
-        {
-            "id": record.rule.id,
-            "kind": str(record.rule.kind),
-            "margin": [
-                None if math.isinf(room) else round(room, 6) + 0 for room in record.margin.tolist()
-            ],
-            "shadow_price": record.price.round(9).tolist(),
-        }
-        for record in forecast_records(plan)
-    ]
-    return {"rules": rules} if rules else {}

@@ -3,7 +3,7 @@
 import math
 
 from ruc_core import text
-from ruc_core.evaluate import Rule, RuleRecord, Simulator, missed_rules, rule_records, rules_of
+from ruc_core.evaluate import Rule, RuleRecord, missed_rules, rule_records
 from ruc_core.methods import METHODS
 from ruc_core.planning import Plan, Status
 from ruc_core.studies import FORECAST, WORST, Compared, Comparison, TextTable
@@ -17,14 +17,6 @@ MEANING = (
     "has none."
 )
 _MOST_NAMED = 3
-
-
-def forecast_records(plan: Plan) -> list[RuleRecord]:
-    """With the plan dispatched at least cost, if the forecast holds."""
-    problem = plan.problem
-    if not rules_of(problem.case):
-        return []
-    return rule_records(problem.day, Simulator(problem, plan).run(problem.sources.forecast_mw))
 
 
 def records_of(comparison: Compared, wind: str) -> list[tuple[RuleRecord, ...]]:

@@ -7,7 +7,6 @@ from ruc_core.evaluate import rule_frame
 from ruc_core.planning import Plan
 from ruc_core.validation import Commitment
 from ruc_ui.report import wording
-from ruc_ui.report.rules import forecast_records
 
 START, STOP, STANDBY = "start", "stop", "standby"
 
@@ -22,7 +21,7 @@ def schedule_tables(plan: Plan) -> dict[str, pd.DataFrame]:
     }
     if plan.store_ids:
         tables["storage"] = store_schedule(plan)
-    if records := forecast_records(plan):
+    if records := plan.forecast_records():
         tables["rules"] = _timed(rule_frame(records).reset_index(), plan)
     return tables
 

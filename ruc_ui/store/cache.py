@@ -4,8 +4,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ruc_core.fingerprint import code_fingerprint
 from ruc_core.planning import Options
-from ruc_core.runtime import code_fingerprint, record_key
+from ruc_core.runtime import record_key
 from ruc_ui.store import codec
 from ruc_ui.store.files import home, write_stored
 from ruc_ui.store.info import options_text

@@ -1,7 +1,7 @@
 """The backtests of docs/results/backtest.md, as `benchmarks.backtest_study` last stored them."""
 
 import functools
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from ruc_core.runtime import read_versioned, write_versioned
@@ -39,6 +39,7 @@ def published() -> dict[str, Published]:
 
 def publish(path: Path, name: str, world: Published) -> None:
     """Store one world beside the others, without what only the machine that solved it can use."""
+    world = replace(world, result=replace(world.result, hours=None))
     worlds = {other: asdict(each) for other, each in (read_published(path) | {name: world}).items()}
     worlds[name]["result"]["rows"] = [
         {

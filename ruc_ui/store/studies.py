@@ -128,7 +128,9 @@ def list_studies() -> list[Saved]:
 def save_study(study: Saved) -> None:
     created = study.created or dt.datetime.now(dt.UTC).isoformat(timespec="microseconds")
     stored = {"query": study.query, "form": study.form, "name": study.name, "created": created}
-    write_versioned(_path(study.page, study.key), stored | {"result": asdict(study.result)})
+    result = study.result
+    kept = replace(result, hours=None) if isinstance(result, Backtest) else result
+    write_versioned(_path(study.page, study.key), stored | {"result": asdict(kept)})
 
 
 def rename_study(study: Saved, name: object) -> None:

@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 import ruc_core
+from ruc_core import fingerprint
 from ruc_core.errors import InputError
 from ruc_core.io import BUNDLED
-from ruc_core.runtime import fingerprint
 
 PACKAGE = Path(ruc_core.__file__).parent
 SWEEP = """

@@ -10,11 +10,12 @@ import numpy as np
 
 from ruc_core.arrays import Flags, Floats
 from ruc_core.case import Case, Day, SourceKind, schema
-from ruc_core.evaluate import Dispatch, Outcome, Simulator, calls_in, worst_hours
+from ruc_core.evaluate import Dispatch, Outcome, Simulation, Simulator, calls_in, worst_hours
 from ruc_core.planning import Problem, Watcher
 from ruc_core.runtime import Record
 from ruc_core.solver import solve_problem
 from ruc_core.studies.backtest.handover import State, with_targets_in_reach
+from ruc_core.studies.backtest.hours import hours_record
 from ruc_core.studies.backtest.policy import Policy
 from ruc_core.studies.question import how_solved
 from ruc_core.uncertainty import DaySources
@@ -83,6 +84,7 @@ def play_day(
     run = dispatch.unit_mw[own], dispatch.store_mw[own], problem.day.inflow_mw[own]
     midnight = State.after(known, on, *run, problem.store_room_mwh(dispatch.held_mw)[own])
     parts = {"totals": totals, "detail": asdict(detail), "state": asdict(midnight)}
+    parts["hours"] = hours_record(Simulation(problem, dispatch), own.stop)
     return parts | how_solved(policy.options, plan)
 
 

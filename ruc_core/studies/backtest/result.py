@@ -8,16 +8,19 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from ruc_core.display import as_html
 from ruc_core.errors import InputError
 from ruc_core.evaluate import PENALTY_COSTS, RUNNING_COSTS, VIOLATIONS
 from ruc_core.frames import pd
 from ruc_core.methods import RIVALS
 from ruc_core.planning import Mode, Status
 from ruc_core.runtime import Record
+from ruc_core.studies.backtest.hours import Hours
 from ruc_core.studies.backtest.policy import FORESIGHT
 from ruc_core.studies.backtest.wording import headline, report
 from ruc_core.studies.difference import CostDifference
 from ruc_core.studies.intervals import Estimate, ratio_estimate
+from ruc_core.text import count, labelled
 
 PENALTY_FACTORS = (1 / 3, 1.0, 3.0)
 _SUMMED = [
@@ -49,9 +52,17 @@ class Backtest:
     absent: Sequence[str] = ("constraint_cost", "co2_t")
     co2_price: float = 0.0  # per tonne
     repeats_one_day: bool = False  # the case's only day, under the winds of its history
+    provenance: Record | None = None  # older results lack it
+    hours: Hours | None = None  # too large to be stored with the rest
 
     def __repr__(self) -> str:
         return f"<Backtest of {self.case_name!r}: {self.days} days, {len(self.policies)} policies>"
+
+    def _repr_html_(self) -> str:
+        title = f"{labelled(self.case_name, self.synthetic)}: backtest of {count(self.days, 'day')}"
+        shown = ["total_cost", "penalty_cost", "violation_mwh", "spilled_mwh", "days_unproven"]
+        table = self.summary()[shown]
+        return as_html(title, self.headline(), table, approximations=self.approximations)
 
     @property
     def days(self) -> int:
@@ -96,6 +107,23 @@ class Backtest:
     def daily(self) -> pd.DataFrame:
         """One row for each policy and day."""
         return self._daily.copy()
+
+    def output(self) -> pd.DataFrame:
+        """Each unit's MW, with a row for each policy, date and hour (from 1)."""
+        return self._by_hour("output")
+
+    def store_energy(self) -> pd.DataFrame:
+        """The MWh in each store at the end of each hour, in the rows of `output`."""
+        return self._by_hour("store_energy")
+
+    def curtailment(self) -> pd.DataFrame:
+        """The MW that each farm had available and did not give, in the rows of `output`."""
+        return self._by_hour("curtailment")
+
+    def _by_hour(self, name: str) -> pd.DataFrame:
+        if self.hours is None:
+            raise InputError("a stored backtest has only daily totals; run it again for its hours")
+        return self.hours.table(name, list(zip(self._daily.policy, self._daily.date, strict=True)))
 
     def by_day(self, column: str) -> pd.DataFrame:
         """One column of `daily`, with a row for each date and a column for each policy."""
@@ -183,6 +211,7 @@ class Backtest:
             "policies": json.loads(self.summary().to_json(orient="index")),
             "differences": json.loads(self.differences().to_json(orient="index")),
             "daily": json.loads(self._daily.to_json(orient="records")),
+            "provenance": self.provenance,
         }
 
     @property

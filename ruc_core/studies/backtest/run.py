@@ -8,10 +8,11 @@ from functools import partial
 
 from ruc_core.case import WIND_ALONE, Case, SourceKind, sources_of
 from ruc_core.errors import InputError, NoPlanError, RucError, SolverError
-from ruc_core.planning import UNWATCHED, Options, Problem, Watcher
+from ruc_core.planning import UNWATCHED, Options, Problem, Watcher, provenance
 from ruc_core.runtime import Chain, Execution, Record, Task, Workload, execute
 from ruc_core.studies.backtest.day import play_day
 from ruc_core.studies.backtest.handover import State
+from ruc_core.studies.backtest.hours import Hours
 from ruc_core.studies.backtest.policy import EXAMPLES, Policy
 from ruc_core.studies.backtest.replay import actual_kind, backtest_dates, replayed, why_no_backtest
 from ruc_core.studies.backtest.result import Backtest
@@ -87,6 +88,14 @@ def run_backtest(
     planners = [rule for rule in rules if not rule.foresight] or rules
     plans = [(rule.method, rule.options) for rule in planners]
     assumptions = assumptions_of(given, plans, but=_SAID_BY_POLICIES)
+    hours = Hours.of(case)
+    made = provenance(
+        given,
+        vars(replace(options.for_case(case), date=None, mode=rules[0].options.mode)),
+        policies=[rule.name for rule in rules],
+        stretches=[(period.first, period.last) for period in periods],
+        look_ahead_h=int(look_ahead_h),
+    )
 
     def so_far() -> Backtest:
         return Backtest(
@@ -105,6 +114,8 @@ def run_backtest(
             absent=_absent(case),
             co2_price=co2_price(case, options),
             repeats_one_day=case is not given,
+            provenance=made,
+            hours=hours,
         )
 
     def chain(policy: Policy, period: Stretch) -> Chain:
@@ -118,6 +129,7 @@ def run_backtest(
                 return
             state = State(**answer["state"])
             row = {"policy": policy.name, "date": date.isoformat(), "week": week_of[date]}
+            hours.add(policy.name, date.isoformat(), answer["hours"])
             played.setdefault(date, []).append({**row, **answer["totals"], "record": task.key})
             if watcher.on_partial and len(played[date]) == len(rules):
                 watcher.on_partial(so_far())

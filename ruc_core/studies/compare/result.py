@@ -11,11 +11,12 @@ import numpy as np
 
 from ruc_core import text
 from ruc_core.arrays import Floats
+from ruc_core.display import as_html
 from ruc_core.errors import InputError
 from ruc_core.evaluate import Audit, Call, Dispatch, Outcome
 from ruc_core.frames import pd
 from ruc_core.methods import METHODS
-from ruc_core.planning import Plan, Problem
+from ruc_core.planning import Plan, Problem, provenance
 from ruc_core.studies.compare.finding import finding
 from ruc_core.studies.compare.stages import Stage, stages_cut_short, what_was_cut_short
 from ruc_core.studies.compare.winds import ACTUAL, FORECAST, MEAN, WORST
@@ -24,7 +25,7 @@ from ruc_core.studies.difference import CostDifference
 _SUMMARY_MWH = ("unserved_mwh", "overload_mwh", "surplus_mwh", "reserve_short_mwh", "spilled_mwh")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Judged:
     """A plan with what each wind did to it. `worst` names its dearest wind from the set."""
 
@@ -33,6 +34,9 @@ class Judged:
     samples: tuple[Outcome, ...]
     worst: str
     audit: Audit
+
+    def __repr__(self) -> str:
+        return f"<Judged {self.plan.method} plan: {self.audit.verdict}, cost {self.cost():,.2f}>"
 
     @property
     def winds(self) -> tuple[str, ...]:
@@ -93,6 +97,10 @@ class Compared(ABC):
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.finding()}>"
 
+    def _repr_html_(self) -> str:
+        title = f"{self.problem.case.title}: {text.listing(self.names, len(self.names))} plans"
+        return as_html(title, self.finding(), self.summary(), approximations=self.approximations)
+
     @property
     @abstractmethod
     def sides(self) -> Mapping[str, Judged]:
@@ -105,6 +113,9 @@ class Compared(ABC):
 
     @abstractmethod
     def finding(self) -> str: ...
+
+    @abstractmethod
+    def summary(self) -> pd.DataFrame: ...
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]: ...
@@ -185,6 +196,7 @@ class Compared(ABC):
             "cut_short": [str(stage) for stage in self.cut_short],
             "tightened": self.tightened,
             "approximations": list(self.approximations),
+            "provenance": provenance(problem.case, vars(problem.options)),
         }
 
 

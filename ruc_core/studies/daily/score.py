@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ruc_core.case import Case, SourceKind, sources_of
+from ruc_core.case import Case, SourceKind, case_digest, sources_of
+from ruc_core.display import as_html
 from ruc_core.errors import InputError
 from ruc_core.evaluate import Dispatch, Simulation, Simulator, total_cost
 from ruc_core.frames import pd
-from ruc_core.planning import Mode, Options, Plan, Problem
+from ruc_core.planning import Mode, Options, Plan, Problem, provenance
 from ruc_core.studies.daily.history import learned_from
 from ruc_core.text import listing
 
@@ -75,6 +76,11 @@ class Scores:
         costs = [f"{each.name} cost {total_cost(each.score.real):,.2f}" for each in self.plans]
         return f"<Scores: {listing(costs, 6)}>"
 
+    def _repr_html_(self) -> str:
+        shown = ["method", "forecast_cost", "total_cost", "penalty_cost", "violation_mwh"]
+        title, table = f"{self.grid.title}: scores on the actuals", self.summary()[shown]
+        return as_html(title, table, *self.notes, approximations=self.approximations)
+
     @property
     def notes(self) -> tuple[str, ...]:
         """Where the actuals came from, and which sources they cover."""
@@ -119,4 +125,9 @@ class Scores:
             "plans": plans,
             "notes": list(self.notes),
             "approximations": list(self.approximations),
+            "provenance": provenance(
+                self.grid,
+                vars(self.options.for_case(self.case)),
+                actuals_fingerprint=case_digest(self.case),
+            ),
         }

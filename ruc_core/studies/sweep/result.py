@@ -7,12 +7,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ruc_core.display import as_html
 from ruc_core.frames import pd
 from ruc_core.runtime import Record
+from ruc_core.studies.sweep.points import AXES
 from ruc_core.studies.sweep.rows import statistics
 from ruc_core.studies.sweep.wording import sweep_answer
+from ruc_core.text import labelled
 
 _NOT_COLUMNS = ("on", "sampled", "certain", "battery_bus")
+_SHOWN = ("status", "objective", "gap_percent", "mean_cost", "mean_violation_mwh")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,9 +32,18 @@ class Sweep:
     approximations: Sequence[str] = ()  # of the case's import
     assumptions: Sequence[Sequence[str]] = ()  # a label and a text each
     unit_ids: Sequence[str] = ()  # in the order of a row's `on`. Older results lack them
+    provenance: Record | None = None  # older results lack it
 
     def __repr__(self) -> str:
         return f"<Sweep of {self.case_name!r}: {len(self.rows)} of {self.points_asked} points>"
+
+    def _repr_html_(self) -> str:
+        table = self.table()
+        varies = [name for name in table if name in AXES and table[name].nunique(False) > 1]
+        shown = table.filter(["method", *varies, *_SHOWN])
+        parts = self.headline(), shown, *self.failures
+        title = f"{labelled(self.case_name, self.synthetic)}: sweep"
+        return as_html(title, *parts, approximations=self.approximations)
 
     @property
     def complete(self) -> bool:
@@ -70,4 +83,5 @@ class Sweep:
             "headline": self.headline(),
             "points": json.loads(self.table().to_json(orient="records")),
             "failures": list(self.failures),
+            "provenance": self.provenance,
         }

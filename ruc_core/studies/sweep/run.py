@@ -1,7 +1,7 @@
 """A sweep: solve each plan of a grid once, and judge it on sampled winds."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -10,6 +10,7 @@ from ruc_core.errors import InputError, NoPlanError, SolverError
 from ruc_core.evaluate import Call, Simulator, audit_plan
 from ruc_core.methods import Method
 from ruc_core.planning import (
+    OPTIONS,
     SET_OPTIONS,
     UNWATCHED,
     Mode,
@@ -19,6 +20,7 @@ from ruc_core.planning import (
     Watcher,
     build_wind_set,
     or_after,
+    provenance,
 )
 from ruc_core.runtime import Chain, Execution, Record, Task, Workload, execute
 from ruc_core.solver import solve_problem
@@ -60,6 +62,7 @@ def run_sweep(
     assumptions = assumptions_of(case, [(point.method, point.options) for point in points])
     assumptions += (("Sampled winds", f"{points[0].winds.samples:,}, seed {points[0].winds.seed}"),)
     settings = {point: settings_of(point) for point in points}
+    made = _provenance(case, points)
 
     def so_far() -> Sweep:
         return Sweep(
@@ -72,6 +75,7 @@ def run_sweep(
             approximations=case.approximations,
             assumptions=assumptions,
             unit_ids=tuple(unit.id for unit in case.units),
+            provenance=made,
         )
 
     def chain(sharing: list[Point]) -> Chain:
@@ -97,6 +101,33 @@ def check_sweep(case: Case, points: Sequence[Point]) -> None:
     wanted = (options for point in points for options in (point.options, point.winds))
     for options in {(each.date, each.wind_set, each.quantile): each for each in wanted}.values():
         Problem.pose(case, options)
+
+
+def _provenance(case: Case, points: Sequence[Point]) -> Record:
+    """An option has its value, a list if the points differ in it, or None if none uses it."""
+    sampling = ("samples", "seed")
+    used = [
+        point.options.relevant([*point.method.options, "mode", "time_limit"])
+        | {name: getattr(point.winds, name) for name in sampling}
+        for point in points
+    ]
+    sets = [point.winds.relevant(SET_OPTIONS) for point in points]
+    sizes = [point.grid.settings() for point in points]
+    return provenance(
+        case,
+        _values_of(OPTIONS, used),
+        methods=list(dict.fromkeys(str(point.method) for point in points)),
+        judged_on=_values_of(SET_OPTIONS, sets),
+        **_values_of(dict.fromkeys(name for size in sizes for name in size), sizes),
+    )
+
+
+def _values_of(names: Iterable[str], settings: Sequence[Record]) -> Record:
+    found: Record = {}
+    for name in names:
+        values = list(dict.fromkeys(each[name] for each in settings if name in each))
+        found[name] = values if len(values) > 1 else next(iter(values), None)
+    return found
 
 
 def _task(about: Record, sharing: list[Point]) -> Task:

@@ -18,7 +18,7 @@ def _source_digest(package: Path) -> str:
 
 
 # Read on import: later, the files may no longer be the code that is running.
-_SOURCE = _source_digest(Path(__file__).parents[1])
+_SOURCE = _source_digest(Path(__file__).parent)
 
 
 @cache
