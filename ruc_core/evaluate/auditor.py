@@ -10,12 +10,12 @@ from ruc_core.errors import NoPlanError
 from ruc_core.evaluate.results import Audit, Dispatch, Verdict
 from ruc_core.evaluate.simulator import Simulator
 from ruc_core.evaluate.violation_words import hour_text
-from ruc_core.evaluate.worst import some_corners, swings, worst_dispatch
+from ruc_core.evaluate.worst import worst_dispatch
 from ruc_core.methods import CERTIFIED, HEDGED, METHODS
 from ruc_core.planning import Mode, Plan, Problem, Violation, ViolationKind, Watcher
 from ruc_core.solver import solve_problem
 from ruc_core.uncertainty import extreme_trajectory
-from ruc_core.validation import hours_that_may_burn
+from ruc_core.validation import hours_that_may_burn, some_corners, swings
 
 FAILURE_MWH = 1e-3  # less than this is a solver's rounding
 _HOURS_PROBED = 6

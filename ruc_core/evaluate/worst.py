@@ -7,32 +7,15 @@ import numpy as np
 from ruc_core.arrays import Floats
 from ruc_core.evaluate.results import Dispatch
 from ruc_core.evaluate.simulator import Simulator
-from ruc_core.planning import Mode, Problem
+from ruc_core.planning import Mode
 from ruc_core.uncertainty import extreme_trajectory
-from ruc_core.validation import corner_trajectories, corner_winds
+from ruc_core.validation import some_corners, swings
 
-_CORNERS_TRIED = 8
 _CLIMBS = 4
 
 
 def total_cost(dispatch: Dispatch) -> float:
     return float(dispatch.outcome.total_cost.sum())
-
-
-def swings(problem: Problem) -> list[Floats]:
-    """The lowest and the highest wind in turn, starting with each."""
-    turn = np.where(np.arange(problem.day.hours) % 2, 1.0, -1.0)[:, None]
-    return [extreme_trajectory(problem.wind_set, way) for way in (turn, -turn)]
-
-
-def some_corners(problem: Problem) -> Floats:
-    """[k, hour, source] vertex trajectories: all of them, or a seeded choice if there are many."""
-    every = corner_trajectories(corner_winds(problem))
-    if len(every) <= _CORNERS_TRIED:
-        return every
-    rng = np.random.default_rng(problem.options.seed)
-    between = rng.choice(np.arange(1, len(every) - 1), _CORNERS_TRIED - 2, replace=False)
-    return every[[0, *sorted(between), -1]]
 
 
 def worst_dispatch(

@@ -1,7 +1,7 @@
 """The families of constraints that the methods' models are made of."""
 
 from ruc_core.formulation.capacity_cuts import add_capacity_cuts
-from ruc_core.formulation.dispatches import Dispatches, most_slack
+from ruc_core.formulation.dispatches import Dispatches, MovableDispatches, most_slack
 from ruc_core.formulation.fleet import Fleet
 from ruc_core.formulation.fuel import add_compact_generation, add_generation
 from ruc_core.formulation.limit_rows import SOLVER_TOLERANCE_MW, LimitRows

@@ -1,6 +1,7 @@
 """Serving the load: each island's balance (5), and the limits of the lines (6) and the rules."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -203,6 +204,13 @@ class Dispatches:
             for violation in rows.violations(solution, state):
                 found[violation.hour - 1].append(violation)
         return found
+
+
+class MovableDispatches(Dispatches):
+    """Those that can be offered any point of the set."""
+
+    def __init__(self, *args: Any, elastic: bool) -> None:
+        super().__init__(*args, elastic=elastic, movable=True)
 
 
 def most_slack(problem: Problem, fleet: Fleet, at: Injections) -> tuple[Floats, Floats]:

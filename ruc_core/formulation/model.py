@@ -2,7 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -41,6 +42,8 @@ class Operation:
     fuel_cost: Floats
     worst_wind_mw: Floats
     violations: list[Violation]
+    # The model and solution with the schedule's ranges and reserves, if they are not the method's.
+    schedule: "tuple[Model, Floats] | None" = None
 
 
 @dataclass(frozen=True)
@@ -249,9 +252,39 @@ class Model(ABC):
         on = self.commitment.on if hours is None else self.commitment.on[hours]
         return above_minimum + on * self.fleet.min_mw
 
-    def add_stores(self, holdings: Holdings, wide: bool) -> StoreRanges:
-        self.store_ranges.append(add_store_ranges(self.program, self.problem, holdings, wide))
-        return self.store_ranges[-1]
+    def add_stores(self, holdings: Holdings, wide: bool, final_energy: bool = True) -> StoreRanges:
+        stores = add_store_ranges(self.program, self.problem, holdings, wide, final_energy)
+        self.store_ranges.append(stores)
+        return stores
+
+    def stop_burning(self, solution: Floats, directed: list[StoreRanges]) -> bool:
+        """Hold each store and cable that burns energy to one direction. False if none does.
+
+        The stores in `directed` are held already. Those that it holds are added to that list.
+        """
+        overfilled = [
+            stores
+            for stores in self.store_ranges
+            if stores not in directed and stores.overfilled(self.problem, solution)
+        ]
+        for stores in overfilled:
+            stores.fix_directions(self.program, self.problem.case, solution)
+        directed += overfilled
+        burning = [dispatches.cables.stop_burning(solution) for dispatches in self.blocks]
+        return bool(overfilled) or any(burning)
+
+    @contextmanager
+    def trial(self) -> Iterator[None]:
+        """`Program.trial`, which also frees the directions of the stores and cables added in it."""
+        stores, blocks = len(self.store_ranges), len(self.blocks)
+        try:
+            with self.program.trial():
+                yield
+        finally:
+            for added in self.store_ranges[stores:]:
+                added.release(self.program, self.problem.case)
+            for dispatches in self.blocks[blocks:]:
+                dispatches.cables.release()
 
     def slack(self, name: str, weight: float = 1.0) -> Linear:
         """A violation for each hour, which is zero unless the model is elastic."""

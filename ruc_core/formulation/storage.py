@@ -51,15 +51,29 @@ class StoreRanges:
     ) -> None:
         """Account each hour at the efficiency of its direction in `solution`.
 
+        A solution that is older than these stores says nothing about them.
+        """
+        if self.taken.column.max(initial=0) < len(solution):
+            # Unless wind must be taken, `low` has little reason to stay below the output.
+            guide = self.low if exact or case.settings.must_take_wind else self.output
+            self.follow(program, case, guide.value(solution))
+
+    def follow(self, program: Program, case: Case, net_mw: Floats) -> None:
+        """Account each hour at the efficiency of the direction of this [hour, store] output.
+
         `low` may still change sign: that only overstates the stored energy, which is safe.
         """
-        # Unless wind must be taken, `low` has little reason to stay below the output.
-        guide = self.low if exact or case.settings.must_take_wind else self.output
         power, charge = _each(case, "power_mw"), _each(case, "charge_mw")
-        out = (guide.value(solution) > 1e-6) | (charge == 0)
+        out = (net_mw > 1e-6) | (charge == 0)
         program.bound(self.discharging, out, out)
         program.bound(self.given, -charge * out, power * out)
         program.bound(self.taken, -power * ~out, charge * ~out)
+
+    def release(self, program: Program, case: Case) -> None:
+        """Undo `follow`."""
+        program.bound(self.discharging, 0.0, 1.0)
+        program.bound(self.given, 0.0, _each(case, "power_mw"))
+        program.bound(self.taken, 0.0, _each(case, "charge_mw"))
 
 
 def _each(case: Case, field: str) -> Floats:
@@ -72,7 +86,7 @@ def add_net_output(program: Program, case: Case, name: str, rows: int) -> Linear
 
 
 def add_store_ranges(
-    program: Program, problem: Problem, holdings: Holdings, wide: bool
+    program: Program, problem: Problem, holdings: Holdings, wide: bool, final_energy: bool
 ) -> StoreRanges:
     """Unless `wide`, the range begins at the output: nothing would gain from a lower end."""
     day, case, hours = problem.day, problem.case, problem.day.hours
@@ -104,7 +118,8 @@ def add_store_ranges(
     program.between("store_not_empty", -bottom, -room, initial)
     program.at_most("store_spill", bottom, top, where=day.inflow_mw.any(axis=0))
     kept_free = (holdings.stores * problem.products.store_mwh)[:, ~problem.products.up].sum(axis=1)
-    add_final_energy(program, day, output, kept_free)
+    if final_energy:
+        add_final_energy(program, day, output, kept_free)
     ranges = StoreRanges(given, taken, output, high, discharging, holdings, kept_free)
     _leave_reserves(program, problem, ranges, bottom + initial, top + initial)
     return ranges

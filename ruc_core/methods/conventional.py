@@ -29,15 +29,21 @@ class Trajectory:
     fuel: Linear
 
 
-def add_trajectory(model: Model, at: Injections, elastic: bool) -> Trajectory:
+def add_trajectory(
+    model: Model,
+    at: Injections,
+    elastic: bool,
+    final_energy: bool = True,
+    kind: type[Dispatches] = Dispatches,
+) -> Trajectory:
     program, problem, commitment = model.program, model.problem, model.commitment
     generation = add_generation(program, commitment, model.hours, under_ceiling=True)
     ranges = add_ranges(program, problem, commitment, elastic, low=generation.output)
     program.at_most("range_high", generation.output, ranges.high)
     add_ramps(program, problem, commitment, ranges, from_output=generation.output)
-    stores = model.add_stores(ranges.holdings, wide=False)
+    stores = model.add_stores(ranges.holdings, wide=False, final_energy=final_energy)
     unit_mw, planned = model.total_mw(generation.output), model.planned(ranges.holdings)
-    dispatches = model.serve(at, unit_mw, stores.output, planned, elastic=elastic)
+    dispatches = model.serve(at, unit_mw, stores.output, planned, elastic=elastic, kind=kind)
     return Trajectory(ranges, stores, dispatches, generation.cost + dispatches.cost)
 
 

@@ -4,9 +4,10 @@ import numpy as np
 
 from ruc_core.arrays import Floats
 from ruc_core.lp import Linear
-from ruc_core.methods.conventional import Conventional, add_trajectory
+from ruc_core.methods.conventional import Conventional
 from ruc_core.methods.method import Method
-from ruc_core.planning import SET_OPTIONS, ViolationKind
+from ruc_core.methods.scenario import add_scenario
+from ruc_core.planning import SET_OPTIONS
 from ruc_core.uncertainty import error_scenarios
 from ruc_core.validation import Rules, each_violation_declared
 
@@ -15,23 +16,15 @@ class Stochastic(Conventional):
     """The forecast must be served. A scenario may give way, at the simulator's prices."""
 
     def build(self) -> None:
-        problem, program = self.problem, self.program
+        problem = self.problem
         self.plan_for_forecast()
         self.tie_break = self.fuel.sum() + self.ranges.holdings.cost.sum()
         self.fuel = Linear.of(np.zeros(len(self.hours)))
-        last_hours = np.array(
-            [each.hours.stop - 1 for each in problem.limits.daily], dtype=np.int64
-        )
         options = problem.options
         winds = error_scenarios(problem.day, problem.wind_set, options.scenarios, options.seed)
         for wind in winds:
-            day = add_trajectory(self, problem.at(wind), elastic=True)
-            dip = program.variables("reserve_dip", len(self.hours))
-            held = self.spinning_by_zone(day.ranges)
-            self.hold("reserve_needed", held, problem.spinning_reserve, dip)
-            violation = day.dispatches.violation + dip * ViolationKind.RESERVE.weight
-            violation += day.ranges.day_excess[None].grouped(last_hours, len(self.hours))[0]
-            cost = day.fuel + day.ranges.holdings.cost + violation * problem.day.penalty_price
+            scenario = add_scenario(self, problem.at(wind), elastic=True)
+            cost = scenario.cost + scenario.violation * problem.day.penalty_price
             self.fuel = self.fuel + cost * (1 / len(winds))
 
     @property

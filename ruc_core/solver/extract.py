@@ -16,7 +16,9 @@ _ROUNDING_MW = 5e-5  # a smaller violation is only the room that a solver was gi
 def extract_plan(method: Method, model: Model, solution: Floats) -> Plan:
     """Status, bound and timing are left for the search to fill in."""
     case, fleet = model.problem.case, model.fleet
-    fixed, operation = FixedRanges.of(model, solution), model.operation(solution)
+    operation = model.operation(solution)
+    schedule, scheduled = operation.schedule or (model, solution)
+    fixed = FixedRanges.of(schedule, scheduled)
     counts = np.rint(fixed.on)
     place = fleet.places(counts)
     on, standby = (place >= 0) & fleet.scheduled[place], (place >= 0) & ~fleet.scheduled[place]
@@ -30,11 +32,11 @@ def extract_plan(method: Method, model: Model, solution: Floats) -> Plan:
         return np.where(place >= 0, np.minimum(least + share(above_minimum), most), 0.0)
 
     low, high = level(fixed.low) * on, level(fixed.high)
-    holdings, off_h = model.ranges.holdings, _hours_off(case, on)
+    holdings, off_h = schedule.ranges.holdings, _hours_off(case, on)
     idle = ~on & ~standby & (off_h >= fleet.min_down_h[fleet.group_of])
     idle_twins = np.maximum(Fleet.counts(fleet, idle), 1)[:, fleet.group_of]
     online, offline, by_stores, store_reserve = (
-        np.maximum(each.value(solution), 0.0)
+        np.maximum(each.value(scheduled), 0.0)
         for each in (holdings.online, holdings.offline, holdings.stores, holdings.store_spinning)
     )
     by_units = (
@@ -56,7 +58,7 @@ def extract_plan(method: Method, model: Model, solution: Floats) -> Plan:
         mw=np.clip(level(operation.output_mw), low, high) * on + 0.0,
         low_mw=low,
         high_mw=high,
-        reserve_mw=share(model.ranges.reserve.value(solution)),
+        reserve_mw=share(schedule.ranges.reserve.value(scheduled)),
         store_ids=tuple(store.id for store in case.stores),
         store_mw=np.clip(operation.store_mw, fixed.store_low, fixed.store_high),
         store_low_mw=fixed.store_low,

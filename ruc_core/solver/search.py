@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ruc_core.arrays import Floats
-from ruc_core.formulation import Model
+from ruc_core.formulation import Model, StoreRanges
 from ruc_core.lp import (
     Effort,
     Found,
@@ -225,7 +225,7 @@ class Search(ABC):
         """Complete a commitment into a plan and keep the best. False if it cannot be completed."""
         model, program = self.model, self._program
         counts = np.clip(np.rint(counts), program.low[self._on], program.high[self._on]) + 0.0
-        with program.trial():
+        with model.trial():
             program.bound(model.commitment.on, counts, counts)
             if self.directions_exact and guide is not None:
                 for stores in model.store_ranges:
@@ -250,20 +250,14 @@ class Search(ABC):
 
     def _complete(self, counts: Floats) -> bool:
         """With the commitment held, refine until the solution is valid or cannot be the best."""
-        model, case, undirected = self.model, self.model.problem.case, self.model.store_ranges
+        model = self.model
+        directed: list[StoreRanges] = []
         self._program.minimise(self._objective + model.tie_break * self.priced)
         lp = self._completing_lp(counts)
         while (found := lp.solve()) is not None:
             if self._objective.value(found.values) >= self._to_beat:
                 return True
-            overfilled = [
-                each for each in undirected if each.overfilled(model.problem, found.values)
-            ]
-            for stores in overfilled:
-                stores.fix_directions(self._program, case, found.values)
-            undirected = [stores for stores in undirected if stores not in overfilled]
-            burning = [dispatches.cables.stop_burning(found.values) for dispatches in model.blocks]
-            if overfilled or any(burning):
+            if model.stop_burning(found.values, directed):
                 continue
             if not model.refine(found.values, True, self._cost_tolerance):
                 self._keep(counts, found.values)

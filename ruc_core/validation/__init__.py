@@ -3,7 +3,13 @@
 from ruc_core.validation.breach import CHECK_TOLERANCE_MW, Breach, Rule, beyond
 from ruc_core.validation.cables import hours_that_may_burn
 from ruc_core.validation.commitment import Commitment, column
-from ruc_core.validation.corners import corner_trajectories, corner_winds, disagreements
+from ruc_core.validation.corners import (
+    corner_trajectories,
+    corner_winds,
+    disagreements,
+    some_corners,
+    swings,
+)
 from ruc_core.validation.declared import declared_mw
 from ruc_core.validation.equipment_rules import minimum_times
 from ruc_core.validation.forecast_rules import (

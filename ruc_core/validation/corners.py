@@ -4,10 +4,11 @@ import numpy as np
 
 from ruc_core.arrays import Floats
 from ruc_core.planning import Problem
-from ruc_core.uncertainty import extreme
+from ruc_core.uncertainty import extreme, extreme_trajectory
 
 _RANDOM_DIRECTIONS = 2
 _LINES_TRIED = 2
+_CORNERS_TRIED = 8
 
 
 def disagreements(problem: Problem, count: int) -> Floats:
@@ -49,3 +50,19 @@ def corner_trajectories(corners: list[Floats]) -> Floats:
     """[k, hour, source]: the k-th wind of every hour. An hour with fewer repeats its last."""
     ranks = np.arange(max(map(len, corners)))
     return np.stack([winds[np.minimum(ranks, len(winds) - 1)] for winds in corners], axis=1)
+
+
+def swings(problem: Problem) -> list[Floats]:
+    """The lowest and the highest wind in turn, starting with each."""
+    turn = np.where(np.arange(problem.day.hours) % 2, 1.0, -1.0)[:, None]
+    return [extreme_trajectory(problem.wind_set, way) for way in (turn, -turn)]
+
+
+def some_corners(problem: Problem) -> Floats:
+    """[k, hour, source] vertex trajectories: all of them, or a seeded choice if there are many."""
+    every = corner_trajectories(corner_winds(problem))
+    if len(every) <= _CORNERS_TRIED:
+        return every
+    rng = np.random.default_rng(problem.options.seed)
+    between = rng.choice(np.arange(1, len(every) - 1), _CORNERS_TRIED - 2, replace=False)
+    return every[[0, *sorted(between), -1]]

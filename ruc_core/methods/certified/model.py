@@ -39,18 +39,9 @@ class Certified(Model):
         return self.problem.limits
 
     def build(self) -> None:
-        program, problem = self.program, self.problem
-        self.ranges = ranges = add_ranges(program, problem, self.commitment, self.elastic)
-        self.add_ramps()
-        self.stores = self.add_stores(ranges.holdings, wide=True)
-        self.require_spinning_reserve()
-        priced = self.prices_worst_wind
-        self.fuel = program.variables("worst_fuel", len(self.hours), low=-np.inf, where=priced)
-        self._allowance = slack = self.slack("worst_violation")
+        self.build_ranges(final_energy=True)
+        problem, ranges, slack = self.problem, self.ranges, self._allowance
         self._forecast_added = False
-        self._first_fuel_rows: dict[int, int] = {}  # by hour
-        self.add_first_winds()
-
         self._at_forecast = Redispatch(self, self.limits, final_energy=True)
         # The vertices imply the forecast, but for the stores' final energy and units on standby.
         if problem.case.stores or not self.fleet.scheduled.all():
@@ -59,6 +50,19 @@ class Certified(Model):
         # A rule on which units are on may hold with every standby unit called, and not with none.
         if not self.fleet.scheduled.all() and self.limits.reads & SWITCHING:
             self._add_forecast()
+
+    def build_ranges(self, final_energy: bool) -> None:
+        """All that serves the set. The schedule for the forecast is no part of it."""
+        program, problem = self.program, self.problem
+        self.ranges = ranges = add_ranges(program, problem, self.commitment, self.elastic)
+        self.add_ramps()
+        self.stores = self.add_stores(ranges.holdings, wide=True, final_energy=final_energy)
+        self.require_spinning_reserve()
+        priced = self.prices_worst_wind
+        self.fuel = program.variables("worst_fuel", len(self.hours), low=-np.inf, where=priced)
+        self._allowance = self.slack("worst_violation")
+        self._first_fuel_rows: dict[int, int] = {}  # by hour
+        self.add_first_winds()
 
     def scarcest_in(self, buses: Flags) -> Injections:
         (share,) = self.problem.shares_in(buses[None])
