@@ -16,6 +16,7 @@ from ruc_core.files import write_atomically
 from ruc_core.methods import METHODS
 from ruc_core.planning import OPTIONS, Changes
 from ruc_core.text import listing
+from ruc_ui import plot
 
 PAGES = sorted((Path(__file__).resolve().parents[1] / "docs").rglob("*.md"))
 _GENERATED = re.compile(r"(<!-- generated: (\w+) -->).*?(<!-- end -->)", re.DOTALL)
@@ -128,6 +129,9 @@ def _api() -> str:
         [
             "## Functions",
             *(_function(each) for each in public.values() if inspect.isfunction(each)),
+            "## Figures",
+            "These are in `ruc_ui.plot`. Each returns a Plotly figure, whose look may change.",
+            *(_function(getattr(plot, name)) for name in plot.__all__),
             "## Classes",
             *(_class(name, each) for name, each in classes.items() if name not in errors),
             "## Errors",

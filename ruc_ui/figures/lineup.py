@@ -86,13 +86,13 @@ def differing_commitments(result: Compared) -> go.Figure | None:
         return None
     first, second, *more = (side.plan for side in result.sides.values())
     if more:
-        return _aligned_commitments(result)
+        return aligned_commitments(result, contested_units(result)[:MOST_UNITS])
     return commitment_differences(result.problem.case, first, second, result.names)
 
 
-def _aligned_commitments(lineup: Compared) -> go.Figure:
-    """A panel for each plan, with the same contested units in the same rows."""
-    shown, plans = contested_units(lineup)[:MOST_UNITS], [s.plan for s in lineup.sides.values()]
+def aligned_commitments(lineup: Compared, shown: list[int]) -> go.Figure:
+    """A panel for each plan, with the same units in the same rows."""
+    plans = [side.plan for side in lineup.sides.values()]
     labels = [escape(unit_label(lineup.problem.case.units[at])) for at in shown]
     in_all = np.all([plan.on[:, shown] for plan in plans], axis=0)
     step, hours = (1 + _GUTTER) / len(plans), lineup.problem.day.hours

@@ -11,6 +11,7 @@ from ruc_core.case.elements import Line, Store, Unit
 from ruc_core.errors import InputError
 from ruc_core.evaluate.simulator import Simulator
 from ruc_core.studies.compare.run import compare_problem, judge_plans
+from ruc_ui.figures import commitments
 from ruc_ui.web.explore import (
     bench,
     commitment,
@@ -213,7 +214,7 @@ def test_221_units_each_get_a_named_row_tall_enough_to_read():
     fewer[1, 7] = False
     plans = make_plan(problem, fewer), make_plan(problem, on)
     comparison = judge_plans(problem, *plans)
-    chart = commitment.commitment_chart(comparison, commitment.row_sets(comparison)["every"])
+    chart = commitments.commitment_chart(comparison, commitments.row_sets(comparison)["every"])
     layout = chart.to_plotly_json()["layout"]
     columns = [layout[name]["ticktext"] for name in ("yaxis", "yaxis2", "yaxis3")]
     assert columns[0][0] == "<b>Unit 7</b>"
@@ -267,7 +268,7 @@ def test_names_from_a_case_stay_text_in_every_chart():
     charts = [
         stress_figures.stress_maps(result, 1),
         stress_figures.survival_chart(comparison, bench.error_curves(comparison, Trips())),
-        commitment.commitment_chart(comparison, commitment.row_sets(comparison)["every"]),
+        commitments.commitment_chart(comparison, commitments.row_sets(comparison)["every"]),
         schedule_figures.dispatch_stack(comparison, "forecast"),
         grid_figures.line_loading(comparison, "forecast"),
         grid_figures.price_by_hour(comparison, "forecast"),

@@ -11,6 +11,7 @@ from ruc_core.case import Unit
 from ruc_core.evaluate import without_unit
 from ruc_core.planning import Mode
 from ruc_core.studies import WORST_FOR_ROBUST, why_live
+from ruc_ui.figures import commitments
 from ruc_ui.figures.plans import Pair
 from ruc_ui.report.html import report_html
 from ruc_ui.report.tables import result_tables
@@ -152,7 +153,7 @@ def test_the_exports_hold_standby_calls_and_the_day_as_run():
 def test_schedule_draws_standby_apart_from_on():
     comparison = turbines()
     assert "keeps 1 unit on standby" in commitment.finding(comparison)
-    (ready,) = traces(commitment.commitment_chart(comparison, [0, 1]), "Standby, robust")
+    (ready,) = traces(commitments.commitment_chart(comparison, [0, 1]), "Standby, robust")
     assert ready["y"] == [1] and ready["marker"]["pattern"]["shape"]
     chart = schedule_figures.unit_range(comparison, 1)
     assert not any(traces(chart, "Range")[1]["y"])

@@ -1,59 +1,22 @@
-"""Which units each plan runs: the chart, and the sentence."""
-
-import math
-from typing import Any
+"""Which units each plan runs, in words, and which of them the page opens on."""
 
 import numpy as np
-import plotly.graph_objects as go
 
 from ruc_core import text
-from ruc_core.arrays import Flags
 from ruc_core.studies import Comparison
 from ruc_core.validation import column
-from ruc_ui.figures.base import Trace, figure, hour_axis, row_axis
-from ruc_ui.figures.plans import commitment_bars, sides, unit_label
-from ruc_ui.text import escape
-
-DIFFERING, RUNNING, STANDBY, EVERY = "differing", "running", "standby", "every"
-_ROWS_IN_A_COLUMN = 24
-_MOST_COLUMNS = 3
-_LABEL_SHARE = 0.115  # of the chart's width, before each column but the first
-
-
-def row_sets(comparison: Comparison) -> dict[str, list[int]]:
-    """The units that the chart may show: those that differ first, then by fuel and size."""
-    first, second = _on(comparison)
-    units = comparison.problem.case.units
-    differs, runs = (first != second).sum(axis=0) > 0, (first | second).sum(axis=0) > 0
-    ready = (comparison.conventional.plan.standby | comparison.robust.plan.standby).sum(axis=0) > 0
-    order = sorted(
-        range(len(units)),
-        key=lambda at: (not differs[at], not runs[at], units[at].fuel, -units[at].max_mw),
-    )
-    return {
-        DIFFERING: [at for at in order if differs[at]],
-        RUNNING: [at for at in order if runs[at]],
-        STANDBY: [at for at in order if ready[at]],
-        EVERY: order,
-    }
-
-
-def opening_rows(comparison: Comparison) -> str:
-    sets = row_sets(comparison)
-    if len(sets[EVERY]) <= _ROWS_IN_A_COLUMN:
-        return EVERY
-    return next(name for name, rows in sets.items() if rows)
+from ruc_ui.figures.plans import sides
 
 
 def extra_hours(comparison: Comparison, unit: int) -> list[int]:
     """The hours (from 1) in which only the second plan runs a unit."""
-    first, second = _on(comparison)
+    first, second = comparison.conventional.plan.on, comparison.robust.plan.on
     return [int(at) + 1 for at in np.flatnonzero(second[:, unit] & ~first[:, unit])]
 
 
 def opening_unit(comparison: Comparison) -> int:
     """The unit that the second plan adds most of or, failing that, whose range is widest."""
-    first, second = _on(comparison)
+    first, second = comparison.conventional.plan.on, comparison.robust.plan.on
     plan, size_mw = comparison.robust.plan, column(comparison.problem.case.units, "max_mw")
     added = (second & ~first).sum(axis=0) * size_mw
     return int((added if added.any() else (plan.high_mw - plan.low_mw).sum(axis=0)).argmax())
@@ -71,7 +34,7 @@ def finding(comparison: Comparison) -> str:
 
 
 def _differences(comparison: Comparison) -> str:
-    first, second = _on(comparison)
+    first, second = comparison.conventional.plan.on, comparison.robust.plan.on
     units, names = comparison.problem.case.units, comparison.names
     differing = int((first != second).any(axis=0).sum())
     if not differing:
@@ -87,67 +50,3 @@ def _differences(comparison: Comparison) -> str:
     if not swings:
         return f"{opening}, but keep the same capacity running in every hour."
     return f"{opening}: the {names[1]} plan has {' and '.join(swings)}."
-
-
-def commitment_chart(comparison: Comparison, rows: list[int]) -> go.Figure:
-    """A row for each unit. A long list is set in columns, so that every name stays legible."""
-    columns = min(max(math.ceil(len(rows) / _ROWS_IN_A_COLUMN), 1), _MOST_COLUMNS)
-    depth = max(math.ceil(len(rows) / columns), 1)
-    width = (1 - _LABEL_SHARE * (columns - 1)) / columns
-    traces: list[Trace] = []
-    layout: dict[str, Any] = {}
-    for place in range(columns):
-        shown, number = rows[place * depth : (place + 1) * depth], str(place + 1) if place else ""
-        on_axes = {"xaxis": f"x{number}", "yaxis": f"y{number}", "showlegend": not place}
-        traces += [trace | on_axes for trace in _bars(comparison, shown)]
-        left = place * (width + _LABEL_SHARE)
-        layout[f"xaxis{number}"] = hour_axis(
-            comparison.problem.day.hours,
-            domain=[left, min(left + width, 1.0)],
-            anchor=f"y{number}",
-            showgrid=True,
-            fixedrange=True,
-            side="top" if depth > _ROWS_IN_A_COLUMN else "bottom",
-        )
-        up = _names(comparison, shown, depth, columns > 1)
-        layout[f"yaxis{number}"] = up | {"anchor": f"x{number}"}
-    row_px = 28 if depth <= 10 else 20 if columns == 1 else 16
-    return figure(
-        traces,
-        **layout,
-        barmode="overlay",
-        height=100 + row_px * depth,
-        showlegend=True,
-        legend={"yref": "container", "y": 1, "yanchor": "top"},
-    )
-
-
-def _on(comparison: Comparison) -> tuple[Flags, Flags]:
-    return comparison.conventional.plan.on, comparison.robust.plan.on
-
-
-def _bars(comparison: Comparison, rows: list[int]) -> list[Trace]:
-    plans = [side.judged.plan for side in sides(comparison)]
-    labels = [escape(unit_label(comparison.problem.case.units[at])) for at in rows]
-    traces = commitment_bars(plans, rows, comparison.names, labels)
-    for trace in traces:
-        trace |= {"customdata": [rows[row] for row in trace["y"]], "legendgroup": trace["name"]}
-        if not trace["y"]:  # an empty bar keeps its place in the legend, and its column's axes
-            trace |= {"y": [0], "x": [0], "base": [0], "hoverinfo": "skip"}
-    return traces
-
-
-def _names(comparison: Comparison, rows: list[int], depth: int, short: bool) -> dict[str, Any]:
-    first, second = _on(comparison)
-    units = comparison.problem.case.units
-    names = []
-    for at in rows:
-        name = escape(_shortened(units[at].id) if short else unit_label(units[at]))
-        names.append(f"<b>{name}</b>" if (first[:, at] != second[:, at]).any() else name)
-    font = {"size": 11 if short else 12}
-    return row_axis(names, depth) | {"ticklabelstandoff": 4, "tickfont": font, "fixedrange": True}
-
-
-def _shortened(name: str) -> str:
-    """Sister units differ in their last characters."""
-    return name if len(name) <= 16 else f"{name[:10]}…{name[-5:]}"

@@ -11,6 +11,7 @@ from ruc_core.evaluate import besides_rules, rules_of
 from ruc_core.methods import METHODS
 from ruc_core.planning import Mode
 from ruc_core.studies import FORECAST, Comparison, TextTable
+from ruc_ui.figures import commitments
 from ruc_ui.figures.plans import sides, unit_label, wind_names
 from ruc_ui.report.wording import may_call, standby_tables
 from ruc_ui.text import capitalised
@@ -22,10 +23,10 @@ from ruc_ui.web.explore.frame import hour_slider, toolbar
 from ruc_ui.web.shell import components as ui
 
 _ROW_NAMES = {
-    commitment.DIFFERING: "Different",
-    commitment.RUNNING: "Running",
-    commitment.STANDBY: "Standby",
-    commitment.EVERY: "All",
+    commitments.DIFFERING: "Different",
+    commitments.RUNNING: "Running",
+    commitments.STANDBY: "Standby",
+    commitments.EVERY: "All",
 }
 
 
@@ -78,11 +79,11 @@ def _mean_prices(comparison: Comparison) -> str:
 def _commitment_card(comparison: Comparison) -> html.Section:
     choices = {
         name: f"{_ROW_NAMES[name]} ({len(rows):,})"
-        for name, rows in commitment.row_sets(comparison).items()
+        for name, rows in commitments.row_sets(comparison).items()
         if rows
     }
     title = "Which units run when"
-    rows = ui.segmented(ids.ROWS, choices, commitment.opening_rows(comparison), "Units shown")
+    rows = ui.segmented(ids.ROWS, choices, commitments.opening_rows(comparison), "Units shown")
     hint = "Units that the plans commit differently come first. Click a bar to inspect its unit."
     hint += " These are the plans; the calls on the day are further down." * may_call(comparison)
     return ui.card(
@@ -103,8 +104,8 @@ def calls(comparison: Comparison, wind: str) -> Any:
 
 
 def commitment_graph(comparison: Comparison, rows: object) -> Any:
-    sets = commitment.row_sets(comparison)
-    chart = commitment.commitment_chart(comparison, sets.get(str(rows), sets[commitment.EVERY]))
+    sets = commitments.row_sets(comparison)
+    chart = commitments.commitment_chart(comparison, sets.get(str(rows), sets[commitments.EVERY]))
     return ui.graph(ids.COMMITMENT, chart, size="auto", label="Which units run when")
 
 
@@ -113,7 +114,7 @@ def _unit_card(comparison: Comparison) -> html.Div:
     units = comparison.problem.case.units
     labels = {
         at: unit_label(units[at]) + only * bool(commitment.extra_hours(comparison, at))
-        for at in commitment.row_sets(comparison)[commitment.EVERY]
+        for at in commitments.row_sets(comparison)[commitments.EVERY]
     }
     first = commitment.opening_unit(comparison)
     choice = dcc.Dropdown(ui.choices(labels), first, clearable=False, id=ids.UNIT)
