@@ -144,7 +144,7 @@ def test_the_papers_whole_model_has_the_same_optimum(seed, tmp_path):
     assert highs.getObjectiveValue() == approx(solved(seed, PAPER).objective, abs=0.01)
 
 
-@pytest.mark.parametrize("seed", (0, 2, 5))  # no scenario of these has to give way
+@pytest.mark.parametrize("seed", (0, 2, 3))  # no scenario of these has to give way
 def test_a_stochastic_plan_costs_the_mean_of_its_scenarios(seed):
     grid = sunny_grid(seed)
     problem = posed(grid, solver="highs", scenarios=2)

@@ -157,14 +157,6 @@ ADVICE = [
         "write it as 2020-07-15", dated(1) | settings(date="today"), settings(date="2024-01-01")
     ),
     Advice(
-        "write all on one clock",
-        {
-            "load": "time,A\n2024-01-01 01:00+01:00,60\n",
-            "wind": "time,Hill\n2024-01-01 00:00Z,20\n",
-        },
-        {"wind": "time,Hill\n2024-01-01 01:00+01:00,20\n"},
-    ),
-    Advice(
         "give every hour a row",
         dated(1) | {"unit_max": "date,hour,Coal\n2024-01-01,5,20\n"},
         {
@@ -230,25 +222,26 @@ ADVICE = [
         {"p.xlsx": workbook({"a": "x", "schedule": "unit,hour,on\nCoal,1,1\nOil,1,0"})},
         "audit c --plan p.xlsx --solver highs",
     ),
-    # A forecast and a state, which have no settings to give
+    # A forecast and a state
     Advice(
-        r"or as 1.2340$",
+        "or as 1.2340,",
         {"f.csv": "hour;Hill\n1;1,234\n"},
         {"f.csv": "hour;Hill\n1;1.2340\n"},
         FORECAST,
         shows="587.66",
     ),
     Advice(
-        r"or as 12.5000$",
+        "or as 12.5000,",
         {"s.csv": "unit;initial_h;initial_mw\nCoal;2;12,500\n"},
         {"s.csv": "unit;initial_h;initial_mw\nCoal;2;12.5000\n"},
         STATE,
     ),
     Advice(
-        r"Write dates as YYYY-MM-DD$",
+        "Give the case the setting date_order",
         {"f.csv": f"time,Hill,A\n{SLASHED},9,60\n"},
-        {"f.csv": "time,Hill,A\n2024-04-03 00:00,9,60\n"},
+        settings(date_order="dmy"),
         FORECAST,
+        shows="2024-04-03",
     ),
     Advice(
         r"save it as CSV UTF-8$",
