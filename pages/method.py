@@ -7,7 +7,7 @@ import numpy as np
 from dash import dcc, html
 
 from ruc_core.evaluate import Verdict
-from ruc_core.methods import METHODS
+from ruc_core.methods import method_table, references
 from ruc_core.planning import Problem
 from ruc_core.text import mw
 from ruc_ui.figures.wind_set import wind_set_chart
@@ -31,7 +31,8 @@ _VERDICTS = {
     "the set, calling standby units if need be. With the live operator, any plan may count on its "
     "idle quick-start units. Sampling never proves this.",
     Verdict.FAILS: "There is a wind in the set that no dispatch can serve. Compare replays it.",
-    Verdict.NOT_PROVEN: "Neither a proof nor a breaking wind was found.",
+    Verdict.NOT_PROVEN: "Neither a proof nor a breaking wind was found. That is the true answer "
+    "for a plan that needs foresight.",
 }
 _LIMITS = (
     "Real wind, solar and load can leave the set. The Uncertainty page shows how often.",
@@ -64,6 +65,8 @@ _WORDS = {
     "no-load and fuel.",
     "Live operator": "Runs the day hour by hour, knowing only the wind so far, and starts and "
     "stops quick-start units as is cheapest. Beside a hedged plan, every plan gets this operator.",
+    "Foresight": "Knowing the whole day's wind in advance, as no real operator does. A two-stage "
+    "plan counts on it, and a certified plan does not.",
     "Dispatch": "How much each running plant produces, once the wind is known.",
     "Violation": "Unserved load, surplus output, line overload, or reserve shortfall. Each "
     "MWh is charged the penalty price; reserve, half of it.",
@@ -79,23 +82,17 @@ _WORDS = {
 @register_page(__name__, "/method")
 def layout(settings: Settings, _query: Mapping[str, str]) -> View:
     steps = [ui.card(title, html.P(text)) for title, text in _STEPS.items()]
-    header = [
-        "Method",
-        "Prepares for",
-        "Respects line limits",
-        "Minimises, with start-up and no-load",
-        "Guarantees",
-    ]
-    rows = [
-        (html.B(name.capitalize()), each.prepares_for, each.line_limits, each.fuel, each.guarantee)
-        for name, each in METHODS.items()
-    ]
-    methods = ui.table(header, rows, text_columns=5)
+    header, rows = method_table()
+    named = [(html.B(name.capitalize()), *rest) for name, *rest in rows]
+    methods = ui.table(header, named, text_columns=len(header))
     verdicts = ui.facts(
         (ui.badge(verdict.label, VERDICT_LOOKS[verdict][0]), text)
         for verdict, text in _VERDICTS.items()
     )
-    apart = "Their objectives measure different things, so the pages compare only simulated costs."
+    apart = (
+        "Each also minimises start-up and no-load costs. Their objectives measure different "
+        "things, so the pages compare only simulated costs."
+    )
     limits = html.Ul([html.Li(line) for line in _LIMITS])
     main = [
         ui.finding(
@@ -107,10 +104,13 @@ def layout(settings: Settings, _query: Mapping[str, str]) -> View:
         ui.columns(_wind_set(settings.problem), ui.card("What is not guaranteed", limits)),
         ui.columns(ui.card("The audit's three verdicts", verdicts), _examples()),
         ui.card("Words", ui.facts(_WORDS.items())),
-        ui.detail(
-            "“Paper” is the method of Y. Yang, “Practical Robust Optimization Method for Unit "
-            "Commitment of a System with Integrated Wind Resource” (2017). “Certified” solves "
-            "the problem that it states, without its shortcuts."
+        ui.card(
+            "Literature",
+            html.Ul([html.Li(work) for work in references()]),
+            ui.detail(
+                "“Paper” is Yang's method. “Certified” solves the problem that it states, without "
+                "its shortcuts. The other works show where each idea comes from."
+            ),
         ),
     ]
     return View(html.Div(main, className="ruc-stack method-page"))
@@ -127,4 +127,4 @@ def _wind_set(problem: Problem) -> Any:
 
 def _examples() -> Any:
     rows = [(dcc.Link(case, href=each.link()), each.look) for case, each in WORKED.items()]
-    return ui.card("Three cases small enough to check by hand", ui.facts(rows))
+    return ui.card("Cases small enough to check by hand", ui.facts(rows))

@@ -13,7 +13,7 @@ from pathlib import Path
 import ruc_core
 from ruc_core.case import limits, schema
 from ruc_core.files import write_atomically
-from ruc_core.methods import METHODS
+from ruc_core.methods import METHODS, method_table, references
 from ruc_core.planning import OPTIONS, Changes
 from ruc_core.text import listing
 from ruc_ui import plot
@@ -95,11 +95,9 @@ def _limits() -> str:
 
 
 def _methods() -> str:
-    header = ("method", "prepares for", "line limits", "objective", "guarantee")
-    rows = (
-        (f"`{m}`", m.prepares_for, m.line_limits, m.fuel, m.guarantee) for m in METHODS.values()
-    )
-    return _grid(header, rows)
+    header, rows = method_table()
+    table = _grid(header, ((f"`{name}`", *rest) for name, *rest in rows))
+    return "\n".join([table, "", *(f"- {work}" for work in references())])
 
 
 def _options() -> str:

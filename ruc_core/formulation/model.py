@@ -316,11 +316,13 @@ class Model(ABC):
         return self.by_zone(held, np.append(self.fleet.bus, case.buses_of(case.stores)))
 
     def require_spinning_reserve(self) -> None:
-        problem, fleet = self.problem, self.fleet
         held = self.spinning_by_zone(self.ranges)
-        self.require(ViolationKind.RESERVE, held, problem.spinning_reserve)
-        size_mw = np.minimum(fleet.reserve_mw, fleet.room_mw)
-        self.need(size_mw, problem.reserve_mw, self.store_spinning)
+        self.require(ViolationKind.RESERVE, held, self.problem.spinning_reserve)
+        self.need_spinning_reserve()
+
+    def need_spinning_reserve(self) -> None:
+        size_mw = np.minimum(self.fleet.reserve_mw, self.fleet.room_mw)
+        self.need(size_mw, self.problem.reserve_mw, self.store_spinning)
 
     def shortfalls(self, solution: Floats) -> list[Violation]:
         """The violations of the plan as a whole. A day's constraint is named in its last hour."""

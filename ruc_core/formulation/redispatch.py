@@ -14,7 +14,7 @@ from ruc_core.formulation.limit_rows import SOLVER_TOLERANCE_MW
 from ruc_core.formulation.model import Model
 from ruc_core.formulation.storage import add_final_energy, add_net_output
 from ruc_core.lp import KeptLp, LpSolution, Program
-from ruc_core.planning import Injections, Limits, Quantity
+from ruc_core.planning import Injections, Limits, Problem, Quantity
 
 _EXCESS_MULTIPLE = 1e3  # of the dearest fuel
 _SAME_COST = 1e-8  # as a share
@@ -56,6 +56,12 @@ class FixedRanges:
         start, width = on * fleet.start_mw, on * fleet.width_mw
         low, high = (np.clip(end[:, :, None] - start, 0.0, width) for end in (self.low, self.high))
         return low, high
+
+
+def excess_price(problem: Problem, fleet: Fleet) -> float:
+    """For a MWh of violation that is not allowed. It is so high that saving fuel seldom pays it."""
+    dearest = max(float(np.abs(fleet.slope).max(initial=0)), problem.case.dearest_other_price)
+    return _EXCESS_MULTIPLE * max(dearest, 1.0)
 
 
 class Redispatch:
@@ -101,8 +107,7 @@ class Redispatch:
         program.at_most("allowance", violation, self._allowance + self.excess)
         fuel = (self._segments * fleet.slope).sum(axis=2) + self._on * fleet.min_fuel_cost
         self.fuel = fuel.sum(axis=1) + self.dispatches.cost
-        dearest = max(float(np.abs(fleet.slope).max(initial=0)), problem.case.dearest_other_price)
-        self.excess_price = _EXCESS_MULTIPLE * max(dearest, 1.0)
+        self.excess_price = excess_price(problem, fleet)
         program.minimise(self.fuel + self.excess * self.excess_price)
 
     def fix(self, fixed: FixedRanges) -> None:

@@ -15,6 +15,11 @@ from ruc_core.methods.registry import (
     RIVALS,
     challenger_named,
     method_named,
+    method_table,
+    references,
     rival_named,
 )
 from ruc_core.methods.stochastic import STOCHASTIC
+from ruc_core.methods.two_stage.method import TWO_STAGE
+from ruc_core.methods.two_stage.model import Master, is_among
+from ruc_core.methods.two_stage.worst_day import WorstDaySearch

@@ -14,6 +14,7 @@ from ruc_core.formulation import (
     add_ranges,
 )
 from ruc_core.lp import Linear
+from ruc_core.methods.literature import KNUEVEN_2020
 from ruc_core.methods.method import Method
 from ruc_core.planning import Injections, Reserve, ViolationKind
 from ruc_core.validation import Rules, each_violation_declared, fuel_at_forecast, wind_reserve_held
@@ -110,4 +111,6 @@ CONVENTIONAL = Method(
     line_limits="At the forecast only",
     fuel="Fuel at the forecast",
     guarantee="Nothing once the wind leaves the forecast",
+    assumes="The reserve is large enough, and can be delivered",
+    literature=(KNUEVEN_2020,),
 )

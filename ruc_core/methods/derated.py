@@ -2,6 +2,7 @@
 
 from ruc_core.arrays import Floats
 from ruc_core.methods.conventional import Conventional
+from ruc_core.methods.literature import WANG_2011
 from ruc_core.methods.method import Method
 from ruc_core.planning import SET_OPTIONS
 from ruc_core.validation import Rules, each_violation_declared, fuel_at_forecast
@@ -31,4 +32,6 @@ DERATED = Method(
     line_limits="At that wind only",
     fuel="Fuel at the derated wind",
     guarantee="Nothing once the wind differs from that one",
+    assumes="More wind than that does no harm",
+    literature=(WANG_2011,),
 )

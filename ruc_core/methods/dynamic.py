@@ -5,6 +5,7 @@ import numpy as np
 from ruc_core.arrays import Floats
 from ruc_core.lp import Linear
 from ruc_core.methods.conventional import Conventional
+from ruc_core.methods.literature import DOHERTY_2005
 from ruc_core.methods.method import Method
 from ruc_core.planning import SET_OPTIONS, Mode, Reserve
 from ruc_core.validation import (
@@ -56,4 +57,6 @@ DYNAMIC = Method(
     line_limits="At the forecast only",
     fuel="Fuel at the forecast",
     guarantee="Enough spare capacity; lines and ramps can still fail",
+    assumes="The reserve can be delivered in time",
+    literature=(DOHERTY_2005,),
 )

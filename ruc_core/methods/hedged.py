@@ -14,6 +14,7 @@ from ruc_core.formulation import (
 from ruc_core.lp import Linear
 from ruc_core.methods.certified.affine_rule import CertifiedByRule
 from ruc_core.methods.certified.model import Certified
+from ruc_core.methods.literature import LORCA_2016, TAKRITI_1996
 from ruc_core.methods.method import Method
 from ruc_core.planning import SET_OPTIONS, Quantity
 from ruc_core.validation import Rules, every_vertex_served, expected_fuel, total_declared
@@ -78,6 +79,8 @@ HEDGED = Method(
     line_limits="All together, for every wind",
     fuel="Expected fuel and calls",
     guarantee="Every wind in the set is served, calling standby units as it comes",
+    assumes="The operator knows the present hour's wind, and standby units start when called",
+    literature=(LORCA_2016, TAKRITI_1996),
     robust=True,
     restricted_model=HedgedByRule,
 )

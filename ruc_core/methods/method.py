@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ruc_core.formulation import Model
+from ruc_core.methods.literature import Work
 from ruc_core.planning import SET_OPTIONS, Plan, Problem
 from ruc_core.validation import Breach, Rules, validate
 
@@ -21,6 +22,8 @@ class Method:
     line_limits: str  # where it respects them
     fuel: str  # what the fuel cost in its objective measures
     guarantee: str
+    assumes: str = ""  # of the operator and the wind, for that guarantee
+    literature: tuple[Work, ...] = ()
     robust: bool = False  # whether it prepares for every wind in the set
     # A restriction of `model` for when that finds the set's vertices `TooHard` to search.
     restricted_model: type[Model] | None = None

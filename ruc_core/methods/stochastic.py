@@ -5,6 +5,7 @@ import numpy as np
 from ruc_core.arrays import Floats
 from ruc_core.lp import Linear
 from ruc_core.methods.conventional import Conventional
+from ruc_core.methods.literature import ROCKAFELLAR_2000, TAKRITI_1996
 from ruc_core.methods.method import Method
 from ruc_core.methods.scenario import add_scenario
 from ruc_core.planning import SET_OPTIONS
@@ -52,4 +53,6 @@ STOCHASTIC = Method(
     line_limits="In each scenario",
     fuel="Mean fuel and penalties",
     guarantee="Nothing beyond its scenarios",
+    assumes="The scenarios are typical, and each is known in advance",
+    literature=(TAKRITI_1996, ROCKAFELLAR_2000),
 )

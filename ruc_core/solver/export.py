@@ -11,7 +11,7 @@ from ruc_core.formulation import Fleet
 from ruc_core.lp import Program, to_pulp, unreduced
 from ruc_core.methods import METHODS, Method
 from ruc_core.planning import UNWATCHED, Plan, Problem, Watcher
-from ruc_core.solver.route import Route
+from ruc_core.solver.route import route_for
 
 
 def write_model(
@@ -38,7 +38,7 @@ def write_model(
         model = method.whole_model(problem, Fleet(problem, merge_twins=False), elastic=False)
         program, cost = model.program, model.cost
     else:
-        route = Route(problem, method, watcher)
+        route = route_for(problem, method, watcher)
         plan = route.solve()
         program, cost = route.model.program, route.model.cost
     program.minimise(cost)

@@ -12,7 +12,7 @@ from ruc_core.case import cautions
 from ruc_core.errors import InputError, NoPlanError, SolverError
 from ruc_core.formulation import SOLVER_TOLERANCE_MW, Model
 from ruc_core.lp import Interrupted, Solver, cbc_runs, installed_solvers
-from ruc_core.methods import Method, TooHard
+from ruc_core.methods import Master, Method, TooHard
 from ruc_core.planning import (
     UNWATCHED,
     Plan,
@@ -23,6 +23,7 @@ from ruc_core.planning import (
     Watcher,
     gap_percent,
 )
+from ruc_core.solver.adaptive import AdaptiveRoute, Solving
 from ruc_core.solver.clock import Clock
 from ruc_core.solver.doubts import cable_doubts, doubts
 from ruc_core.solver.guided import GuidedSearch
@@ -54,7 +55,20 @@ def solve_problem(
 
     With `fixed_on`, `standby` says where units may be on standby.
     """
-    return Route(problem, method, watcher, fixed_on, start_on, standby).solve()
+    return route_for(problem, method, watcher, fixed_on, start_on, standby).solve()
+
+
+def route_for(
+    problem: Problem,
+    method: Method,
+    watcher: Watcher,
+    fixed_on: Flags | None = None,
+    start_on: Flags | None = None,
+    standby: Flags | None = None,
+) -> Solving:
+    if method.model is Master:  # it takes several routes in turn
+        return AdaptiveRoute(Route, _whatever_pays_best, problem, watcher, fixed_on, start_on)
+    return Route(problem, method, watcher, fixed_on, start_on, standby)
 
 
 class Route:
@@ -100,6 +114,11 @@ class Route:
     def model(self) -> Model:
         """The model last searched, with everything that the search added to it."""
         return self._searches[-1].model
+
+    @property
+    def bound(self) -> float:
+        """On the cost of any plan that violates nothing, even if the solve found no plan."""
+        return self._bound(self._searches[0])
 
     def solve(self) -> Plan:
         status = Status.APPROXIMATE

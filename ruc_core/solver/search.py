@@ -42,6 +42,10 @@ _NEARBY_GAP = 0.2
 _PROVING_GAP = 0.9
 
 
+def is_tiny(model: Model) -> bool:
+    return len(model.hours) * len(model.fleet) <= _TINY_MODEL
+
+
 @dataclass(frozen=True)
 class Incumbent:
     value: float
@@ -73,7 +77,7 @@ class Search(ABC):
         self._on = model.commitment.on.column[..., 0]  # [hour, group]
         self._relaxed = KeptLp(model.program, clock.should_stop)
         self._fixed = KeptLp(model.program, clock.should_stop)
-        self.gap = model.problem.options.gap / 100 * (self._on.size > _TINY_MODEL)
+        self.gap = model.problem.options.gap / 100 * (not is_tiny(model))
         if not priced:  # a gap of 100% would accept a violation with no proof that any is needed
             self.gap = min(self.gap, _WIDEST_VIOLATION_GAP)
         self._cost_tolerance = max(self.gap, PRECISION) * _UNDERSTATED_FUEL if priced else math.inf

@@ -27,6 +27,7 @@ from ruc_core.validation.paper_rules import each_limit_alone
 from ruc_core.validation.plan_state import day_excess, planned_state, schedule_state
 from ruc_core.validation.validator import Rules, validate
 from ruc_core.validation.wind_rules import (
+    each_hour_served,
     every_vertex_served,
     expected_fuel,
     worst_vertex_fuel,

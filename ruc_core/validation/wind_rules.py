@@ -14,6 +14,7 @@ from ruc_core.validation.breach import CHECK_TOLERANCE_MW, Breach, Rule, beyond,
 from ruc_core.validation.commitment import Commitment, column
 from ruc_core.validation.corners import corner_trajectories, corner_winds
 from ruc_core.validation.declared import declared_in_dispatch_mw
+from ruc_core.validation.grid_rules import offer_cost
 from ruc_core.validation.nodal_balance import NodalBalance
 from ruc_core.validation.plan_state import planned_state
 
@@ -64,6 +65,30 @@ def worst_vertex_fuel(
     error = np.where(worst.exact & problem.corners.can_list, np.abs(error), error)
     tolerance = cost_tolerance(worst.fuel_cost)
     yield from beyond(Rule.FUEL_COST, error * (declared == 0), tolerance=tolerance)
+
+
+def each_hour_served(problem: Problem, plan: Plan, units: Commitment) -> Iterator[Breach]:
+    """What a promise about whole days implies, since it holds all the more for each hour alone.
+
+    With no ramps, energy limits or rules, each hour's worst vertex violates and costs no more.
+    """
+    stores, hours = problem.case.stores, np.ones((problem.day.hours, 1))
+    widest = replace(
+        plan,
+        low_mw=units.min_mw,
+        high_mw=units.max_mw,
+        store_low_mw=hours * -column(stores, "charge_mw"),
+        store_high_mw=hours * column(stores, "power_mw"),
+        violations=(),
+    )
+    worst = at_worst_vertex(problem, widest, units, replace(problem.limits, rules=()))
+    undeclared_mwh = (worst.violation_mw - declared_in_dispatch_mw(plan, problem.limits)).sum()
+    if undeclared_mwh > CHECK_TOLERANCE_MW * len(hours):
+        yield Breach(Rule.VERTEX, None, "", float(undeclared_mwh))
+    fuel = worst.fuel_cost.sum()
+    error = fuel - plan.fuel_cost.sum() - offer_cost(problem, plan.held_mw).sum()
+    if not plan.violations and error > cost_tolerance(fuel):
+        yield Breach(Rule.FUEL_COST, None, "", float(error))
 
 
 def at_worst_vertex(

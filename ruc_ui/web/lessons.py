@@ -32,8 +32,8 @@ class Lesson:
         return same_case and Settings.parse({**self.query, **chosen}).key == settings.key
 
 
-def _worked(case: str, title: str, look: str, wind: str = "", **methods: str) -> tuple[str, Lesson]:
-    return case, Lesson(title, look, {"case": case, **methods, "uncertainty": "50"}, wind)
+def _worked(case: str, title: str, look: str, wind: str = "", **query: str) -> tuple[str, Lesson]:
+    return case, Lesson(title, look, {"case": case, **query, "uncertainty": "50"}, wind)
 
 
 WORKED = dict(
@@ -52,6 +52,16 @@ WORKED = dict(
             "The wind swings from one end of its range to the other, faster than the running "
             "unit can follow. Only the certified plan is ready for that.",
             rival="paper",
+        ),
+        _worked(
+            "needs-foresight",
+            "A promise that needs foresight",
+            "The coal unit must turn down in hour 1 if hour 2 will be windy, and must not if it "
+            "will be calm. The two-stage plan counts on knowing which, but this operator sees only "
+            "the present hour. The certified plan pays to run the oil unit.",
+            "worst",
+            rival="two-stage",
+            mode="hourly",
         ),
         _worked(
             "opposed-farms",

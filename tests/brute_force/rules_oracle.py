@@ -394,8 +394,11 @@ class Ruled(Model):
                 for level in before + levels:
                     self.le(state["floor"], level)
                     self.le(level, state["ceiling"])
-        self.le(store["initial_mwh"], levels[0])
+        self.end_store(store, levels[0])
         return states
+
+    def end_store(self, store, level):
+        self.le(store["initial_mwh"], level)
 
     def over_the_day(self, constraint):
         """Each unit does its worst: at either end of its ranges, and called at any time."""

@@ -2,6 +2,7 @@
 
 from ruc_core.methods.certified.affine_rule import CertifiedByRule
 from ruc_core.methods.certified.model import Certified
+from ruc_core.methods.literature import LORCA_2016, YANG_2017
 from ruc_core.methods.method import Method
 from ruc_core.planning import SET_OPTIONS
 from ruc_core.validation import Rules, total_declared, worst_vertex_fuel
@@ -16,6 +17,8 @@ CERTIFIED = Method(
     line_limits="All together, for every wind",
     fuel="Fuel at the worst wind",
     guarantee="Every wind in the set is served, knowing only the present hour",
+    assumes="The operator knows the present hour's wind",
+    literature=(YANG_2017, LORCA_2016),
     robust=True,
     restricted_model=CertifiedByRule,
 )

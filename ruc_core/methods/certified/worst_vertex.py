@@ -134,6 +134,11 @@ class VertexSearch:
         self._winds, self._fuels = found.point_mw[None], found.cost[None]
         return np.flatnonzero(found.missing), found.point_mw[found.missing]
 
+    @property
+    def dearest_fuel(self) -> Floats:
+        """Each hour's, for the ranges last searched."""
+        return np.asarray(self._fuels.max(axis=0))
+
     def worst(self, allowance_mw: Floats) -> Worst:
         """For the ranges last searched: the dearest wind, or the one that violates most."""
         rank, redispatch = self._fuels.argmax(axis=0), self._redispatch

@@ -1,5 +1,6 @@
 """The declaration of `paper`."""
 
+from ruc_core.methods.literature import YANG_2017
 from ruc_core.methods.method import Method
 from ruc_core.methods.paper.by_vertices import PaperByVertices
 from ruc_core.methods.paper.model import Paper
@@ -17,6 +18,8 @@ PAPER = Method(
     line_limits="One line at a time",
     fuel="Fuel at the worst wind, lines ignored",
     guarantee="Enough capacity in each hour; lines and ramps can still fail",
+    assumes="One dispatch can relieve all lines, and ramp to the next",
+    literature=(YANG_2017,),
     robust=True,
     general_model=PaperByVertices,
     whole_model=WholePaper,
