@@ -25,7 +25,8 @@ def _add_cuts(model: Model, need: CapacityNeed, solution: Floats) -> bool:
     if cuts:
         hours, weights, shares, limits = map(np.array, zip(*cuts, strict=True))
         body = (on[hours] * weights).sum(axis=1) + need.other[hours] * shares
-        program.at_least("capacity_cut", body, limits)
+        with program.labelled(hours):
+            program.at_least("capacity_cut", body, limits)
     return bool(cuts)
 
 

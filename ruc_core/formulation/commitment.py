@@ -71,8 +71,10 @@ def _startup_cost(program: Program, fleet: Fleet, start: Linear, stop: Linear) -
         known, place = np.unique(off_h, return_inverse=True)
         price = np.array([unit.start_cost(off) for off in known])[place].reshape(off_h.shape)
         rebate[:, :, column] = (cold[group] - price) * (off_h >= fleet.min_down_h[group])
-    warm = program.variables("warm_start", rebate.shape, high=1.0, where=rebate > 0)
+    starts, matched = start[:, stepped], rebate > 0
     stops = Linear.join([stop[:, stepped], np.ones((1, len(stepped)))], axis=0)
-    program.at_most("warm_start_once", warm.sum(1), start[:, stepped], where=(rebate > 0).any(1))
-    program.at_most("warm_stop_once", warm.sum(0), stops, where=(rebate > 0).any(0))
+    with program.labelled(items=fleet.names_of(stepped)):
+        warm = program.variables("warm_start", rebate.shape, high=1.0, where=matched)
+        program.at_most("warm_start_once", warm.sum(1), starts, where=matched.any(1))
+        program.at_most("warm_stop_once", warm.sum(0), stops, where=matched.any(0))
     return cost - (warm * rebate).sum()

@@ -16,7 +16,8 @@ def add_day_limits(
 ) -> Linear:
     """`ends` are the ranges' low and high. Returns by how much each limit is exceeded."""
     limits, fleet, on = problem.limits.daily, commitment.fleet, commitment.on
-    excess = program.variables("day_excess", len(limits), where=elastic)
+    with program.labelled(items=[limit.id for limit in limits]):
+        excess = program.variables("day_excess", len(limits), where=elastic)
     if not limits:
         return excess
     low, high = (end + on * fleet.min_mw for end in ends)
@@ -38,7 +39,8 @@ def add_day_limits(
         ):
             weight = limit.weight(name)
             total = total + least * np.minimum(weight, 0.0) + most * np.maximum(weight, 0.0)
-        program.at_most("day_constraint", total[limit.hours].sum() - excess[at], limit.most)
+        with program.labelled(items=[limit.id]):
+            program.at_most("day_constraint", total[limit.hours].sum() - excess[at], limit.most)
     return excess
 
 

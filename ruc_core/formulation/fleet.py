@@ -1,8 +1,9 @@
 """The units as arrays, with interchangeable twins counted together."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -81,6 +82,18 @@ class Fleet:
 
     def __len__(self) -> int:
         return len(self.units)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """What an exported model calls each group."""
+        names = []
+        for unit, members, scheduled in zip(self.units, self.members, self.scheduled, strict=True):
+            twins = f" (and {len(members) - 1} more)" if len(members) > 1 else ""
+            names.append(unit.id + twins + ("" if scheduled else " (standby)"))
+        return names
+
+    def names_of(self, groups: Iterable[int]) -> list[str]:
+        return [self.names[group] for group in groups]
 
     @property
     def is_large(self) -> bool:

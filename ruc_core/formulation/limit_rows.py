@@ -35,7 +35,8 @@ class LimitRows:
         self._hours, self._elastic = hours, elastic
         self._is_lines = family.kind is ViolationKind.OVERLOAD
         self._name = "line_limit" if self._is_lines else str(family.kind)
-        self._excess = program.variables(f"{family.kind}_total", len(hours), where=elastic)
+        with program.labelled(hours, None if self._is_lines else family.ids):
+            self._excess = program.variables(f"{family.kind}_total", len(hours), where=elastic)
         self.violation = self._excess * family.kind.weight
         self._overloads = Linear.of(np.zeros(0))  # weighted, one for each row
         self._owner: Ints = np.zeros(0, dtype=np.int64)
@@ -94,13 +95,15 @@ class LimitRows:
             keys, row = np.unique(every[group, 1:], axis=0, return_inverse=True)
             hours, when = np.unique(self._hours[dispatch], return_inverse=True)
             rows, row = self.family.rows(Keys(*keys.T), hours), row.ravel()
-            body = self._terms.weighted(rows.weights, row, dispatch)
-            over = (
-                self._add_overloads(dispatch, limit) if self._is_lines else self._excess[dispatch]
-            )
-            self._keep_within(
-                body, over, rows.low[when, row], rows.high[when, row], (rows, row, dispatch)
-            )
+            with self._program.labelled(self._hours):  # it may add each bus's supply
+                body = self._terms.weighted(rows.weights, row, dispatch)
+            low, high = rows.low[when, row], rows.high[when, row]
+            ids = [self.family.ids[at] for at in limit.tolist()]
+            with self._program.labelled(self._hours[dispatch], ids):
+                over = self._excess[dispatch]
+                if self._is_lines:
+                    over = self._add_overloads(dispatch, limit)
+                self._keep_within(body, over, low, high, (rows, row, dispatch))
         return True
 
     def _add_overloads(self, dispatch: Ints, line: Ints) -> Linear:
@@ -110,7 +113,8 @@ class LimitRows:
             self._overloads = Linear.join([self._overloads, over * weight])
             self._owner, touched = np.append(self._owner, dispatch), np.unique(dispatch)
             total = (self._overloads[None] * (touched[:, None] == self._owner)).sum(axis=1)
-            self._program.at_least("overload_total", self._excess[touched], total)
+            with self._program.labelled(self._hours[touched]):
+                self._program.at_least("overload_total", self._excess[touched], total)
         return over
 
     def _keep_within(

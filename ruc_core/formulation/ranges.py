@@ -53,7 +53,8 @@ def add_ranges(
     limited = fleet.energy_limited
     for hours, limit in fleet.energy_blocks:
         energy = (high + on * fleet.min_mw)[hours, limited].sum(axis=0)
-        program.at_most("daily_energy", energy, limit[limited])
+        with program.labelled(items=fleet.names_of(np.flatnonzero(limited))):
+            program.at_most("daily_energy", energy, limit[limited])
     high = high + room * fleet.ramp_free
     day_excess = add_day_limits(program, problem, commitment, (low, high), elastic)
     return Ranges(low, high, reserve, holdings, day_excess)

@@ -74,10 +74,9 @@ def add_standby(model: Model) -> None:
     fleet, program, commitment = model.fleet, model.program, model.commitment
     standby, source = ~fleet.scheduled, fleet.source
     program.bound(commitment.stop[:, standby], 0.0, 0.0)
-    program.at_most("standby_idle", commitment.on[:, standby], commitment.idle[:, source])
-    top = model.total_mw(model.ranges.high)
-    for hours, limit in fleet.energy_blocks:
-        energy = (top[:, source] + top[:, standby])[hours].sum(axis=0)
-        program.between(
-            "daily_energy", energy, -np.inf, limit[source], fleet.energy_limited[source]
-        )
+    top, limited = model.total_mw(model.ranges.high), fleet.energy_limited[source]
+    with program.labelled(items=fleet.names_of(source)):
+        program.at_most("standby_idle", commitment.on[:, standby], commitment.idle[:, source])
+        for hours, limit in fleet.energy_blocks:
+            energy = (top[:, source] + top[:, standby])[hours].sum(axis=0)
+            program.between("daily_energy", energy, -np.inf, limit[source], limited)

@@ -7,7 +7,7 @@ from ruc_core.lp.kept import Interrupted, KeptLp, Lp, LpPoint, LpSolution
 from ruc_core.lp.linear import Linear
 from ruc_core.lp.milp import solve_milp
 from ruc_core.lp.narrow import NarrowLp
-from ruc_core.lp.program import Program
+from ruc_core.lp.program import Block, Program
 from ruc_core.lp.reduction import holding, reduce, unreduced
 from ruc_core.lp.solvers import Solver, installed_solvers
 from ruc_core.lp.task import Effort, Found, SolverCrash

@@ -36,7 +36,8 @@ def to_pulp(
     ):
         body = pulp.LpAffineExpression(terms[starts[row] : starts[row + 1]])
         name = row_names[row] if row_names else f"r{row}"
-        sides = [(pulp.LpConstraintGE, low, "_low"), (pulp.LpConstraintLE, high, "")]
+        of_two = "_low" if math.isfinite(high) else ""
+        sides = [(pulp.LpConstraintGE, low, of_two), (pulp.LpConstraintLE, high, "")]
         for sense, rhs, suffix in [(pulp.LpConstraintEQ, low, "")] if low == high else sides:
             if math.isfinite(rhs):
                 problem.addConstraint(pulp.LpConstraint(body, sense, rhs=rhs), name + suffix)

@@ -1,7 +1,8 @@
 """A minimisation that grows by named blocks of variables and constraints."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,15 @@ from scipy import sparse
 
 from ruc_core.arrays import Flags, Floats, Ints
 from ruc_core.lp.linear import Linear
+
+
+class Block(NamedTuple):
+    """Variables or rows that were added together: one for each entry that is `present`."""
+
+    name: str
+    present: Flags
+    steps: Sequence[int] | Ints | None = None  # see `Program.labelled`
+    items: Sequence[str] | None = None
 
 
 class Program:
@@ -22,8 +32,9 @@ class Program:
         self.offset = 0.0
         self.row_low: Floats = np.zeros(0)
         self.row_high: Floats = np.zeros(0)
-        self.column_blocks: list[tuple[str, int]] = []
-        self.row_blocks: list[tuple[str, int]] = []
+        self.column_blocks: list[Block] = []
+        self.row_blocks: list[Block] = []
+        self._labels: tuple[Sequence[int] | Ints | None, Sequence[str] | None] = None, None
         self._pending: list[tuple[Ints, Ints, Floats]] = []
         self._matrix = sparse.csr_array((0, 0))
 
@@ -46,7 +57,7 @@ class Program:
         self.high = np.append(self.high, np.broadcast_to(high, shape)[present])
         self.integer = np.append(self.integer, np.full(count, integer))
         self.cost = np.append(self.cost, np.zeros(count))
-        self.column_blocks.append((name, count))
+        self.column_blocks.append(Block(name, present, *self._labels))
         return Linear(column[..., None], present[..., None].astype(float), np.zeros(present.shape))
 
     def between(
@@ -61,7 +72,7 @@ class Program:
         self._pending.append((row + len(self.row_low), column[row, term], coef[row, term]))
         self.row_low = np.append(self.row_low, np.subtract(low, body.constant)[present])
         self.row_high = np.append(self.row_high, np.subtract(high, body.constant)[present])
-        self.row_blocks.append((name, len(coef)))
+        self.row_blocks.append(Block(name, present, *self._labels))
         return rows
 
     def add_rows(self, name: str, matrix: sparse.csr_array, low: Floats, high: Floats) -> None:
@@ -69,7 +80,7 @@ class Program:
         entries = matrix.tocoo()
         self._pending.append((entries.row + len(self.row_low), entries.col, entries.data))
         self.row_low, self.row_high = np.append(self.row_low, low), np.append(self.row_high, high)
-        self.row_blocks.append((name, len(low)))
+        self.row_blocks.append(Block(name, np.ones(len(low), dtype=bool), *self._labels))
 
     def at_most(
         self, name: str, body: Linear, limit: Linear | ArrayLike, where: ArrayLike = True
@@ -92,6 +103,21 @@ class Program:
         column = variables.column[..., 0][present]
         self.low[column] = np.broadcast_to(low, present.shape)[present]
         self.high[column] = np.broadcast_to(high, present.shape)[present]
+
+    @contextmanager
+    def labelled(
+        self, steps: Sequence[int] | Ints | None = None, items: Sequence[str] | None = None
+    ) -> Iterator[None]:
+        """For the names in an exported model, where blocks are not of every step and item in turn.
+
+        `steps` go with their first axis, and `items` with their last. With both, a block is flat,
+        and one step or one item may stand for all.
+        """
+        outer, self._labels = self._labels, (steps, items)
+        try:
+            yield
+        finally:
+            self._labels = outer
 
     @contextmanager
     def trial(self) -> Iterator[None]:

@@ -46,7 +46,7 @@ def test_the_whole_paper_model_agrees_with_the_cuts(tmp_path, seed):
 def test_a_final_model_has_its_plans_optimum_and_named_constraints(tmp_path, method):
     plan = write_model(pose(load_case("two-corridors")), method, tmp_path / "model.lp")
     assert optimum_of(tmp_path / "model.lp") == approx(plan.objective)
-    assert "range_high_0:" in (tmp_path / "model.lp").read_text()
+    assert "range_high_West_coal_t1:" in (tmp_path / "model.lp").read_text()
 
 
 def test_a_case_too_large_to_write_out_whole_is_refused(tmp_path):

@@ -109,14 +109,16 @@ class RuleAlone:
         if not len(hours):
             return False
         at, most = problem.at(winds, hours), model.fleet.span_mw * model.fleet.count
-        output = program.variables("output", (len(hours), len(most)), high=most)
-        keep_in_range(program, model.commitment, model.ranges, output, hours)
-        store_mw = add_output_in_range(program, problem.case, model.stores, hours)
-        outputs = model.total_mw(output, hours), store_mw
-        alone = model.serve(
-            at, *outputs, model.all_called, elastic=model.elastic, limits=self._limits
-        )
-        program.at_most("worst_violation", alone.violation, self._allowance[hours], model.elastic)
+        with program.labelled(hours):
+            output = program.variables("output", (len(hours), len(most)), high=most)
+            keep_in_range(program, model.commitment, model.ranges, output, hours)
+            store_mw = add_output_in_range(program, problem.case, model.stores, hours)
+            outputs = model.total_mw(output, hours), store_mw
+            alone = model.serve(
+                at, *outputs, model.all_called, elastic=model.elastic, limits=self._limits
+            )
+            allowed = self._allowance[hours]
+            program.at_most("worst_violation", alone.violation, allowed, model.elastic)
         self._search.remember(at)
         return True
 

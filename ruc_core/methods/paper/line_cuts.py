@@ -220,17 +220,21 @@ class LineCuts:
     def add(self, hour: int, side: int, pivots: Floats, wind_mw: Floats) -> None:
         """(22) for one side and wind, with (31) replaced by its supporting line at each pivot."""
         program, slacks = self._model.program, self._slacks[hour]
+        line = self._model.problem.case.lines[self._line[side]].id
         if self._model.elastic and side not in slacks:
-            slacks[side] = program.variables("overload", 1)[0]
+            with program.labelled([hour], [line]):
+                slacks[side] = program.variables("overload", 1)[0]
             total = Linear.join([slack[None] for slack in slacks.values()]).sum()
-            program.at_least("overload_total", self._total[hour], total)
+            with program.labelled([hour]):
+                program.at_least("overload_total", self._total[hour], total)
         least, most = self._part_ranges(hour, wind_mw)
         low, high = Linear.join([self._low[hour], least]), Linear.join([self._high[hour], most])
         # Σ (ψ − pivot)⁻·high + Σ (ψ − pivot)⁺·low + pivot·demand ≤ room, where ψ is the PTDF
         relative = self._ptdf[side] - pivots[:, None]
         flow = (high * np.minimum(relative, 0) + low * np.maximum(relative, 0)).sum(axis=1)
         room = self._room_mw[hour, side] - pivots * self._demand_mw[hour]
-        program.at_most("line_alone", flow - slacks.get(side, 0.0), room)
+        with program.labelled([hour], [line]):
+            program.at_most("line_alone", flow - slacks.get(side, 0.0), room)
 
     def overloaded(self) -> Iterator[tuple[Violation, Floats]]:
         """What the solution last refined overloads, each with its worst wind."""
