@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from ruc_core.arrays import Flags, Floats
-from ruc_core.case import MOST_PER_COLUMN, Case, Day, SourceKind, as_seen, some, sources_of
-from ruc_core.errors import Fault, InputError
+from ruc_core.case import Case, Day, Findings, SourceKind, as_seen, some, sources_of
+from ruc_core.errors import InputError
 from ruc_core.text import count
 from ruc_core.uncertainty import DaySources
-from ruc_core.validation import Commitment, minimum_times
+from ruc_core.validation import commitment_rules
 
 
 def kinds_in_table(wind: Any, case: Case) -> set[SourceKind]:
@@ -48,7 +48,8 @@ def wind_table(wind: Any, sources: DaySources) -> Floats:
     return sources.actual_mw
 
 
-def on_table(commitment: Any, day: Day) -> Flags:
+def on_table(commitment: Any, day: Day, name: str = "commitment") -> Flags:
+    """One that breaks a unit's own rules is refused, under that `name`."""
     ids = [unit.id for unit in day.case.units]
     values = _array(commitment, day, ids, "commitment", "unit")
     if len(odd := np.argwhere((values != 0) & (values != 1))):
@@ -58,8 +59,10 @@ def on_table(commitment: Any, day: Day) -> Flags:
             f"not {values[hour, unit]:g}"
         )
     on = np.asarray(values == 1)
-    if breaches := list(minimum_times(Commitment(day.case.units, on, day.units))):
-        raise InputError(Fault(str(breach), "commitment") for breach in breaches[:MOST_PER_COLUMN])
+    findings = Findings()
+    for breach in commitment_rules(day, on):
+        findings.fault(str(breach), name)
+    findings.raise_faults()
     return on
 
 

@@ -11,7 +11,7 @@ from ruc_core.validation.corners import (
     swings,
 )
 from ruc_core.validation.declared import declared_mw
-from ruc_core.validation.equipment_rules import minimum_times
+from ruc_core.validation.equipment_rules import commitment_rules
 from ruc_core.validation.forecast_rules import (
     dynamic_reserve_held,
     each_violation_declared,

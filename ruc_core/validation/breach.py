@@ -33,6 +33,7 @@ class Rule(StrEnum):
     STARTUP = "exceeds its start-up limit by {} MW"
     SHUTDOWN = "exceeds its shut-down limit by {} MW"
     ENERGY = "may exceed its energy limit by {} MWh"
+    LEAST_ENERGY = "runs out of energy: even its least output is {} MWh over its limit"
     STANDBY = "is on standby although it is on, or cannot be called"
     STANDBY_SPELL = "leaves standby before the horizon ends, or enters it without a rest"
     STANDBY_RANGE = "is counted on from standby for {} MW outside what a call can give"

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ruc_core.arrays import Flags, Floats
+from ruc_core.case import Day
 from ruc_core.planning import Plan, Problem
 from ruc_core.validation.breach import CHECK_TOLERANCE_MW, Breach, Rule, beyond, outside
 from ruc_core.validation.commitment import Commitment, column
@@ -35,6 +36,36 @@ def minimum_times(units: Commitment) -> Iterator[Breach]:
     could_run[0] |= [unit.initial_h is None for unit in units.units]
     idle = column(units.units, "must_run") * (~units.on & ~out & could_run)
     yield from beyond(Rule.MUST_RUN, idle, ids)
+
+
+def commitment_rules(day: Day, on: Flags) -> list[Breach]:
+    """Each rule of a unit that this on/off breaks whatever the dispatch, the earliest first."""
+    units = Commitment(day.case.units, on, day.units)
+    breaches = [*minimum_times(units), *_out_of_reach(day, units)]
+    return sorted(breaches, key=lambda breach: breach.hour or 0)
+
+
+def _out_of_reach(day: Day, units: Commitment) -> Iterator[Breach]:
+    """Follows the lowest and the highest output that each unit can have, hour by hour."""
+    ids, least, most = [unit.id for unit in units.units], units.min_mw, units.max_mw
+    rise, fall = units.rise_mw, units.fall_mw
+    too_high, too_low, lowest = np.zeros((3, *least.shape))
+    low = high = units.initial_mw[0]
+    for hour in range(len(least)):
+        low, high = low - fall[hour], high + rise[hour]
+        too_high[hour], too_low[hour] = low - most[hour], least[hour] - high
+        low, high = (np.clip(mw, least[hour], most[hour]) for mw in (low, high))
+        lowest[hour] = low
+    yield from beyond(Rule.STARTUP, np.where(units.start, too_low, 0.0), ids)
+    yield from beyond(Rule.SHUTDOWN, np.where(units.stop, too_high, 0.0), ids)
+    yield from beyond(Rule.RAMP_UP, np.where(units.was_on, too_low, 0.0), ids)
+    yield from beyond(Rule.RAMP_DOWN, np.where(units.on, too_high, 0.0), ids)
+    excess = np.zeros(least.shape)
+    for hours, limit in day.energy_blocks:
+        used = lowest[hours].cumsum(axis=0)
+        first_over = (used > limit + _TOLERANCE_MWH).argmax(axis=0)
+        excess[hours.start + first_over, np.arange(len(ids))] = used[-1] - limit
+    yield from beyond(Rule.LEAST_ENERGY, excess, ids, _TOLERANCE_MWH)
 
 
 def _could_start(units: Commitment, out: Flags) -> Flags:

@@ -1,12 +1,14 @@
 """`ruc audit`"""
 
 import argparse
+import datetime as dt
 from pathlib import Path
 
 import ruc_core
+from ruc_core.case import date_of
 from ruc_core.errors import InputError
 from ruc_core.evaluate import AuditResult, Verdict, what_gives_way
-from ruc_core.io import read_commitment, read_past_plan
+from ruc_core.io import GivenPlan, read_commitment, read_past_plan
 from ruc_core.methods import METHODS
 from ruc_core.planning import Mode, Options, Problem, Progress, Solution, Watcher
 from ruc_core.studies import case_of_plan, fixed_plan
@@ -25,10 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     which = parser.add_mutually_exclusive_group()
     meaning = "solve this method's plan, and audit it (default certified)"
     which.add_argument("--method", metavar="|".join(METHODS), help=meaning)
-    meaning = (
-        "audit this plan: `ruc solve --json` output, or a CSV with unit, hour, on and, if it has "
-        "any, standby"
-    )
+    meaning = "audit this plan: `ruc solve --json` output, or any tool's table of on and off"
     which.add_argument("--plan", type=Path, metavar="FILE", help=meaning)
     meaning = "audit against this uncertainty, not the set that the plan is made for"
     parser.add_argument("--against", metavar="PCT", help=meaning)
@@ -60,17 +59,24 @@ def _plan(args: argparse.Namespace, watcher: Watcher) -> Solution:
     if args.plan is None:
         return ruc_core.solve(case, args.method or "certified", watcher=watcher, **options)
     given = read_commitment(args.plan, case)
-    for note in given.notes:
-        tell(note)
     if given.has_series and not arguments.daily_of(args):
         case = case_of_plan(read_past_plan(args.plan, case))
     made_for, asked = Options.parse(date=given.date).date, Options.parse(**options).date
     if arguments.daily_of(args):
         asked = case.day().date
+    if not (given.numbered or asked) and case.dates and case.day().date not in _dates(given):
+        asked = _dates(given)[0]
     if made_for and asked and made_for != asked:
         raise InputError(f"{args.plan}: the plan is for {made_for}, not {asked}")
     parsed = Options.parse(**options | {"date": asked or made_for})
+    given = (given.by_number() if given.numbered else given).for_day(case.day(parsed.date))
+    for note in given.notes:
+        tell(note)
     return fixed_plan(case, given.on, given.standby, parsed, watcher)
+
+
+def _dates(given: GivenPlan) -> list[dt.date]:
+    return [date_of(second) for second in given.hours.seconds]
 
 
 def _say_audit(found: AuditResult, problem: Problem, what: str) -> None:

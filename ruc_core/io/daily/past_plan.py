@@ -1,8 +1,10 @@
 """Read back what `ruc solve --json` printed, to go on from it or to score it."""
 
+import json
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,10 +23,10 @@ from ruc_core.case import (
     some,
 )
 from ruc_core.errors import Fault, InputError
-from ruc_core.io.commitment import read_json
 from ruc_core.io.daily.given import path_of
 from ruc_core.io.daily.state import UNIT_STATE
 from ruc_core.io.tables.bundle import read_bytes
+from ruc_core.io.tables.encoding import decode, guess_code_page
 
 _SHAPE = 'needs "units", each with lists "on" and "mw", as `ruc solve --json` prints them'
 
@@ -70,6 +72,24 @@ def read_past_plan(given: object, case: Case, name: str = "the earlier plan") ->
         raise InputError(Fault(_SHAPE, file)) from None
 
 
+def read_json(path: Path, case: Case) -> Any:
+    """A plan must spell every unit's id, so a wrong guess at its code page cannot pass."""
+    page = guess_code_page([data := read_bytes(path)], (unit.id for unit in case.units))
+    text = decode(data, path.name, page, settable=False)
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        fault = Fault(f"is not valid JSON: {error.msg}", path.name, error.lineno)
+    except (ValueError, RecursionError):
+        fault = Fault("is nested too deeply, or holds a number too long to read", path.name)
+    raise InputError(fault)
+
+
+def planned_hours(saved: Any, hours: int, case: Case) -> Timeline:
+    """Those of a plan's JSON, on the case's clock."""
+    return _in_the_zone(_timeline(saved, hours), LocalClock.of(case.settings.time_zone))
+
+
 def _parsed(saved: Any, case: Case, file: str) -> PastPlan:
     hours = max(len(plan["on"]) for plan in saved["units"].values())
     units = _lists(saved["units"], case.units, "unit", hours)
@@ -95,8 +115,7 @@ def _parsed(saved: Any, case: Case, file: str) -> PastPlan:
             raise InputError(f"is a plan for another grid: its {table} names {some(extra)}")
     method = str(saved.get("method", ""))
     options = dict(saved.get("options", {}).items())
-    clock = LocalClock.of(case.settings.time_zone)
-    planned = _in_the_zone(_timeline(saved, hours), clock)
+    planned = planned_hours(saved, hours, case)
     return PastPlan(file, began, planned, method, units, stores, series, options)
 
 

@@ -113,12 +113,12 @@ def _scorer(known_headers: Container[str]) -> Callable[[Sequence[Cell]], int]:
 
 
 def _fit(text: str, delimiter: str, score: Callable[[Sequence[Cell]], int]) -> int:
+    """Where no heading is known, a delimiter fits a little if every row has it."""
     lines = [line[:5000] for line in text[:200_000].split("\n", 200)[:200]]
     top = [line for line in lines if line.strip(_DELIMITERS + " ")][:_TITLE_ROWS]
-    return max(
-        (score(next(csv.reader([line], delimiter=delimiter))) for line in top if delimiter in line),
-        default=0,
-    )
+    split = [line for line in top if delimiter in line]
+    scores = (score(next(csv.reader([line], delimiter=delimiter))) for line in split)
+    return max(scores, default=0) or int(len(split) == len(top))
 
 
 def _csv_rows(text: str, delimiter: str, file: str) -> Iterator[Row]:
