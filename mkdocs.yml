@@ -38,6 +38,7 @@ nav:
       - how-to/import.md
       - how-to/history.md
       - how-to/studies.md
+      - how-to/own.md
       - how-to/notebook.md
       - how-to/deploy.md
   - Reference:

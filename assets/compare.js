@@ -17,6 +17,12 @@ window.dash_clientside.compare = {
     window.dash_clientside.ruc.open(url);
   },
 
+  go(address) {
+    if (!address) return;
+    window.dash_clientside.set_props("compare-go", { data: null }); // or the new page goes there again
+    window.dash_clientside.ruc.open(address);
+  },
+
   learn() {
     window.dash_clientside.set_props({ setting: "wind_set" }, { value: "learned" });
   },

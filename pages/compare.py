@@ -16,6 +16,7 @@ from ruc_ui.figures.reserves import reserve_chart
 from ruc_ui.report import plain
 from ruc_ui.store.info import in_order
 from ruc_ui.web.compare import ids, scoreboard, sections, tour
+from ruc_ui.web.compare.own_plans import own_plans
 from ruc_ui.web.compare.shown import (
     Shown,
     checked_wind,
@@ -112,7 +113,7 @@ def _sidebar(settings: Settings, job: str | None) -> list[Any]:
         real_wind(),
         *controls(settings, "preview", *_OF_THE_PLANS),
         turbine_switch(settings),
-        more_plans(settings),
+        more_plans(settings, own_plans(settings)),
         source_controls(settings),
         budget_controls(settings),
         folded("Method and solver", *wide, side_by_side(*rest)),

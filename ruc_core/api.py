@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -25,7 +25,7 @@ from ruc_core.evaluate import (
 )
 from ruc_core.frames import pd
 from ruc_core.io import load_case, write_case
-from ruc_core.methods import challenger_named, method_named, rival_named
+from ruc_core.methods import OwnMethod, challenger_named, method_named, rival_named
 from ruc_core.planning import SOURCE_OPTIONS, Options, Problem, Solution, Watcher
 from ruc_core.runtime import Execution
 from ruc_core.solver import solve_problem, write_model
@@ -43,11 +43,13 @@ from ruc_core.studies import (
     compare_problem,
     line_up,
     lineup_methods,
+    listed_methods,
     run_backtest,
     run_sweep,
     score_plans,
     stretches,
     sweep_points,
+    with_own_methods,
 )
 
 PathLike = str | os.PathLike[str]
@@ -55,7 +57,9 @@ CaseLike = Case | PathLike | io.PypsaNetwork | Mapping[str, Any]
 # As text, or pandas would be imported for every solve.
 TableLike: TypeAlias = "pd.DataFrame | PathLike"
 StateLike: TypeAlias = "TableLike | Solution | Mapping[str, Any]"
-PlanLike = Solution | Mapping[str, Any] | PathLike
+PlanLike: TypeAlias = "TableLike | Solution | Mapping[str, Any]"
+PolicyLike: TypeAlias = "str | Callable[[Case], pd.DataFrame]"
+MethodLike: TypeAlias = "PolicyLike | TableLike"
 
 
 def import_case(
@@ -125,9 +129,9 @@ def solve(
 
 def compare(
     case: CaseLike,
-    robust: str = "certified",
+    robust: MethodLike = "certified",
     *,
-    rival: str = "conventional",
+    rival: MethodLike = "conventional",
     start_from: Comparison | None = None,
     forecast: TableLike | None = None,
     state: StateLike | None = None,
@@ -138,10 +142,13 @@ def compare(
     """Solve the conventional plan and a robust one, and judge both on the same winds.
 
     The `rival` may also be `dynamic`, `derated` or `paper`; in the result it is `conventional`.
+    Either may be your own commitment or function, as in `compare_methods`.
     The commitments of `start_from`, a comparison with similar settings, are tried first.
     Unless a `gap` is given, plans that tie within the usual one are solved again to a smaller.
     """
-    chosen, other = challenger_named(robust), rival_named(rival)
+    first, second = with_own_methods([rival, robust])
+    chosen = second if isinstance(second, OwnMethod) else challenger_named(second)
+    other = first if isinstance(first, OwnMethod) else rival_named(first)
     problem = _pose(case, options, forecast, state, hours)
     settle = options.get("gap") is None
     comparison = compare_problem(
@@ -152,7 +159,7 @@ def compare(
 
 def compare_methods(
     case: CaseLike,
-    methods: str | Sequence[str],
+    methods: str | Sequence[MethodLike],
     *,
     forecast: TableLike | None = None,
     state: StateLike | None = None,
@@ -160,8 +167,13 @@ def compare_methods(
     watcher: Watcher | None = None,
     **options: Any,
 ) -> Lineup:
-    """Solve two to six methods' plans for one day, and judge them all on the same winds."""
-    chosen, problem = lineup_methods(methods), _pose(case, options, forecast, state, hours)
+    """Solve two to six methods' plans for one day, and judge them all on the same winds.
+
+    A method may be your own: a commitment, as `"file:PATH"` or a DataFrame, or a function that
+    takes the day's `Case` and returns one, as itself or as `"python:MODULE:FUNCTION"`.
+    """
+    chosen = lineup_methods(with_own_methods(listed_methods(methods)))
+    problem = _pose(case, options, forecast, state, hours)
     lineup = line_up(problem, chosen, watcher or Watcher(), settle_ties=options.get("gap") is None)
     if len(lineup.judged) < len(chosen):
         raise NoPlanError("The comparison was cancelled before every method had a plan.")
@@ -217,6 +229,9 @@ def score(
     plan: PlanLike | Sequence[PlanLike],
     actuals: TableLike,
     *,
+    forecast: TableLike | None = None,
+    state: StateLike | None = None,
+    hours: int | None = None,
     watcher: Watcher | None = None,
     **options: Any,
 ) -> Scores:
@@ -224,9 +239,12 @@ def score(
 
     A plan is a `Solution`, its `to_dict()` or a file of that JSON. The `actuals` are laid out as a
     forecast is. The reserve, N-1, CO2 price and operator are the plans' own, unless given here.
+    A plan may also be a commitment from any tool, as a file or a DataFrame. Scored without one of
+    ours, it takes the `date`, `forecast`, `state` and `hours` that it was made for, as in `solve`.
     """
     plans = list(plan) if isinstance(plan, list | tuple) else [plan]
-    return score_plans(_to_plan(case), plans, actuals, options, watcher or Watcher())
+    daily = {"forecast": forecast, "state": state, "hours": hours}
+    return score_plans(_to_plan(case), plans, actuals, options, watcher or Watcher(), daily=daily)
 
 
 def export_model(
@@ -288,7 +306,7 @@ def backtest(
     case: CaseLike,
     first: dt.date | str,
     last: dt.date | str,
-    policies: str | Sequence[str],
+    policies: PolicyLike | Sequence[PolicyLike],
     *,
     stretch_days: int | None = None,
     look_ahead_h: int | None = None,
@@ -302,7 +320,8 @@ def backtest(
 ) -> Backtest:
     """Plan each day from its forecast and run it on the actual wind. Both dates are included.
 
-    The first day begins in the `state`, as in `solve`.
+    The first day begins in the `state`, as in `solve`. A policy may be your own function, as in
+    `compare_methods`. If a day fails, the error's `finished` is a `Backtest` of the days done.
     """
     if options.get("date") is not None:
         raise InputError("a backtest takes a first and a last day, and no date")
@@ -316,7 +335,7 @@ def backtest(
     return run_backtest(
         loaded,
         periods,
-        _several(policies),
+        with_own_methods(_several(policies)),
         parsed,
         look_ahead_h=LOOK_AHEAD_H if look_ahead_h is None else look_ahead_h,
         execution=execution,
@@ -350,8 +369,9 @@ def _problem_of(plan: Solution) -> Problem:
     return plan.problem
 
 
-def _several(names: str | Sequence[str]) -> list[str]:
-    return [names] if isinstance(names, str) else list(names)
+def _several(given: Any) -> list[Any]:
+    is_one = isinstance(given, str | os.PathLike) or io.is_frame(given) or callable(given)
+    return [given] if is_one else list(given)
 
 
 def _execution(

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 
 class RucError(Exception):
     """Any failure with a message written for the user."""
+
+    finished: Any = None  # of a backtest, the `Backtest` of the days that were finished
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,8 @@ _METHOD_COLOURS = {
     "stochastic": WIND,
     "foresight": NEUTRAL,
 }
+# For the user's own plans, in their order. None of our methods that they stand beside has these.
+OWN_COLOURS = ("#5FA02C", "#6B7280", "#A0613F", "#D1495B", SPARE, "#0E8FA3")
 COST_COLOURS = {"Start-up": PURPLE, "No-load": "#56B4E9", "Fuel": NEUTRAL, "Penalties": BAD}
 # Lines, from lightly loaded to overloaded.
 LOADING_COLOURS = ("rgba(135,147,163,0.55)", "#5B9BD5", "#E3A008", BAD)

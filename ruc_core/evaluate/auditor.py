@@ -11,7 +11,7 @@ from ruc_core.evaluate.results import Audit, Dispatch, Verdict
 from ruc_core.evaluate.simulator import Simulator
 from ruc_core.evaluate.violation_words import hour_text
 from ruc_core.evaluate.worst import worst_dispatch
-from ruc_core.methods import CERTIFIED, HEDGED, METHODS
+from ruc_core.methods import CERTIFIED, HEDGED, declared
 from ruc_core.planning import Mode, Plan, Problem, Violation, ViolationKind, Watcher
 from ruc_core.solver import solve_problem
 from ruc_core.uncertainty import extreme_trajectory
@@ -136,7 +136,7 @@ def _full_line(problem: Problem, failure: Dispatch) -> str:
 
 
 def _is_certificate(problem: Problem, plan: Plan) -> bool:
-    method = METHODS[plan.method]
+    method = declared(plan.method)
     if not method.rules.certify or plan.violations or method.validate(problem, plan):
         return False
     return not hours_that_may_burn(problem, plan)

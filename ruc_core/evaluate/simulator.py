@@ -14,7 +14,7 @@ from ruc_core.evaluate.operators import DIRECTION_LPS, foresight, hourly, live
 from ruc_core.evaluate.readout import read_dispatch
 from ruc_core.evaluate.results import Dispatch
 from ruc_core.lp import LpSolution
-from ruc_core.methods import METHODS
+from ruc_core.methods import declared
 from ruc_core.planning import Mode, Plan, Problem
 from ruc_core.validation import CHECK_TOLERANCE_MW, Commitment
 
@@ -43,7 +43,7 @@ class Simulator:
             for unit, out in zip(case.units, tripped, strict=True)
         )
         intact = not (tripped_lines or tripped_units)
-        self._certificate = plan if METHODS[plan.method].rules.certify and intact else None
+        self._certificate = plan if declared(plan.method).rules.certify and intact else None
         self._planned = Commitment(
             units, plan.on & ~tripped, replace(problem.day.units, units=units)
         )

@@ -1,7 +1,7 @@
 """Reading and writing cases: our own format, and one module or folder for each foreign one."""
 
 from ruc_core.io.daily.commitment import GivenPlan, is_frame, read_commitment
-from ruc_core.io.daily.given import Pasted
+from ruc_core.io.daily.given import Pasted, path_of
 from ruc_core.io.daily.headings import heading_of
 from ruc_core.io.daily.past_plan import PastPlan, is_plan, read_past_plan
 from ruc_core.io.daily.state import with_state_table

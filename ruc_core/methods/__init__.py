@@ -7,6 +7,7 @@ from ruc_core.methods.derated import DERATED
 from ruc_core.methods.dynamic import DYNAMIC
 from ruc_core.methods.hedged import HEDGED
 from ruc_core.methods.method import Method
+from ruc_core.methods.own import OwnMethod, declared, method_of_plan
 from ruc_core.methods.paper.method import PAPER
 from ruc_core.methods.registry import (
     BASELINES,

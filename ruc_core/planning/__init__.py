@@ -25,6 +25,7 @@ from ruc_core.planning.plan import (
     Status,
     Step,
     gap_percent,
+    widest_gap_percent,
 )
 from ruc_core.planning.problem import Problem, build_wind_set
 from ruc_core.planning.products import Products

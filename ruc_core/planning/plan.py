@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -39,6 +40,7 @@ class Status(StrEnum):
     CANCELLED = "cancelled"
     APPROXIMATE = "approximate"  # valid, but the search ended without proving the gap
     RUNNING = "running"  # the best so far of a solve that goes on
+    GIVEN = "given"  # made elsewhere, so it has no bound and no gap
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,7 @@ class Plan:
     `bound` is a proven lower bound on the objective of any plan that violates no more. The
     objectives of different methods measure different things. `violations` are each hour's at its
     worst wind in the set or, for a method that promises nothing about the set, at the forecast.
+    A plan of your own has the status `given`, and NaN for its `bound` and its `gap_percent`.
     """
 
     problem: Problem
@@ -114,9 +117,10 @@ class Plan:
 
     def _repr_html_(self) -> str:
         case = self.problem.case
+        gap = "no gap" if self.is_given else f"gap {self.gap_percent:.2f}%"
         facts = (
             f"Status {self.status}. Objective {self.objective:,.2f} {case.settings.currency}, "
-            f"gap {self.gap_percent:.2f}%, violation {self.violation_mwh:,.2f} MWh."
+            f"{gap}, violation {self.violation_mwh:,.2f} MWh."
         )
         used = {"hours_on": self.on.sum(axis=0), "forecast_mwh": self.mw.sum(axis=0)}
         units = pd.DataFrame(used, pd.Index(self.unit_ids, name="unit"))
@@ -135,7 +139,11 @@ class Plan:
 
     @property
     def gap_percent(self) -> float:
-        return gap_percent(self.objective, self.bound)
+        return math.nan if self.is_given else gap_percent(self.objective, self.bound)
+
+    @property
+    def is_given(self) -> bool:
+        return self.status is Status.GIVEN
 
     @property
     def violation_mwh(self) -> float:
@@ -194,8 +202,8 @@ class Plan:
             "options": _operated_under(options),
             "status": str(self.status),
             "objective": round(self.objective, 6),
-            "bound": round(self.bound, 6),
-            "gap_percent": round(self.gap_percent, 6),
+            "bound": None if self.is_given else round(self.bound, 6),
+            "gap_percent": None if self.is_given else round(self.gap_percent, 6),
             "violation_mwh": round(self.violation_mwh, 6),
             "co2_t": round(self.co2_t, 6),
             "seconds": round(self.seconds, 3),
@@ -241,6 +249,11 @@ class Plan:
         names = ("mw", "low_mw", "high_mw", "reserve_mw")
         states = {"on": self.on.astype(int), "standby": self.standby.astype(int)}
         return states | {name: getattr(self, name) for name in names}
+
+
+def widest_gap_percent(*plans: Plan) -> float:
+    """How much cheaper the solver might have made any of them. A given plan is what it is."""
+    return max((plan.gap_percent for plan in plans if not plan.is_given), default=0.0)
 
 
 def _operated_under(options: Options) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Where a study's tasks run, and the records that let it resume."""
 
 from ruc_core.runtime.execution import Chain, Execution, Task, Workload, execute
+from ruc_core.runtime.functions import UsersFunction, is_users_file
 from ruc_core.runtime.processes import (
     ONE_THREAD,
     count_cores,

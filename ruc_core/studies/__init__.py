@@ -19,7 +19,13 @@ from ruc_core.studies.backtest.wording import (
     conditions,
 )
 from ruc_core.studies.compare.finding import larger_gap
-from ruc_core.studies.compare.lineup import MOST_METHODS, Lineup, contested_units, lineup_methods
+from ruc_core.studies.compare.lineup import (
+    MOST_METHODS,
+    Lineup,
+    contested_units,
+    lineup_methods,
+    listed_methods,
+)
 from ruc_core.studies.compare.reserves import ReservePoint, ReserveScan, scan_reserves, why_no_scan
 from ruc_core.studies.compare.result import Compared, Comparison, Judged, plan_names
 from ruc_core.studies.compare.run import compare_problem, judge_plans, line_up
@@ -45,6 +51,8 @@ from ruc_core.studies.daily.scoring import NOT_FOR_A_SCORE, score_plans
 from ruc_core.studies.difference import CostDifference
 from ruc_core.studies.fixed import fixed_plan
 from ruc_core.studies.intervals import Estimate, mean_estimate, ratio_estimate
+from ruc_core.studies.own.naming import own_name, with_own_methods
+from ruc_core.studies.own.planning import with_commitment
 from ruc_core.studies.question import about_case, about_options, fair_options, why_live
 from ruc_core.studies.rule_cost import rule_cost_text, solve_without
 from ruc_core.studies.sweep.grid import BATTERY_HOURS, GRID_AXES, GridChange, usual_battery_bus

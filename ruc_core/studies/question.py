@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ruc_core.case import Case, case_digest
 from ruc_core.fingerprint import code_fingerprint
-from ruc_core.methods import CONVENTIONAL, METHODS, Method
+from ruc_core.methods import Method, declared
 from ruc_core.planning import OPTIONS, Mode, Options, Plan, Status
 from ruc_core.runtime import Record
 from ruc_core.text import money
@@ -28,9 +28,9 @@ def fair_options(case: Case, methods: Collection[Method], options: Options) -> O
     return options
 
 
-def why_live(case: Case, methods: Collection[str]) -> str:
+def why_live(case: Case, methods: Collection[str | Method]) -> str:
     """A sentence where `fair_options` leaves no choice of operator, and otherwise nothing."""
-    known = [METHODS.get(name, CONVENTIONAL) for name in methods]  # `foresight` is no method
+    known = [declared(each) if isinstance(each, str) else each for each in methods]
     if fair_options(case, known, Options()).mode is not Mode.LIVE:
         return ""
     name = next(method.name for method in known if method.rules.standby)
@@ -52,7 +52,8 @@ def about_options(options: Options) -> Record:
 
 def had_time(options: Options, answer: Record) -> bool:
     """Whether a kept answer's plan was proven, or was given as long as `options` allow."""
-    return bool(answer["status"] == Status.OPTIMAL or answer["time_limit"] >= options.time_limit)
+    is_final = answer["status"] in (Status.OPTIMAL, Status.GIVEN)
+    return bool(is_final or answer["time_limit"] >= options.time_limit)
 
 
 def how_solved(options: Options, plan: Plan) -> Record:

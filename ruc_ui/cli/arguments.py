@@ -10,7 +10,7 @@ from ruc_core.case import Case, NoteType
 from ruc_core.io import AnyImported, load_case, require_exact
 from ruc_core.methods import BASELINES, CHALLENGERS
 from ruc_core.planning import OPTIONS, Options
-from ruc_core.studies import case_to_plan
+from ruc_core.studies import MOST_METHODS, case_to_plan
 from ruc_ui.cli.streams import tell
 
 
@@ -73,9 +73,18 @@ def add_force(parser: argparse.ArgumentParser) -> None:
 
 
 def add_methods(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--robust", metavar="|".join(CHALLENGERS), help="default certified")
+    group = parser.add_argument_group(
+        "the plans",
+        "Any of them may be your own: file:PATH for a table of on and off, or "
+        "python:MODULE:FUNCTION for a function that makes one.",
+    )
+    group.add_argument("--robust", metavar="|".join(CHALLENGERS), help="default certified")
     meaning = "the plan to set it against (default conventional)"
-    parser.add_argument("--rival", metavar="|".join(BASELINES), help=meaning)
+    group.add_argument("--rival", metavar="|".join(BASELINES), help=meaning)
+    meaning = (
+        f"2 to {MOST_METHODS} methods to set side by side, such as conventional,derated,certified"
+    )
+    group.add_argument("--methods", metavar="LIST", help=meaning)
 
 
 def add_execution(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,7 @@ from ruc_core.studies import method_of, why_live
 from ruc_ui.cli import arguments
 from ruc_ui.cli.output import check_study_outputs, write_study
 from ruc_ui.cli.progress import watching
-from ruc_ui.cli.streams import say, say_json, tell
+from ruc_ui.cli.streams import output_aside, say, say_json, tell
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,7 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         required=True,
         help="may be repeated: conventional:15 (wind reserve); dynamic:30, derated:30, paper:30, "
         "certified:30 or hedged:30 (uncertainty), each also with learned or learned80 (coverage); "
-        "derated:q30 (quantile); stochastic:10 (scenarios); foresight",
+        "derated:q30 (quantile); stochastic:10 (scenarios); foresight; or your own, "
+        "python:MODULE:FUNCTION",
     )
     meaning = "cut the days into independent stretches this long, which run in parallel"
     parser.add_argument("--stretch-days", type=int, metavar="N", help=meaning)
@@ -43,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     check_study_outputs(args.output)
     case = arguments.open_case(args)
-    with watching(args) as watcher:
+    with output_aside(), watching(args) as watcher:
         found = ruc_core.backtest(
             case,
             args.first,

@@ -8,7 +8,6 @@ from ruc_core.evaluate import what_gives_way
 from ruc_core.methods import rival_named
 from ruc_core.planning import Options, Problem
 from ruc_core.studies import (
-    MOST_METHODS,
     Compared,
     Comparison,
     ReserveScan,
@@ -19,7 +18,7 @@ from ruc_core.studies import (
 from ruc_ui.cli import arguments
 from ruc_ui.cli.facts import say_heading
 from ruc_ui.cli.progress import watching
-from ruc_ui.cli.streams import say, say_json
+from ruc_ui.cli.streams import output_aside, say, say_json
 from ruc_ui.cli.tables import say_list, say_prose, say_table
 from ruc_ui.report import wording
 
@@ -29,10 +28,6 @@ MOST_UNITS, MOST_VIOLATIONS, MOST_CALLS = 15, 10, 30
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_case(parser)
     arguments.add_methods(parser)
-    meaning = (
-        f"2 to {MOST_METHODS} methods to set side by side, such as conventional,derated,certified"
-    )
-    parser.add_argument("--methods", metavar="LIST", help=meaning)
     add_scan(parser)
     arguments.add_json(parser)
     arguments.add_daily(parser)
@@ -45,18 +40,8 @@ def add_scan(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    if args.methods is None:
-        comparison = solve_comparison(args)
-        return _say(comparison, scan_of(comparison, args), args)
-    if args.robust or args.rival or args.scan_reserve:
-        raise InputError("--methods takes the place of --robust, --rival and --scan-reserve")
-    case, options = arguments.problem_of(args)
-    with watching(args) as watcher:
-        lineup = ruc_core.compare_methods(case, args.methods, watcher=watcher, **options)
-    return _say(arguments.held_strictly(args, lineup), None, args)
-
-
-def _say(comparison: Compared, scan: ReserveScan | None, args: argparse.Namespace) -> None:
+    comparison = solve_comparison(args)
+    scan = scan_of(comparison, args)
     if args.json:
         return say_json(comparison.to_dict() | ({"reserve_scan": scan.to_dict()} if scan else {}))
     _say_comparison(comparison)
@@ -83,14 +68,21 @@ def _check_scan(rival: str, problem: Problem) -> None:
         raise InputError(f"--scan-reserve: {reason}")
 
 
-def solve_comparison(args: argparse.Namespace) -> Comparison:
+def solve_comparison(args: argparse.Namespace) -> Compared:
+    if args.methods is not None and (args.robust or args.rival or args.scan_reserve):
+        raise InputError("--methods takes the place of --robust, --rival and --scan-reserve")
     case, options = arguments.problem_of(args)
     robust, rival = args.robust or "certified", args.rival or "conventional"
     if args.scan_reserve:  # refused before anything is solved
-        _check_scan(rival_named(rival).name, Problem.pose(case, Options.parse(**options)))
-    with watching(args) as watcher:
-        comparison = ruc_core.compare(case, robust, rival=rival, watcher=watcher, **options)
-    return arguments.held_strictly(args, comparison)
+        name = "given" if ":" in rival else rival_named(rival).name
+        _check_scan(name, Problem.pose(case, Options.parse(**options)))
+    found: Compared
+    with output_aside(), watching(args) as watcher:
+        if args.methods is None:
+            found = ruc_core.compare(case, robust, rival=rival, watcher=watcher, **options)
+        else:
+            found = ruc_core.compare_methods(case, args.methods, watcher=watcher, **options)
+    return arguments.held_strictly(args, found)
 
 
 def say_finding(comparison: Compared) -> None:

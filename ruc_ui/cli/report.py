@@ -46,7 +46,8 @@ def _saved(args: argparse.Namespace) -> Compared:
     from ruc_ui.store.codec import UnreadableError
     from ruc_ui.store.runs import list_runs, load_result
 
-    if args.robust or args.rival or arguments.options_of(args) or arguments.daily_of(args):
+    methods = args.robust or args.rival or args.methods
+    if methods or arguments.options_of(args) or arguments.daily_of(args):
         raise InputError("a saved run keeps its own settings: give --run, or a CASE with options")
     run_id = args.saved
     if run_id == "latest":

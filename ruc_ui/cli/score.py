@@ -20,18 +20,23 @@ MOST_VIOLATIONS = 30
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
-        "The reserve, N-1, CO2 price and operator are the plans' own, unless given here."
+        "The reserve, N-1, CO2 price and operator are the plans' own, unless given here. "
+        "The date and a new day are only for tables of on and off, scored without a JSON plan."
     )
     arguments.add_case(parser)
-    meaning = "`ruc solve --json` output; may be repeated, for plans of the same hours"
-    given: dict[str, Any] = {"type": Path, "metavar": "FILE", "required": True}
+    meaning = (
+        "`ruc solve --json` output, or any tool's table of on and off; may be repeated, for plans "
+        "of the same hours"
+    )
+    given: dict[str, Any] = {"metavar": "FILE", "required": True}
     parser.add_argument("--plan", action="append", help=meaning, **given)
     meaning = "what happened, laid out as a forecast: every farm, and any plant, area or bus"
-    parser.add_argument("--actuals", help=meaning, **given)
+    parser.add_argument("--actuals", type=Path, help=meaning, **given)
     meaning = "write the case with these hours added to its history"
     arguments.add_output(parser, "CASE", meaning)
     arguments.add_force(parser)
     arguments.add_json(parser)
+    arguments.add_daily(parser)
     arguments.add_options(parser, without=NOT_FOR_A_SCORE)
 
 
@@ -40,8 +45,8 @@ def run(args: argparse.Namespace) -> None:
         check_case_output(args.output, args.force)
     grid, options = arguments.open_case(args), arguments.options_of(args)
     with watching(args) as watcher:
-        to_learn = bool(args.output)
-        scores = score_plans(grid, args.plan, args.actuals, options, watcher, to_learn=to_learn)
+        more: dict[str, Any] = {"daily": arguments.daily_of(args), "to_learn": bool(args.output)}
+        scores = score_plans(grid, args.plan, args.actuals, options, watcher, **more)
     if args.json:
         say_json(scores.to_dict())
     else:

@@ -7,6 +7,7 @@ import json
 import os
 import re
 import sys
+from collections.abc import Iterator
 
 # Control characters would let a name from a case move the cursor or retitle the terminal.
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -33,6 +34,19 @@ def tell(text: object) -> None:
     """Progress or a complaint, on standard error. Losing it must not lose the result."""
     with contextlib.suppress(OSError):
         print(printable(text), file=sys.stderr, flush=True)
+
+
+@contextlib.contextmanager
+def output_aside() -> Iterator[None]:
+    """What a user's function or its solver prints goes to standard error, and spoils no result."""
+    with contextlib.ExitStack() as undo:
+        with contextlib.suppress(OSError):  # a stream that is closed needs no care
+            sys.stdout.flush()
+            undo.callback(os.close, kept := os.dup(1))
+            os.dup2(2, 1)  # for C libraries and child processes
+            undo.callback(os.dup2, kept, 1)
+        undo.enter_context(contextlib.redirect_stdout(sys.stderr))
+        yield
 
 
 def never_fail_to_encode() -> None:

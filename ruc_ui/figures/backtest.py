@@ -48,7 +48,7 @@ def looks(result: Backtest) -> dict[str, Look]:
 def winners(result: Backtest) -> pd.Series:
     """Each day's cheapest policy among those that an operator could follow, or TIE."""
     costs = result.by_day("total_cost")[result.contenders or list(result.policies)]
-    gaps = result.by_day("gap_percent")
+    gaps = result.by_day("gap_percent").fillna(0.0)
 
     def winner(day: pd.Series) -> str:
         two = day.nsmallest(2)

@@ -98,8 +98,9 @@ def aligned_commitments(lineup: Compared, shown: list[int]) -> go.Figure:
     step, hours = (1 + _GUTTER) / len(plans), lineup.problem.day.hours
     traces: list[Trace] = []
     layout: dict[str, Any] = {"annotations": []}
+    colours = [side.colour for side in sides(lineup)]
     for index, (name, plan) in enumerate(zip(lineup.sides, plans, strict=True)):
-        number, colour = str(index + 1) * bool(index), theme.method_colour(name)
+        number, colour = str(index + 1) * bool(index), colours[index]
         bars = [
             spells("On in every plan", in_all, theme.faded(theme.NEUTRAL, 0.45), "", labels),
             spells("On", plan.on[:, shown] & ~in_all, colour, "", labels) | {"name": ""},

@@ -45,7 +45,9 @@ def sides(result: Compared) -> list[Side]:
     """Two plans always have the same two colours. Among more, each has its method's."""
     colours = [theme.CONVENTIONAL, theme.ROBUST]
     if len(result.sides) > 2:
-        colours = [theme.method_colour(name) for name in result.names]
+        own = iter(theme.OWN_COLOURS)
+        plans = [side.plan for side in result.sides.values()]
+        colours = [next(own) if it.is_given else theme.method_colour(it.method) for it in plans]
     dashes = ("dash", "solid", *DASHES[2:])
     names = [name.capitalize() for name in result.names]
     looks = zip(names, result.sides.values(), colours, dashes, SYMBOLS, strict=False)
@@ -61,7 +63,10 @@ class Pair:
 
     @classmethod
     def of(cls, result: Compared, first: object = None, second: object = None) -> "Pair":
-        """Unless two are named, the first plan that fails and the last that is proven safe."""
+        """Unless two are named, the first plan that fails and the last that is proven safe.
+
+        A plan of the user's own is always one of the two.
+        """
         if isinstance(result, Comparison):
             return cls(result, sides(result))
         if first not in result.names or second not in result.names:
@@ -69,6 +74,9 @@ class Pair:
                 result.names, key=lambda n: _WORST_FIRST.index(result.sides[n].audit.verdict)
             )
             first, *_, second = ranked
+            own = [name for name in ranked if result.sides[name].plan.is_given]
+            if own and {first, second}.isdisjoint(own):
+                first = own[0]
         pair, looks = (
             pair_of(result, first, second),
             dict(zip(result.names, sides(result), strict=True)),

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ruc_core import __version__
 from ruc_core.case import SourceKind
 from ruc_core.evaluate import Verdict
-from ruc_core.methods import METHODS
+from ruc_core.methods import declared
 from ruc_core.planning import Plan, Status
 from ruc_core.studies import ACTUAL, Compared
 from ruc_core.text import count, listing, money, mw
@@ -81,13 +81,15 @@ def not_guaranteed(comparison: Compared) -> Iterator[str]:
         elif side.audit.verdict is Verdict.NOT_PROVEN:
             yield f"{subject} is not proven safe. {side.audit.reason}"
         yield from shortfalls(name.lower(), plan)
-        if plan.status is not Status.OPTIMAL:
+        if plan.is_given:
+            yield f"{subject} was made elsewhere, so nothing says how near the cheapest it is."
+        elif plan.status is not Status.OPTIMAL:
             yield (
                 f"{subject}'s solve stopped early ({plan.status.replace('_', ' ')}): a plan up to "
                 f"{_gap(plan)} cheaper may exist."
             )
         if side.audit.verdict is not Verdict.CERTIFIED:
-            yield f"What the {plan.method} method guarantees: {METHODS[plan.method].guarantee}."
+            yield f"What the {plan.method} method guarantees: {declared(plan.method).guarantee}."
     noun = comparison.problem.sources.scenario_noun
     if comparison.problem.sources:
         yield f"Nothing is promised for any {noun} outside the set.{_actual_wind(comparison)}"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ruc_core import text
 from ruc_core.evaluate import Verdict, by_kind, total_mw
-from ruc_core.methods import METHODS
+from ruc_core.methods import declared
 from ruc_core.planning import Violation, ViolationKind
 from ruc_core.studies import ACTUAL, Compared, CostDifference, Judged, ReserveScan
 from ruc_ui.figures.plans import worst_hour
@@ -129,9 +129,9 @@ def risk_title(result: Compared) -> str:
 def prepares_for(result: Compared, side: Judged) -> str:
     """It gives way to failures and to more plans. The first screen's word for a set is "range"."""
     crowded = side.failure or any(_on_actuals(result).values()) or len(result.sides) > 2
-    if crowded or result.problem.wind_set.is_point:
+    if crowded or side.plan.is_given or result.problem.wind_set.is_point:
         return ""
-    what = METHODS[side.plan.method].prepares_for.replace(" set", " range")
+    what = declared(side.plan.method).prepares_for.replace(" set", " range")
     return f"Made for {what[0].lower()}{what[1:]}"
 
 

@@ -4,7 +4,7 @@ import math
 
 from ruc_core import text
 from ruc_core.evaluate import Rule, RuleRecord, missed_rules, rule_records
-from ruc_core.methods import METHODS
+from ruc_core.methods import declared
 from ruc_core.planning import Plan, Status
 from ruc_core.studies import FORECAST, WORST, Compared, Comparison, TextTable
 from ruc_ui.report import wording
@@ -85,8 +85,10 @@ def _unmet(plan: Plan) -> str:
     said = "; ".join(map(str, missed[:_MOST_NAMED]))
     if len(missed) > _MOST_NAMED:
         said += f"; and so are {len(missed) - _MOST_NAMED} more"
-    if METHODS[plan.method].robust and not problem.wind_set.is_point:
+    if declared(plan.method).robust and not problem.wind_set.is_point:
         said = f"at the worst {problem.sources.scenario_noun}, {said}"
+    if plan.is_given:
+        return f"{said}."
     if plan.status is Status.OPTIMAL:
         return f"{said}. No plan avoids every violation, and this is the least."
     return f"{said}. The search ended early, so a plan may exist that violates less."

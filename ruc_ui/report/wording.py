@@ -12,7 +12,7 @@ from ruc_core.evaluate import (
     energy_text,
     worst_hours,
 )
-from ruc_core.methods import METHODS
+from ruc_core.methods import declared, method_of_plan
 from ruc_core.planning import Mode, Plan, Problem, Status, ViolationKind
 from ruc_core.studies import (
     ACTUAL,
@@ -38,6 +38,7 @@ STATUSES = {
     Status.CANCELLED: "the best plan found before the solve was cancelled",
     Status.APPROXIMATE: "valid, but not proven within the gap asked for",
     Status.RUNNING: "the best plan so far",
+    Status.GIVEN: "made elsewhere, so it has no bound and no gap",
 }
 _OPERATORS = {
     Mode.FORESIGHT: "{on}; output is redispatched knowing the whole day's wind",
@@ -86,7 +87,7 @@ def versus(names: Sequence[str]) -> str:
 def settings_rows(problem: Problem, methods: Collection[str]) -> list[tuple[str, str]]:
     """Only the settings that bear on these methods' plans."""
     options, rows = problem.options, []
-    used = {name for method in methods for name in METHODS[method].options}
+    used = {name for method in methods for name in declared(method).options}
     if "wind_set" in used:
         rows.append(("Wind set", problem.wind_set.label))
     if "scenarios" in used:
@@ -130,7 +131,7 @@ def operator_of(comparison: Compared) -> str:
 
 def live_reason(comparison: Compared) -> str:
     """Why the comparison is live, if there was no choice."""
-    methods = [side.plan.method for side in sides(comparison).values()]
+    methods = [method_of_plan(side.plan) for side in sides(comparison).values()]
     live = comparison.problem.options.mode is Mode.LIVE
     return why_live(comparison.problem.case, methods) if live else ""
 
@@ -172,7 +173,8 @@ def shortfalls(name: str, plan: Plan) -> list[str]:
     if real:
         worst = f"; the worst is {worst_hours(real)[0]}" * bool(real[1:])
         what = energy_text(real) + (worst or f"{real[0].place} in hour {real[0].hour}")
-        said.append(f"On the terms it was planned for, the {name} plan cannot avoid {what}.")
+        terms = "Even if the forecast holds" if plan.is_given else "On the terms it was planned for"
+        said.append(f"{terms}, the {name} plan cannot avoid {what}.")
     if margin:
         said.append(
             f"The {name} plan holds up to {mw(max(each.mw for each in margin))} less wind reserve "
@@ -191,11 +193,9 @@ def plan_warnings(name: str, plan: Plan) -> list[str]:
             f"The {name.lower()} plan is {STATUSES[plan.status]}; a better one may be up to "
             f"{gap} cheaper. {again} to close the gap."
         )
-    if plan.violations:
-        said += [
-            *shortfalls(name.lower(), plan),
-            "Lower the uncertainty or reserve, or add capacity.",
-        ]
+    said += shortfalls(name.lower(), plan)
+    if plan.violations and not plan.is_given:
+        said.append("Lower the uncertainty or reserve, or add capacity.")
     if doubts := approximations_in(plan.notes):
         said += [f"The {name.lower()} plan rests on an approximate import.", *doubts]
     return said
@@ -277,10 +277,14 @@ def solve_table(comparison: Compared) -> TextTable:
         ["Method", *(str(side.plan.method) for side in judged)],
         ["Audit", *(verdict_label(side) for side in judged)],
         ["Solve status", *(side.plan.status.replace("_", " ") for side in judged)],
-        ["Proven gap", *(f"{side.plan.gap_percent:.2f}%" for side in judged)],
+        ["Proven gap", *(_gap_cell(side.plan) for side in judged)],
         ["Time", *(f"{side.plan.seconds:,.1f} s" for side in judged)],
     ]
     return TextTable("The plans", ["", *sides(comparison)], rows)
+
+
+def _gap_cell(plan: Plan) -> str:
+    return "none" if plan.is_given else f"{plan.gap_percent:.2f}%"
 
 
 def scan_table(scan: ReserveScan) -> TextTable:

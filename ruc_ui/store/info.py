@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import ruc_core
-from ruc_core.methods import CONVENTIONAL, METHODS
+from ruc_core.methods import CONVENTIONAL, METHODS, declared
 from ruc_core.planning import Options
 from ruc_core.studies import WORST, Compared, Comparison, Lineup
 from ruc_core.text import listing
@@ -27,18 +27,24 @@ def in_order(methods: Collection[str]) -> list[str]:
     return [name for name in METHODS if name in methods]
 
 
-def methods_text(rival: str, robust: str, more: Sequence[str] = ()) -> str:
-    """The usual rival goes without saying."""
-    if more:
-        return listing(in_order([rival, robust, *more]), len(METHODS))
+def methods_text(
+    rival: str, robust: str, more: Sequence[str] = (), own: Collection[str] = ()
+) -> str:
+    """The usual rival goes without saying. `own` are the names of the user's own plans."""
+    if more or own:
+        names = [*in_order([rival, robust, *more]), *own]
+        return listing(names, len(names))
     return robust if rival == CONVENTIONAL.name else f"{robust} against {rival}"
 
 
 def run_key(
     case_digest: str, rival: str, robust: str, options: Options, more: Sequence[str] = ()
 ) -> str:
-    """Equal for two requests that ask the same question. `options` are filled in for the case."""
-    listed = ["time_limit", *(n for each in (rival, robust, *more) for n in METHODS[each].options)]
+    """Equal for two requests that ask the same question. `options` are filled in for the case.
+
+    `more` ends with the ids of any uploaded commitments.
+    """
+    listed = ["time_limit", *(n for each in (rival, robust, *more) for n in declared(each).options)]
     relevant = options.relevant(listed, judged=True)
     used = sorted(pair for pair in options_text(options).items() if pair[0] in relevant)
     usual = rival == CONVENTIONAL.name and not more  # so that keys older than those choices hold
@@ -47,12 +53,13 @@ def run_key(
 
 
 def pair_of(result: Compared, first: object, second: object) -> Comparison:
-    """Two plans of a line-up. Its first and last stand in for any that a stop left out."""
+    """Two plans of a line-up. Our first and last stand in for any that a stop left out."""
     if isinstance(result, Comparison):
         return result
     assert isinstance(result, Lineup)
     if first not in result.names or second not in result.names:
-        first, *_, second = result.names
+        ours = [name for name in result.names if name in METHODS]
+        first, *_, second = ours if len(ours) > 1 else result.names
     return result.pair(str(first), str(second))
 
 
@@ -81,10 +88,17 @@ class RunInfo:
     approximate: bool = False  # its case's import
     cut_short: tuple[str, ...] = ()  # the stages that a stop left unfinished
     more: tuple[str, ...] = ()  # the methods asked for besides the rival and the robust one
+    own: Mapping[str, str] = field(default_factory=dict)  # uploaded commitments' names, by id
 
     @classmethod
     def of(
-        cls, result: Compared, run_id: str, case_name: str, name: str, methods: Sequence[str]
+        cls,
+        result: Compared,
+        run_id: str,
+        case_name: str,
+        name: str,
+        methods: Sequence[str],
+        own: Mapping[str, str],
     ) -> "RunInfo":
         """`methods` are the rival, the robust one and any more."""
         case, options = result.problem.case, result.problem.options
@@ -94,7 +108,7 @@ class RunInfo:
             id=run_id,
             name=name,
             created=dt.datetime.now(dt.UTC).isoformat(timespec="microseconds"),
-            key=run_key(digest_of(case), rival, robust, options, more),
+            key=run_key(digest_of(case), rival, robust, options, [*more, *own]),
             case_name=case_name,
             case_title=case.name,
             case_digest=digest_of(case),
@@ -105,6 +119,7 @@ class RunInfo:
             rival=rival,
             robust=robust,
             more=tuple(more),
+            own=dict(own),
             wind_set=result.problem.wind_set.label,
             options=options_text(options),
             version=ruc_core.__version__,
@@ -128,7 +143,7 @@ class RunInfo:
 
     @property
     def methods(self) -> str:
-        return methods_text(self.rival, self.robust, self.more)
+        return methods_text(self.rival, self.robust, self.more, self.own.values())
 
     @property
     def title(self) -> str:

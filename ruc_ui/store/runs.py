@@ -10,7 +10,7 @@ import re
 import sqlite3
 import threading
 import uuid
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import Any
@@ -40,18 +40,25 @@ _reading = threading.RLock()
 
 
 def save_run(
-    result: Compared, case_name: str = "", name: str = "", methods: Sequence[str] = ()
+    result: Compared,
+    case_name: str = "",
+    name: str = "",
+    methods: Sequence[str] = (),
+    own: Mapping[str, str] | None = None,
 ) -> RunInfo:
     """`case_name` is what the catalogue calls the case, if it is in there.
 
     A line-up needs the `methods` that were asked for: the rival, the robust one, and the rest.
+    `own` has the name of each uploaded commitment among its plans, by its id.
     """
     methods = methods or [side.plan.method for side in result.sides.values()]
     if case_name.startswith(STUDY_COPY):
         case_name = ""
     problem, day = result.problem, result.problem.day
     run_id = uuid.uuid4().hex[:12]
-    info = RunInfo.of(result, run_id, case_name, checked_name(name), list(map(str, methods)))
+    info = RunInfo.of(
+        result, run_id, case_name, checked_name(name), list(map(str, methods)), own or {}
+    )
     record = {
         "info": dataclasses.asdict(info),
         "day": (day.date, day.rows.start, day.rows.stop, day.own_hours),

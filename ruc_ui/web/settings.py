@@ -18,11 +18,12 @@ from ruc_core.methods import (
 from ruc_core.planning import OPTIONS, Mode, Options, Problem
 from ruc_core.studies import Comparison, fair_options, lineup_methods, why_live
 from ruc_ui.store.catalogue import DEFAULT_CASE, digest_of
+from ruc_ui.store.commitments import Uploaded, uploaded_commitment
 from ruc_ui.store.info import RunInfo, in_order, options_text, run_key
 from ruc_ui.store.runs import find_run, load_run, run_info
 from ruc_ui.store.studies import named_case
 
-NAMES = ("case", "run", "rival", "robust", "more", *OPTIONS)
+NAMES = ("case", "run", "rival", "robust", "more", "own", *OPTIONS)
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,8 @@ class Settings:
 
     `chosen_mode` is the operator that the user chose, which the methods may overrule. With a `run`,
     the case is that run's own copy. `case_name` may also name a study's copy. `more` names the
-    methods that are compared besides the rival and the robust one.
+    methods that are compared besides the rival and the robust one, and `own` has the uploaded
+    commitments.
     """
 
     case_name: str
@@ -42,6 +44,7 @@ class Settings:
     chosen_mode: Mode
     run: str = ""
     more: tuple[str, ...] = ()
+    own: tuple[Uploaded, ...] = ()
 
     @classmethod
     def parse(cls, query: object) -> "Settings":
@@ -52,27 +55,32 @@ class Settings:
             info, case = run_info(run), load_run(run).problem.case
             name = info.case_name
             if given.pop("case", None) is None:  # a permanent link: the run's own settings
-                own = {"rival": info.rival, "robust": info.robust, "more": ",".join(info.more)}
-                given = {**own, **info.options, **given}
+                plans = {"rival": info.rival, "robust": info.robust, "more": ",".join(info.more)}
+                given = {**plans, "own": ",".join(info.own), **info.options, **given}
         else:
             name, case = named_case(given.pop("case", DEFAULT_CASE))
         robust = challenger_named(given.pop("robust", CERTIFIED))
         rival = method_named(given.pop("rival", CONVENTIONAL), "the rival method")
         asked = [method_named(each).name for each in given.pop("more", "").split(",") if each]
         more = tuple(in_order({*asked} - {rival.name, robust.name}))
-        methods = lineup_methods([*{rival.name, robust.name}, *more]) if more else [rival, robust]
+        own = _uploads(given.pop("own", ""), info.own if run else {})
+        others = [*more, *(each.method for each in own)]
+        methods = (
+            lineup_methods([*{rival.name, robust.name}, *others]) if others else [rival, robust]
+        )
         if not any("quantile" in method.options for method in methods):
             given.pop("quantile", None)  # its control is hidden, and the case might refuse it
         chosen = Options.parse(**given).for_case(case)
         options = fair_options(case, methods, chosen)
-        return cls(name, case, rival, robust, options, chosen.mode, run, more)
+        return cls(name, case, rival, robust, options, chosen.mode, run, more, own)
 
     def query(self) -> dict[str, str]:
         """What `parse` reads back: JSON-safe, and without the options left at their defaults."""
-        usual = {"rival": str(CONVENTIONAL), "robust": str(CERTIFIED), "more": ""}
+        usual = {"rival": str(CONVENTIONAL), "robust": str(CERTIFIED), "more": "", "own": ""}
         usual |= options_text(Options().for_case(self.case))
         del usual["wind_set"]  # always stated, or moving a slider could change the kind of set
         mine = {"rival": str(self.rival), "robust": str(self.robust), "more": ",".join(self.more)}
+        mine["own"] = ",".join(each.id for each in self.own)
         mine |= options_text(self.chosen)
         changed = {name: text for name, text in mine.items() if usual.get(name) != text}
         return {"case": self.case_name or "-", **({"run": self.run} if self.run else {}), **changed}
@@ -100,12 +108,17 @@ class Settings:
     @property
     def methods(self) -> list[Method]:
         """Every method that is compared, once."""
-        return [METHODS[name] for name in in_order([self.rival.name, self.robust.name, *self.more])]
+        ours = in_order([self.rival.name, self.robust.name, *self.more])
+        return [*(METHODS[name] for name in ours), *(each.method for each in self.own)]
+
+    @property
+    def is_lineup(self) -> bool:
+        return bool(self.more or self.own)
 
     @property
     def live_reason(self) -> str:
         """Why the operator is live, if there is no choice."""
-        return why_live(self.case, [method.name for method in self.methods])
+        return why_live(self.case, self.methods)
 
     @property
     def problem(self) -> Problem:
@@ -115,11 +128,12 @@ class Settings:
     @property
     def key(self) -> str:
         pair = self.rival.name, self.robust.name
-        return run_key(digest_of(self.case), *pair, self.options, self.more)
+        more = [*self.more, *(each.id for each in self.own)]
+        return run_key(digest_of(self.case), *pair, self.options, more)
 
     @property
     def is_default(self) -> bool:
-        usual = self.rival is CONVENTIONAL and self.robust is CERTIFIED and not self.more
+        usual = self.rival is CONVENTIONAL and self.robust is CERTIFIED and not self.is_lineup
         return usual and self.options == Options().for_case(self.case)
 
     def saved_run(self) -> RunInfo | None:
@@ -133,6 +147,12 @@ class Settings:
         """The saved comparison for these settings. It is the same object while it is in use."""
         run = self.saved_run()
         return load_run(run.id) if run else None
+
+
+def _uploads(ids: str, names: Mapping[str, str]) -> tuple[Uploaded, ...]:
+    """Of two with one name, the later counts. `names` are a run's, should a file have gone."""
+    found = (uploaded_commitment(id, names.get(id, "")) for id in ids.split(",") if id)
+    return tuple({each.name: each for each in found}.values())
 
 
 def _settings_in(query: object) -> dict[str, str]:

@@ -34,7 +34,8 @@ SIGNATURES = {
     "name=None, strict=False)",
     "load_case": "(source, *, strict=False)",
     "save_case": "(case, path)",
-    "score": "(case, plan, actuals, *, watcher=None, **options)",
+    "score": "(case, plan, actuals, *, forecast=None, state=None, hours=None, watcher=None, "
+    "**options)",
     "simulate": "(plan, wind='forecast', *, mode='foresight', sources=None)",
     "solve": f"(case, method='certified', *, commitment=None, {DAILY}, watcher=None, **options)",
     "sweep": "(case, methods=('conventional', 'certified'), *, judge_at=None, battery_bus=None, "

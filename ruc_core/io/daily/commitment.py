@@ -51,9 +51,10 @@ _Hour = tuple[int, float]  # its number or its time, and its offset from UTC
 
 @dataclass(frozen=True, eq=False)
 class GivenPlan:
-    """Flags are [hour, unit], in the case's order. `date` is a JSON file's own, as written."""
+    """Flags are [hour, unit]. `date` is a JSON file's own, as written."""
 
     file: str
+    unit_ids: tuple[str, ...]
     hours: Timeline
     on: Flags
     standby: Flags
@@ -68,6 +69,8 @@ class GivenPlan:
 
     def for_day(self, day: Day) -> GivenPlan:
         """Just that day's hours. A table with times may hold other days too."""
+        if self.unit_ids != tuple(unit.id for unit in day.case.units):
+            raise InputError(Fault("was read for other units than the case now has", self.file))
         own, wanted = self.hours, day.case.timeline[day.rows]
         if own.dated and wanted.dated:
             doubts = doubts_between({self.file: own, "the case": wanted})
@@ -174,7 +177,8 @@ def _gathered(
     findings.raise_faults()
     flags = np.array([[state[key] for state in states] for key in order], dtype=bool)
     on, standby = np.moveaxis(flags.reshape(len(order), len(states), 2), -1, 0)
-    return GivenPlan(file, hours_given, on, standby, notes=tuple(findings.notes))
+    ids = tuple(unit.id for unit in case.units)
+    return GivenPlan(file, ids, hours_given, on, standby, notes=tuple(findings.notes))
 
 
 def _by_unit(

@@ -6,7 +6,7 @@ It has a row for each unit and hour, a row for each hour, or a row for each unit
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ruc_core.case import Case, Findings, Ids, limits, plain, schema, some
 from ruc_core.errors import Fault, InputError
@@ -18,6 +18,7 @@ from ruc_core.io.tables.sheet import Sheet
 _UNIT = ("unit", "units", "unit_id", "generator", "generators", "gen", "name", "id")
 _ON = ("on", "status", "commitment", "committed", "is_on", "u")
 _STEP = ("snapshot", "snapshots", "step", "timestep", "time_step", "t")
+_OWN_HEADINGS = (*_UNIT, *_STEP, *schema.CLOCK_NAMES)
 _NUMBERED_HEADING = re.compile(r"(?:h|he|hr|hour|t|step|period)[ _]?(\d+)", re.IGNORECASE)
 _NO_UNIT = re.compile(r"|total|sum|index|unnamed_\d+")
 _LEADING_COLUMNS = 3  # the units' names are looked for in so many
@@ -56,17 +57,24 @@ def entries_of(sheet: Sheet, case: Case, findings: Findings) -> Entries:
     limits.check(len(sheet.rows) * len(sheet.header), limits.MAX_CELLS, "cells", sheet.file)
     ids = Ids([unit.id for unit in case.units])
     names = ["" if ids.find(heading) else plain(heading) for heading in sheet.header]
-    names_units = any(name in _UNIT for name in names)
-    names_hours = any(name in schema.CLOCK_NAMES or name in _STEP for name in names)
-    across = _likeness(sheet.header, ids)
-    if across < 0.5 and (any(name in _ON for name in names) or (names_units and names_hours)):
+    is_units = [name in _UNIT for name in names]
+    is_hours = [name in schema.CLOCK_NAMES or name in _STEP for name in names]
+    across = _likeness(
+        [it for it, name in zip(sheet.header, names, strict=True) if name not in _OWN_HEADINGS], ids
+    )
+    if across < 0.5 and (any(name in _ON for name in names) or (any(is_units) and any(is_hours))):
         return _long(sheet, names)
     limits.check(len(sheet.rows) * len(names), limits.MAX_TABLE_CELLS, "cells", sheet.file)
-    down = [_likeness(sheet.column(at), ids) for at in range(min(len(names), _LEADING_COLUMNS))]
-    if (across, names_hours) > (max(down), names_units):
+    # Units may be named 1, 2 and 3, as hours are. A heading then says which side is which.
+    leading = range(min(len(names), _LEADING_COLUMNS))
+    down = [0.0 if is_hours[at] else _likeness(sheet.column(at), ids) for at in leading]
+    best = max(leading, key=lambda at: (is_units[at] and down[at] > 0, down[at]))
+    if across and any(is_hours):
         return _by_hour(sheet, case, ids, findings)
-    if (across, names_hours) < (max(down), names_units):
-        return _by_unit(sheet, down.index(max(down)), findings)
+    if down[best] and (is_units[best] or down[best] > across):
+        return _by_unit(sheet, best, findings)
+    if across > down[best]:
+        return _by_hour(sheet, case, ids, findings)
     cause = "either side could be the units; head the first column 'hour' or 'unit'"
     if not across:
         cause = f"names none of the case's units, such as {some(ids.every, 3)}"
@@ -114,7 +122,8 @@ def _by_hour(sheet: Sheet, case: Case, ids: Ids, findings: Findings) -> Entries:
     clock = [at for at in others if _is_about_time(plain(header[at]))]
     if not clock and 0 in others and (not header[0] or len(set(sheet.column(0))) > 2):
         clock = [0]
-    equipment = Ids([each.id for each in (*case.farms, *case.plants, *case.stores)])
+    not_units: list[Any] = [*case.farms, *case.plants, *case.stores]
+    equipment = Ids([each.id for each in not_units])
 
     def may_be_unit(at: int) -> bool:
         if equipment.find(header[at]) or _NO_UNIT.fullmatch(plain(header[at])):

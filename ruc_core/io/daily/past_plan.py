@@ -45,11 +45,11 @@ class PastPlan:
     options: Mapping[str, object]  # those that it is operated under
 
 
-def is_plan(given: object) -> bool:
+def is_plan(given: object, what: str = "state") -> bool:
     """Told by its content: a script may give the file any name."""
     if not isinstance(given, str | os.PathLike):
         return isinstance(given, Mapping)
-    path = path_of(given, "state")
+    path = path_of(given, what)
     opening = read_bytes(path)[:200].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     return path.suffix.lower() == ".json" or opening.startswith(b"{")
 

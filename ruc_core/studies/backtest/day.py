@@ -10,13 +10,16 @@ import numpy as np
 
 from ruc_core.arrays import Flags, Floats
 from ruc_core.case import Case, Day, SourceKind, schema
+from ruc_core.errors import InputError
 from ruc_core.evaluate import Dispatch, Outcome, Simulation, Simulator, calls_in, worst_hours
-from ruc_core.planning import Problem, Watcher
+from ruc_core.methods import OwnMethod
+from ruc_core.planning import Mode, Plan, Problem, Watcher
 from ruc_core.runtime import Record
 from ruc_core.solver import solve_problem
 from ruc_core.studies.backtest.handover import State, with_targets_in_reach
 from ruc_core.studies.backtest.hours import hours_record
 from ruc_core.studies.backtest.policy import Policy
+from ruc_core.studies.own.planning import plan_of, with_commitment
 from ruc_core.studies.question import how_solved
 from ruc_core.uncertainty import DaySources
 from ruc_core.validation import Commitment
@@ -58,7 +61,7 @@ def play_day(
     problem = Problem.pose(known, replace(policy.options, date=date), look_ahead_h)
     if policy.foresight and not problem.sources.wind_alone:
         problem = problem.expecting(_foreseen(problem.sources, case))
-    plan = solve_problem(problem, policy.method, watcher)
+    plan = _planned(policy, problem, watcher)
 
     own = slice(problem.day.own_hours)
     wind = np.vstack([actual, problem.forecast.point_mw[own.stop :]])
@@ -76,7 +79,7 @@ def play_day(
         "hours": own.stop,
         "hours_in_set": int(problem.wind_set.contains(wind)[own].sum()) if policy.has_set else None,
         "status": str(plan.status),
-        "gap_percent": float(plan.gap_percent),
+        "gap_percent": None if plan.is_given else float(plan.gap_percent),
         "seconds": time.perf_counter() - began,
     }
     detail = _detail(problem, on, dispatch, case.day(date).wind_mw, policy.has_set)
@@ -86,6 +89,18 @@ def play_day(
     parts = {"totals": totals, "detail": asdict(detail), "state": asdict(midnight)}
     parts["hours"] = hours_record(Simulation(problem, dispatch), own.stop)
     return parts | how_solved(policy.options, plan)
+
+
+def _planned(policy: Policy, problem: Problem, watcher: Watcher) -> Plan:
+    if not isinstance(policy.method, OwnMethod):
+        return solve_problem(problem, policy.method, watcher)
+    method = with_commitment(policy.method, problem)
+    if method.rules.standby and policy.options.mode is not Mode.LIVE:
+        raise InputError(
+            "the function put units on standby. Run the backtest in the mode live, so that every "
+            "policy may call such units"
+        )
+    return plan_of(method, problem, watcher)
 
 
 def as_known_on(case: Case, date: dt.date, foresight: bool) -> Case:

@@ -7,8 +7,9 @@ from string import ascii_lowercase
 
 from ruc_core.case import Case
 from ruc_core.errors import InputError
-from ruc_core.methods import CONVENTIONAL, METHODS, Method
+from ruc_core.methods import CONVENTIONAL, METHODS, Method, OwnMethod
 from ruc_core.planning import Options
+from ruc_core.runtime import UsersFunction
 from ruc_core.studies.question import plan_options
 from ruc_core.uncertainty import LEARNED_KINDS, SetKind
 
@@ -31,6 +32,24 @@ class Policy:
     @property
     def has_set(self) -> bool:
         return self.method.sized_by_set and self.options.quantile is None
+
+    @property
+    def function(self) -> UsersFunction | None:
+        """The user's own, if that is what plans."""
+        function = self.method.function if isinstance(self.method, OwnMethod) else None
+        return function if isinstance(function, UsersFunction) else None
+
+    @classmethod
+    def of_own(cls, method: OwnMethod, case: Case, options: Options) -> "Policy":
+        if method.function is None:
+            raise InputError(
+                f"{method.name!r} is one fixed commitment, and a backtest plans each day from the "
+                "state that the last one left; give a function, or python:MODULE:FUNCTION"
+            )
+        asked = options.for_case(case)
+        shown = {"uncertainty": asked.uncertainty, "wind_reserve": asked.wind_reserve}
+        method = replace(method, function=UsersFunction(method.function))
+        return cls(method.name, method, plan_options(case, method, options).changed(**shown))
 
     @classmethod
     def parse(cls, text: str, case: Case, options: Options) -> "Policy":

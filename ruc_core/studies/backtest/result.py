@@ -139,7 +139,8 @@ class Backtest:
         table["worst_day"], table["worst_day_cost"] = worst["date"], worst["total_cost"]
         inside = groups["hours_in_set"].sum(min_count=1)
         table["in_set_percent"] = 100 * inside / groups["hours"].sum()
-        table["days_unproven"] = (daily["status"] != Status.OPTIMAL).groupby(daily["policy"]).sum()
+        unproven = ~daily["status"].isin([Status.OPTIMAL, Status.GIVEN])
+        table["days_unproven"] = unproven.groupby(daily["policy"]).sum()
         table["worst_gap_percent"] = groups["gap_percent"].max()
         return table.loc[list(self.policies)] if self.days else table
 
@@ -155,10 +156,14 @@ class Backtest:
         change = ratio_estimate(weekly[policy] - weekly[baseline], weekly[baseline]).times(100)
         return change.within(-100)
 
+    def mean_gaps(self) -> pd.Series:
+        """By policy, in percent. A user's own plans are what they are, so they count as 0."""
+        return self.by_day("gap_percent").mean().fillna(0.0)
+
     def cost_difference(self, policy: str, baseline: str) -> CostDifference:
         """The gap is the larger of the two policies' mean gaps."""
         totals = self.by_day("total_cost").sum()
-        gap = self.by_day("gap_percent")[[policy, baseline]].mean().max()
+        gap = self.mean_gaps()[[policy, baseline]].max()
         return CostDifference(float(totals[baseline]), float(totals[policy]), float(gap))
 
     def differences(self, baseline: str | None = None) -> pd.DataFrame:
@@ -224,7 +229,7 @@ class Backtest:
     def _daily(self) -> pd.DataFrame:
         rows = sorted(self.rows, key=lambda row: (self.policies.index(row["policy"]), row["date"]))
         table = pd.DataFrame(rows, columns=_COLUMNS + self._optional)
-        table = table.astype({"hours_in_set": float})
+        table = table.astype({"hours_in_set": float, "gap_percent": float})
         # The next day pays for a store left short, by refilling it. Only a last day is charged.
         dates = pd.to_datetime(table["date"])
         goes_on = (dates + pd.Timedelta(days=1)).isin(dates)

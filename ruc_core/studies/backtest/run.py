@@ -8,6 +8,7 @@ from functools import partial
 
 from ruc_core.case import WIND_ALONE, Case, SourceKind, sources_of
 from ruc_core.errors import InputError, NoPlanError, RucError, SolverError
+from ruc_core.methods import OwnMethod
 from ruc_core.planning import UNWATCHED, Options, Problem, Watcher, provenance
 from ruc_core.runtime import Chain, Execution, Record, Task, Workload, execute
 from ruc_core.studies.backtest.day import play_day
@@ -63,7 +64,7 @@ def stretches(case: Case, first: object, last: object, days: int | None = None) 
 def run_backtest(
     case: Case,
     periods: Sequence[Stretch],
-    policies: Sequence[str],
+    policies: Sequence[object],
     options: Options,
     *,
     look_ahead_h: int = LOOK_AHEAD_H,
@@ -74,17 +75,20 @@ def run_backtest(
 
     The watcher gets the result so far each time that all policies have finished one more day. A
     cancelled backtest returns those days. A day without a plan ends its stretch, and its error is
-    raised once the other stretches are finished and kept.
+    raised once the other stretches are finished and kept. Where the user's own function fails,
+    only the days before that one are finished first.
     """
     given = case.by_days()
     case = replayed(given)
     rules = check_backtest(case, periods, policies, options, look_ahead_h)
+    execution = _able_to_run(rules, execution)
     weeks = [week for period in periods for week in _cut(period.dates, WEEK_DAYS)]
     week_of = {date: number for number, week in enumerate(weeks, 1) for date in week}
     about = {**about_case(case), "study": "backtest", "look_ahead_h": int(look_ahead_h)}
     played: dict[dt.date, list[Record]] = {}
     kinds = dict.fromkeys(source.kind for source in sources_of(case, options.moving_kinds))
     failures: list[RucError] = []
+    own_failures: dict[dt.date, RucError] = {}
     planners = [rule for rule in rules if not rule.foresight] or rules
     plans = [(rule.method, rule.options) for rule in planners]
     assumptions = assumptions_of(given, plans, but=_SAID_BY_POLICIES)
@@ -121,11 +125,18 @@ def run_backtest(
     def chain(policy: Policy, period: Stretch) -> Chain:
         state = State.of(case)
         for date in period.dates:
+            if date >= min(own_failures, default=dt.date.max):
+                return
             task = _task(about, policy, date, state, int(look_ahead_h))
             try:
                 answer = yield task
-            except (NoPlanError, SolverError) as error:
-                failures.append(error)
+            except RucError as error:
+                if policy.function is not None:
+                    own_failures.setdefault(date, error)
+                elif isinstance(error, NoPlanError | SolverError):
+                    failures.append(error)
+                else:
+                    raise
                 return
             state = State(**answer["state"])
             row = {"policy": policy.name, "date": date.isoformat(), "week": week_of[date]}
@@ -139,15 +150,29 @@ def run_backtest(
     execute(
         case, Workload("backtest", chains, len(week_of) * len(rules), pieces), execution, watcher
     )
-    if failures:
-        raise failures[0]
+    if failure := own_failures[min(own_failures)] if own_failures else next(iter(failures), None):
+        failure.finished = so_far()
+        raise failure
     return so_far()
+
+
+def _able_to_run(rules: Sequence[Policy], execution: Execution) -> Execution:
+    """A function that cannot be sent to a worker runs here, unless workers were asked for."""
+    for rule in rules if execution.workers != 1 else ():
+        if rule.function is not None and (why := rule.function.why_not_sent()):
+            if execution.workers is None and execution.scheduler is None:
+                return replace(execution, workers=1)
+            raise InputError(
+                f"policy {rule.name!r} cannot be sent to a worker: {why}. Make that object inside "
+                "the function, or use one worker"
+            )
+    return execution
 
 
 def check_backtest(
     case: Case,
     periods: Sequence[Stretch],
-    policies: Sequence[str],
+    policies: Sequence[object],
     options: Options,
     look_ahead_h: int,
 ) -> list[Policy]:
@@ -159,11 +184,19 @@ def check_backtest(
             f"look-ahead must be a whole number of hours from 0 to {MAX_LOOK_AHEAD_H}, "
             f"not {look_ahead_h!r}"
         )
-    names = dict.fromkeys(str(text).strip() for text in policies)
+    names = dict.fromkeys(
+        each if isinstance(each, OwnMethod) else str(each).strip() for each in policies
+    )
     if not 1 <= len(names) <= MAX_POLICIES:
         raise InputError(f"a backtest takes 1 to {MAX_POLICIES} policies, such as {EXAMPLES}")
     first = min(period.first for period in periods)
-    rules = [Policy.parse(name, case, replace(options, date=first)) for name in names]
+    dated = replace(options, date=first)
+    rules = [
+        Policy.parse(each, case, dated)
+        if isinstance(each, str)
+        else Policy.of_own(each, case, dated)
+        for each in names
+    ]
     mode = fair_options(case, [rule.method for rule in rules], options).mode
     rules = [replace(rule, options=replace(rule.options, mode=mode)) for rule in rules]
     for rule in rules:
@@ -182,6 +215,8 @@ def _task(about: Record, policy: Policy, date: dt.date, state: State, look_ahead
         "options": about_options(replace(policy.options, date=date)),
         "state": asdict(state),
     }
+    if policy.function is not None:
+        question["function"] = policy.function.fingerprint
     work = partial(play_day, policy, date, state, look_ahead_h)
     # Earliest first: the policies then advance together, and a part of the study compares them.
     return Task(

@@ -190,7 +190,7 @@ def difference_table(result: Backtest, called: Namer) -> TextTable:
 def repriced_table(result: Backtest) -> TextTable:
     costs = result.repriced()
     scale, unit = _scale(result)
-    gaps = result.by_day("gap_percent").mean()
+    gaps = result.mean_gaps()
 
     def beats(other: str, name: str, factor: float) -> bool:
         pair = costs.at[name, factor], costs.at[other, factor]

@@ -9,7 +9,8 @@ import numpy as np
 
 from ruc_core import text
 from ruc_core.evaluate import VIOLATIONS, Verdict
-from ruc_core.methods import METHODS
+from ruc_core.methods import declared
+from ruc_core.planning import widest_gap_percent
 from ruc_core.studies.compare.winds import ACTUAL, BREAKS_CONVENTIONAL, FORECAST, WORST
 from ruc_core.studies.difference import CostDifference
 
@@ -47,7 +48,7 @@ def accepted_violation(judged: Mapping[str, Judged]) -> str:
 
 def larger_gap(comparison: Comparison) -> float:
     """Of the two solves, in percent."""
-    return max(comparison.conventional.plan.gap_percent, comparison.robust.plan.gap_percent)
+    return widest_gap_percent(comparison.conventional.plan, comparison.robust.plan)
 
 
 def cost_difference(comparison: Comparison, wind: str) -> CostDifference:
@@ -89,7 +90,7 @@ def _with_nothing_uncertain(comparison: Comparison) -> str:
         said += f", with {_violation(second)} against {_violation(first)}"
     if (
         problem.wind_reserve_mw
-        and "wind_reserve" in METHODS[comparison.conventional.plan.method].options
+        and "wind_reserve" in declared(comparison.conventional.plan.method).options
     ):
         said += f"; the {rival} plan still holds a {problem.options.wind_reserve:g}% wind reserve"
     return f"{said}."

@@ -13,7 +13,7 @@ from ruc_core.arrays import Floats
 from ruc_core.errors import InputError
 from ruc_core.evaluate import Verdict
 from ruc_core.frames import pd
-from ruc_core.methods import METHODS, Method, method_named
+from ruc_core.methods import Method, OwnMethod, declared, method_named
 from ruc_core.planning import Problem
 from ruc_core.studies.compare.finding import accepted_violation
 from ruc_core.studies.compare.result import Compared, Comparison, Judged, headline, side_dict
@@ -124,7 +124,7 @@ class Lineup(Compared):
 
     def pair(self, first: str, second: str) -> Comparison:
         """Any two as a `Comparison`, with nothing solved again. `first` is its `conventional`."""
-        among = {name: METHODS[name] for name in self.judged}
+        among = {name.lower(): declared(name) for name in self.judged}
         names = [method_named(each, "each of a pair", among).name for each in (first, second)]
         winds = {wind: wind for wind in (FORECAST, ACTUAL, SAMPLE)}
         for role, name in zip(ROLES, names, strict=True):
@@ -145,14 +145,19 @@ class Lineup(Compared):
         return self._about() | {"methods": {n: side_dict(side) for n, side in self.judged.items()}}
 
 
-def lineup_methods(names: str | Sequence[object]) -> list[Method]:
+def listed_methods(methods: str | Sequence[object]) -> Sequence[object]:
     """From a list, or text with commas."""
-    if not isinstance(names, Sequence):
-        raise InputError(f"methods must be a list of names, not a {type(names).__name__}")
-    listed = (
-        [part for part in names.split(",") if part.strip()] if isinstance(names, str) else names
-    )
-    methods = [method_named(name) for name in listed]
+    if not isinstance(methods, Sequence):
+        raise InputError(f"methods must be a list of names, not a {type(methods).__name__}")
+    if isinstance(methods, str):
+        return [part for part in methods.split(",") if part.strip()]
+    return methods
+
+
+def lineup_methods(names: str | Sequence[object]) -> list[Method]:
+    """Each is the name of one of ours, or already an `OwnMethod`."""
+    listed = listed_methods(names)
+    methods = [each if isinstance(each, OwnMethod) else method_named(each) for each in listed]
     if repeated := [str(each) for each in methods if methods.count(each) > 1]:
         raise InputError(f"the method {repeated[0]} is listed twice")
     if not 2 <= len(methods) <= MOST_METHODS:

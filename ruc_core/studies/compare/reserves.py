@@ -11,7 +11,16 @@ import numpy as np
 from ruc_core.errors import NoPlanError
 from ruc_core.evaluate import Simulator, Verdict, audit_plan, total_cost
 from ruc_core.methods import CONVENTIONAL
-from ruc_core.planning import UNWATCHED, Plan, Problem, Progress, ViolationKind, Watcher, or_after
+from ruc_core.planning import (
+    UNWATCHED,
+    Plan,
+    Problem,
+    Progress,
+    ViolationKind,
+    Watcher,
+    or_after,
+    widest_gap_percent,
+)
 from ruc_core.solver import solve_problem
 from ruc_core.studies.compare.result import Comparison
 from ruc_core.studies.compare.run import AUDIT_S
@@ -93,7 +102,7 @@ class ReserveScan:
         rival, robust = self.comparison.conventional, self.comparison.robust
         if np.array_equal(point.plan.on, rival.plan.on):
             return robust.against(rival)
-        gap = max(point.plan.gap_percent, robust.plan.gap_percent)
+        gap = widest_gap_percent(point.plan, robust.plan)
         return CostDifference(point.cost, self.robust_cost, gap)
 
     def finding(self) -> str:

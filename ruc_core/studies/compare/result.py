@@ -15,8 +15,8 @@ from ruc_core.display import as_html
 from ruc_core.errors import InputError
 from ruc_core.evaluate import Audit, Call, Dispatch, Outcome
 from ruc_core.frames import pd
-from ruc_core.methods import METHODS
-from ruc_core.planning import Plan, Problem, provenance
+from ruc_core.methods import declared
+from ruc_core.planning import Plan, Problem, provenance, widest_gap_percent
 from ruc_core.studies.compare.finding import finding
 from ruc_core.studies.compare.stages import Stage, stages_cut_short, what_was_cut_short
 from ruc_core.studies.compare.winds import ACTUAL, FORECAST, MEAN, WORST
@@ -77,7 +77,7 @@ class Judged:
 
     def against(self, other: Judged, wind: str = FORECAST) -> CostDifference:
         """From the other plan's cost to this one's."""
-        gap = max(self.plan.gap_percent, other.plan.gap_percent)
+        gap = widest_gap_percent(self.plan, other.plan)
         return CostDifference(other.cost(wind), self.cost(wind), gap)
 
 
@@ -295,7 +295,7 @@ def plan_names(first: str, second: str) -> tuple[str, str]:
     """What to call the plans of two methods, side by side."""
     if first == second:
         return "first", "second"
-    return str(first), str(second) if METHODS[first].robust else METHODS[second].plan_name
+    return str(first), str(second) if declared(first).robust else declared(second).plan_name
 
 
 def headline(side: Judged) -> dict[str, float]:

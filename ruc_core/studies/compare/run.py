@@ -21,7 +21,7 @@ from ruc_core.evaluate import (
     total_cost,
     worst_dispatch,
 )
-from ruc_core.methods import CERTIFIED, CONVENTIONAL, Method
+from ruc_core.methods import CERTIFIED, CONVENTIONAL, Method, OwnMethod
 from ruc_core.planning import UNWATCHED, Plan, Problem, Progress, Watcher, or_after
 from ruc_core.solver import solve_problem
 from ruc_core.studies.compare.lineup import Lineup
@@ -37,6 +37,7 @@ from ruc_core.studies.compare.winds import (
     breaks,
     worst_for,
 )
+from ruc_core.studies.own.planning import plan_of, with_commitments
 from ruc_core.studies.question import fair_options
 from ruc_core.uncertainty import sample_winds
 
@@ -111,6 +112,7 @@ def _solve_all(
     solved: Collection[Plan],
     settle_ties: bool,
 ) -> Lineup:
+    methods = with_commitments(methods, problem)
     problem = replace(
         problem, options=fair_options(problem.case, methods.values(), problem.options)
     )
@@ -124,7 +126,9 @@ def _solve_all(
     def solve(name: str, own: Problem, shared: Watcher) -> Plan:
         if known := [plan for plan in solved if plan.method == methods[name].name]:
             return replace(known[0], problem=own)
-        return solve_problem(own, methods[name], shared, start_on=hints.get(name))
+        if isinstance(method := methods[name], OwnMethod):
+            return plan_of(method, own, shared)
+        return solve_problem(own, method, shared, start_on=hints.get(name))
 
     def plan_for(side: int, own: Problem, shared: Watcher) -> Plan | None:
         try:
@@ -189,9 +193,8 @@ def _judge(
 
         def report(stage: str, done: int | None = None) -> None:
             total, seconds = None if done is None else len(sampled), time.monotonic() - started
-            shared.on_progress(
-                Progress(str(plan.method), stage, seconds, plan.gap_percent, done, total)
-            )
+            gap = None if plan.is_given else plan.gap_percent
+            shared.on_progress(Progress(str(plan.method), stage, seconds, gap, done, total))
 
         return _Trial(Simulator(own, plan), sampled, solved_here, report, shared.cancelled)
 

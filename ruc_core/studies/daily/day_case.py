@@ -12,18 +12,16 @@ from ruc_core.case import (
     DAY_S,
     Case,
     Findings,
-    LocalClock,
     Note,
     NoteType,
     Place,
     Timeline,
-    WindHistory,
     at_rows,
     checked,
     date_of,
     doubts_between,
     forecast_tables,
-    history_on,
+    history_before,
     limits,
     quoted,
     schema,
@@ -46,7 +44,6 @@ from ruc_core.planning import Plan
 from ruc_core.studies.backtest.handover import State
 from ruc_core.studies.backtest.replay import replayed
 from ruc_core.studies.daily.day_totals import note_unknown_totals, with_totals_so_far
-from ruc_core.studies.daily.history import recorded_history
 from ruc_core.studies.daily.horizon import (
     case_hours,
     clock_for,
@@ -151,7 +148,7 @@ def over(case: Case, hours: Timeline) -> Case:
         at_rows(case.series, rows),
         times=hours.labels if hours.dated else None,
         utc_offset_s=case.clock.offsets_to_keep(hours),
-        wind_history=_history_before(case, hours),
+        wind_history=history_before(case, hours),
     )
     # What has been used of a daily limit is given for the case's own first hour, and no other.
     units, constraints = case.units, case.constraints
@@ -161,18 +158,6 @@ def over(case: Case, hours: Timeline) -> Case:
     if starts_elsewhere:
         constraints = tuple(replace(constraint, used=None) for constraint in constraints)
     return replace(case, settings=settings, series=series, units=units, constraints=constraints)
-
-
-def _history_before(case: Case, hours: Timeline) -> WindHistory | None:
-    """On the same clock as those hours."""
-    if (history := recorded_history(case)) is None or not hours.dated:
-        return history
-    clock = LocalClock.of(case.settings.time_zone, hours)
-    history = history_on(clock, history, case.timeline_of(history))
-    past = case.timeline_of(history)
-    ahead_s = hours.utc_s[0] - past.utc_s
-    earlier = np.where(np.isnan(ahead_s), past.labels < hours.labels[0], ahead_s > 0)
-    return at_rows(history, np.flatnonzero(earlier)) if earlier.any() else None
 
 
 def _takes_from(grid: Case, planned: Case, forecast: Timetable) -> bool:

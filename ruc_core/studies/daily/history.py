@@ -10,16 +10,13 @@ from ruc_core.case import (
     ABSENT,
     Case,
     Findings,
-    SourceKind,
     Timeline,
-    WindHistory,
-    at_rows,
     checked,
     doubts_between,
     in_zone,
+    own_history,
     series_columns,
     some,
-    sources_of,
 )
 from ruc_core.errors import InputError
 from ruc_core.io import read_actuals, with_history
@@ -90,40 +87,7 @@ def learned_from(grid: Case, scored: Case) -> Case:
     """A checked copy of the grid whose history also has the forecasts and actuals of `scored`."""
     if [farm.id for farm in grid.farms] != [farm.id for farm in scored.farms]:
         raise InputError(f"{grid.name} no longer has the farms that the plan was made for")
-    if (own := _own_history(scored)) is None:
+    if (own := own_history(scored)) is None:
         raise InputError("a history needs clock times, and this plan's hours are only numbered")
     own = replace(own, utc_offset_s=scored.timeline.offset_s)
     return checked(with_history(grid, own), Findings())
-
-
-def recorded_history(case: Case) -> WindHistory | None:
-    """All that sets can be learned from, in a form that needs nothing from the case's series."""
-    past, own = case.series.wind_history, _own_history(case)
-    if past is None or own is None or not own.other_forecast_mw:
-        return past or own
-    # Solar and load that a history lacks come from the series.
-    own = at_rows(own, case.timeline.rows_of(case.timeline_of(past)))
-    forecast, actual = dict(past.other_forecast_mw), dict(past.other_actual_mw)
-    for name, mw in own.other_forecast_mw.items():
-        lacking = np.isnan(forecast.get(name, np.nan) + actual.get(name, np.nan))
-        forecast[name] = np.where(lacking, mw, forecast.get(name, np.nan))
-        actual[name] = np.where(lacking, own.other_actual_mw[name], actual.get(name, np.nan))
-    return replace(past, other_forecast_mw=forecast, other_actual_mw=actual)
-
-
-def _own_history(case: Case) -> WindHistory | None:
-    series = case.series
-    others = [source for source in sources_of(case) if source.kind is not SourceKind.WIND]
-    actual = {source.name: source.actual_mw(case) for source in others}
-    others = [source for source in others if not np.isnan(actual[source.name]).all()]
-    if series.times is None or (series.wind_actual_mw is None and not others):
-        return None
-    unknown = np.full((len(series), 1, len(case.farms)), np.nan)
-    return WindHistory(
-        series.times,
-        series.wind_mw,
-        unknown if series.wind_actual_mw is None else series.wind_actual_mw,
-        {source.name: source.forecast_mw(case) for source in others},
-        {source.name: actual[source.name] for source in others},
-        series.utc_offset_s,
-    )

@@ -6,19 +6,31 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ruc_core.case import Case
+import numpy as np
+
+from ruc_core.case import Case, Findings, limits
 from ruc_core.errors import Fault, InputError
-from ruc_core.io import PastPlan, read_past_plan
-from ruc_core.methods import CONVENTIONAL, METHODS
-from ruc_core.planning import MethodName, Options, Plan, Watcher
-from ruc_core.studies.daily.day_case import case_of_plan
+from ruc_core.evaluate import on_table
+from ruc_core.io import (
+    GivenPlan,
+    PastPlan,
+    is_frame,
+    is_plan,
+    read_actuals,
+    read_commitment,
+    read_past_plan,
+)
+from ruc_core.methods import METHODS, Method, OwnMethod
+from ruc_core.planning import MethodName, Options, Plan, Status, Watcher
+from ruc_core.studies.daily.day_case import case_of_plan, case_to_plan
 from ruc_core.studies.daily.history import learned_from, with_actuals
 from ruc_core.studies.daily.score import ScoredPlan, Scores, score_plan
 from ruc_core.studies.fixed import fixed_plan
+from ruc_core.studies.own.naming import without_prefix
 from ruc_core.studies.question import fair_options
 
-# The plans give the day, and a score neither makes a plan nor draws a wind.
-NOT_FOR_A_SCORE = ("date", "samples", "scenarios", "seed", "paths", "quantile", "wind_reserve")
+# A score neither makes a plan nor draws a wind.
+NOT_FOR_A_SCORE = ("samples", "scenarios", "seed", "paths", "quantile", "wind_reserve")
 
 
 def score_plans(
@@ -28,22 +40,26 @@ def score_plans(
     options: Mapping[str, Any],
     watcher: Watcher,
     *,
+    daily: Mapping[str, object] | None = None,
     to_learn: bool = False,
 ) -> Scores:
     """Each of `given` is a plan, its JSON or that JSON's file. `options` overrule the plans' own.
 
+    Or it is a commitment, which is for the same hours as such a plan. With none beside it, the
+    date and the `daily` forecast, state and hours say what it was made for.
     With `to_learn`, hours that cannot join the grid's history are refused before the work starts.
     """
     options = {name: value for name, value in options.items() if value is not None}
     if unused := [name for name in NOT_FOR_A_SCORE if name in options]:
         raise InputError(f"the option {unused[0]!r} has no effect on a score")
     Options.parse(**options)  # first, so that a typing slip needs no file read
-    plans = _read(given, grid)
+    day = {**(daily or {}), "date": Options.parse(date=options.pop("date", None)).date}
+    plans = _read(given, grid, actuals, {k: v for k, v in day.items() if v is not None})
     parsed = Options.parse(**_own_options(plans, options) | options)
     cases = [with_actuals(case_of_plan(past), actuals) for past in plans]
     if to_learn:
         learned_from(grid, cases[0])
-    methods = [METHODS.get(past.method, CONVENTIONAL) for past in plans]
+    methods = [_method_of(past) for past in plans]
     operated = fair_options(grid, methods, parsed)
     scored = []
     for past, case in zip(plans, cases, strict=True):
@@ -57,17 +73,63 @@ def score_plans(
     return Scores(grid, cases[0], operated, tuple(scored))
 
 
-def _read(given: Sequence[object], grid: Case) -> list[PastPlan]:
+def _read(
+    given: Sequence[object], grid: Case, actuals: object, day: Mapping[str, Any]
+) -> list[PastPlan]:
     if not given:
         raise InputError("a score needs at least one plan")
-    plans = []
-    for number, each in enumerate(given, start=1):
-        saved = each.to_dict() if isinstance(each, Plan) else each
-        plans.append(read_past_plan(saved, grid, f"plan {number}"))
+    read = [_read_one(each, grid, f"plan {number}") for number, each in enumerate(given, start=1)]
+    first = next((each for each in read if isinstance(each, PastPlan)), None)
+    if first is None:
+        assert isinstance(read[0], GivenPlan)
+        first = _made_for(read[0], grid, actuals, day)
+    elif day:
+        unused = next(iter(day))
+        raise InputError(f"the option {unused!r} has no effect on a score: {first.file} says it")
+    plans = [each if isinstance(each, PastPlan) else _in_place_of(first, each) for each in read]
     for past in plans:
         if not past.hours.same_as(plans[0].hours):
             raise InputError(Fault(f"is for other hours than {plans[0].file}", past.file))
     return plans
+
+
+def _read_one(given: object, grid: Case, name: str) -> PastPlan | GivenPlan:
+    given = given.to_dict() if isinstance(given, Plan) else without_prefix(given)
+    if is_frame(given) or (isinstance(given, str | os.PathLike) and not is_plan(given, "plan")):
+        return read_commitment(given, grid, name)
+    return read_past_plan(given, grid, name)
+
+
+def _made_for(table: GivenPlan, grid: Case, actuals: object, day: Mapping[str, Any]) -> PastPlan:
+    """The case and the hours of a commitment: as asked, or by its own times, or by the actuals'."""
+    case = case_to_plan(grid, **day) if day else grid
+    hours = case.timeline[case.day().rows]
+    if hours.dated and not day:
+        measured = read_actuals(actuals, grid, Findings()).hours
+        if table.hours.dated and len(table.hours) <= limits.MAX_PLANNED_HOURS:
+            hours = table.hours
+        elif measured.dated and (table.hours.dated or len(measured) == len(table.hours)):
+            hours = measured
+        elif measured.dated and len(grid.dates) > 1:
+            raise InputError(
+                Fault("numbers its hours, so give the date that it is for", table.file)
+            )
+    return PastPlan(table.file, case, hours, Status.GIVEN, {}, {}, {}, {})
+
+
+def _in_place_of(other: PastPlan, table: GivenPlan) -> PastPlan:
+    """The commitment as a plan for the same hours, forecast and state as the `other`."""
+    day = case_of_plan(other).day()
+    table = table.for_day(day)
+    on_table(table.on, day, table.file)
+    units = {"on": table.on.astype(float), "standby": table.standby.astype(float)}
+    return replace(other, file=table.file, method=str(Status.GIVEN), units=units, stores={})
+
+
+def _method_of(past: PastPlan) -> Method:
+    if past.method in METHODS:
+        return METHODS[past.method]
+    return OwnMethod(name=past.file).with_standby(bool(np.any(past.units.get("standby", 0))))
 
 
 def _own_options(plans: list[PastPlan], given: Mapping[str, Any]) -> dict[str, Any]:

@@ -44,8 +44,15 @@ MAPS = "compare-maps"
 CAPTION = "compare-caption"
 CHARTS = "compare-charts"
 DETAILS = "compare-details"
+UPLOAD = "compare-upload"
+GO = "compare-go"
 
 
 def replay(plan: Any) -> dict[str, Any]:
     """The button that plays the wind that breaks a plan, by the plan's place."""
     return {"replay": plan}
+
+
+def remove(commitment: Any) -> dict[str, Any]:
+    """The button that takes an uploaded commitment out of the comparison, by its id."""
+    return {"remove-own": commitment}

@@ -8,8 +8,8 @@ from dash import html
 from ruc_core import text
 from ruc_core.case import Network
 from ruc_core.evaluate import Dispatch, Verdict, rules_of, what_gives_way
-from ruc_core.methods import Method
-from ruc_core.planning import Mode, Options, Problem
+from ruc_core.methods import Method, OwnMethod
+from ruc_core.planning import Mode, Options, Plan, Problem, widest_gap_percent
 from ruc_core.studies import Compared, Comparison, why_costs_differ
 from ruc_ui.figures import costs
 from ruc_ui.figures.lineup import differing_commitments
@@ -47,7 +47,7 @@ def warnings(shown: Shown) -> list[Any]:
         return []
     said = [wording.plan_warnings(side.name, side.judged.plan) for side in sides(result)]
     if shown.provisional:
-        gap = text.percent(max(side.plan.gap_percent for side in result.sides.values()))
+        gap = text.percent(widest_gap_percent(*(side.plan for side in result.sides.values())))
         then = "The search goes on." if shown.solving else "Solve again to finish."
         said.insert(0, [f"Provisional: a better plan may be up to {gap} cheaper.", then])
     return [ui.notice(" ".join(each), "warn") for each in said if each]
@@ -144,7 +144,7 @@ def context(shown: Shown) -> str:
     settings, options = shown.settings, shown.settings.options
     problem = shown.result.problem if shown.result else settings.problem
     plans = [*zip(shown.names, (settings.rival, settings.robust), strict=True)]
-    if settings.more:
+    if settings.is_lineup:
         plans = [(method.name.capitalize(), method) for method in settings.methods]
     parts = (
         *_case_and_day(problem),
@@ -163,6 +163,8 @@ def _case_and_day(problem: Problem) -> list[str]:
 
 
 def _made_with(method: Method, options: Options) -> str:
+    if isinstance(method, OwnMethod):
+        return "your own commitment"
     own = {
         "wind_reserve": f"a {options.wind_reserve:g}% wind reserve",
         "scenarios": text.count(options.scenarios, "scenario"),
@@ -204,9 +206,7 @@ def _trust(comparison: Compared) -> Any:
     blocks = []
     for side in sides(comparison):
         plan = side.judged.plan
-        gap = text.percent(plan.gap_percent)
-        solved = f"Solved in {plan.seconds:.1f} s: {wording.STATUSES[plan.status]} (gap {gap})."
-        lines = [ui.sentence(side.judged.audit.reason), solved, *plan.notes]
+        lines = [ui.sentence(side.judged.audit.reason), _how_made(plan), *plan.notes]
         head = html.H3([f"{side.name} plan ", verdict_badge(side.judged)])
         blocks.append(html.Div([head, *(ui.detail(line) for line in lines)]))
     if splitting := _splitting_lines(comparison.problem):
@@ -215,6 +215,13 @@ def _trust(comparison: Compared) -> Any:
     return ui.card(
         "How far each plan can be trusted", html.Div(blocks, className="ruc-stack compare-trust")
     )
+
+
+def _how_made(plan: Plan) -> str:
+    status = wording.STATUSES[plan.status]
+    if plan.is_given:
+        return f"It was {status}."
+    return f"Solved in {plan.seconds:.1f} s: {status} (gap {text.percent(plan.gap_percent)})."
 
 
 def _splitting_lines(problem: Problem) -> str:

@@ -4,9 +4,17 @@ import dataclasses
 import math
 from contextlib import suppress
 
+from ruc_core.errors import InputError, NoPlanError
 from ruc_core.methods import CONVENTIONAL
 from ruc_core.planning import OPTIONS, Options, Plan, Status
-from ruc_core.studies import Compared, Comparison, compare_problem, line_up, tied_plans
+from ruc_core.studies import (
+    Compared,
+    Comparison,
+    compare_problem,
+    line_up,
+    tied_plans,
+    with_commitment,
+)
 from ruc_ui.store import codec
 from ruc_ui.store.catalogue import digest_of
 from ruc_ui.store.files import StorageError, write_stored
@@ -32,7 +40,12 @@ _SLIDERS = ("uncertainty", "coverage", "budget", "reserve", "wind_reserve", "qua
 
 def start_comparison(settings: Settings, owner: str) -> str:
     problem = settings.problem  # a wind set that cannot be built is refused before it queues
-    methods = methods_text(settings.rival.name, settings.robust.name, settings.more)
+    for each in settings.own:  # and so is a commitment that does not fit the day
+        if each.plan is None:
+            raise InputError(f"the {each.name} plan is no longer kept; drop its file in again")
+        with_commitment(each.method, problem)
+    own = [each.name for each in settings.own]
+    methods = methods_text(settings.rival.name, settings.robust.name, settings.more, own)
     parts = (settings.case.name, settings.options.date, methods, problem.wind_set.label)
     title = ", ".join(str(part) for part in parts if part)
     return submit(compare, _payload(settings), owner, title=title, link=settings.link())
@@ -111,15 +124,19 @@ def compare(payload: Json, context: Context) -> Json:
         show(plan)
     settle = _settles_ties(settings.options)
     result: Compared
-    if settings.more:
+    if settings.is_lineup:
         result = line_up(problem, settings.methods, watcher, known, settle)
+        ours = [side for side in result.sides.values() if not side.plan.is_given]
+        if result.cut_short and len(ours) < 2:  # the other pages show two of ours
+            raise NoPlanError("The comparison was cancelled before it had two plans.")
     else:
         start = nearest_run(settings)
         result = compare_problem(
             problem, settings.robust, watcher, start, settings.rival, known, settle
         )
     asked = [settings.rival.name, settings.robust.name, *settings.more]
-    return {"run": save_run(result, settings.case_name, methods=asked).id}
+    own = {each.id: each.name for each in settings.own}
+    return {"run": save_run(result, settings.case_name, methods=asked, own=own).id}
 
 
 def _solved_plans(settings: Settings) -> list[Plan]:

@@ -85,11 +85,13 @@ def budget_controls(settings: Settings) -> html.Details:
     return folded("Budget of uncertainty", *controls(settings, "budget"), is_open=used)
 
 
-def more_plans(settings: Settings) -> html.Details:
+def more_plans(settings: Settings, *below: Any) -> html.Details:
     """Folded away while only two plans are compared."""
     labels = {name: method.label for name, method in METHODS.items()}
     ticks = dbc.Checklist(ui.choices(labels), list(settings.more), id=ids.control("more"))
-    return folded(f"More plans, up to {MOST_METHODS} in all", ticks, is_open=bool(settings.more))
+    return folded(
+        f"More plans, up to {MOST_METHODS} in all", ticks, *below, is_open=settings.is_lineup
+    )
 
 
 def operator_controls(settings: Settings) -> list[html.Div]:
