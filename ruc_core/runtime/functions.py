@@ -6,6 +6,7 @@ import hashlib
 import importlib
 import importlib.util
 import pickle
+import re
 import site
 import sys
 import sysconfig
@@ -151,7 +152,7 @@ class _Reader:
 
     def _function(self, function: types.FunctionType) -> Iterator[object]:
         codes, outer = list(_nested(function.__code__)), self._names
-        self._names = names = frozenset(name for code in codes for name in code.co_names)
+        self._names = names = _names_in(codes)
         yield from (function.__code__, function.__defaults__, function.__kwdefaults__)
         yield from (vars(function), *map(_held, function.__closure__ or ()))
         yield self._origin(function.__module__)
@@ -208,6 +209,14 @@ def _is_users(module: types.ModuleType) -> bool:
 
 def _named(space: Mapping[str, object], names: frozenset[str]) -> list[tuple[str, object]]:
     return [(name, space[name]) for name in sorted(names) if name in space]
+
+
+def _names_in(codes: list[types.CodeType]) -> frozenset[str]:
+    """Also those in its text, if it looks names up by text, as pandas does with `@name`."""
+    names = frozenset(name for code in codes for name in code.co_names)
+    text = " ".join(each for code in codes for each in code.co_consts if isinstance(each, str))
+    by_text = names & {"eval", "exec", "getattr", "globals"}
+    return names | frozenset(re.findall(r"\w+" if by_text else r"@(\w+)", text))
 
 
 def _nested(code: types.CodeType) -> Iterator[types.CodeType]:

@@ -194,6 +194,8 @@ def test_a_fingerprint_follows_everything_that_a_function_names():
     cells = [CELL.replace(old, old.translate(str.maketrans("1237c", "4444d"))) for old in edits]
     assert len({*map(fingerprint_of, [CELL, *cells])}) == 1 + len(edits)
     assert fingerprint_of(f"\n\nOTHER = 5\n{CELL}# a comment") == fingerprint_of(CELL)
+    queries = (f"TOP = {top}\nmine = lambda day: day.query('mw < @TOP')" for top in (1, 2))
+    assert len({*map(fingerprint_of, queries)}) == 2
     wrapped = [partial(with_peak, 0), partial(with_peak, 1), *map(lru_cache, (lean, with_peak))]
     assert len({UsersFunction(each).fingerprint for each in wrapped}) == 4
 
