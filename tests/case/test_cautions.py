@@ -4,6 +4,9 @@ import pytest
 import ruc_core
 from ruc_core import InputError
 from ruc_core.case import Bus, Case, Series, Settings, Unit, cautions, check_case
+from ruc_core.methods import CONVENTIONAL
+from ruc_core.planning import Options, Problem
+from ruc_core.solver import solve_problem
 
 OFF, ON = {"initial_h": -5}, {"initial_h": 5, "initial_mw": 60}
 PUMP = {"min_mw": -50, "max_mw": -40}
@@ -35,6 +38,8 @@ def test_a_unit_is_called_stuck_exactly_where_the_solver_cannot_switch_it(values
     switched = np.column_stack([[1, 0, 0] if unit.initial_h > 0 else [1, 1, 1], [1, 1, 1]])
     if said:
         with pytest.raises(InputError, match="own rules"):
+            solve_problem(Problem.pose(case, Options()), CONVENTIONAL, fixed_on=switched > 0)
+        with pytest.raises(InputError, match=r"In hour \d, Coal"):
             ruc_core.solve(case, "conventional", commitment=switched, solver="highs")
         assert ruc_core.solve(case, "conventional", solver="highs").notes == (*cautions(case),)
     else:
