@@ -359,8 +359,8 @@ def flags(command):
         default = re.search(r"default ([\d.]+|cbc|certified|report\.html)", " ".join(meaning))
         for name in names:
             yield f"{name} takes {'a value' if value else 'no value'}"
-            if re.fullmatch(r"\{?[a-z]+([|,][a-z]+)+\}?", value):
-                yield from (f"{name} may be {choice}" for choice in re.findall("[a-z]+", value))
+            if re.fullmatch(r"\{?[a-z-]+([|,][a-z-]+)+\}?", value):
+                yield from (f"{name} may be {choice}" for choice in re.findall("[a-z-]+", value))
             if default:
                 yield f"{name} defaults to {default[1]}"
     yield f"usage names the command: {f'ruc {command}' in usage}"
