@@ -25,6 +25,7 @@ _METHOD_COLOURS = {
     "dynamic": "#9C8A2E",
     "derated": "#CC79A7",
     "paper": PURPLE,
+    "two-stage": "#B5379B",
     "stochastic": WIND,
     "foresight": NEUTRAL,
 }

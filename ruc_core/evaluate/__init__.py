@@ -1,6 +1,6 @@
 """Running a plan under a wind, and auditing it against a wind set."""
 
-from ruc_core.evaluate.auditor import FAILURE_MWH, audit_plan
+from ruc_core.evaluate.auditor import FAILURE_MWH, audit_plan, suspects
 from ruc_core.evaluate.calls import Call, calls_in
 from ruc_core.evaluate.inputs import kinds_in_table, on_table, wind_table
 from ruc_core.evaluate.presets import Preset, stress_presets

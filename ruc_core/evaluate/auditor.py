@@ -1,6 +1,7 @@
 """Whether a commitment serves every wind in a set: proven, disproven, or neither."""
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import takewhile
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ruc_core.evaluate.results import Audit, Dispatch, Verdict
 from ruc_core.evaluate.simulator import Simulator
 from ruc_core.evaluate.violation_words import hour_text
 from ruc_core.evaluate.worst import worst_dispatch
-from ruc_core.methods import CERTIFIED, HEDGED, declared
+from ruc_core.methods import CERTIFIED, HEDGED, TWO_STAGE, declared
 from ruc_core.planning import Mode, Plan, Problem, Violation, ViolationKind, Watcher
 from ruc_core.solver import solve_problem
 from ruc_core.uncertainty import extreme_trajectory
@@ -68,11 +69,29 @@ def audit_plan(
             "surplus that only running a cable both ways at once could burn.",
         )
     tight = text.hours(violation.hour for violation in ranged.violations)
-    return Audit(
-        Verdict.NOT_PROVEN,
+    reason = (
         "No wind in the set was found to break this commitment, but no ramp-safe ranges were found "
-        f"that serve every wind: the best fall {text.mwh(ranged.violation_mwh)} short in {tight}.",
+        f"that serve every wind: the best fall {text.mwh(ranged.violation_mwh)} short in {tight}."
     )
+    if declared(plan.method) is TWO_STAGE:
+        winds = [*_around(problem, ranged), *suspects(problem)]
+        reason += f" {_without_foresight(simulator, winds, cancelled)}"
+    return Audit(Verdict.NOT_PROVEN, reason)
+
+
+def _without_foresight(
+    simulator: Simulator, winds: Iterable[Floats], cancelled: Callable[[], bool]
+) -> str:
+    """How our own operator fares. Another might do better, so this is no proof that it fails."""
+    problem = simulator.problem
+    said = "Its method counts on knowing the whole day in advance"
+    mode = Mode.LIVE if problem.options.mode is Mode.LIVE else Mode.HOURLY
+    for wind in takewhile(lambda _: not cancelled(), winds):
+        run = simulator.run(wind, mode)
+        if run.outcome.violation_mwh.sum() > FAILURE_MWH:
+            failure = describe_failure(problem, run)
+            return f"{said}. An operator who sees only the present hour can fail: {failure}."
+    return f"{said}."
 
 
 def first_failure(

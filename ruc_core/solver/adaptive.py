@@ -7,6 +7,7 @@ on, or that costs too much, goes back to the master.
 """
 
 import contextlib
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -40,6 +41,7 @@ _MASTER_GAP = 0.85  # the rest is for the ceiling
 _TIGHTER_MASTER_GAP = 0.4  # if the ceiling is slow to come down
 _UNDERSTATED_FUEL = 0.02
 
+_FINEST_GAP = 3 * PRECISION  # the master and the ceiling each round once
 _QUICK_STEPS = 8  # of the exact search, before the master is asked for more room
 _EXACT_STEPS = 200  # so many are spent on a tiny model's exact optimum, whatever the gap
 _SAME_MWH = 1e-4  # a plan does not declare what is only a solver's rounding
@@ -53,7 +55,6 @@ _UNPROVEN = (
     "The gap is not proven. The plan serves every day in the set, and its cost is a proven "
     "ceiling on the worst day's."
 )
-_UNLISTED = " The set has too many corners for an exact search for that day."
 _CORNERS_ONLY = (
     f"{APPROXIMATE}The cost and the guarantee are proven for days at the corners of the set. "
     "Between them, a surplus may be left that only running a store or a cable both ways at once "
@@ -89,12 +90,12 @@ class AdaptiveRoute:
         self._problem, self._watcher = problem, watcher
         self._fixed_on, self._start_on = fixed_on, start_on
         self._clock = Clock(str(TWO_STAGE), problem.options.time_limit, watcher)
-        self._gap = max(problem.options.gap / 100, PRECISION)
+        self._gap = max(problem.options.gap / 100, _FINEST_GAP)
         self._days: list[Floats] = []
         # No plan that violates at most the first costs less than the second.
         self._bounds: list[tuple[float, float]] = []
         self._least_mwh = 0.0  # of violation, as far as it is proven
-        self._exact_steps = _EXACT_STEPS
+        self._exact_steps, self._master_stopped = _EXACT_STEPS, False
         self._best: Plan
         self._last: Solving
 
@@ -123,7 +124,7 @@ class AdaptiveRoute:
         if not self._proven:
             status = self._clock.why_stopped if self._stopped else Status.APPROXIMATE
             if not self._best.violations:
-                notes.append(_UNPROVEN + ("" if self._problem.corners.can_list else _UNLISTED))
+                notes.append(_UNPROVEN)
         if self._best is certified:
             why = "no cheaper one was found" if self._proven else "no cheaper one was proven"
             notes.append(_AS_CERTIFIED.format(why))
@@ -152,26 +153,30 @@ class AdaptiveRoute:
             late = clock.seconds > _CERTIFIED_TIME * self._problem.options.time_limit
             return self._watcher.cancelled() or (late and bool(found))
 
-        self._master_stopped = False
         watcher = Watcher(self._relay("Certified plan first"), keep, enough)
         return _as_two_stage(self._run(self._problem, CERTIFIED, watcher, self._start_on))
 
     def _alternate(self) -> None:
         share, start_on = _MASTER_GAP, self._start_on
         while True:
+            known = list(self._days)
             proposed = self._propose(share, start_on)
-            days, start_on = len(self._days), proposed.on
-            can_tighten = share == _MASTER_GAP and proposed.gap_percent > (
-                100 * self._gap * _TIGHTER_MASTER_GAP
-            )
-            with self._clock.step("Searching for the worst day", LP_SOLVER):
-                settled = self._settle(proposed, _QUICK_STEPS if can_tighten else math.inf)
-            if len(self._days) == days:
-                if settled or self._proven or not can_tighten:
-                    return
-                share = _TIGHTER_MASTER_GAP
-            elif self._proven and not self._aims_at_exact:
+            start_on, tighter_percent = proposed.on, 100 * self._gap * _TIGHTER_MASTER_GAP
+            can_tighten = share == _MASTER_GAP and proposed.gap_percent > tighter_percent
+            worse_mw = None
+            if _is_better(proposed, self._best):
+                with self._clock.step("Searching for the worst day", LP_SOLVER):
+                    steps = _QUICK_STEPS if can_tighten else math.inf
+                    worse_mw = self._search(proposed, known, steps)
+            if self._proven and (worse_mw is None or not self._aims_at_exact):
                 return
+            if worse_mw is not None:
+                if not is_among(worse_mw, self._days):
+                    self._days.append(worse_mw)
+            elif can_tighten:
+                share = _TIGHTER_MASTER_GAP
+            elif proposed.status is Status.OPTIMAL or len(self._days) == len(known):
+                return  # otherwise a day that the master found late may have upset its plans
 
     def _propose(self, share: float, start_on: Flags | None) -> Plan:
         """The master's plan. Nothing says yet that it serves a day that the master lacks."""
@@ -212,14 +217,12 @@ class AdaptiveRoute:
     def _aims_at_exact(self) -> bool:
         return is_tiny(self.model) and self._exact_steps > 0
 
-    def _settle(self, proposed: Plan, most_steps: float) -> bool:
-        """Bring the ceiling of this commitment down, or find a day for the master.
+    def _search(self, proposed: Plan, known: list[Floats], most_steps: float) -> Floats | None:
+        """Bring the ceiling of this commitment down far enough, or return a day that prevents it.
 
-        True if the ceiling is as low as it needs to be.
+        The days that are `known` to have gone into the plan's cost do not count.
         """
         found, scale = proposed.objective, max(abs(proposed.objective), 1.0)
-        if not _is_better(proposed, self._best):
-            return self._proven
         fleet, mwh = self.model.fleet, _violation_mwh(proposed)
         search = WorstDaySearch(
             self._problem,
@@ -229,26 +232,22 @@ class AdaptiveRoute:
             self._gap * _UNDERSTATED_FUEL,
             self._clock.should_stop,
         )
-        steps, settled = 0, False
         try:
-            while True:
+            for steps in itertools.count():
                 room = self._gap * scale - (found - proposed.bound)
                 room = max(0.0 if self._aims_at_exact else room, PRECISION * scale / 2)
                 worst = search.worst
                 too_dear = not worst.served or worst.cost > found + room / 2
-                if too_dear and not is_among(worst.point_mw, self._days):
-                    self._days.append(worst.point_mw)
-                    break
-                settled = search.ceiling <= found + room
-                if settled or (self._proven and not self._aims_at_exact):
+                if too_dear and not is_among(worst.point_mw, known):
+                    return worst.point_mw
+                if search.ceiling <= found + room or (self._proven and not self._aims_at_exact):
                     break
                 if steps >= most_steps or not search.step():
                     break
-                steps += 1
                 self._exact_steps -= 1
         finally:
             self._adopt(proposed, search)
-        return settled
+        return None
 
     def _adopt(self, proposed: Plan, search: WorstDaySearch) -> None:
         """The plan reports its ceiling, with what that adds spread evenly over the hours."""
@@ -285,7 +284,7 @@ class AdaptiveRoute:
 
     def _finished(self, status: Status, *notes: str) -> Plan:
         best, bound = self._best, self.bound
-        if bound >= best.objective - PRECISION * max(abs(best.objective), 1.0):
+        if bound >= best.objective - _FINEST_GAP * max(abs(best.objective), 1.0):
             bound = best.objective
         plan = replace(
             best,

@@ -6,6 +6,8 @@ Each day is a whole conventional model of its own. They are tied only by the uni
 import itertools
 
 from tests.brute_force.oracle import INF, Milp, Sum
+from tests.brute_force.random_grids import random_grid
+from tests.brute_force.rule_grids import ruled_grid
 from tests.brute_force.rules_oracle import Ruled, turned_out, vertices
 
 NO_RULES = {"fuels": [], "constraints": [], "reserves": [], "co2_price": 0}
@@ -56,3 +58,35 @@ class EveryDay(Milp):
     def least_violation(self):
         self.cost = self.violation
         return self.optimum()
+
+
+def gusty(grid, farms):
+    """With few farms, so that the days are few, and a wind that the units can hardly follow."""
+    kept = [
+        farm | {"capacity_mw": 60, "forecast": [mw + 8 for mw in farm["forecast"]]}
+        for farm in grid["farms"][:farms]
+    ]
+    return grid | {"farms": kept, "must_take_wind": True, "uncertainty": 60}
+
+
+def plain_grid(seed):
+    """Three hours of one farm or, for an even seed, two hours of two that may be spilled."""
+    grid = gusty(random_grid(seed, 2 + seed % 2), 2 - seed % 2)
+    return grid | {"must_take_wind": seed % 4 > 0}
+
+
+def rule_grid(seed):
+    return gusty(ruled_grid(seed, 2), 2)
+
+
+def budget_grid(seed):
+    grid = gusty(random_grid(seed, 2), 2)
+    alone = {"areas": dict.fromkeys(grid["buses"], ""), "solar": 0, "load_pct": 0, "tied": False}
+    return grid | alone | {"budget": [1, 1, 0.6, 1.5][seed % 4]}
+
+
+def load_grid(seed):
+    """Its load is uncertain, and it has no wind."""
+    grid = random_grid(seed, 3) | {"farms": []}
+    areas = dict.fromkeys(grid["buses"], "")
+    return grid | {"areas": areas, "solar": 0, "load_pct": 15, "tied": False}

@@ -19,7 +19,7 @@ from ruc_core.lp import KeptLp, Program
 from ruc_core.methods.certified.hour_dispatch import COST, MOST_EXCESS_MW, HourDispatch
 from ruc_core.methods.certified.policy import Policy
 from ruc_core.planning import Problem
-from ruc_core.uncertainty import Region, extreme, regions
+from ruc_core.uncertainty import Region, Subset
 
 _CLIMBS = 4
 # A policy's LP grows with its responses: one for each responder and each source.
@@ -65,13 +65,14 @@ class HourSearch:
         dispatch: HourDispatch,
         priced: bool,
         should_stop: Callable[[], bool] | None,
+        within: Subset,
     ) -> None:
-        self._problem, self.dispatch = problem, dispatch
+        self._problem, self.dispatch, self._within = problem, dispatch, within
         self._priced, self._should_stop = priced, should_stop
         self._lp: KeptLp | None = None
         self._vertices: dict[bytes, Tried] = {}
         self._parts: list[_Part] = []
-        for region in regions(problem.wind_set, dispatch.hour, problem.sources.spillable):
+        for region in within.regions(dispatch.hour):
             if region.coordinates:
                 self._parts.append(_Part(region, np.zeros(0, dtype=bool)))
             else:
@@ -158,7 +159,7 @@ class HourSearch:
         middle = np.where(self._problem.sources.spillable, 1.0, 0.5)
         for _ in range(_CLIMBS):
             lean = (tried.point_mw - low) / np.maximum(high - low, _TIE) - middle
-            vertex = extreme(wind_set, hour, tried.slopes + _TIE * lean)
+            vertex = self._within.extreme(hour, tried.slopes + _TIE * lean)
             if vertex.tobytes() in self._vertices:
                 return
             tried = self.try_vertex(vertex)

@@ -11,6 +11,7 @@ from ruc_core.formulation import SOLVER_TOLERANCE_MW, FixedRanges, Fleet
 from ruc_core.methods.certified.hour_dispatch import HourDispatch, can_search
 from ruc_core.methods.certified.hour_search import HourSearch
 from ruc_core.planning import Problem
+from ruc_core.uncertainty import Subset
 
 # The problem is NP-hard, so one run solves LPs of only so many rows, after the first for each hour.
 # That takes about half a minute.
@@ -42,8 +43,11 @@ class Found:
 class Proof:
     """It keeps each hour's search, and goes on with it while that hour's ranges stay the same."""
 
-    def __init__(self, problem: Problem, fleet: Fleet, priced: bool) -> None:
+    def __init__(
+        self, problem: Problem, fleet: Fleet, priced: bool, within: Subset | None = None
+    ) -> None:
         self._problem, self._fleet, self._priced = problem, fleet, priced
+        self._within = within or Subset(problem.wind_set, problem.sources.spillable)
         self._searches: dict[int, tuple[Floats, HourSearch]] = {}
 
     def run(
@@ -94,7 +98,7 @@ class Proof:
             dispatch = HourDispatch(self._problem, self._fleet, fixed, hour, allowance_mw)
             if search is not None:
                 dispatch.watch(list(search.dispatch.watched))
-            search = HourSearch(self._problem, dispatch, self._priced, should_stop)
+            search = HourSearch(self._problem, dispatch, self._priced, should_stop, self._within)
             self._searches[hour] = given, search
         for point in known:
             search.try_vertex(point)

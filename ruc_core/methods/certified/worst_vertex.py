@@ -12,7 +12,7 @@ from ruc_core.lp import LpSolution
 from ruc_core.methods.certified.hour_dispatch import MOST_EXCESS_MW
 from ruc_core.methods.certified.proof import Fuel, Proof
 from ruc_core.planning import Injections, Limits, OpenCorners, Violation
-from ruc_core.uncertainty import extreme
+from ruc_core.uncertainty import Subset
 from ruc_core.validation import corner_trajectories
 
 _CLIMBS = 3
@@ -34,25 +34,32 @@ class VertexSearch:
     """Tries every vertex, one from each hour at a time.
 
     Among too many it climbs uphill, and where that finds nothing, a `Proof` has the last word.
+    It then keeps `within` a subset, if one is given.
     """
 
     def __init__(
-        self, model: Model, limits: Limits, listed: list[Floats] | None = None, priced: bool = True
+        self,
+        model: Model,
+        limits: Limits,
+        listed: list[Floats] | None = None,
+        priced: bool = True,
+        within: Subset | None = None,
     ) -> None:
         problem = model.problem
         self._hours, self._redispatch = model.hours.tolist(), Redispatch(model, limits)
         spillable, self._problem = problem.sources.spillable, problem
-        self._set, self._vertices = problem.wind_set, listed
+        self._within = within = within or Subset(problem.wind_set, spillable)
+        self._vertices = listed
         if listed is None and problem.corners.can_list:
             self._vertices = [problem.corners.vertices(hour, spillable) for hour in self._hours]
         self._at = problem.at
-        self._starts = (
-            [problem.scarcest] if spillable.all() else [problem.scarcest, problem.amplest]
-        )
+        self._starts = [within.in_place_of(problem.scarcest.point_mw, -1.0)]
+        if not spillable.all():
+            self._starts.append(within.in_place_of(problem.amplest.point_mw, 1.0))
         self._known: list[list[Floats]] = [[] for _ in self._hours]
         self._model: Model = weakref.proxy(model)  # a cycle would keep its solvers' memory
         self.climbed_higher: list[int] = []  # the hours in which a dearer vertex was last missing
-        self._proof = Proof(problem, model.fleet, priced)
+        self._proof = Proof(problem, model.fleet, priced, within)
 
     def remember(self, at: Injections) -> None:
         """Note winds that the model already serves."""
@@ -81,11 +88,11 @@ class VertexSearch:
                 wind = np.array([listed[min(rank, len(listed) - 1)] for listed in self._vertices])
                 yield wind, run(self._at(wind), allowance_mw)
             return
-        for wind in (start.point_mw for start in self._starts):
+        for wind in self._starts:
             for _ in range(_CLIMBS):
                 yield wind, (found := run(self._at(wind), allowance_mw))
                 slopes = self._redispatch.dispatches.slopes(found.reduced_costs)
-                wind = np.array([extreme(self._set, hour, slopes[hour]) for hour in self._hours])
+                wind = np.array([self._within.extreme(hour, slopes[hour]) for hour in self._hours])
 
     def missing(
         self,

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ruc_core.arrays import Floats
-from ruc_core.formulation import Dispatches, FixedRanges, MovableDispatches
+from ruc_core.formulation import Dispatches, FixedRanges, Fleet, MovableDispatches
 from ruc_core.lp import LpSolution
 from ruc_core.methods.certified.model import Certified
 from ruc_core.methods.certified.worst_vertex import VertexSearch
 from ruc_core.methods.two_stage.held import SERVED_MWH, HeldLp
-from ruc_core.planning import Injections
-
-Part = list[Floats]  # each hour's [vertex, source]
+from ruc_core.planning import Injections, Problem
+from ruc_core.uncertainty import Subset
 
 
 @dataclass(frozen=True)
@@ -34,22 +33,24 @@ class Ceiling(Certified):
     """`certified` with the commitment held, and without a schedule for the forecast.
 
     An operator who knows the whole day can do whatever one who knows only the present hour can.
-    Where each hour has one vertex, the ranges have no width and the ceiling is that day's cost.
+    It serves each hour's `listed` [vertex, source] points or, with no list, all of `within`.
     """
+
+    def __init__(
+        self, problem: Problem, fleet: Fleet, within: Subset, listed: list[Floats] | None = None
+    ) -> None:
+        self._within, self._listed = within, listed and list(listed)
+        super().__init__(problem, fleet, elastic=True)
 
     def build(self) -> None:
         self.build_ranges(final_energy=False)
         self.lp = HeldLp(self, self.violation + self.ranges.day_excess.sum())
 
     def add_first_winds(self) -> None:
-        problem, spillable = self.problem, self.problem.sources.spillable
-        self.whole_set: Part | None = None
-        if problem.corners.can_list:
-            self.whole_set = [problem.corners.vertices(hour, spillable) for hour in self.hours]
-        self._part = None if self.whole_set is None else list(self.whole_set)
-        self._search = VertexSearch(self, self.limits, self._part)
+        problem, within = self.problem, self._within
+        self._search = VertexSearch(self, self.limits, self._listed, within=within)
         self._own_points: list[Injections] = []  # for each of `blocks`
-        self._add_vertices(problem.scarcest)
+        self._add_vertices(problem.at(within.in_place_of(problem.scarcest.point_mw, -1.0)))
 
     def add_dispatches(
         self, at: Injections, kind: type[Dispatches] = MovableDispatches, is_schedule: bool = False
@@ -57,13 +58,13 @@ class Ceiling(Certified):
         self._own_points.append(at)
         return super().add_dispatches(at, kind, is_schedule)
 
-    def keep_to(self, part: Part) -> None:
-        """A dispatch whose own vertex is outside this part serves the nearest one inside."""
-        assert self._part is not None
-        self._part[:] = part  # `VertexSearch` reads this very list
+    def keep_to(self, listed: list[Floats]) -> None:
+        """Serve these points instead. A dispatch whose own is not among them serves the nearest."""
+        assert self._listed is not None
+        self._listed[:] = listed  # `VertexSearch` reads this very list
         for dispatches, own in zip(self.blocks, self._own_points, strict=True):
             nearest = [
-                part[hour][np.abs(part[hour] - point_mw).sum(axis=1).argmin()]
+                listed[hour][np.abs(listed[hour] - point_mw).sum(axis=1).argmin()]
                 for hour, point_mw in zip(own.hours, own.point_mw, strict=True)
             ]
             dispatches.offer(self.problem.at(np.array(nearest), own.hours))
