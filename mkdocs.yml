@@ -37,6 +37,7 @@ nav:
       - how-to/rules.md
       - how-to/import.md
       - how-to/history.md
+      - how-to/scenarios.md
       - how-to/studies.md
       - how-to/own.md
       - how-to/notebook.md

@@ -10,7 +10,13 @@ from ruc_core.studies import Backtest, backtest_dates, method_of, why_live, why_
 from ruc_ui.store.studies import BACKTEST, Form, load_study
 from ruc_ui.web.settings import Settings
 from ruc_ui.web.shell import components as ui
-from ruc_ui.web.shell.controls import controls, folded, side_by_side, source_controls
+from ruc_ui.web.shell.controls import (
+    budget_controls,
+    controls,
+    folded,
+    side_by_side,
+    source_controls,
+)
 from ruc_ui.web.shell.ids import SETTINGS
 from ruc_ui.web.shell.page import View, register_page
 from ruc_ui.web.studies import backtest_form, backtest_view
@@ -74,9 +80,11 @@ def _controls(settings: Settings, form: Form) -> list[Any]:
         *controls(settings, "mode"),
         html.Div(id=LIVE_REASON, className="ruc-detail"),
         source_controls(settings),
+        budget_controls(settings),
         folded(
             "Method and solver",
             *controls(settings, "n_1", "route"),
+            *controls(settings, "risk_weight", "risk_tail", always=True),
             side_by_side(
                 box("look_ahead", "Look-ahead (h)", ahead),
                 box("stretch_days", "Stretch (days)", cut),

@@ -8,7 +8,7 @@ from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update,
 
 from ruc_core.errors import RucError
 from ruc_core.methods import BASELINES
-from ruc_core.planning import OPTIONS, SET_OPTIONS, SOURCE_OPTIONS
+from ruc_core.planning import OPTIONS, SCENARIO_OPTIONS, SET_OPTIONS, SOURCE_OPTIONS
 from ruc_core.studies import FORECAST, lineup_methods
 from ruc_ui.figures.lineup import cost_against_risk
 from ruc_ui.figures.plans import BREAKS, Pair, worst_hour
@@ -32,6 +32,7 @@ from ruc_ui.web.jobs import queue
 from ruc_ui.web.jobs.comparing import finished_run, start_comparison
 from ruc_ui.web.jobs.scanning import start_scan
 from ruc_ui.web.lessons import tour_stop
+from ruc_ui.web.scenario_controls import scenario_controls
 from ruc_ui.web.settings import Settings
 from ruc_ui.web.shell import components as ui
 from ruc_ui.web.shell.controls import (
@@ -54,7 +55,7 @@ _LEAD_IN_H = 6  # how long before a failure its replay begins
 _USUAL_LINEUP = "conventional,dynamic,derated,certified"
 _OF_THE_WIND = [name for name in SET_OPTIONS if name not in ("budget", *SOURCE_OPTIONS)]
 _OF_THE_PLANS = ("reserve", "rival", "wind_reserve", "quantile", "n_1")
-_PLACED = ("date", *SET_OPTIONS, *_OF_THE_PLANS, "mode", "route")
+_PLACED = ("date", *SET_OPTIONS, *SCENARIO_OPTIONS, *_OF_THE_PLANS, "mode", "route")
 
 
 def _from_methods(query: Query) -> Query:
@@ -116,6 +117,7 @@ def _sidebar(settings: Settings, job: str | None) -> list[Any]:
         more_plans(settings, own_plans(settings)),
         source_controls(settings),
         budget_controls(settings),
+        scenario_controls(settings),
         folded("Method and solver", *wide, side_by_side(*rest)),
         job_panel(ids.PANEL, ui.button("Solve", ids.SOLVE, primary=True), job),
     ]

@@ -51,6 +51,10 @@ _WORDS = {
     "Wind set": "The uncertainty set: bounds on each farm and on their total, in each hour. It is "
     "a share of the forecast, or learned from past errors.",
     "Coverage": "The share of hours in which real wind should fall inside a learned set.",
+    "Budget of uncertainty": "How many farms may be at their bounds at once. With a budget of 1.5, "
+    "one may be at a bound and another half way there.",
+    "Risk weight": "How much a stochastic plan counts its dearest scenarios (CVaR), beside the "
+    "mean of them all.",
     "Reserve": "Spinning reserve: spare running capacity for outages and load error. Every plan "
     "holds it, and none may plan to spend it on wind.",
     "Wind reserve": "More spare capacity, which only the conventional plan holds. It is the usual "

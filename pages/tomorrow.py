@@ -7,13 +7,14 @@ from typing import Any
 from dash import Input, Output, State, callback, html, no_update
 
 from ruc_core.errors import InputError, RucError
-from ruc_core.planning import OPTIONS, SET_OPTIONS, SOURCE_OPTIONS
+from ruc_core.planning import OPTIONS, SCENARIO_OPTIONS, SET_OPTIONS, SOURCE_OPTIONS
 from ruc_ui.report.wording import span_text
 from ruc_ui.store.grids import was_made_for
 from ruc_ui.store.runs import load_run, run_info
 from ruc_ui.web.cases.parts import drop_zone
 from ruc_ui.web.cases.uploads import discard_upload, keep_upload, upload_path
 from ruc_ui.web.jobs import queue
+from ruc_ui.web.scenario_controls import scenario_controls
 from ruc_ui.web.settings import Settings
 from ruc_ui.web.shell import components as ui
 from ruc_ui.web.shell.controls import (
@@ -64,12 +65,13 @@ def layout(settings: Settings, query: Mapping[str, str]) -> View:
         html.Div(ui.card("What happened", ui.stack(*actuals)), id=ids.ACTUALS_BOX, hidden=True),
         *form(grid, plans, query.get("upload", "")),
     ]
-    rest = [name for name in OPTIONS if name not in (*_IN_VIEW, "date", "mode")]
+    rest = [name for name in OPTIONS if name not in (*_IN_VIEW, *SCENARIO_OPTIONS, "date", "mode")]
     solve = ui.button("Solve", ids.SOLVE, primary=True)
     sidebar = [
         *controls(grid, *(name for name in _IN_VIEW if name not in ("budget", *SOURCE_OPTIONS))),
         source_controls(grid),
         budget_controls(grid),
+        scenario_controls(grid),
         folded("Rival and solver", *controls(grid, "rival", *rest), *operator_controls(grid)),
         ui.field("Plan on show", ui.select(ids.SHOWN, _choices(plans, shown), shown)),
         job_panel(ids.PANEL, solve, jobs.job_under_way(grid, browser_id())),

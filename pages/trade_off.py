@@ -5,12 +5,14 @@ from typing import Any
 
 from dash import ALL, Input, Output, callback, dcc, html
 
-from ruc_core.studies import CO2_PRICE
+from ruc_core.studies import BUDGET, CO2_PRICE
 from ruc_ui.store.studies import TRADE_OFF, Form, load_study
 from ruc_ui.web.cases.edits import bus_choices
+from ruc_ui.web.scenario_controls import scenario_controls
 from ruc_ui.web.settings import Settings
 from ruc_ui.web.shell import components as ui
 from ruc_ui.web.shell.controls import (
+    budget_controls,
     controls,
     folded,
     operator_controls,
@@ -36,8 +38,8 @@ PAGE = StudyPage(
 )
 POINT, POINT_PLANS = PAGE.id("point"), PAGE.id("point-plans")
 # Parts of the sidebar that are hidden while the sweep itself sets their values.
-_RIVAL, _ONE_PRICE = "rival", "one-price"
-_SET_BY = {_RIVAL: CAUTION, _ONE_PRICE: CO2_PRICE}
+_RIVAL, _ONE_PRICE, _ONE_BUDGET = "rival", "one-price", "one-budget"
+_SET_BY = {_RIVAL: CAUTION, _ONE_PRICE: CO2_PRICE, _ONE_BUDGET: BUDGET}
 _PARTS = (*VARIED, *_SET_BY)
 
 
@@ -52,25 +54,31 @@ def layout(settings: Settings, query: Mapping[str, str]) -> View:
     varied = form["vary"] if form["vary"] in variables else CAUTION
     parts = {
         CAUTION: [_range(form, "uncertainty"), _range(form, "wind_reserve")],
+        BUDGET: [_range(form, BUDGET)],
         "wind_capacity": [_range(form, "wind_capacity")],
         "load": [_range(form, "load")],
         "battery": [_range(form, "battery"), _battery(settings, form)],
         CO2_PRICE: [_range(form, CO2_PRICE)],
         _RIVAL: controls(settings, "rival", "wind_reserve", "quantile"),
         _ONE_PRICE: co2_price_control(settings),
+        _ONE_BUDGET: [budget_controls(settings)],
     }
+    boxes = {
+        name: ui.stack(*parts[name], id=PAGE.id(f"for-{name}"), hidden=hidden)
+        for name, hidden in zip(_PARTS, _hidden(varied), strict=True)
+    }
+    one_budget = boxes.pop(_ONE_BUDGET)
     sidebar = [
         side_by_side(*controls(settings, "case", "date")),
         ui.field("Vary", ui.select(PAGE.field("vary"), variables, varied)),
-        *(
-            ui.stack(*parts[name], id=PAGE.id(f"for-{name}"), hidden=hidden)
-            for name, hidden in zip(_PARTS, _hidden(varied), strict=True)
-        ),
+        *boxes.values(),
         *controls(settings, "reserve"),
         html.H2("Winds to try the plans on"),
         *controls(settings, "wind_set", "uncertainty", "coverage", "samples"),
         source_controls(settings),
+        one_budget,
         *operator_controls(settings),
+        scenario_controls(settings),
         folded(
             "Method and solver",
             *controls(settings, "robust", "n_1", "route"),

@@ -204,6 +204,7 @@ def audit(
     uncertainty: float | str | None = None,
     coverage: float | str | None = None,
     wind_set: str | None = None,
+    budget: float | str | None = None,
     solar_uncertainty: float | str | None = None,
     load_uncertainty: float | str | None = None,
     sources: str | Sequence[str] | None = None,
@@ -211,14 +212,17 @@ def audit(
 ) -> AuditResult:
     """Audit a plan against the set it was solved with, or against the one given here.
 
-    The wind's part of the set, and that of solar and load, each stay unless they are given.
+    The wind's part of the set, and that of solar and load, each stay unless they are given. A
+    `budget` alone keeps the plan's bounds. New bounds for the wind have none unless it is given.
     """
     problem = _problem_of(plan)
     wind = {"uncertainty": uncertainty, "coverage": coverage, "wind_set": wind_set}
     others = dict(zip(SOURCE_OPTIONS, (solar_uncertainty, load_uncertainty, sources), strict=True))
     other: dict[str, Any] = {name: value for name, value in others.items() if value is not None}
     if any(value is not None for value in wind.values()):
-        other |= wind
+        other |= {**wind, "budget": None}
+    if budget is not None:
+        other["budget"] = budget
     if other:
         problem = _pose(problem.case, asdict(problem.options) | other)
     return AuditResult(problem, audit_plan(problem, plan, (watcher or Watcher()).cancelled))
@@ -245,6 +249,21 @@ def score(
     plans = list(plan) if isinstance(plan, list | tuple) else [plan]
     daily = {"forecast": forecast, "state": state, "hours": hours}
     return score_plans(_to_plan(case), plans, actuals, options, watcher or Watcher(), daily=daily)
+
+
+def scenarios(
+    case: CaseLike,
+    *,
+    forecast: TableLike | None = None,
+    state: StateLike | None = None,
+    hours: int | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """The scenarios that `stochastic` plans for under these options, as a `scenario_file`."""
+    problem = _pose(case, options, forecast, state, hours)
+    if not problem.scenarios.sources:
+        raise InputError(f"{problem.case.name} has no wind farm, and nothing else is uncertain")
+    return problem.scenarios.table()
 
 
 def export_model(
@@ -284,12 +303,13 @@ def sweep(
     watcher: Watcher | None = None,
     **options: Any,
 ) -> Sweep:
-    """Solve and judge every combination. The date, coverage, sliders and CO2 price may be lists.
+    """Solve and judge every combination. The date, coverage, budget and sliders may be lists.
 
-    So may `wind_capacity` and `load`, as percentages of the case's, and an added `battery`, in MW.
+    So may the CO2 price, `wind_capacity` and `load`, as percentages of the case's, and an added
+    `battery`, in MW.
     """
     axes = {name: options.pop(name) for name in AXES if name in options}
-    fixed, execution = Options.parse(**options), _execution(workers, scheduler, folder, fresh)
+    fixed, execution = _options(options), _execution(workers, scheduler, folder, fresh)
     winds = None if judge_at is None else Options().with_set(judge_at)
     loaded = _to_plan(case)
     if any(given is not None for given in (forecast, state, hours)):
@@ -325,7 +345,7 @@ def backtest(
     """
     if options.get("date") is not None:
         raise InputError("a backtest takes a first and a last day, and no date")
-    parsed, execution = Options.parse(**options), _execution(workers, scheduler, folder, fresh)
+    parsed, execution = _options(options), _execution(workers, scheduler, folder, fresh)
     loaded = _to_plan(case)
     periods = stretches(loaded, first, last, stretch_days)
     if state is not None:
@@ -343,6 +363,14 @@ def backtest(
     )
 
 
+def _options(given: Mapping[str, Any]) -> Options:
+    """Only here is text taken for the path of a file."""
+    file = given.get("scenario_file")
+    if isinstance(file, str) and not isinstance(file, io.ScenarioFile):
+        given = {**given, "scenario_file": Path(file)}
+    return Options.parse(**given)
+
+
 def _case(case: CaseLike) -> Case:
     """Checked once in each call, since its arrays may have been changed since the last."""
     return check_case(case) if isinstance(case, Case) else load_case(case)
@@ -355,7 +383,7 @@ def _to_plan(case: CaseLike, depth: int = 1) -> Case:
 
 def _pose(case: CaseLike, options: Mapping[str, Any], *daily: object) -> Problem:
     """`daily` are the forecast, the state and the hours."""
-    parsed = Options.parse(**options)  # first, so that a typing slip needs no case read
+    parsed = _options(options)  # first, so that a typing slip needs no case read
     if all(given is None for given in daily):
         return Problem.pose(_to_plan(case, 2), parsed)
     forecast, state, hours = daily

@@ -35,6 +35,7 @@ from ruc_core.io.native.write import case_lock, write_case
 from ruc_core.io.published.history import HistoryFiles, add_wind_history
 from ruc_core.io.published.settings import Question, UnsettledError, history_settings
 from ruc_core.io.pypsa.library import PypsaNetwork
+from ruc_core.io.scenario_file import ScenarioFile, read_scenarios
 from ruc_core.io.tables.new_workbook import new_workbook
 from ruc_core.io.tables.sheet import FORMULA_START
 from ruc_core.io.template import write_template

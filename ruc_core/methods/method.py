@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ruc_core.formulation import Model
 from ruc_core.methods.literature import Work
-from ruc_core.planning import SET_OPTIONS, Plan, Problem
+from ruc_core.planning import SET_OPTIONS, Options, Plan, Problem
 from ruc_core.validation import Breach, Rules, validate
 
 
@@ -42,6 +42,12 @@ class Method:
     def sized_by_set(self) -> bool:
         """Whether the wind set is what makes its plan more or less cautious."""
         return bool(self.options) and self.options[0] in SET_OPTIONS
+
+    def fuel_under(self, options: Options) -> str:
+        """`fuel`, unless a risk weight makes it something else."""
+        if "risk_weight" in self.options and options.risk_weight:
+            return "Risk-weighted fuel and penalties"
+        return self.fuel
 
     def validate(self, problem: Problem, plan: Plan) -> list[Breach]:
         return validate(problem, plan, self.rules)

@@ -11,6 +11,7 @@ from ruc_core.planning.open_corners import OpenCorners, Served
 from ruc_core.planning.option_values import Choice, Date, Number, Several, Switch, read_value
 from ruc_core.planning.options import (
     OPTIONS,
+    SCENARIO_OPTIONS,
     SET_OPTIONS,
     SOURCE_OPTIONS,
     Changes,

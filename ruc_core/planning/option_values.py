@@ -2,11 +2,13 @@
 
 import datetime as dt
 import math
+import os
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from ruc_core.errors import InputError
+from ruc_core.io import ScenarioFile
 
 _NUMBERS = {
     "PRICE": "price",
@@ -111,7 +113,22 @@ class Date:
             return None
 
 
-Values = Number | Choice | Several | Switch | Date
+class Table:
+    """Text is never taken for a path here, since it may have come from a browser."""
+
+    placeholder = "FILE"
+
+    def __str__(self) -> str:
+        return "a file or a DataFrame"
+
+    def parse(self, raw: object) -> ScenarioFile | None:
+        if isinstance(raw, ScenarioFile):
+            return raw
+        is_table = isinstance(raw, os.PathLike) or hasattr(raw, "itertuples")
+        return ScenarioFile.of(raw) if is_table else None
+
+
+Values = Number | Choice | Several | Switch | Date | Table
 
 
 def read_value(values: Values, name: str, raw: object) -> Any:

@@ -9,6 +9,7 @@ from typing import Any
 
 from ruc_core.case import EVERY_KIND, Case, SourceKind
 from ruc_core.errors import InputError
+from ruc_core.io import ScenarioFile
 from ruc_core.lp import Solver, installed_solvers
 from ruc_core.planning.option_values import (
     Choice,
@@ -16,6 +17,7 @@ from ruc_core.planning.option_values import (
     Number,
     Several,
     Switch,
+    Table,
     Values,
     read_value,
 )
@@ -24,7 +26,8 @@ from ruc_core.uncertainty import DEFAULT_COVERAGE, LEARNED_KINDS, SetKind
 # The options that bring in solar and load, and all that shape the set.
 SOURCE_OPTIONS = ("solar_uncertainty", "load_uncertainty", "sources")
 SET_OPTIONS = ("wind_set", "uncertainty", "coverage", "budget", *SOURCE_OPTIONS)
-_SELDOM_GIVEN = (*SOURCE_OPTIONS, "co2_price", "budget")
+SCENARIO_OPTIONS = ("scenarios", "scenario_file", "risk_weight", "risk_tail")
+_SELDOM_GIVEN = (*SOURCE_OPTIONS, "co2_price", "budget", "scenario_file", "risk_weight")
 
 
 class Mode(StrEnum):
@@ -241,6 +244,27 @@ class Options:
         "Budget of uncertainty (Γ)",
         "How many farms or other sources may be at their bounds at once. Fractions count.",
     )
+    scenario_file: ScenarioFile | None = _option(
+        None,
+        Table(),
+        Changes.SOME_PLANS,
+        "Your own scenarios",
+        "A table of scenario, probability, hour or time, and MW for each farm or other source.",
+    )
+    risk_weight: float = _option(
+        0.0,
+        Number(0, 100, slider_top=100),
+        Changes.SOME_PLANS,
+        "Risk weight (%)",
+        "The share of the objective that is the mean of the dearest scenarios (CVaR), not of all.",
+    )
+    risk_tail: float = _option(
+        10.0,
+        Number(0.1, 100),
+        Changes.SOME_PLANS,
+        "Risk tail (%)",
+        "How much of the probability counts as the dearest scenarios, under a risk weight.",
+    )
 
     @classmethod
     def parse(cls, **given: object) -> "Options":
@@ -311,16 +335,18 @@ class Options:
         """The values that decide a proven result: the one rule behind every key and every table.
 
         `listed` are the options of the methods used. With `judged`, plans are simulated too.
-        Solar, load, a budget and a CO2 price go unmentioned until they are asked for.
+        The options that are seldom given go unmentioned until they are asked for.
         """
         always = [Changes.EVERY_PLAN, *[Changes.JUDGING] * judged]
         values = vars(self) | {"coverage": _given(self.coverage, DEFAULT_COVERAGE)}
+        idle = {"scenarios": self.scenario_file is not None, "risk_tail": not self.risk_weight}
         return {
             name: values[name]
             for name, option in OPTIONS.items()
             if (option.changes in always or name in listed)
             and (not option.only_with or values[option.only_with[0]] in option.only_with[1])
             and (name not in _SELDOM_GIVEN or values[name] != option.default)
+            and not idle.get(name)
         }
 
     def keeping(self, listed: Collection[str]) -> "Options":

@@ -20,6 +20,7 @@ from ruc_core.uncertainty import (
     LEARNED_KINDS,
     DaySources,
     MergedSet,
+    Scenarios,
     SetKind,
     WindSet,
     derated_wind,
@@ -60,7 +61,10 @@ class Problem:
         if options.quantile is not None:
             # Too little history is refused now, and not in the solve.
             learned_wind(day, wind_set.tied_kinds or WIND_ALONE)
-        return cls(day, options, wind_set)
+        problem = cls(day, options, wind_set)
+        if options.scenario_file is not None:
+            problem.scenarios  # noqa: B018 - so is a file that does not fit the day
+        return problem
 
     def __reduce__(self) -> tuple[type, tuple[Day, Options, WindSet]]:
         # A worker process rebuilds the network: its factorisation cannot be sent.
@@ -246,6 +250,19 @@ class Problem:
     @cached_property
     def paths_mw(self) -> Floats:
         return quantile_paths(self.day, self.wind_set, self.options.paths)
+
+    @cached_property
+    def scenarios(self) -> Scenarios:
+        day, options = self.day, self.options
+        if options.scenario_file is not None:
+            return Scenarios.read(day, self.wind_set, options.scenario_file)
+        return Scenarios.drawn(day, self.wind_set, options.scenarios, options.seed)
+
+    @property
+    def in_each_scenario(self) -> list[Injections]:
+        """A file may move sources that the set does not."""
+        wide = self.with_sources(self.scenarios.sources.kinds)
+        return [wide.at(point) for point in self.scenarios.point_mw]
 
     def _of_peak(self, percent: float | None) -> Floats:
         """[hour, zone]"""

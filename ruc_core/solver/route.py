@@ -30,7 +30,6 @@ from ruc_core.solver.guided import GuidedSearch
 from ruc_core.solver.large import LargeSearch
 from ruc_core.solver.search import PRECISION, Search
 from ruc_core.solver.whole import WholeSearch
-from ruc_core.uncertainty import error_scenarios
 
 _OVERTIME = 0.5  # share of the time limit
 # Room above the least violation, which the cheapest plan will use up. HiGHS meets rows only to
@@ -297,10 +296,11 @@ def _whatever_pays_best(problem: Problem) -> float:
     """A bound that needs no solve: each unit, farm and plant does what pays best, every hour."""
     case, day = problem.case, problem.day
     total = sum(min(farm.marginal_cost, 0.0) * farm.capacity_mw for farm in case.farms) * day.hours
-    outcomes, options = [problem.forecast], problem.options
-    if case.plant_price[problem.sources.plants].any():  # a method may price other sun than forecast
-        scenarios = error_scenarios(day, problem.wind_set, options.scenarios, options.seed)
-        outcomes += map(problem.at, [problem.derated_mw, *problem.paths_mw, *scenarios])
+    outcomes = [problem.forecast]
+    if any(plant.uncertain and plant.marginal_cost for plant in case.plants):
+        # A method may price other sun than forecast.
+        outcomes += [*map(problem.at, [problem.derated_mw, *problem.paths_mw])]
+        outcomes += problem.in_each_scenario
     ends = [end for at in outcomes for end in (at.plant_min_mw, at.plant_max_mw)]
     total += (case.plant_price * ends).min(axis=0).sum()
     units, devices = day.units, problem.devices

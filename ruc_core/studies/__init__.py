@@ -55,8 +55,9 @@ from ruc_core.studies.own.naming import own_name, with_own_methods
 from ruc_core.studies.own.planning import with_commitment
 from ruc_core.studies.question import about_case, about_options, fair_options, why_live
 from ruc_core.studies.rule_cost import rule_cost_text, solve_without
+from ruc_core.studies.sweep.budget import with_a_budget
 from ruc_core.studies.sweep.grid import BATTERY_HOURS, GRID_AXES, GridChange, usual_battery_bus
-from ruc_core.studies.sweep.points import AXES, CO2_PRICE, Point, axis_values, sweep_points
+from ruc_core.studies.sweep.points import AXES, BUDGET, CO2_PRICE, Point, axis_values, sweep_points
 from ruc_core.studies.sweep.result import Sweep
 from ruc_core.studies.sweep.rows import (
     along,
@@ -66,6 +67,8 @@ from ruc_core.studies.sweep.rows import (
     estimate_of,
     extra_cost_percent,
     has_co2,
+    named_series,
+    objective_name,
     on_the_same_winds,
     plan_name,
     series_name,
@@ -76,7 +79,6 @@ from ruc_core.studies.sweep.sizes import MOST_SPILL_PERCENT, SIZE_MW, SIZE_NAMES
 from ruc_core.studies.sweep.wording import (
     by_method,
     contest,
-    objective_name,
     plan_table,
     sweep_caveats,
     swept_axis,

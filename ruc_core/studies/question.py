@@ -4,9 +4,10 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 
 from ruc_core.case import Case, case_digest
+from ruc_core.errors import InputError
 from ruc_core.fingerprint import code_fingerprint
 from ruc_core.methods import Method, declared
-from ruc_core.planning import OPTIONS, Mode, Options, Plan, Status
+from ruc_core.planning import OPTIONS, Mode, Options, Plan, Problem, Status
 from ruc_core.runtime import Record
 from ruc_core.text import money
 
@@ -35,6 +36,14 @@ def why_live(case: Case, methods: Collection[str | Method]) -> str:
         return ""
     name = next(method.name for method in known if method.rules.standby)
     return f"A {name} plan may call standby units, so every plan gets the live operator."
+
+
+def check_scenarios_fit(case: Case, every: Collection[Options], look_ahead_h: int = 0) -> None:
+    """Before a study begins: a scenario file has these days, and says which is which."""
+    by_date = {each.date: each for each in every if each.scenario_file is not None}
+    for options in by_date.values():
+        if Problem.pose(case, options, look_ahead_h).scenarios.numbered and len(by_date) > 1:
+            raise InputError("scenarios for several days need a time column, in place of hour")
 
 
 def about_case(case: Case) -> Record:

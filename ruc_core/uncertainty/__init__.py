@@ -28,6 +28,6 @@ from ruc_core.uncertainty.merged import MergedSet
 from ruc_core.uncertainty.quantiles import derated_wind, quantile_paths
 from ruc_core.uncertainty.region import Region, regions
 from ruc_core.uncertainty.sample import Dependence, error_dependence, sample_winds
-from ruc_core.uncertainty.scenarios import error_scenarios
+from ruc_core.uncertainty.scenarios import Scenarios, error_scenarios
 from ruc_core.uncertainty.subset import Subset
 from ruc_core.uncertainty.wind_set import LEARNED_KINDS, SetKind, WindSet

@@ -11,13 +11,20 @@ from ruc_core.uncertainty.wind_set import SAME_POINT_MW, WindSet
 # The vertices double with each farm or other source; past this many they are not listed.
 MAX_LISTED_FARMS = 10
 # With a budget their number depends on its size too, so they are counted.
-MAX_BUDGET_VERTICES = 1_500
+MAX_BUDGET_VERTICES = 500
+_MORE_WITH_COMPONENTS = 3  # the search is slower among those
+_MORE_WITH_OTHERS = 100  # with solar or load, most vertices need no LP of their own
 
 
 def can_list(wind_set: WindSet, lowest_only: Flags | bool = False) -> bool:
     """Whether `vertices`, asked in the same way, has few enough to give."""
     if wind_set.budget is not None:
-        return _expected_vertices(wind_set, _flags(wind_set, lowest_only)) <= MAX_BUDGET_VERTICES
+        affordable = MAX_BUDGET_VERTICES
+        if wind_set.axes is not None:
+            affordable *= _MORE_WITH_COMPONENTS
+        elif wind_set.others:
+            affordable *= _MORE_WITH_OTHERS
+        return _expected_vertices(wind_set, _flags(wind_set, lowest_only)) <= affordable
     uncertain = wind_set.high_mw - wind_set.low_mw > SAME_POINT_MW
     if wind_set.axes is not None:
         tied = int(uncertain[:, wind_set.tied].sum(axis=1).max())

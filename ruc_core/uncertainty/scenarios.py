@@ -1,10 +1,17 @@
-"""Equally likely winds for the stochastic method, made of errors that really happened."""
+"""The days that the stochastic method plans for: a user's own, or drawn from past errors."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ruc_core.arrays import Floats, Ints
 from ruc_core.case import Day
+from ruc_core.frames import pd
+from ruc_core.io import ScenarioFile, read_scenarios
+from ruc_core.text import listing
 from ruc_core.uncertainty.day_sources import DaySources
 from ruc_core.uncertainty.history import History
 from ruc_core.uncertainty.sample import sample_winds
@@ -15,6 +22,47 @@ POOL_PER_SCENARIO = 3
 SMALLEST_POOL = 30
 # Stretches that start closer than this are nearly the same weather twice.
 SPACING_H = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Scenarios:
+    """Whole days of the `sources`, each with its probability."""
+
+    sources: DaySources
+    names: tuple[str | int, ...]
+    probability: Floats  # [scenario]
+    point_mw: Floats  # [scenario, hour, source]
+    numbered: bool = False  # from a file with no dates, which would fit any day
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def drawn(cls, day: Day, wind_set: WindSet, count: int, seed: int) -> Scenarios:
+        points, equal = error_scenarios(day, wind_set, count, seed), np.full(count, 1 / count)
+        return cls(DaySources(day, wind_set.kinds), tuple(range(1, count + 1)), equal, points)
+
+    @classmethod
+    def read(cls, day: Day, wind_set: WindSet, file: ScenarioFile) -> Scenarios:
+        """A source that the file leaves out is as forecast."""
+        table = read_scenarios(file, day)
+        sources = DaySources(day, {*wind_set.kinds, *(source.kind for source in table.sources)})
+        given = [sources.listed.index(source) for source in table.sources]
+        points = np.tile(sources.forecast_mw, (len(table.names), 1, 1))
+        points[..., given] = table.mw * sources.sign[given]
+        notes = table.notes
+        if absent := [name for at, name in enumerate(sources.names) if at not in given]:
+            notes += (f"{file.name}: every scenario has {listing(absent)} as forecast.",)
+        return cls(sources, table.names, table.probability, points, not table.dated, notes)
+
+    def table(self) -> pd.DataFrame:
+        """As a scenario file has them."""
+        count, hours, _ = self.point_mw.shape
+        keys = {
+            "scenario": np.repeat(self.names, hours),
+            "probability": np.repeat(self.probability, hours),
+            "hour": np.tile(np.arange(1, hours + 1), count),
+        }
+        mw = (self.point_mw * self.sources.sign + 0.0).reshape(count * hours, len(self.sources))
+        return pd.concat([pd.DataFrame(keys), pd.DataFrame(mw, columns=self.sources.names)], axis=1)
 
 
 def error_scenarios(day: Day, wind_set: WindSet, count: int, seed: int) -> Floats:

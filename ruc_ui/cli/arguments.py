@@ -34,6 +34,8 @@ def add_options(parser: argparse.ArgumentParser, without: Collection[str] = ()) 
         if name not in without:
             flag, shape = f"--{name.replace('_', '-')}", option.values.placeholder
             takes: Any = {"metavar": shape} if shape else {"action": "store_true", "default": None}
+            if shape == "FILE":
+                takes["type"] = Path
             meaning = option.help[0].lower() + option.help[1:-1]
             if shape and option.default is not None:
                 meaning += f" (default {str(option.default).removesuffix('.0')})"

@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> None:
     with watching(args) as watcher:
         plan = _plan(args, watcher)
         watcher.on_progress(Progress("audit", "Looking for a proof, or a wind that breaks it", 0.0))
-        found = ruc_core.audit(plan, uncertainty=args.against, watcher=watcher)
+        found = ruc_core.audit(plan, uncertainty=args.against, budget=args.budget, watcher=watcher)
     if args.output and found.failure:
         from ruc_ui.report.tables import csv_bytes
 

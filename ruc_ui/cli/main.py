@@ -26,6 +26,7 @@ COMMANDS = {
     "score": "run plans on what really happened, and add it to the case's history",
     "sweep": "solve a grid of settings and write the results as CSV",
     "backtest": "replay policies day by day on the wind that really blew",
+    "scenarios": "write the scenarios that the stochastic method would plan for",
     "import": "convert a grid from another format, or between ours",
     "report": "write a comparison as an HTML report, a workbook or CSV files",
 }

@@ -76,7 +76,7 @@ def _say_plan(plan: Solution) -> None:
     costs = {
         "Start-up": plan.startup_cost,
         "No-load": plan.no_load_cost,
-        method.fuel: float(plan.fuel_cost.sum()),
+        method.fuel_under(problem.options): float(plan.fuel_cost.sum()),
         "Objective": plan.objective,
         "Proven lower bound": plan.bound,
     }

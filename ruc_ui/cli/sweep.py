@@ -23,9 +23,9 @@ _GRID = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
-        "--date, --uncertainty, --coverage, --reserve, --wind-reserve and --co2-price take lists, "
-        "10,20,30, and the numbers take ranges, 10:35:5 (from, to, step). So do the grid's three "
-        "sizes. Every combination is solved."
+        "--date, --uncertainty, --coverage, --budget, --reserve, --wind-reserve and --co2-price "
+        "take lists, 10,20,30, and the numbers take ranges, 10:35:5 (from, to, step). So do the "
+        "grid's three sizes. Every combination is solved."
     )
     arguments.add_case(parser)
     parser.add_argument(

@@ -3,7 +3,7 @@
 Each point carries its `point_id` as `customdata`, by which a page opens its plan.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import Any
 
@@ -23,7 +23,7 @@ Rows = Sequence[Record]
 
 def point_id(row: Record) -> str:
     """Such as `certified-30`. It does not change as the other plans of a sweep finish."""
-    names = ("uncertainty", "wind_reserve", studies.CO2_PRICE, *studies.GRID_AXES)
+    names = ("uncertainty", "wind_reserve", studies.BUDGET, studies.CO2_PRICE, *studies.GRID_AXES)
     values = [f"{row[name]:.10g}" for name in names if row.get(name) is not None]
     return "-".join([row["method"], *values])
 
@@ -34,25 +34,45 @@ def by_level(rows: Rows) -> list[list[Record]]:
 
 
 def cost_by_level(rows: Rows, currency: str) -> go.Figure:
-    (scale, unit), families = _scale(rows, currency), by_level(rows)
+    across = axis("Uncertainty level planned for", tickprefix="±", ticksuffix="%", zeroline=False)
+    families = {studies.plan_name(own[0], rows): own for own in by_level(rows)}
+    return _cost_by_caution(rows, currency, families, "uncertainty", across)
 
-    def line(own: Rows, name: str, column: str, dash: str, symbol: str) -> Trace:
-        whose = f"{studies.plan_name(own[0], rows)}: " * (len(families) > 1)
+
+def cost_by_budget(rows: Rows, currency: str) -> go.Figure:
+    """The price of robustness."""
+    families = dict(studies.named_series(studies.with_a_budget(rows), studies.BUDGET))
+    across = axis("Budget of uncertainty planned for, Γ", zeroline=False)
+    return _cost_by_caution(rows, currency, families, studies.BUDGET, across)
+
+
+def _cost_by_caution(
+    rows: Rows, currency: str, families: Mapping[str, Rows], setting: str, across: dict[str, Any]
+) -> go.Figure:
+    """Each family's objective and mean cost, against the setting that makes it cautious."""
+    scale, unit = _scale(rows, currency)
+
+    def line(family: str, name: str, column: str, dash: str, symbol: str) -> Trace:
+        own, whose = families[family], f"{family}: " if len(families) > 1 else ""
         return {
             **_points(own, currency, symbol),
             "name": capitalised(whose + name),
-            "x": [row["uncertainty"] for row in own],
+            "x": [row[setting] for row in own],
             "y": [row[column] / scale for row in own],
             "mode": "lines+markers",
             "line": {"dash": dash, "width": 2, "color": _colour(own[0])},
         }
 
     traces = []
-    for own in families:
-        traces.append(line(own, studies.objective_name(own[0]), "objective", "dot", "triangle-up"))
-        traces.append(line(own, "mean on the sampled winds", "mean_cost", "solid", "circle"))
-    levels = [row["uncertainty"] for own in families for row in own]
-    if levels and (conventional := [row for row in rows if row["wind_reserve"] is not None]):
+    for family, own in families.items():
+        objective = studies.objective_name(own[0])
+        traces.append(line(family, objective, "objective", "dot", "triangle-up"))
+        if own[0]["samples"]:
+            traces.append(line(family, "mean on the sampled winds", "mean_cost", "solid", "circle"))
+    levels = [row[setting] for own in families.values() for row in own]
+    comparable = rows[0]["samples"] and len(studies.on_the_same_winds(rows)) == 1
+    conventional = [row for row in rows if row["wind_reserve"] is not None]
+    if levels and conventional and comparable:
         best: Trace = {
             "name": "Mean of the best conventional plan",
             "x": [min(levels), max(levels)],
@@ -64,7 +84,7 @@ def cost_by_level(rows: Rows, currency: str) -> go.Figure:
         traces.append(best)
     return figure(
         traces,
-        xaxis=axis("Uncertainty level planned for", tickprefix="±", ticksuffix="%", zeroline=False),
+        xaxis=across,
         yaxis=axis(f"Cost of the day, {unit}"),
         showlegend=True,
     )
@@ -86,12 +106,21 @@ def _cost_against(rows: Rows, currency: str, column: str, across: dict[str, Any]
     ordered = [row for own in families for row in own]
     x = [row[column] for row in ordered]
     y = [row["mean_cost_before_penalties"] / scale for row in ordered]
-    labels = uncrowded(x, y, [studies.caution(row).partition(" ")[0] for row in ordered])
+    by_budget = studies.swept_axis(rows) == studies.BUDGET
+
+    def label(row: Record) -> str:
+        if by_budget and studies.BUDGET in row:
+            return f"Γ {row[studies.BUDGET]:g}"
+        return studies.caution(row).partition(" ")[0].rstrip(",")
+
+    labels = uncrowded(x, y, [label(row) for row in ordered])
     traces, first = [], 0
     for own, symbol in zip(families, cycle(SYMBOLS)):
         part, first = slice(first, first + len(own)), first + len(own)
         settings = {"wind_reserve": "wind reserve", "uncertainty": "level", "coverage": "coverage"}
         by = "".join(f", by {words}" for key, words in settings.items() if own[0][key] is not None)
+        if by_budget and studies.BUDGET in own[0]:
+            by = ", by budget"
         traces.append(
             {
                 **_points(own, currency, symbol),

@@ -88,12 +88,14 @@ def _sweep_charts(rows: list[Record], currency: str) -> dict[str, Chart]:
             "co2": Chart("CO2 against its price", co2),
             "by-price": Chart("Cost against the price of CO2", cost, "Costs include the CO2."),
         }
-    if not rows[0]["samples"] or len(studies.on_the_same_winds(rows)) > 1:
-        return {
-            "costs": Chart("Each plan's cost", sweep_figures.cost_by_conditions(rows, currency))
-        }
     charts = {}
-    if sweep_figures.by_level(rows):
+    if studies.swept_axis(rows) == studies.BUDGET:
+        price = sweep_figures.cost_by_budget(rows, currency)
+        charts["by-budget"] = Chart("The price of robustness", price, _MEANS)
+    if not rows[0]["samples"] or len(studies.on_the_same_winds(rows)) > 1:
+        costs = sweep_figures.cost_by_conditions(rows, currency)
+        return charts or {"costs": Chart("Each plan's cost", costs)}
+    if not charts and sweep_figures.by_level(rows):
         by_level = sweep_figures.cost_by_level(rows, currency)
         charts["by-level"] = Chart("Cost against uncertainty level", by_level, _MEANS)
     charts["frontier"] = Chart("Cost against risk", sweep_figures.frontier(rows, currency), _BETTER)

@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from ruc_core.arrays import Flags
+from ruc_core.case import Settings
 from ruc_core.evaluate import Dispatch, rule_frame, rule_records
 from ruc_core.frames import by_hour
-from ruc_core.io import FORMULA_START
+from ruc_core.io import FORMULA_START, Pasted
 from ruc_core.methods import CONVENTIONAL
 from ruc_core.planning import Plan
 from ruc_core.studies import FORECAST, Compared, Comparison, Judged
@@ -74,6 +75,12 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
     """UTF-8 with the mark that Excel needs, and no text that a spreadsheet would run."""
     safe = _rounded(table).map(_as_text).rename(columns=_as_text)
     return str(safe.to_csv(index=False, lineterminator="\r\n")).encode("utf-8-sig")
+
+
+def scenario_csv(table: pd.DataFrame) -> str:
+    """With every digit, and no number that a case with decimal commas would read otherwise."""
+    rows = [map(_as_text, row) for row in (table.columns, *table.itertuples(index=False))]
+    return Pasted.of_rows(rows, "scenarios", Settings(decimal_mark="comma")).text
 
 
 def _as_text(cell: object) -> object:

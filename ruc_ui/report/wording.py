@@ -91,7 +91,11 @@ def settings_rows(problem: Problem, methods: Collection[str]) -> list[tuple[str,
     if "wind_set" in used:
         rows.append(("Wind set", problem.wind_set.label))
     if "scenarios" in used:
-        rows.append(("Scenarios", f"{options.scenarios}, seed {options.seed}"))
+        file, drawn = options.scenario_file, f"{options.scenarios}, seed {options.seed}"
+        rows.append(("Scenarios", f"those of {file.name}" if file else drawn))
+    if "risk_weight" in used and options.risk_weight:
+        tail = f"the dearest {options.risk_tail:g}% of the probability (CVaR)"
+        rows.append(("Risk", f"{options.risk_weight:g}% of the weight is on {tail}"))
     if "quantile" in used:
         rows.append(("Derated to", derating(options.quantile)))
     if "paths" in used:

@@ -60,6 +60,8 @@ class _Packer:
             return {"enum": word, "value": str(value)}
         if isinstance(value, np.ndarray):
             return self._array(value)
+        if isinstance(value, bytes):
+            return {"bytes": self._array(np.frombuffer(value, np.uint8))}
         if isinstance(value, np.generic):
             return value.item()
         if record := _RECORD_NAMES.get(type(value)):
@@ -88,6 +90,8 @@ def _unpack(value: Any, arrays: Mapping[str, np.ndarray]) -> Any:
     if "array" in value:
         start, shape = value["start"], value["shape"]
         return arrays[value["array"]][start : start + math.prod(shape)].reshape(shape)
+    if "bytes" in value:
+        return _unpack(value["bytes"], arrays).tobytes()
     if "enum" in value:
         return WORDS[value["enum"]](value["value"])
     if "date" in value:

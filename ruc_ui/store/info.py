@@ -19,7 +19,8 @@ from ruc_ui.store.catalogue import digest_of
 def options_text(options: Options) -> dict[str, str]:
     """The options that are set, as `Options.parse` reads them."""
     given = {name: value for name, value in vars(options).items() if value is not None}
-    return {name: str(value).removesuffix(".0").lower() for name, value in given.items()}
+    text = {name: str(value).removesuffix(".0").lower() for name, value in given.items()}
+    return text | ({"scenario_file": str(options.scenario_file)} if options.scenario_file else {})
 
 
 def in_order(methods: Collection[str]) -> list[str]:

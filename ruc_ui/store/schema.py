@@ -10,6 +10,7 @@ from functools import cached_property
 
 from ruc_core import case, planning
 from ruc_core.evaluate import Audit, Call, Dispatch, Outcome, Verdict
+from ruc_core.io import ScenarioFile
 from ruc_core.lp import Solver
 from ruc_core.studies import Judged, ReservePoint
 from ruc_core.uncertainty import SetKind, WindSet
@@ -109,8 +110,10 @@ RECORDS = {
         planning.Options,
         "date uncertainty reserve wind_reserve coverage wind_set n_1 solver gap time_limit "
         "samples scenarios seed mode quantile paths route "
-        "solar_uncertainty load_uncertainty sources co2_price budget",
+        "solar_uncertainty load_uncertainty sources co2_price budget "
+        "scenario_file risk_weight risk_tail",
     ),
+    "ScenarioFile": Stored(ScenarioFile, "name content"),
     "WindSet": Stored(
         WindSet,
         "label forecast_mw low_mw high_mw total_low_mw total_high_mw axes axis_low_mw axis_high_mw "

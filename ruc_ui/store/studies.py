@@ -15,6 +15,7 @@ from ruc_core.case import Case
 from ruc_core.errors import InputError, RucError
 from ruc_core.runtime import Record, read_versioned, write_versioned
 from ruc_core.studies import (
+    BUDGET,
     CO2_PRICE,
     SIZE_NAMES,
     Backtest,
@@ -34,7 +35,8 @@ from ruc_ui.store.runs import STUDY_COPY, checked_name, load_run
 TRADE_OFF, BACKTEST = "trade-off", "backtest"
 PUBLISHED = "published-"  # and a world's name, in place of a key
 _RESULTS: dict[str, type[Sweep | Backtest]] = {TRADE_OFF: Sweep, BACKTEST: Backtest}
-_VARIED = {axis: name.lower() for axis, name in SIZE_NAMES.items()} | {CO2_PRICE: "CO2 price"}
+_VARIED = {axis: name.lower() for axis, name in SIZE_NAMES.items()}
+_VARIED |= {CO2_PRICE: "CO2 price", BUDGET: "budget"}
 _FINGERPRINT = "Case fingerprint"  # a label in a study's assumptions
 _AT_SIZE = "@"  # between the name of a study's copy and one of the sizes that it swept
 _KEY = re.compile(r"[0-9a-f]{32}")

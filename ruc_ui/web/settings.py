@@ -1,12 +1,13 @@
 """The case and options that follow the user from page to page, as they stand in the URL."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from urllib.parse import urlencode
 
 from ruc_core.case import Case
 from ruc_core.errors import InputError
+from ruc_core.io import ScenarioFile
 from ruc_core.methods import (
     CERTIFIED,
     CONVENTIONAL,
@@ -21,6 +22,7 @@ from ruc_ui.store.catalogue import DEFAULT_CASE, digest_of
 from ruc_ui.store.commitments import Uploaded, uploaded_commitment
 from ruc_ui.store.info import RunInfo, in_order, options_text, run_key
 from ruc_ui.store.runs import find_run, load_run, run_info
+from ruc_ui.store.scenario_files import scenario_file
 from ruc_ui.store.studies import named_case
 
 NAMES = ("case", "run", "rival", "robust", "more", "own", *OPTIONS)
@@ -70,7 +72,8 @@ class Settings:
         )
         if not any("quantile" in method.options for method in methods):
             given.pop("quantile", None)  # its control is hidden, and the case might refuse it
-        chosen = Options.parse(**given).for_case(case)
+        file = _scenarios_named(given.pop("scenario_file", ""), methods, run)
+        chosen = Options.parse(**given, scenario_file=file).for_case(case)
         options = fair_options(case, methods, chosen)
         return cls(name, case, rival, robust, options, chosen.mode, run, more, own)
 
@@ -153,6 +156,13 @@ def _uploads(ids: str, names: Mapping[str, str]) -> tuple[Uploaded, ...]:
     """Of two with one name, the later counts. `names` are a run's, should a file have gone."""
     found = (uploaded_commitment(id, names.get(id, "")) for id in ids.split(",") if id)
     return tuple({each.name: each for each in found}.values())
+
+
+def _scenarios_named(text: str, methods: Sequence[Method], run: str) -> ScenarioFile | None:
+    """None too if no method takes it: its control is then hidden, and the day might refuse it."""
+    if not text or not any("scenario_file" in method.options for method in methods):
+        return None
+    return scenario_file(text, load_run(run).problem.options.scenario_file if run else None)
 
 
 def _settings_in(query: object) -> dict[str, str]:

@@ -19,7 +19,7 @@ from ruc_core.planning.options import Options
 STUDY = "workers=None, scheduler=None, folder=None, fresh=False, watcher=None, **options)"
 DAILY = "forecast=None, state=None, hours=None"
 SIGNATURES = {
-    "audit": "(plan, *, uncertainty=None, coverage=None, wind_set=None, "
+    "audit": "(plan, *, uncertainty=None, coverage=None, wind_set=None, budget=None, "
     "solar_uncertainty=None, load_uncertainty=None, sources=None, watcher=None)",
     "backtest": "(case, first, last, policies, *, stretch_days=None, look_ahead_h=None, "
     f"state=None, {STUDY}",
@@ -34,6 +34,7 @@ SIGNATURES = {
     "name=None, strict=False)",
     "load_case": "(source, *, strict=False)",
     "save_case": "(case, path)",
+    "scenarios": f"(case, *, {DAILY}, **options)",
     "score": "(case, plan, actuals, *, forecast=None, state=None, hours=None, watcher=None, "
     "**options)",
     "simulate": "(plan, wind='forecast', *, mode='foresight', sources=None)",

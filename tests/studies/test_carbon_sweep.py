@@ -44,6 +44,7 @@ def test_tonnes_stand_beside_cost_only_where_fuels_give_any():
     assert header[header.index("Cost, with penalties") + 1] == "Mean CO2"
 
     plain = ruc_core.sweep(town(1), **QUICK)
-    assert "co2" not in f"{plain.to_dict()} {plain.assumptions}".lower()
+    results = plain.to_dict() | {"provenance": None}  # which lists every option
+    assert "co2" not in f"{results} {plain.assumptions}".lower()
     with pytest.raises(InputError, match="no unit of Town gives off CO2"):
         ruc_core.sweep(town(1), co2_price="0,50", **QUICK)

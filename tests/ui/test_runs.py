@@ -215,7 +215,9 @@ def test_the_store_and_the_jobs_import_no_dash_or_plotly():
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
-@pytest.mark.parametrize("name", [name for name in RECORDS if name != "Note"])  # which is text
+@pytest.mark.parametrize(
+    "name", [name for name in RECORDS if name not in ("Note", "ScenarioFile")]
+)  # texts
 def test_every_field_of_a_stored_class_is_in_the_schema(name):
     stored = RECORDS[name]
     assert {*stored.fields.values(), *stored.given} == {

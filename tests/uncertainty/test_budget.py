@@ -151,8 +151,8 @@ def test_vertices_are_listed_while_they_are_few_however_many_the_farms():
     def set_of(farms, budget):
         return posed(farm_case([np.arange(farms) + 10.0]), uncertainty=20, budget=budget).wind_set
 
-    assert can_list(set_of(40, 2), True) and len(vertices(set_of(40, 2), 0, True)) == 780
-    assert not can_list(set_of(40, 2)) and not can_list(set_of(300, 150.5), True)
+    assert can_list(set_of(30, 2), True) and len(vertices(set_of(30, 2), 0, True)) == 435
+    assert not can_list(set_of(30, 2)) and not can_list(set_of(300, 150.5), True)
 
 
 @pytest.mark.parametrize("budget", [-1, "50%", "inf", "nan", "two", True])

@@ -51,7 +51,7 @@ def read_block(
     if text and (block := _clean_block(text, source.files[table], ids, local, blanks)):
         return block
     sheet = source.sheet(table, ClockHeadings())
-    return _typed_block(source, table, sheet, ids, local, blanks) if sheet.rows else None
+    return typed_block(source, table, sheet, ids, local, blanks) if sheet.rows else None
 
 
 def _is_as_we_write(laid: Layout, ids: Ids, blanks: bool) -> bool:
@@ -103,8 +103,8 @@ def _clean_block(text: str, file: str, ids: Ids, local: LocalClock, blanks: bool
     return Block(file, 1, clock, names, values, np.arange(len(clock)) + 2)
 
 
-def _typed_block(
-    source: Source, table: str, sheet: Sheet, ids: Ids, local: LocalClock, blanks: bool
+def typed_block(
+    source: Source, table: str, sheet: Sheet, ids: Ids, local: LocalClock, blanks: bool = False
 ) -> Block:
     findings, numbers = source.findings, source.numbers(table)
     when = clock_columns(sheet, ids)

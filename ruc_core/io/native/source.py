@@ -93,16 +93,25 @@ class Source:
         cls, path: Path, table: str, findings: Findings, names: Iterable[str] = ()
     ) -> "Source":
         """One table in a file of its own, under any name. It may speak of these `names`."""
-        if path.suffix.lower() not in WORKBOOK_SUFFIXES:
-            return cls.of_bytes(read_bytes(path), path.name, table, findings, names)
+        is_workbook = path.suffix.lower() in WORKBOOK_SUFFIXES
+        data = read_bytes(path, limits.MAX_UPLOAD_BYTES if is_workbook else None)
+        return cls.of_file(data, path.name, table, findings, names)
+
+    @classmethod
+    def of_file(
+        cls, data: bytes, file: str, table: str, findings: Findings, names: Iterable[str] = ()
+    ) -> "Source":
+        """The same, for a file that has been read."""
+        if not file.lower().endswith(WORKBOOK_SUFFIXES):
+            return cls.of_bytes(data, file, table, findings, names)
         source = cls(findings)
-        book = source._book = Workbook(read_bytes(path, limits.MAX_UPLOAD_BYTES), path.name)
+        book = source._book = Workbook(data, file)
         findings.notes += book.notes
         titles = [title for title in book.titles if table in (_table_named(title), plain(title))]
         titles = titles or [t for t in book.titles if plain(t) not in (*FOR_PEOPLE, "notes")]
         if len(titles) != 1:
             cause = f"it is unclear which sheet is meant; rename the one to read as {table!r}"
-            raise InputError(Fault(cause, path.name))
+            raise InputError(Fault(cause, file))
         source.files[table], source.titles[table] = book.label(titles[0]), titles[0]
         return source
 

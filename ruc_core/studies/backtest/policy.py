@@ -75,7 +75,8 @@ def _with_setting(options: Options, method: Method, setting: str) -> Options:
         return options.changed(quantile=setting[1:])
     if method.sized_by_set:
         return replace(options.with_set(setting), quantile=None)
-    return options.changed(**{method.options[0]: setting})
+    # A number of scenarios to draw takes the place of a file of them.
+    return replace(options, scenario_file=None).changed(**{method.options[0]: setting})
 
 
 def policy_words(policy: str) -> str:

@@ -21,6 +21,7 @@ from ruc_core.studies.question import (
     about_case,
     about_options,
     assumptions_of,
+    check_scenarios_fit,
     co2_price,
     fair_options,
     had_time,
@@ -202,6 +203,8 @@ def check_backtest(
     for rule in rules:
         try:
             Problem.pose(case, rule.options, int(look_ahead_h))
+            ends = rule.options, replace(rule.options, date=max(each.last for each in periods))
+            check_scenarios_fit(case, ends, int(look_ahead_h))
         except InputError as error:
             raise InputError(f"policy {rule.name!r}: {error}") from None
     return rules

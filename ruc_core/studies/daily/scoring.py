@@ -21,7 +21,7 @@ from ruc_core.io import (
     read_past_plan,
 )
 from ruc_core.methods import METHODS, Method, OwnMethod
-from ruc_core.planning import MethodName, Options, Plan, Status, Watcher
+from ruc_core.planning import SCENARIO_OPTIONS, MethodName, Options, Plan, Status, Watcher
 from ruc_core.studies.daily.day_case import case_of_plan, case_to_plan
 from ruc_core.studies.daily.history import learned_from, with_actuals
 from ruc_core.studies.daily.score import ScoredPlan, Scores, score_plan
@@ -30,7 +30,7 @@ from ruc_core.studies.own.naming import without_prefix
 from ruc_core.studies.question import fair_options
 
 # A score neither makes a plan nor draws a wind.
-NOT_FOR_A_SCORE = ("samples", "scenarios", "seed", "paths", "quantile", "wind_reserve")
+NOT_FOR_A_SCORE = ("samples", *SCENARIO_OPTIONS, "seed", "paths", "quantile", "wind_reserve")
 
 
 def score_plans(

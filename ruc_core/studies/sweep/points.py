@@ -16,7 +16,8 @@ from ruc_core.uncertainty import SetKind
 
 OPTION_AXES = ("date", "uncertainty", "coverage", "reserve", "wind_reserve")
 CO2_PRICE = "co2_price"
-AXES = (*OPTION_AXES, CO2_PRICE, *GRID_AXES)
+BUDGET = "budget"
+AXES = (*OPTION_AXES, BUDGET, CO2_PRICE, *GRID_AXES)
 MAX_POINTS = 1000
 
 
@@ -42,6 +43,7 @@ def sweep_points(
 ) -> list[Point]:
     """Each plan meets winds from its own combination's set, or all from that of `judge_at`.
 
+    Several budgets are all tried on the set without one, since that shows what each protects from.
     A setting that a method ignores adds no points for it.
     """
     if unknown := sorted(axes.keys() - set(AXES)):
@@ -67,11 +69,12 @@ def sweep_points(
     sizes = {name: values.pop(name) for name in GRID_AXES if name in values}
     if sizes and not options.samples:
         raise InputError("a sweep of wind capacity, load or a battery needs at least one sample")
+    budgets_vary = len(values.get(BUDGET, ())) > 1
     varied = {method: _varied(values, method, own_winds=judge_at is None) for method in chosen}
     plans = sum(math.prod(map(len, each.values())) for each in varied.values())
     _check_size(plans * math.prod(map(len, sizes.values())))
     points = [
-        _point(case, method, replace(options, **settings), judge_at)
+        _point(case, method, replace(options, **settings), judge_at, budgets_vary)
         for method, each in varied.items()
         for settings in _combinations(each)
     ]
@@ -130,16 +133,21 @@ def _check_size(points: float) -> None:
 
 def _varied(values: dict[str, list[Any]], method: Method, own_winds: bool) -> dict[str, list[Any]]:
     """Of an axis that changes neither the method's plan nor its winds, only the first value."""
-    matter = [*method.options, *SET_OPTIONS * own_winds]
+    of_winds = [name for name in SET_OPTIONS if name != BUDGET] if own_winds else []
+    matter = [*method.options, *of_winds]
     return {
         name: each if OPTIONS[name].changes is Changes.EVERY_PLAN or name in matter else each[:1]
         for name, each in values.items()
     }
 
 
-def _point(case: Case, method: Method, options: Options, judge_at: Options | None) -> Point:
+def _point(
+    case: Case, method: Method, options: Options, judge_at: Options | None, budgets_vary: bool
+) -> Point:
     of_set = {name: getattr(judge_at or options, name) for name in SET_OPTIONS}
     of_set |= {name: getattr(options, name) for name in SOURCE_OPTIONS}
+    if budgets_vary:
+        of_set[BUDGET] = None
     winds = Options(options.date, samples=options.samples, seed=options.seed, **of_set)
     winds = winds.for_case(case).keeping([*SET_OPTIONS, "samples", "seed"])
     return Point(method, plan_options(case, method, options), winds)

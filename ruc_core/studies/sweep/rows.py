@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ruc_core.methods import METHODS
+from ruc_core.methods import CONVENTIONAL, METHODS
 from ruc_core.planning import SET_OPTIONS
 from ruc_core.runtime import Record
 from ruc_core.studies.backtest.day import VIOLATION_MWH
 from ruc_core.studies.difference import CostDifference
 from ruc_core.studies.intervals import Estimate, mean_estimate, ratio_estimate
-from ruc_core.studies.sweep.points import CO2_PRICE, OPTION_AXES, Point
+from ruc_core.studies.sweep.points import BUDGET, CO2_PRICE, OPTION_AXES, Point
 from ruc_core.text import count, mw
 
 MOST_TOLD = 6
@@ -29,7 +29,7 @@ _CONDITIONS: dict[str, Callable[[Any], str]] = {
     "load": "{:g}% load".format,
     "battery": lambda size: f"a {mw(size)} battery" if size else "no battery",
 }
-_PLAN = ("method", "wind_set", "uncertainty", "coverage", "wind_reserve")
+_PLAN = ("method", "wind_set", "uncertainty", "coverage", "wind_reserve", BUDGET)
 
 
 def untold(plans: int) -> list[str]:
@@ -92,7 +92,7 @@ def settings_of(point: Point) -> Record:
         "date": used["date"] and used["date"].isoformat(),
         "wind_set": str(used["wind_set"]) if "wind_set" in used else None,
         **{name: used.get(name) for name in OPTION_AXES if name != "date"},
-        **({CO2_PRICE: used[CO2_PRICE]} if CO2_PRICE in used else {}),
+        **{name: used[name] for name in (BUDGET, CO2_PRICE, "risk_weight") if name in used},
         "judged_uncertainty": winds.get("uncertainty"),
         "judged_coverage": winds.get("coverage"),
         **point.grid.settings(),
@@ -113,10 +113,24 @@ def caution(row: Record) -> str:
     if row["wind_reserve"] is not None:
         return f"{row['wind_reserve']:g}% wind reserve"
     if row["coverage"] is not None:
-        return f"{row['coverage']:g}% coverage"
-    if row["uncertainty"] is not None:
-        return f"±{row['uncertainty']:g}%"
-    return "the case's own bounds" * bool(row["wind_set"])
+        bounds = f"{row['coverage']:g}% coverage"
+    elif row["uncertainty"] is not None:
+        bounds = f"±{row['uncertainty']:g}%"
+    else:
+        bounds = "the case's own bounds" if row["wind_set"] else ""
+    return bounds if row.get(BUDGET) is None else f"{bounds}, budget {row[BUDGET]:g}"
+
+
+def objective_name(row: Record) -> str:
+    """What this plan's own objective measures."""
+    method = METHODS[row["method"]]
+    if row.get("risk_weight"):
+        return "risk-weighted cost"
+    if method.rules.standby or "scenarios" in method.options:
+        return "expected cost"
+    if method is CONVENTIONAL:
+        return "cost at the forecast"
+    return "worst-case cost" if method.robust else "planned cost"
 
 
 def plan_name(row: Record, among: Iterable[Record]) -> str:
@@ -139,7 +153,7 @@ def series_name(row: Record, rows: Sequence[Record], axis: str) -> str:
     """What to call the plans along an axis: `robust plan (±30%, no battery)`."""
     own = ("judged_uncertainty", "uncertainty"), ("judged_coverage", "coverage")
     once = row | {judged: None for judged, planned in own if row[judged] == row[planned]}
-    settings = filter(None, [caution(row), *conditions_of(once, rows, but=axis)])
+    settings = filter(None, [caution(row | {axis: None}), *conditions_of(once, rows, but=axis)])
     return f"{plan_name(row, rows)} plan ({', '.join(settings)})".removesuffix(" ()")
 
 

@@ -30,6 +30,7 @@ from ruc_core.studies.question import (
     about_case,
     about_options,
     assumptions_of,
+    check_scenarios_fit,
     had_time,
     how_solved,
 )
@@ -101,6 +102,10 @@ def check_sweep(case: Case, points: Sequence[Point]) -> None:
     wanted = (options for point in points for options in (point.options, point.winds))
     for options in {(each.date, each.wind_set, each.quantile): each for each in wanted}.values():
         Problem.pose(case, options)
+    own = [point for point in points if point.options.scenario_file is not None]
+    if any(point.grid.settings().keys() & {"wind_capacity", "load"} for point in own):
+        raise InputError("a scenario file is in MW, so it fits only one wind capacity and load")
+    check_scenarios_fit(case, {point.options for point in own})
 
 
 def _provenance(case: Case, points: Sequence[Point]) -> Record:

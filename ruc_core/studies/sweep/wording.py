@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from ruc_core.evaluate import Verdict
-from ruc_core.methods import CONVENTIONAL, METHODS, RIVALS
+from ruc_core.methods import CONVENTIONAL, RIVALS
 from ruc_core.planning import Status
 from ruc_core.runtime import Record
 from ruc_core.studies.difference import CostDifference
+from ruc_core.studies.sweep.budget import budget_answer
 from ruc_core.studies.sweep.carbon import carbon_answer
-from ruc_core.studies.sweep.points import CO2_PRICE
+from ruc_core.studies.sweep.points import BUDGET, CO2_PRICE
 from ruc_core.studies.sweep.rows import (
     MOST_TOLD,
     caution,
@@ -20,6 +21,7 @@ from ruc_core.studies.sweep.rows import (
     extra_cost_percent,
     has_co2,
     mean_difference,
+    objective_name,
     on_the_same_winds,
     plan_name,
     statistics,
@@ -38,27 +40,21 @@ def by_method(rows: Iterable[Record]) -> list[list[Record]]:
     found: dict[str, list[Record]] = {}
     for row in sorted(rows, key=lambda row: row["method"] != CONVENTIONAL.name):
         found.setdefault(row["method"], []).append(row)
-    settings = ("wind_reserve", "uncertainty", "coverage")
+    settings = ("wind_reserve", "uncertainty", "coverage", BUDGET)
     return [
-        sorted(each, key=lambda row: [row[name] or 0 for name in settings])
+        sorted(each, key=lambda row: [row.get(name) or 0 for name in settings])
         for each in found.values()
     ]
 
 
-def objective_name(row: Record) -> str:
-    """What this plan's own objective measures."""
-    method = METHODS[row["method"]]
-    if method.rules.standby or "scenarios" in method.options:
-        return "expected cost"
-    if method is CONVENTIONAL:
-        return "cost at the forecast"
-    return "worst-case cost" if method.robust else "planned cost"
-
-
 def swept_axis(rows: Sequence[Record]) -> str:
-    """What the answer is about: a size of the grid, or else the price of CO2. Blank if neither."""
-    prices = {row.get(CO2_PRICE) for row in rows}
-    return size_axis(rows) or (CO2_PRICE if len(prices) > 1 else "")
+    """What the answer is about: a size of the grid, the price of CO2 or the budget, if any."""
+    varied = (name for name in (CO2_PRICE, BUDGET) if len(_values(rows, name)) > 1)
+    return size_axis(rows) or next(varied, "")
+
+
+def _values(rows: Sequence[Record], name: str) -> set[float]:
+    return {row[name] for row in rows if row.get(name) is not None}
 
 
 def sweep_answer(rows: Sequence[Record], currency: str) -> list[str]:
@@ -69,6 +65,11 @@ def sweep_answer(rows: Sequence[Record], currency: str) -> list[str]:
         return size_answer(rows, currency)
     if swept_axis(rows) == CO2_PRICE:
         return carbon_answer(rows, currency)
+    price = budget_answer(rows, currency) if swept_axis(rows) == BUDGET else []
+    return [*price, *_ranking(rows, currency)]
+
+
+def _ranking(rows: Sequence[Record], currency: str) -> list[str]:
     if not rows[0]["samples"]:
         return [f"{count(len(rows), 'plan')} solved. With no sampled winds, none is ranked."]
     groups = on_the_same_winds(rows)
@@ -126,7 +127,7 @@ def _circumstances(rows: Sequence[Record]) -> list[str]:
         said = ["Nothing was uncertain in the test: every plan met the forecast."]
     said += ["The live operator ran them."] * ("mean_calls" in first)
     for low, *others in by_method(rows):
-        if others and low["uncertainty"] is not None and low["objective"] > 0:
+        if others and len(_values([low, *others], "uncertainty")) > 1 and low["objective"] > 0:
             high = others[-1]
             gap = max(low["gap_percent"], high["gap_percent"])
             change = CostDifference(low["objective"], high["objective"], gap)

@@ -32,6 +32,11 @@ def keep_upload(names: object, contents: object) -> str:
     return keep_files(files)
 
 
+def one_upload(name: object, content: object) -> tuple[str, bytes]:
+    """The name and the bytes of one file that a `dcc.Upload` gave, without keeping it."""
+    return _file_name(name), _decode(content)
+
+
 def keep_files(files: Mapping[str, bytes]) -> str:
     """The same for files that the server has made, under names that it chose."""
     _forget_old()

@@ -165,9 +165,15 @@ def _case_and_day(problem: Problem) -> list[str]:
 def _made_with(method: Method, options: Options) -> str:
     if isinstance(method, OwnMethod):
         return "your own commitment"
+    file = options.scenario_file
+    scenarios = (
+        f"the scenarios of {file.name}" if file else text.count(options.scenarios, "scenario")
+    )
+    if options.risk_weight:
+        scenarios += f", with a {options.risk_weight:g}% risk weight"
     own = {
         "wind_reserve": f"a {options.wind_reserve:g}% wind reserve",
-        "scenarios": text.count(options.scenarios, "scenario"),
+        "scenarios": scenarios,
         "quantile": f"made for {wording.derating(options.quantile)}",
         "paths": f"{method} method, {text.count(options.paths, 'wind path')}",
     }

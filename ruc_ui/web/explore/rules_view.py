@@ -89,6 +89,10 @@ def cost(comparison: Comparison, job: Job | None) -> tuple[list[html.P], bool]:
     said = [html.P(sentence) for sentence in job.result.get("sentences", ())]
     if said:
         plans = zip(comparison.names, (comparison.conventional, comparison.robust), strict=True)
-        counted = [f"{name}, {METHODS[side.plan.method].fuel.lower()}" for name, side in plans]
+        options = comparison.problem.options
+        counted = [
+            f"{name}, {METHODS[side.plan.method].fuel_under(options).lower()}"
+            for name, side in plans
+        ]
         said.append(ui.detail(f"Each plan counts cost its own way: {'; '.join(counted)}."))
     return said, job.active or job.state is State.DONE

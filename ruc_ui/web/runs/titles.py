@@ -11,7 +11,7 @@ _UNITS = {"PCT": "%", "SECONDS": " s", "MW": " MW"}
 _LABELS = {"n_1": "N-1", "co2_price": "CO2 price"}
 # Settings that come with a study from other pages, and that it does not use.
 _NOT_IN_A_BACKTEST = (
-    *("date", "rival", "robust", "samples"),
+    *("date", "rival", "robust", "samples", "scenario_file"),
     *("wind_set", "uncertainty", "coverage", "wind_reserve", "quantile"),
 )
 _NOT_IN_A_SWEEP_OF_LEVELS = ("rival", "wind_reserve", "quantile")
@@ -60,7 +60,7 @@ def _sweep(study: Saved, result: Sweep) -> list[str]:
     axis, first = swept_axis(result.rows), result.rows[0]
     said = []
     for name in [axis] if axis else ["uncertainty", "wind_reserve"]:
-        values = sorted({row[name] for row in result.rows} - {None})
+        values = sorted({row[name] for row in result.rows if row.get(name) is not None})
         ends = " to ".join(f"{value:g}" for value in dict.fromkeys(values[:1] + values[-1:]))
         step = f" by {values[1] - values[0]:g}" if len(values) > 2 else ""
         label = "level" if name == "uncertainty" else _label(name)

@@ -73,6 +73,11 @@ def controls(settings: Settings, *names: str, always: bool = False) -> list[Any]
     ]
 
 
+def shown_with(settings: Settings, name: str, content: Any) -> html.Div:
+    """Hidden whenever the named setting's own control would be."""
+    return _ruled(settings, name, content, _SHOWN_WHEN[name])
+
+
 def source_controls(settings: Settings) -> html.Details:
     """Folded away while only the wind is uncertain."""
     used = bool(settings.options.levels_pct)
@@ -136,7 +141,7 @@ def _box(settings: Settings, name: str, always: bool) -> html.Div:
     if always or name not in _SHOWN_WHEN:
         undated = name == "date" and not settings.case.dates
         return html.Div(content, className="ruc-control", hidden=undated)
-    return _ruled(settings, name, content, _SHOWN_WHEN[name])
+    return shown_with(settings, name, content)
 
 
 def _ruled(settings: Settings, name: str, content: Any, rule: Rule) -> html.Div:

@@ -5,12 +5,12 @@ from dataclasses import replace
 from functools import partial
 
 from ruc_core import studies
-from ruc_core.case import Case
+from ruc_core.case import Case, sources_of
 from ruc_core.errors import InputError
 from ruc_core.methods import CONVENTIONAL, METHODS
 from ruc_core.planning import OPTIONS, read_value
 from ruc_core.runtime import record_key
-from ruc_core.studies import CO2_PRICE, GRID_AXES, Point, about_case, about_options
+from ruc_core.studies import BUDGET, CO2_PRICE, GRID_AXES, Point, about_case, about_options
 from ruc_ui.store.studies import TRADE_OFF, Form
 from ruc_ui.web.jobs.job import Json
 from ruc_ui.web.jobs.worker import Context
@@ -21,6 +21,7 @@ MOST_PLANS = 60
 CAUTION = "caution"
 VARIED = {
     CAUTION: "Level and wind reserve",
+    BUDGET: "The budget of uncertainty",
     "wind_capacity": "Wind capacity",
     "load": "Load",
     "battery": "A battery's size",
@@ -29,6 +30,7 @@ VARIED = {
 RANGES = {
     "uncertainty": "Robust levels (±%)",
     "wind_reserve": "Conventional wind reserves (%)",
+    BUDGET: "Budget of uncertainty (Γ)",
     "wind_capacity": "Wind capacity (% of today's)",
     "load": "Load (% of today's)",
     "battery": "Battery (MW)",
@@ -39,13 +41,15 @@ _LISTS = {"levels": "uncertainty", "wind_reserves": "wind_reserve"}  # as earlie
 
 
 def usual(settings: Settings) -> Form:
-    """The battery's sizes reach about a tenth of the peak load."""
+    """The battery's sizes reach about a tenth of the peak load, and the budgets every source."""
     case = settings.case
     step = float(f"{max(case.day(settings.options.date).peak_load_mw / 40, 1):.1g}")
+    sources = max(len(sources_of(case, settings.options.moving_kinds)), 1)
     return {
         "vary": CAUTION,
         **_ends("uncertainty", 0, 50, 10),
         **_ends("wind_reserve", 0, 25, 5),
+        **_ends(BUDGET, 0, sources, sources / 4),
         **_ends("wind_capacity", 50, 300, 50),
         **_ends("load", 80, 130, 10),
         **_ends("battery", 0, 4 * step, step),
@@ -95,14 +99,18 @@ def _points(settings: Settings, form: Form) -> list[Point]:
         raise InputError("the trade-off needs at least one sampled wind")
     if varied in (*GRID_AXES, CO2_PRICE):
         rival, names = settings.rival, [varied]
-    elif settings.robust.sized_by_set:
-        rival, names = CONVENTIONAL, ["wind_reserve", "uncertainty"]
-        options = replace(options, quantile=None)
-    else:
+    elif not settings.robust.sized_by_set:
         sized = [name for name, method in METHODS.items() if method.sized_by_set]
         raise InputError(
-            f"the {settings.robust} method has no level to vary; choose one of {', '.join(sized)}"
+            f"the {settings.robust} method has no {BUDGET if varied == BUDGET else 'level'} to "
+            f"vary; choose one of {', '.join(sized)}"
         )
+    elif varied == BUDGET:
+        rival, names = settings.rival, [BUDGET]
+        options = replace(options, budget=None)
+    else:
+        rival, names = CONVENTIONAL, ["wind_reserve", "uncertainty"]
+        options = replace(options, quantile=None)
     battery = ("battery_bus", "battery_hours") if varied == "battery" else ()
     points = studies.sweep_points(
         settings.case,

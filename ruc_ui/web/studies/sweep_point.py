@@ -11,7 +11,7 @@ from dash import html
 from ruc_core import studies
 from ruc_core.errors import RucError
 from ruc_core.runtime import Record
-from ruc_core.studies import CO2_PRICE, Sweep
+from ruc_core.studies import BUDGET, CO2_PRICE, Sweep
 from ruc_core.text import count, money, mwh
 from ruc_core.uncertainty import SetKind
 from ruc_ui import theme
@@ -55,6 +55,8 @@ def compare_settings(saved: Saved, row: Record) -> Settings:
         query["case"] = sized_name(saved, row)
     elif saved.form.get("vary") == CO2_PRICE:
         query[CO2_PRICE] = row[CO2_PRICE]
+    elif saved.form.get("vary") == BUDGET:
+        query[BUDGET] = row.get(BUDGET)
     elif row["uncertainty"] is None:
         query |= {"rival": None, "quantile": None, "wind_reserve": row["wind_reserve"]}
     else:
@@ -93,13 +95,14 @@ def _to_compare(saved: Saved, row: Record) -> html.Div | None:
         settings = compare_settings(saved, row)
     except RucError:
         return None
-    if row["uncertainty"] in (None, row["judged_uncertainty"]):
+    own_budget = saved.form.get("vary") == BUDGET and BUDGET in row
+    if row["uncertainty"] in (None, row["judged_uncertainty"]) and not own_budget:
         label = "Solve it in Compare"
         note = (
             "For maps and schedules, on the same winds. Its first screen shows the cost at the "
             "forecast, not this mean, and a new solve may differ within the gap."
         )
     else:
-        label = f"Try it on {studies.caution(row)} winds in Compare"
+        label = f"Try it on {'its own' if own_budget else studies.caution(row)} winds in Compare"
         note = "Compare tries a plan only on the winds that it was made for, so its numbers differ."
     return ui.actions(ui.link_button(label, settings.link(solve=1)), ui.detail(note))

@@ -54,6 +54,8 @@ def definition(problem: Problem, record: CoverageRecord | None) -> str:
         f"The {'wind ' * sources.wind_alone}set: {problem.wind_set.label}. "
         f"An hour is inside only when every {each(sources)} and the total are."
     )
+    if problem.wind_set.budget is not None:
+        text += " Their errors must also keep within the budget."
     if record is None:
         return text
     short = "the net load rises above" if sources.total_sign < 0 else "the total falls below"
