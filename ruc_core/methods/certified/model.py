@@ -107,7 +107,8 @@ class Certified(Model):
 
     def _add_vertices(self, at: Injections) -> None:
         earlier = list(self.blocks)
-        self.add_dispatches(at).watch_as(earlier)
+        with self.program.labelled(at.hours):
+            self.add_dispatches(at).watch_as(earlier)
         self._search.remember(at)
 
     def add_dispatches(
