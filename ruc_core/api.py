@@ -141,7 +141,8 @@ def compare(
 ) -> Comparison:
     """Solve the conventional plan and a robust one, and judge both on the same winds.
 
-    The `rival` may also be `dynamic`, `derated` or `paper`; in the result it is `conventional`.
+    The `rival` may also be `dynamic`, `derated`, `paper` or `two-stage`. In the result it is
+    `conventional`.
     Either may be your own commitment or function, as in `compare_methods`.
     The commitments of `start_from`, a comparison with similar settings, are tried first.
     Unless a `gap` is given, plans that tie within the usual one are solved again to a smaller.
