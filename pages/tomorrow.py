@@ -71,7 +71,7 @@ def layout(settings: Settings, query: Mapping[str, str]) -> View:
         *controls(grid, *(name for name in _IN_VIEW if name not in ("budget", *SOURCE_OPTIONS))),
         source_controls(grid),
         budget_controls(grid),
-        scenario_controls(grid),
+        scenario_controls(grid, day_known=False),
         folded("Rival and solver", *controls(grid, "rival", *rest), *operator_controls(grid)),
         ui.field("Plan on show", ui.select(ids.SHOWN, _choices(plans, shown), shown)),
         job_panel(ids.PANEL, solve, jobs.job_under_way(grid, browser_id())),

@@ -1,5 +1,6 @@
 """What the paper's method promises: enough range, each line limit alone, and the worst fuel."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -14,6 +15,7 @@ from ruc_core.validation.declared import declared_mw, declared_on_mw
 from ruc_core.validation.wind_rules import every_vertex_served, worst_vertex_fuel
 
 _LIMITS_AT_ONCE = 256
+_MOST_PRICED = 3_000  # trajectories; a budget over solar and load can have ten times as many
 
 
 def _cheapest_fill(price: Floats, room_mw: Floats, amount_mw: Floats) -> Floats:
@@ -58,10 +60,12 @@ def each_limit_alone(problem: Problem, plan: Plan, units: Commitment) -> Iterato
         yield from beyond(Rule.LOW_WIND, short - declared_mw(plan, ViolationKind.UNSERVED))
         yield from beyond(Rule.HIGH_WIND, surplus - declared_mw(plan, ViolationKind.SURPLUS))
         balanced &= np.maximum(short, surplus) <= CHECK_TOLERANCE_MW
-        costs = [_merit_order_cost(problem, plan, units, wind) for wind in _dear_winds(problem)]
-        fuel = np.max(costs, axis=0)
+        winds = _dear_winds(problem)
+        stride = math.ceil(len(winds) / _MOST_PRICED)
+        tried = [*winds[:2], *winds[2::stride]]
+        fuel = np.max([_merit_order_cost(problem, plan, units, wind) for wind in tried], axis=0)
         # Where some corners went untried, only an understated cost can be told.
-        tried_all = _is_one_box(problem) or problem.corners.can_list
+        tried_all = stride == 1 and (_is_one_box(problem) or problem.corners.can_list)
         error = (np.abs(fuel - plan.fuel_cost) if tried_all else fuel - plan.fuel_cost) * balanced
         yield from beyond(Rule.FUEL_COST, error, tolerance=cost_tolerance(fuel))
     overload = np.zeros((len(corners), len(case.lines)))
@@ -90,7 +94,7 @@ def _is_one_box(problem: Problem) -> bool:
 
 
 def _dear_winds(problem: Problem) -> list[Floats]:
-    """Trajectories among which each hour's dearest wind is, with lines ignored."""
+    """Trajectories among which each hour's dearest wind is, with lines ignored. Ends first."""
     winds = [extreme_trajectory(problem.wind_set, way) for way in (-1.0, 1.0)]
     if not _is_one_box(problem):
         return [*winds, *corner_trajectories(corner_winds(problem))]

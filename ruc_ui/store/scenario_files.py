@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ruc_core.errors import InputError
 from ruc_core.io import ScenarioFile
-from ruc_ui.store.files import home, write_stored
+from ruc_ui.store.files import StorageError, home, write_stored
 
 KEPT_FILES = 50
 
@@ -26,6 +26,9 @@ def scenario_file(text: str, own: ScenarioFile | None = None) -> ScenarioFile:
     """The one that a link names by its text. `own` is that of the link's run, if it has one."""
     digest = ScenarioFile.digest_in(text)
     if own is not None and digest == ScenarioFile.digest_in(own):
+        if not (_root() / digest).exists():  # a page may go on from the run without its id
+            with suppress(StorageError):
+                keep_scenario_file(own)
         return own
     try:
         return _read(_root() / digest, text.rpartition(" #")[0])

@@ -16,15 +16,28 @@ from ruc_ui.web.shell import components as ui
 from ruc_ui.web.shell import ids
 from ruc_ui.web.shell.controls import controls, folded, shown_with
 
-UPLOAD, NEWS, DRAWN, OWN, NAME, REMOVE, SAVE, DOWNLOAD = (
+UPLOAD, NEWS, DRAWN, OWN, NAME, REMOVE, SAVE, DOWNLOAD, DAY_KNOWN = (
     f"scenarios-{part}"
-    for part in ("upload", "news", "drawn", "own", "name", "remove", "save", "download")
+    for part in (
+        "upload",
+        "news",
+        "drawn",
+        "own",
+        "name",
+        "remove",
+        "save",
+        "download",
+        "day-known",
+    )
 )
 _FILE = ids.control("scenario_file")
 
 
-def scenario_controls(settings: Settings) -> html.Div:
-    """Shown only while a chosen method takes scenarios."""
+def scenario_controls(settings: Settings, day_known: bool = True) -> html.Div:
+    """Shown only while a chosen method takes scenarios.
+
+    Unless the settings say which day is planned, none can be drawn, and the solve checks a file.
+    """
     options = settings.options
     file = options.scenario_file
     upload = drop_zone(UPLOAD, "Drop your own scenarios here", OPTIONS["scenario_file"].help)
@@ -42,7 +55,10 @@ def scenario_controls(settings: Settings) -> html.Div:
         drawn,
         own,
         html.Div(id=NEWS, **ui.aria(live="polite")),
-        ui.button("Download the scenarios", SAVE, symbol="download"),
+        ui.stack(
+            ui.button("Download the scenarios", SAVE, symbol="download"), hidden=not day_known
+        ),
+        dcc.Store(DAY_KNOWN, data=day_known),
         dcc.Download(DOWNLOAD),
         *controls(settings, "risk_weight", "risk_tail", always=True),
     ]
@@ -65,17 +81,21 @@ def _in_use(file: ScenarioFile | None) -> str:
     Input(UPLOAD, "contents"),
     Input(REMOVE, "n_clicks"),
     State(UPLOAD, "filename"),
+    State(DAY_KNOWN, "data"),
     State(ids.SETTINGS, "data"),
     prevent_initial_call=True,
 )
-def _choose(content: object, _removed: object, name: object, query: object) -> tuple[Any, ...]:
+def _choose(
+    content: object, _removed: object, name: object, day_known: object, query: object
+) -> tuple[Any, ...]:
     if ctx.triggered_id == REMOVE:
         return "", "", False, True, None, None
     if content is None:
         return (no_update,) * 6
     try:
         settings, file = Settings.parse(query), ScenarioFile(*one_upload(name, content))
-        notes = posed(settings.case, settings.options.changed(scenario_file=file)).scenarios.notes
+        options = settings.options.changed(scenario_file=file)
+        notes = posed(settings.case, options).scenarios.notes if day_known else ()
         keep_scenario_file(file)
     except RucError as error:
         return *(no_update,) * 4, ui.error_notice(error), None
