@@ -59,6 +59,7 @@ nav:
   - Results:
       - results/backtest.md
       - results/coverage.md
+      - results/two-stage.md
       - results/paper.md
       - results/timings.md
       - results/checks.md

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 import ruc_core
+from ruc_core.arrays import Floats
 from ruc_core.case import Case
 from ruc_core.evaluate import FAILURE_MWH, Simulator, Verdict, audit_plan, suspects
 from ruc_core.planning import Mode, Plan
@@ -32,8 +33,7 @@ class Day:
     two_stage: Plan
     time_ratio: float  # in CPU seconds
     proven_safe: bool
-    failures: dict[Mode, tuple[int, int]]  # winds that each plan fails on: two-stage, certified
-    winds: int
+    violation_mwh: dict[Mode, Floats]  # [two-stage then certified, wind tried]
 
     @property
     def premium_percent(self) -> float:
@@ -45,6 +45,10 @@ class Day:
         return 100 * (self.certified.objective / self.two_stage.bound - 1)
 
 
+def _violations_mwh(simulator: Simulator, winds: list[Floats], mode: Mode) -> list[float]:
+    return [simulator.run(wind, mode).outcome.violation_mwh.sum() for wind in winds]
+
+
 def study(case: Case, **options: Any) -> Day:
     began = time.process_time()
     certified = ruc_core.solve(case, "certified", **options)
@@ -53,15 +57,12 @@ def study(case: Case, **options: Any) -> Day:
     ratio = (time.process_time() - between) / (between - began)
     winds = [plan.worst_wind_mw, *suspects(plan.problem)]
     simulators = Simulator(plan.problem, plan), Simulator(plan.problem, certified)
-    failures = {}
-    for mode in (Mode.HOURLY, Mode.LIVE):
-        own, other = (
-            sum(each.run(wind, mode).outcome.violation_mwh.sum() > FAILURE_MWH for wind in winds)
-            for each in simulators
-        )
-        failures[mode] = int(own), int(other)
+    violation_mwh = {
+        mode: np.array([_violations_mwh(each, winds, mode) for each in simulators])
+        for mode in (Mode.HOURLY, Mode.LIVE)
+    }
     safe = audit_plan(plan.problem, plan).verdict is Verdict.CERTIFIED
-    return Day(certified, plan, ratio, safe, failures, len(winds))
+    return Day(certified, plan, ratio, safe, violation_mwh)
 
 
 def summary(days: list[Day]) -> Iterator[tuple[str, str]]:
@@ -80,10 +81,15 @@ def summary(days: list[Day]) -> Iterator[tuple[str, str]]:
     same = (np.array_equal(day.two_stage.on, day.certified.on) for day in days)
     yield "days with certified's commitment", count(same)
     yield "days that the audit proves safe", count(day.proven_safe for day in days)
-    yield "days of wind tried", str(sum(day.winds for day in days))
     for mode in (Mode.HOURLY, Mode.LIVE):
-        own, other = np.sum([day.failures[mode] for day in days], axis=0)
-        yield f"of which the {mode} operator fails: two-stage, certified", f"{own}, {other}"
+        for at, name in enumerate(("two-stage", "certified")):
+            mwh = [day.violation_mwh[mode][at] for day in days]
+            failed, every = count(each.max() > FAILURE_MWH for each in mwh), np.concatenate(mwh)
+            winds = f"{(every > FAILURE_MWH).sum()} of {len(every)}"
+            yield (
+                f"{mode} operator, {name}: days; winds; most MWh",
+                f"{failed}; {winds}; {every.max():.1f}",
+            )
 
 
 def main() -> None:
@@ -95,7 +101,9 @@ def main() -> None:
         days = []
         for date in DAYS:
             days.append(day := study(case, date=date, **wind_set, **effort))
-            print(f"{label}, {date}: {day.two_stage!r}, failures {day.failures}", flush=True)
+            print(
+                f"{label}, {date}: {day.two_stage!r}, {day.time_ratio:.1f} × the time", flush=True
+            )
         columns.append(dict(summary(days)))
     rows = [[what, *(column[what] for column in columns)] for what in columns[0]]
     print(TextTable(f"Median (and most) over {len(DAYS)} days", ["", *SETS], rows).markdown())

@@ -134,8 +134,8 @@ class WorstDaySearch:
         is enough that the ceilings hold with the stores accounted for in the same directions.
         """
         problem, stores = self._problem, self._recourse.stores
-        if problem.wind_set.is_point:
-            return True
+        if len(self._nodes) == 1 and self._nodes[0].part.only_day is not None:
+            return True  # any other day becomes this one by spilling
         if problem.devices.cables:
             return False
         # Regions, like the whole set, have ranges that serve all that lies between their vertices.
