@@ -1,10 +1,10 @@
-"""Does robustness pay on RTS-GMLC's real wind? The study of docs/results/backtest.md.
+"""Does robustness pay on real wind? The study of docs/results/backtest.md.
 
-    python -m benchmarks.backtest_study tune      the candidates, on days 1 to 7 of the even months
-    python -m benchmarks.backtest_study report    those chosen, on days 8 to 14 from February on
+    python -m benchmarks.backtest_study tune      the candidates, on days 1 to 7 of some months
+    python -m benchmarks.backtest_study report    those chosen, on days 8 to 14
     python -m benchmarks.backtest_study docs      the manual's tables, from what is already stored
 
-The first two run in two worlds, and resume where they were stopped. `report --publish` stores each
+The first two run in each world, and resume where they were stopped. `report --publish` stores each
 world for the Backtest page, and writes the manual's tables from what it stored.
 """
 
@@ -40,7 +40,7 @@ _DOC_PART = re.compile(r"(<!-- study: ([\w-]+) -->).*?(<!-- end of study -->)", 
 _DECISIVE = ("case", "policy", "months", "days", "gap", "time_limit", "look_ahead", "solver")
 RESERVE_PCT = 3
 CERTIFIED, HEDGED = "certified:learned98", "hedged:learned98"
-WEEKS = {"tune": (1, range(2, 13, 2)), "report": (8, range(2, 13))}  # first day, and months
+FIRST_DAY = {"tune": 1, "report": 8}  # of each week, in its month
 
 
 @dataclass(frozen=True)
@@ -51,18 +51,24 @@ class World:
     mode: Mode
     candidates: tuple[str, ...]
     chosen: tuple[str, ...]  # the cheapest of each method, by `tune`
+    case: str = "rts-gmlc"
+    sources: str = "wind"
+    tuning_months: Sequence[int] = range(2, 13, 2)
+    reported_months: Sequence[int] = range(2, 13)
 
+
+_LIVE_CANDIDATES = (
+    *(f"conventional:{reserve}" for reserve in (0, 5, 10)),
+    *(f"dynamic:learned{coverage}" for coverage in (80, 98, 99)),
+    *(f"derated:q{quantile}" for quantile in (10, 20, 30)),
+    *(f"{HEDGED}/{paths}" for paths in (1, 2, 3)),
+)
 
 WORLDS = {
     "live": World(
         "Turbines may start: the live operator",
         Mode.LIVE,
-        (
-            *(f"conventional:{reserve}" for reserve in (0, 5, 10)),
-            *(f"dynamic:learned{coverage}" for coverage in (80, 98, 99)),
-            *(f"derated:q{quantile}" for quantile in (10, 20, 30)),
-            *(f"{HEDGED}/{paths}" for paths in (1, 2, 3)),
-        ),
+        _LIVE_CANDIDATES,
         ("conventional:0", "dynamic:learned99", "derated:q20", f"{HEDGED}/3"),
     ),
     "no-start": World(
@@ -76,11 +82,22 @@ WORLDS = {
         ),
         ("conventional:25", "dynamic:learned99", "derated:learned99", f"{HEDGED}/2"),
     ),
+    "island": World(
+        "An island under its own rules, with the live operator",
+        Mode.LIVE,
+        _LIVE_CANDIDATES,
+        ("conventional:5", "dynamic:learned98", "derated:q30", f"{HEDGED}/1"),
+        case="island",
+        sources="wind,solar,load",
+        tuning_months=(3, 6, 9, 12),
+        reported_months=(2, 5, 8, 11),
+    ),
 }
 
 
 def backtest(world: World, candidates: Sequence[str], arguments: argparse.Namespace) -> Backtest:
-    case, (first, months) = load_case(arguments.case), WEEKS[arguments.stage]
+    case, first = load_case(arguments.case or world.case), FIRST_DAY[arguments.stage]
+    months = world.tuning_months if arguments.stage == "tune" else world.reported_months
     if world.mode is not Mode.LIVE:
         case = replace(case, units=tuple(replace(unit, quick_start=False) for unit in case.units))
     year, last = case.dates[0].year, first + arguments.days - 1
@@ -95,6 +112,7 @@ def backtest(world: World, candidates: Sequence[str], arguments: argparse.Namesp
         Options.parse(
             reserve=RESERVE_PCT,
             mode=world.mode,
+            sources=world.sources,
             paths=max(paths) or None,
             **{name: getattr(arguments, name) for name in ("gap", "time_limit", "solver")},
         ),
@@ -122,9 +140,14 @@ def tuning_table(title: str, results: dict[str, Backtest]) -> TextTable:
 
 
 def results_table(title: str, result: Backtest) -> TextTable:
-    def against(name: str, baseline: str) -> str:
-        change = result.difference_percent(name, baseline)
+    def against(name: str, baseline: str, measure: str = "total_cost") -> str:
+        change = result.difference_percent(name, baseline, measure)
         return "" if name == baseline else with_interval(change, _signed)
+
+    def emissions(name: str) -> list[str]:
+        if not result.has_co2:
+            return []
+        return [number(result.summary().at[name, "co2_t"]), against(name, rival, "co2_t")]
 
     rival, floor = result.rival, result.floor or result.rival
     rows = [
@@ -137,11 +160,14 @@ def results_table(title: str, result: Backtest) -> TextTable:
             _millions(row.get("call_cost", 0.0)),
             percent(result.by_day("gap_percent")[name].mean()),
             number(row["days_unproven"]),
+            *emissions(str(name)),
         ]
         for name, row in result.summary().iterrows()
     ]
     header = ["Policy", "Cost, millions", f"Above {floor}", f"Against {rival}", "Violation, MWh"]
-    return TextTable(title, [*header, "Calls, millions", "Mean gap", "Days unproven"], rows)
+    header += ["Calls, millions", "Mean gap", "Days unproven"]
+    header += ["CO2, t", f"CO2 against {rival}"] if result.has_co2 else []
+    return TextTable(title, header, rows)
 
 
 def hedged_against_others(result: Backtest) -> Iterator[str]:
@@ -205,7 +231,8 @@ def main(argv: Sequence[str] | None = None) -> None:
             result = backtest(world, policies, arguments)
             parts = [f"**{world.title}**", findings(result), *[result.to_text()] * arguments.full]
             if arguments.publish:
-                origin = arguments.case, _command(name, arguments), str(dt.date.today())
+                case = arguments.case or world.case
+                origin = case, _command(name, arguments), str(dt.date.today())
                 publish(arguments.output, name, Published(world.title, *origin, result))
                 _write_docs(arguments)
         print(*parts, "", sep="\n\n", flush=True)
@@ -224,7 +251,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("stage", choices=[*WEEKS, "docs"])
+    parser.add_argument("stage", choices=[*FIRST_DAY, "docs"])
     parser.add_argument("--worlds", nargs="+", choices=list(WORLDS), default=list(WORLDS))
     parser.add_argument("--policy", nargs="+", action="extend", help="in place of the stage's")
     parser.add_argument("--months", nargs="+", type=int, choices=range(1, 13))
@@ -232,7 +259,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--gap", default=1, help="percent")
     parser.add_argument("--time-limit", default=900, help="seconds a solve")
     parser.add_argument("--look-ahead", type=int, default=LOOK_AHEAD_H, help="hours")
-    parser.add_argument("--case", default="rts-gmlc")
+    parser.add_argument("--case", help="in place of the world's")
     parser.add_argument("--full", action="store_true", help="also print the backtest's own report")
     parser.add_argument("--publish", action="store_true", help="write --output, then --docs")
     parser.add_argument("--output", type=Path, default=STUDY_FILE, help="the Backtest page's file")

@@ -19,8 +19,8 @@ import numpy as np
 
 from benchmarks.backtest_study import (
     CERTIFIED,
+    FIRST_DAY,
     RESERVE_PCT,
-    WEEKS,
     WORLDS,
     hedged_against_others,
     results_table,
@@ -171,7 +171,7 @@ def errors_table(cases: Sequence[Case]) -> TextTable:
 
 
 def backtest(case: Case, arguments: argparse.Namespace) -> Backtest:
-    live, year, first = WORLDS["live"], case.dates[0].year, WEEKS["report"][0]
+    live, year, first = WORLDS["live"], case.dates[0].year, FIRST_DAY["report"]
     candidates = arguments.policy or [FORESIGHT, *live.chosen, CERTIFIED]
     policies, _, paths = zip(*(each.partition("/") for each in candidates), strict=True)
     days = first, first + arguments.days - 1

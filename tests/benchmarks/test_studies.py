@@ -72,6 +72,7 @@ def test_tuning_names_each_methods_cheapest_and_only_the_live_world_starts_units
     units = (BASE, replace(PEAK, quick_start=True))
     write_case(town(actual=spells(2, 40, h30_32=20), units=units), tmp_path / "town")
     given = ["--case", str(tmp_path / "town"), "--months", "3", "--days", "2"]
+    given += ["--worlds", "live", "no-start"]
     backtest_study.main(["tune", *given, "--policy", "derated:0", "derated:50", *QUICK])
     rows = [line.replace(" ", "").split("|") for line in capsys.readouterr().out.splitlines()]
     found = [(row[1], row[3], row[4]) for row in rows if row[1:] and "derated" in row[1]]
@@ -106,6 +107,5 @@ def test_the_manual_and_the_backtest_page_publish_the_same_study():
     assert published().keys() == backtest_study.WORLDS.keys()
     remade = backtest_study.with_findings(page, published())
     assert remade == page, "run: python -m benchmarks.backtest_study docs"
-    assert re.findall(r"Made on \S+ by `(.*?)`", page) == [
-        it.command for it in published().values()
-    ]
+    commands = re.findall(r"Made on \S+ by `(.*?)`", page)
+    assert sorted(commands) == sorted(it.command for it in published().values())
