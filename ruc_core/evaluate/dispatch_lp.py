@@ -156,6 +156,15 @@ class DispatchLp:
         dips = self.reserves.spinning_short.value(found.values)
         return self.balance.violation_mw(found.values) + dips
 
+    def as_run(self, found: LpSolution) -> tuple[Flags, Floats]:
+        """Which units are on, and their output.
+
+        A solver may leave a unit 0.99999997 on, and so just below its minimum. Held like that
+        with the unit fully on, the hour would have no dispatch.
+        """
+        on, units = self.switching.on.value(found.values) > 0.5, self._units
+        return on, np.clip(self.output.value(found.values), units.min_mw * on, units.max_mw * on)
+
     def cheapest(self, lps: int) -> LpSolution:
         """The dispatch of least cost, in which no violation is bought to refill a store."""
         found, stores = self.solve_anyhow(lps)[0], self.stores

@@ -153,10 +153,11 @@ def _confine(
     low, high, store_low, store_high = (np.array(limit) for limit in limits)
     least, most = lp.switching.least.copy(), lp.switching.most.copy()
     if past is not None:
-        low[:hour] = high[:hour] = lp.output.value(past.values)[:hour]
+        on, output_mw = lp.as_run(past)
+        least[:hour] = most[:hour] = on[:hour]
+        low[:hour] = high[:hour] = output_mw[:hour]
         net = lp.stores.net.value(past.values)
         store_low[:hour] = store_high[:hour] = net[:hour]
-        least[:hour] = most[:hour] = lp.switching.on.value(past.values)[:hour] > 0.5
     lp.program.bound(lp.output, np.minimum(low, high), high)
     lp.stores.confine(np.minimum(store_low, store_high), store_high)
     spilled = lp.stores.spill.value(past.values)[:hour] if past else store_low[:0]

@@ -8,7 +8,7 @@ from pytest import approx
 
 import ruc_core
 from ruc_core.case import Unit
-from ruc_core.evaluate import Call, Simulator
+from ruc_core.evaluate import Call, Simulator, operators
 from tests.evaluate.grids import make_case, make_plan, pose
 
 BASE = Unit("base", "A", 0, 60, 10, initial_h=5)
@@ -35,6 +35,21 @@ def test_a_turbine_starts_in_the_hour_of_a_lull_and_stays_for_its_minimum_time()
     assert run.calls == (Call("turbine", 2, 3, approx(30), approx(100 + 2 * 20 + 30 * 50)),)
     assert run.outcome.total_cost.sum() == approx(200 * 10 + 1640)
     assert not run.violations
+
+
+def test_an_hour_that_a_solver_left_a_hair_short_of_whole_can_still_be_held(monkeypatch):
+    real = operators._in_whole_units
+
+    def a_hair_short(lp, *given):
+        found = real(lp, *given)
+        values = found.values.copy()
+        for variables in (lp.switching.choice, lp.output):
+            values[variables.column[:, 1, 0]] *= 1 - 5e-7
+        return replace(found, values=values)
+
+    monkeypatch.setattr(operators, "_in_whole_units", a_hair_short)
+    run = live(town(TURBINE), [50, 20, 50, 50])
+    assert run.unit_mw[:, 1] == approx([0, 20, 10, 0], abs=1e-4)
 
 
 def test_a_turbine_that_the_plan_has_on_is_stopped_when_that_is_cheaper():

@@ -50,7 +50,7 @@ def draw(saved: Saved, point: object) -> list[Any] | None:
 
 def compare_settings(saved: Saved, row: Record) -> Settings:
     """With this plan as one of Compare's two, and the other settings as the sweep had them."""
-    query: dict[str, Any] = saved.own_query | {"more": None}
+    query: dict[str, Any] = saved.own_query | {"more": None, "own": None}
     if studies.size_axis([row]):
         query["case"] = sized_name(saved, row)
     elif saved.form.get("vary") == CO2_PRICE:
