@@ -12,7 +12,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.speed.contenders import GROUPS, OURS, PEERS, SINGLES, YARDSTICKS, Bench
+from benchmarks.speed.contenders import GROUPS, NREL, OURS, PEERS, SINGLES, YARDSTICKS, Bench
 from benchmarks.speed.measure import Run, measure
 from benchmarks.speed.results import append_row, markdown, read_rows
 
@@ -47,12 +47,19 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--jobs", type=int, default=1, help="runs at once (default 1)")
     parser.add_argument("--time-limit", type=float, default=300, help="seconds a run (default 300)")
     parser.add_argument("--peer-python", default=sys.executable, help="a Python with the peers")
+    parser.add_argument("--nrel", type=Path, metavar="FOLDER", help="NREL-118, as a case")
     parser.add_argument("--csv", type=Path, default=Path("speed.csv"), help="rows are added here")
     parser.add_argument("--resume", action="store_true", help="keep the rows already in the CSV")
     args = parser.parse_args()
     if (found := shutil.which(args.peer_python)) is None:
         parser.error(f"--peer-python: there is no program {args.peer_python}")
     args.peer_python = str(Path(found).absolute())
+    named = (each for name in args.contenders for each in GROUPS.get(name, [name]))
+    args.contenders = list(dict.fromkeys(named))
+    if any(SINGLES[name][0] == NREL for name in args.contenders if name in SINGLES):
+        if args.nrel is None or not args.nrel.exists():
+            parser.error("--nrel: name the folder of NREL-118, which is not bundled")
+        args.nrel = args.nrel.absolute()
     return args
 
 
@@ -70,16 +77,14 @@ def run_all(runs: list[Run], jobs: int, args: argparse.Namespace) -> None:
 
 def main() -> int:
     args = parse_arguments()
-    names = list(
-        dict.fromkeys(each for name in args.contenders for each in GROUPS.get(name, [name]))
-    )
+    names = args.contenders
     # Day by day, so that a change in the machine's speed touches every contender alike.
     wanted = [(name, day) for day in args.days for name in names if name not in SINGLES]
     wanted += [(name, "") for name in names if name in SINGLES]
     kept = read_rows(args.csv) if args.resume else {}
     missing = [key for key in wanted if key not in kept or kept[key].status.startswith("failed")]
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(Path(folder), args.peer_python, args.time_limit)
+        bench = Bench(Path(folder), args.peer_python, args.time_limit, args.nrel)
         runs = [bench.on_day(name, day) if day else bench.single(name) for name, day in missing]
         run_all([run for run in runs if not run.alone], args.jobs, args)
         run_all([run for run in runs if run.alone], 1, args)

@@ -45,6 +45,18 @@ _BOTH = ("certified", "conventional")
 _GRIDS = {f"tied-{count}": f"tied {count}" for count in (1, 2, 4, 7, 10)}
 _MATPOWER = {name: f"matpower {name}" for name in ("case_ACTIVSg2000", "case2383wp", "case3012wp")}
 _AWKWARD = {"congested": "congested 3", "30-farms": "farms 30"}
+# NREL-118 is read from a folder that the user names. The search was tuned on other days.
+NREL = "nrel-118"
+_NREL_DAYS = ("2024-02-22", "2024-04-22", "2024-05-22")
+_LEARNED = {"reserve": 3, "coverage": 98}
+_EVERY_SOURCE = {**_LEARNED, "sources": "wind,solar,load"}
+_ON_NREL: dict[str, tuple[str, dict[str, Any]]] = {
+    "conventional": ("conventional", {"reserve": 3}),
+    "certified": ("certified", {"reserve": 3, "uncertainty": 30}),
+    "hedged": ("hedged", _LEARNED),
+    "all-certified": ("certified", _EVERY_SOURCE),
+    "all-hedged": ("hedged", _EVERY_SOURCE),
+}
 # Run once each: the case, the method or peer, and the options. "day" is the unit of the others.
 SINGLES: dict[str, tuple[str, str, dict[str, Any]]] = {
     "day": ("rts-gmlc", "certified", {"date": str(DATE)}),
@@ -63,6 +75,11 @@ SINGLES: dict[str, tuple[str, str, dict[str, Any]]] = {
         f"{name}-egret": (case, "egret-highs", SETTINGS)
         for name, case in (_GRIDS | _MATPOWER).items()
     },
+    **{
+        f"nrel-{name}-{day[5:]}": (NREL, method, {**options, "date": day})
+        for day in _NREL_DAYS
+        for name, (method, options) in _ON_NREL.items()
+    },
     "ferc": ("pglib ferc/2015-01-01_lw", "conventional", {"gap": GAP}),
 }
 GROUPS = {
@@ -72,6 +89,8 @@ GROUPS = {
     "whole": [*_BOTH, *(f"{method}-whole" for method in _BOTH)],
     "adaptive": ["certified", "two-stage", "certified-n-1", "two-stage-n-1"],
     "northwest": ["day", *(name for name in SINGLES if name.startswith("northwest"))],
+    "nrel": ["day", *(name for name in SINGLES if name.startswith("nrel") and "all" not in name)],
+    "nrel-all": ["day", *(name for name in SINGLES if name.startswith("nrel-all"))],
     "scale": ["day", *(f"{name}-{method}" for name in _GRIDS for method in _BOTH)],
     "large": ["day", *(f"{name}-{way}" for name in _MATPOWER | _AWKWARD for way in _BOTH), "ferc"],
     "large-peers": [name for name in SINGLES if name.endswith("-egret")],
@@ -110,6 +129,7 @@ class Bench:
     folder: Path
     peer_python: str
     time_limit_s: float
+    nrel: Path | None = None
 
     def on_day(self, name: str, day: str) -> Run:
         if name in OURS:
@@ -120,7 +140,9 @@ class Bench:
     def single(self, name: str) -> Run:
         case, method, options = SINGLES[name]
         kind, _, which = case.partition(" ")
-        if which:
+        if case == NREL:
+            case = str(self.nrel)
+        elif which:
             path = self.folder / f"{kind}-{Path(which).name}.zip"
             if not path.exists():
                 save_case(_BUILDERS[kind](which), path)

@@ -38,6 +38,7 @@ class Fleet:
         self.bus = case.buses_of(self.units)
         self.min_mw = self.each(lambda unit: unit.min_mw)
         self.span_mw = self.each(lambda unit: unit.max_mw) - self.min_mw
+        self.size_mw = np.maximum(np.maximum(self.min_mw + self.span_mw, -self.min_mw), 1.0)
         self.ramp_up_mw = self._within_span(lambda unit: unit.ramp_up_mw_per_h)
         self.startup_mw = self._within_span(lambda unit: unit.startup_mw - unit.min_mw)
         # These three and `least_last_mw` are [hour, group].
@@ -132,6 +133,16 @@ class Fleet:
             for step in range(1, apart):
                 whole[step : step - apart] = np.maximum(whole[step : step - apart], held)
         return self.made_legal(whole[1:])
+
+    def roughly_up(self, counts: Floats, slight: float) -> Floats:
+        """`rounded_up`, for an estimate: fractions up to `slight` go down, and starts stay on."""
+        whole, starts = np.ceil(counts - slight), np.zeros(counts.shape)
+        before = np.where(self.known_state, (self.initial_h > 0) * self.count, whole[0])
+        for hour in range(len(whole)):
+            recent = hour - np.arange(hour)[:, None] < self.min_up_h
+            whole[hour] = np.maximum(whole[hour], (starts[:hour] * recent).sum(axis=0))
+            starts[hour], before = np.maximum(whole[hour] - before, 0), whole[hour]
+        return self.rounded_up(whole)
 
     def made_legal(self, counts: Floats) -> Floats:
         """Whole counts, with each group that has outages or fixed hours moved to obey them.

@@ -101,6 +101,10 @@ class Model(ABC):
         """As much of `refine` as makes sense for values that only nearly meet the rows."""
         return self.refine(estimate, False, math.inf)
 
+    def refine_winds(self, estimate: Floats, cost_tolerance: float) -> bool:
+        """Add the winds that such values serve clearly worse than those the model has."""
+        return False
+
     @abstractmethod
     def operation(self, solution: Floats) -> Operation:
         """For a whole solution that `refine` has just accepted."""

@@ -27,7 +27,7 @@ class SizeClasses:
 
 def add_size_classes(program: Program, commitment: Commitment, islands: Flags) -> SizeClasses:
     fleet = commitment.fleet
-    size_mw = np.maximum(np.maximum(fleet.min_mw + fleet.span_mw, -fleet.min_mw), 1.0)
+    size_mw = fleet.size_mw
     likeness = [
         np.log(size_mw) / _SIZE_STEP,
         fleet.min_mw / size_mw / _TURNDOWN_STEP,

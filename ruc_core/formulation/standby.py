@@ -35,7 +35,8 @@ class StandbyFleet(Fleet):
         return self._with_standby(super().counts(on))
 
     def rounded_up(self, counts: Floats) -> Floats:
-        return self._with_standby(super().rounded_up(counts))
+        whole = super().rounded_up(counts)
+        return np.minimum(self._with_standby(whole.copy()), whole)
 
     def pinned(self, on: Flags, standby: Flags | None) -> tuple[Floats, Floats]:
         least, most = super().counts(on), super().counts(on)

@@ -2,7 +2,7 @@
 
 from ruc_core.lp.as_pulp import to_pulp
 from ruc_core.lp.cbc import cbc_runs
-from ruc_core.lp.first_order import FirstOrderLp
+from ruc_core.lp.first_order import Estimate, FirstOrderLp
 from ruc_core.lp.kept import Interrupted, KeptLp, Lp, LpPoint, LpSolution
 from ruc_core.lp.linear import Linear
 from ruc_core.lp.milp import solve_milp

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 import highspy
 import numpy as np
@@ -20,12 +20,13 @@ _SOLVED = (_State.kOptimal, _State.kModelEmpty)
 _NOTHING = (_State.kInfeasible, _State.kUnboundedOrInfeasible, _State.kObjectiveBound)
 # Asking whether to stop costs a Python call at every pivot, so a program that solves in about a
 # second is asked only between solves.
-_LONG_ROWS = 20_000
+_LONG_ROWS = 8_000
 # Steepest edge needs fewer pivots, but would recompute its weights whenever rows are added.
 _STEEPEST_EDGE, _DEVEX = 2, 1
 # On a nearly infeasible program, HiGHS can try one pivot after another for ever and take none. So
 # a solve from an old basis is looked at this often, and begun afresh if it has hardly moved.
-_LOOK_S, _FEW_PIVOTS = 2.0, 20
+_LOOK_S, _FEW_PIVOTS = 3.0, 20
+_ROWS_PER_PIVOT = 3  # with more pivots than this allows, an interior point would have been quicker
 _FRESH_START_ROWS = 8_000  # with so many added at once, presolve saves more than the old basis
 
 
@@ -60,6 +61,10 @@ class LpPoint:
     values: Floats
     basis: Basis
 
+    @property
+    def bound(self) -> float:
+        return self.objective
+
 
 @dataclass(frozen=True)
 class LpSolution(LpPoint):
@@ -76,12 +81,16 @@ class LpSolution(LpPoint):
         return np.array(self._found.col_dual)
 
 
-class Lp(Protocol):
+Point = TypeVar("Point")
+
+
+class Lp(Protocol[Point]):
     """Solves a program's relaxation, under whatever bounds and costs it has at the time."""
 
     program: Program
+    tolerance: float  # a value this near a whole number is integral
 
-    def solve(self, start: LpPoint | None = None, ceiling: float = math.inf) -> LpPoint | None: ...
+    def solve(self, start: Point | None = None, ceiling: float = math.inf) -> Point | None: ...
 
 
 def accepted(status: highspy.HighsStatus, what: str) -> None:
@@ -93,8 +102,10 @@ def accepted(status: highspy.HighsStatus, what: str) -> None:
 class KeptLp:
     """Each `solve` sends HiGHS only what changed in the program. Integrality is ignored.
 
-    With `interior`, the first solve is by the interior-point method.
+    With `interior`, a solve that has no old basis to set out from is by the interior-point method.
     """
+
+    tolerance = 1e-6
 
     def __init__(
         self,
@@ -103,7 +114,7 @@ class KeptLp:
         *,
         interior: bool = False,
     ) -> None:
-        self.program, self._interior = program, interior
+        self.program, self.interior = program, interior
         self.should_stop, self._listening = should_stop, False
         self._highs: Any = highspy.Highs()  # its type stubs lag behind it
         self._highs.setOptionValue("output_flag", False)
@@ -129,12 +140,13 @@ class KeptLp:
             highs.setBasis(start.basis.grown_to(size))
         self._last = None
         highs.setOptionValue("objective_bound", ceiling - program.offset)
-        highs.setOptionValue("solver", "ipm" if self._interior and not known else "choose")
-        state = self._run()
-        highs.setOptionValue("solver", "choose")
+        state = self._run(afresh=cold or not known)
         if state not in (*_SOLVED, *_NOTHING):
             highs.clearSolver()  # a stale basis is the usual cause
-            state = self._run()
+            state = self._run(afresh=True)
+        if state not in (*_SOLVED, *_NOTHING) and self.interior:
+            highs.clearSolver()
+            state = self._run(afresh=True, simplex=True)
         if state in _NOTHING:
             return None
         if state not in _SOLVED:
@@ -145,24 +157,30 @@ class KeptLp:
         self._last = Basis(highs.getBasis(), size)
         return LpSolution(objective, values, self._last, found) if objective <= ceiling else None
 
-    def _run(self) -> highspy.HighsModelStatus:
+    def _run(self, afresh: bool, simplex: bool = False) -> highspy.HighsModelStatus:
         stop, highs = self.should_stop, self._highs
         if stop is not None and stop():
             raise Interrupted
         if stop is not None and not self._listening and len(self.program.row_low) > _LONG_ROWS:
             self._listening = True
             highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(stop()))
+            highs.cbIpmInterrupt.subscribe(lambda event: event.interrupt(stop()))
+        by_interior = self.interior and afresh and not simplex
+        highs.setOptionValue("solver", "ipm" if by_interior else "choose")
+        pivots_left = highspy.kHighsIInf
+        if self.interior and not afresh:
+            pivots_left = len(self.program.row_low) // _ROWS_PER_PIVOT
         while True:
             # Without a basis it presolves, and would lose its work if it were paused.
-            has_basis = highs.getBasis().valid
-            highs.setOptionValue(
-                "time_limit", highs.getRunTime() + _LOOK_S if has_basis else math.inf
-            )
-            state = run_highs(highs)
+            pause_s = highs.getRunTime() + _LOOK_S if highs.getBasis().valid else math.inf
+            highs.setOptionValue("time_limit", pause_s)
+            highs.setOptionValue("simplex_iteration_limit", pivots_left)
+            state, pivots = run_highs(highs), highs.getInfo().simplex_iteration_count
             if state == _State.kInterrupt or (state == _State.kTimeLimit and stop and stop()):
                 raise Interrupted
-            if state != _State.kTimeLimit or highs.getInfo().simplex_iteration_count < _FEW_PIVOTS:
+            if state != _State.kTimeLimit or pivots < _FEW_PIVOTS:
                 return state
+            pivots_left = max(pivots_left - pivots, 0)
 
     def _send(self) -> None:
         program, highs, sent = self.program, self._highs, self._sent

@@ -13,6 +13,7 @@ from ruc_core.lp.reduction import reduce
 _CROSSED = 1e-6
 _BROKEN = 1e-7
 _LONG_ROW = 100  # terms
+_INTERIOR_ROWS = 8_000  # with more, the interior-point method is the quicker from a cold start
 
 
 class NarrowLp:
@@ -20,6 +21,8 @@ class NarrowLp:
 
     Long rows slow every pivot. So one that `prices` value at nothing waits until it is broken.
     """
+
+    tolerance = KeptLp.tolerance
 
     def __init__(
         self,
@@ -48,6 +51,7 @@ class NarrowLp:
         low, high = np.maximum(self._low, program.low), np.minimum(self._high, program.high)
         if (low > high + _CROSSED).any():
             return None
+        self._lp.interior = len(self._rows) > _INTERIOR_ROWS
         columns, values = self._columns, self._outside()
         inner.low, inner.high = low[columns], np.maximum(low, high)[columns]
         inner.cost = program.cost[columns]

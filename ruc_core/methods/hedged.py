@@ -36,7 +36,8 @@ class Hedged(Certified):
         """Each hour's dispatch within the ranges. A call has no minimum here, and a price a MWh."""
         program, problem, fleet, ranges = self.program, self.problem, self.fleet, self.ranges
         generation = add_compact_generation(program, self.commitment)
-        called = program.variables("called", self.commitment.on.shape, where=~fleet.scheduled)
+        shape, most_mw = self.commitment.on.shape, (fleet.min_mw + fleet.span_mw) * fleet.count
+        called = program.variables("called", shape, high=most_mw, where=~fleet.scheduled)
         unit_mw = self.total_mw(generation.output) * fleet.scheduled + called
         program.at_most("range_high", unit_mw, self.total_mw(ranges.high))
         program.at_least("range_low", generation.output, ranges.low, where=fleet.has_low)
@@ -44,8 +45,9 @@ class Hedged(Certified):
         elastic = self.elastic or not problem.wind_set.contains(wind_mw).all()
         at = problem.at(wind_mw)
         counts_on = Quantity.ON in problem.limits.reads
-        called_on = program.variables("called_on", called.shape, where=~fleet.scheduled & counts_on)
-        program.at_most("called_on", called_on, self.commitment.on, ~fleet.scheduled & counts_on)
+        counted = ~fleet.scheduled & counts_on
+        called_on = program.variables("called_on", shape, high=fleet.count, where=counted)
+        program.at_most("called_on", called_on, self.commitment.on, where=counted)
         planned = self.planned(ranges.holdings, called_on)
         dispatches = self.serve(at, unit_mw, store_mw, planned, elastic=elastic)
         other = called.sum(axis=1) + dispatches.unserved.sum(axis=1)

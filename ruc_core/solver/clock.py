@@ -10,6 +10,7 @@ from ruc_core.planning import Progress, Status, Step, Watcher
 
 _REPORT_EVERY_S = 0.5
 _POLL_S = 0.05
+_OVERTIME, _LEAST_OVERTIME_S = 0.09, 1.8  # with a little more to check the plan: a tenth, or 2 s
 
 
 class Clock:
@@ -28,8 +29,12 @@ class Clock:
     def seconds_left(self) -> float:
         return self._limit_s - self.seconds
 
-    def extend(self, share: float) -> None:
-        self._limit_s *= 1 + share
+    @property
+    def share_used(self) -> float:
+        return self.seconds / self._limit_s
+
+    def allow_overtime(self) -> None:
+        self._limit_s += max(self._limit_s * _OVERTIME, _LEAST_OVERTIME_S)
 
     def should_stop(self) -> bool:
         """Solvers poll this, so it is also where progress is reported from."""

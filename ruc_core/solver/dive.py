@@ -1,115 +1,155 @@
-"""Rounding a relaxation to a whole commitment, a few choices at a time."""
+"""Diving: rounding a relaxation to an integral commitment, a few choices at a time.
 
-import itertools
+Each step rounds some counts and lets the LP mend the rest (Berthold, 2006). The choices that move
+most energy go first, so that small units can fill in around them.
+"""
+
 import math
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ruc_core.arrays import Floats, Ints
-from ruc_core.lp import Lp, LpPoint
+from ruc_core.arrays import Flags, Floats, Ints
+from ruc_core.lp import Lp
 
-WHOLE = 1e-6
-_GROUPS_PER_BATCH = 8  # one more group is rounded at each step for every so many that are split
+# After a cheap step the next rounds more spells together, up to one in so many of the fractional.
+_BATCH_GROWTH, _SPELLS_PER_BATCH = 4, 8
+_UP_FROM = 0.4  # a unit too many costs a little, and one too few may cost a lot
+_FAR_TOO_DEAR = 20  # times a dear step
+# Among many similar units, rounding one may only pass its fraction on to the next. So after this
+# many steps, every dive goes upward.
+_FREE_STEPS = 60
 
 
-def split(counts: Floats) -> Floats:
-    """The fractional part of each count, and zero where it is whole."""
-    part = counts - np.floor(counts + WHOLE)
-    return np.where(part > WHOLE, part, 0.0)
+class Spell(NamedTuple):
+    """The hours in which one count has the same fractional value."""
+
+    columns: Ints
+    value: float
 
 
 @dataclass(frozen=True)
-class Style:
-    """How one dive differs from the next.
+class Counts:
+    """The [hour, count] columns that must be integral, and the size of a unit in each."""
 
-    Among many similar units, rounding one up can unsettle another without end. So after
-    `free_steps` whatever is on stays on, except that `swaps` times a unit that does not fit may
-    push others out.
+    columns: Ints
+    size_mw: Floats
+
+    def spells(self, solution: Floats, tolerance: float) -> list[Spell]:
+        """Each fractional count's weightiest spell, and the weightiest of those first.
+
+        A spell is weighty if its units are large, if it is far from integral, and if it is long.
+        """
+        values, distance = solution[self.columns], self._distance(solution, tolerance)
+        split = np.flatnonzero(distance.any(axis=0))
+        values, distance = values[:, split], distance[:, split]
+        alike = (np.abs(values[:, None] - values) < max(3 * tolerance, 1e-4)) & (distance > 0)
+        weight = distance * self.size_mw[split] ** 1.5 * np.sqrt(alike.sum(axis=1))
+        hour, spells = weight.argmax(axis=0), []
+        for at in np.argsort(-weight.max(axis=0), kind="stable"):
+            columns = self.columns[alike[hour[at], :, at], split[at]]
+            spells.append(Spell(columns, values[hour[at], at]))
+        return spells
+
+    def nearest_to_next(self, solution: Floats, tolerance: float) -> list[Spell]:
+        """Each fractional count's spell that is nearest to one more unit, and the nearest first."""
+        values = solution[self.columns]
+        part = np.where(self._distance(solution, tolerance) > 0, values % 1, 0.0)
+        nearest, spells = part.max(axis=0), []
+        for at in np.argsort(-nearest, kind="stable")[: np.count_nonzero(nearest)]:
+            hours = part[:, at] >= max(nearest[at] - tolerance, tolerance)
+            spells.append(Spell(self.columns[hours, at], nearest[at]))
+        return spells
+
+    def fractional_mwh(self, solution: Floats, tolerance: float) -> float:
+        """How much capacity rounding would move, summed over the hours."""
+        return float((self._distance(solution, tolerance) * self.size_mw).sum())
+
+    def _distance(self, solution: Floats, tolerance: float) -> Floats:
+        distance = np.abs(solution[self.columns] - np.rint(solution[self.columns]))
+        return np.where(distance > tolerance, distance, 0.0)
+
+
+@dataclass(frozen=True)
+class Dive:
+    """It is given up above `ceiling`. A step that costs more than `dear` is tried both ways.
+
+    An `upward` dive rounds up what is nearest to that, and keeps on whatever is on.
     """
 
-    dear_step: float  # a step that costs more is tried downwards too
-    priority: Floats  # of each group, in choosing which to round next
-    free_steps: int
-    swaps: int = 0
+    lp: Lp[Any]
+    counts: Counts
+    ceiling: float
+    dear: float
+    upward: bool = False
 
-
-def dive(lp: Lp, root: LpPoint, columns: Ints, ceiling: float, style: Style) -> LpPoint | None:
-    """Round up the [hour, group] `columns` that are nearest to it, and let the LP mend the rest.
-
-    None if the objective cannot stay below `ceiling`. The rounding is left in the program's bounds.
-    """
-    program, found, swaps, regret = lp.program, root, style.swaps, 0.0
-    for step in itertools.count():
-        if found.objective >= ceiling:
-            break
-        if not (picks := _next_picks(found, columns, style.priority)):
-            return found
-        low, high = program.low[columns], program.high[columns]
-        after, dear_step = None, style.dear_step
-        if step >= style.free_steps:
-            program.low[columns] = held = np.floor(found.values[columns] + WHOLE)
-            if swaps and not _fits(lp, found, picks[0], ceiling):
-                picks, dear_step, swaps = picks[:1], math.inf, swaps - 1
+    def run(self, point: Any, leave_mwh: float = 0.0) -> Any:
+        """Round until at most `leave_mwh` is fractional. The rounding stays in the bounds."""
+        tolerance, steps, batch = self.lp.tolerance, 0, 1
+        while point and self.counts.fractional_mwh(point.values, tolerance) > leave_mwh:
+            spells, before = self.counts.spells(point.values, tolerance), point.objective
+            most = 1 + len(spells) // _SPELLS_PER_BATCH
+            if self.upward or steps >= _FREE_STEPS:
+                spells = self.counts.nearest_to_next(point.values, tolerance)
+                point = self._add_units(point, spells[:most]) or self._step(point, spells[:1], 0.0)
             else:
-                after = _step(lp, found, picks, dear_step + regret, ceiling)
-            # Stepping down may only pass a split on, so what it has cost raises what up may cost.
-            went_down = (program.high[columns] < high).any()
-            regret = regret + after.objective - found.objective if after and went_down else 0.0
-            program.low[columns] = np.where(program.low[columns] > held, program.low[columns], low)
-        if after is None:
-            program.high[columns] = high
-            program.low[columns] = low
-            if (after := _step(lp, found, picks, dear_step, ceiling)) is None:
+                batch = min(batch, most)
+                point = self._step(point, spells[:batch], _UP_FROM)
+            was_cheap = point and point.objective - before <= self.dear * math.sqrt(batch)
+            steps, batch = steps + 1, batch * _BATCH_GROWTH if was_cheap else 1
+        return point
+
+    def _add_units(self, point: Any, spells: list[Spell]) -> Any:
+        """Round up, and let no unit make way for that."""
+        program, columns = self.lp.program, self.counts.columns
+        low, kept_on = program.low[columns], np.floor(point.values[columns] + self.lp.tolerance)
+        program.low[columns] = kept_on
+        found = self._step(point, spells, 0.0)
+        program.low[columns] = np.where(program.low[columns] > kept_on, program.low[columns], low)
+        return found
+
+    def _step(self, point: Any, spells: list[Spell], up_from: float) -> Any:
+        """Round the spells together if that is cheap. Otherwise round fewer, and at last one."""
+        columns = np.concatenate([spell.columns for spell in spells])
+        goes_up = np.concatenate([[s.value % 1 >= up_from] * len(s.columns) for s in spells])
+        cheap = point.objective + self.dear * math.sqrt(len(spells))
+        if len(spells) > 1:
+            found = self._round(point, columns, goes_up, cheap)
+            return found or self._step(point, spells[: len(spells) // 2], up_from)
+        # Proving that a rounding has no solution can take very long. Showing that it is far too
+        # dear does not, so that is asked first.
+        for ceiling in (point.objective + self.dear * _FAR_TOO_DEAR, math.inf):
+            found = self._cheaper_way(point, columns, goes_up, cheap, ceiling)
+            if found is not None or ceiling >= self.ceiling:
                 break
-        found = after
-    return None
-
-
-def _fits(lp: Lp, at: LpPoint, picked: Ints, ceiling: float) -> bool:
-    with lp.program.trial():
-        lp.program.low[picked] = np.floor(at.values[picked]) + 1
-        return lp.solve(at, ceiling) is not None
-
-
-def _next_picks(at: LpPoint, columns: Ints, priority: Floats) -> list[Ints]:
-    """For each group to round next, the columns of its hours that are nearest to the next count."""
-    part = split(at.values[columns])
-    nearest = part.max(axis=0)
-    batch = nearest.any() + np.count_nonzero(nearest) // _GROUPS_PER_BATCH
-    groups = np.argsort(-nearest * priority, kind="stable")[:batch]
-    return [
-        columns[part[:, group] >= max(nearest[group] - WHOLE, WHOLE), group] for group in groups
-    ]
-
-
-def _step(
-    lp: Lp, at: LpPoint, picks: list[Ints], dear_step: float, ceiling: float
-) -> LpPoint | None:
-    """Up if that is cheap, or else whichever way is cheaper. A dear way is abandoned early."""
-    program, picked = lp.program, np.concatenate(picks)
-    low, high, below = program.low[picked], program.high[picked], np.floor(at.values[picked])
-    upward, downward = (below + 1, high), (low, below)
-
-    def go(way: tuple[Floats, Floats], limit: float) -> LpPoint | None:
-        program.low[picked], program.high[picked] = way
-        found = lp.solve(at, min(limit, ceiling))
-        if found is None:
-            program.low[picked], program.high[picked] = low, high
+        if found is None and len(columns) > 1:  # these hours cannot all go the same way
+            half = Spell(columns[len(columns) // 2 :], spells[0].value)
+            return self._step(point, [half], up_from)
         return found
 
-    cheap = at.objective + dear_step * len(picks)
-    if found := go(upward, cheap):
+    def _cheaper_way(
+        self, point: Any, columns: Ints, goes_up: Flags, cheap: float, ceiling: float
+    ) -> Any:
+        """Round one spell as proposed and, unless that is `cheap`, the other way too."""
+        program = self.lp.program
+        before = program.low[columns], program.high[columns]
+        first = self._round(point, columns, goes_up, ceiling)
+        if first is not None and first.objective <= cheap:
+            return first
+        after = program.low[columns], program.high[columns]
+        program.low[columns], program.high[columns] = before
+        if second := self._round(point, columns, ~goes_up, first.objective if first else ceiling):
+            return second
+        program.low[columns], program.high[columns] = after
+        return first
+
+    def _round(self, point: Any, columns: Ints, up: Flags, ceiling: float) -> Any:
+        """The LP with these columns rounded. If it has no solution, their bounds are as before."""
+        program, below = self.lp.program, np.floor(point.values[columns])
+        low, high = program.low[columns], program.high[columns]
+        program.low[columns] = np.where(up, below + 1, low)
+        program.high[columns] = np.where(up, high, below)
+        if (found := self.lp.solve(point, min(ceiling, self.ceiling))) is None:
+            program.low[columns], program.high[columns] = low, high
         return found
-    if len(picks) > 1:
-        return _step(lp, at, picks[: len(picks) // 2], dear_step, ceiling)
-    if found := go(downward, cheap):
-        return found
-    up = go(upward, ceiling)
-    if found := go(downward, ceiling if up is None else up.objective):
-        return found
-    if up is not None:
-        program.low[picked], program.high[picked] = upward
-    elif len(picked) > 1:  # these hours cannot all go the same way
-        return _step(lp, at, [picked[len(picked) // 2 :]], dear_step, ceiling)
-    return up

@@ -26,16 +26,17 @@ from ruc_core.planning import (
 from ruc_core.solver.adaptive import AdaptiveRoute, Solving
 from ruc_core.solver.clock import Clock
 from ruc_core.solver.doubts import cable_doubts, doubts
+from ruc_core.solver.fallback import dispatch_fallback
 from ruc_core.solver.guided import GuidedSearch
 from ruc_core.solver.large import LargeSearch
 from ruc_core.solver.search import PRECISION, Search
 from ruc_core.solver.whole import WholeSearch
 
-_OVERTIME = 0.5  # share of the time limit
+_FALLBACK_PENALTY = 10  # times the price of a violation when a plan is judged
 # Room above the least violation, which the cheapest plan will use up. HiGHS meets rows only to
 # about the first, and its presolve can then call the model infeasible, so the second is tried next.
 _VIOLATION_SLACKS_MWH = (1e-7, 1e-5)
-_MADE_DO = (
+_FALLBACK_NOTE = (
     "Time ran out before the search had a plan, so this is a rough commitment. "
     "More time may lower its cost, and remove any violation."
 )
@@ -128,7 +129,7 @@ class Route:
         if self._proven():
             status = Status.OPTIMAL
         elif status is Status.TIME_LIMIT and not any(search.best for search in self._searches):
-            self._make_do()
+            self._dispatch_fallback()
         solved = [search for search in self._searches if search.best is not None]
         if not solved:
             raise NoPlanError(
@@ -199,25 +200,21 @@ class Route:
         asked = max(self._problem.options.gap, 100 * PRECISION)
         return gap_percent(last.best.value, self._bound(last)) <= asked
 
-    def _make_do(self) -> None:
-        """Time ran out with no plan. Dispatch a commitment that needs no search, in overtime."""
-        self._clock.extend(_OVERTIME)
+    def _dispatch_fallback(self) -> None:
+        """Time ran out with no plan. Dispatch a commitment that needs no search, in overtime.
+
+        There is little time, so violations are made dear, and not put strictly before cost.
+        """
+        self._clock.allow_overtime()
         self._restrict()
-        guesses = [search.rough for search in self._searches if search.rough is not None]
+        bound = self._searches[0].bound if self._searches and not self._restricted else -math.inf
+        rough = next((each.rough for each in self._searches if each.rough is not None), None)
+        self._notes.append(_FALLBACK_NOTE)
         with contextlib.suppress(Interrupted):
-            least = self._search(self._build(elastic=True), priced=False)
-            on, program = least.model.commitment.on, least.model.program
-            ends = (self._fleet.made_legal(on.value(end)) for end in (program.high, program.low))
-            for counts in (*guesses[:1], *ends):
-                if least.best is None:
-                    least.consider(counts)
-            if least.best is not None:
-                self._notes.append(_MADE_DO)
-                _limit_violation(least.model, least.best.value)
-                cheapest = self._search(least.model)
-                if least.best.value <= SOLVER_TOLERANCE_MW and not self._restricted:
-                    cheapest.bound = self._searches[0].bound
-                cheapest.consider(least.best.counts)
+            model = self._build(elastic=True)
+            price = self._problem.day.penalty_price * _FALLBACK_PENALTY
+            model.tie_break = model.tie_break + model.violation * price
+            dispatch_fallback(lambda: self._search(model), rough, bound)
 
     def _bound(self, search: Search) -> float:
         bound = search.bound if search.priced else -math.inf

@@ -11,6 +11,7 @@ from ruc_core.arrays import Floats
 from ruc_core.formulation import Model, StoreRanges
 from ruc_core.lp import (
     Effort,
+    Estimate,
     Found,
     Interrupted,
     KeptLp,
@@ -35,11 +36,14 @@ _COMPLETING_S = 3.0
 _NEARBY_NODES = 100
 _WIDEST_VIOLATION_GAP = 0.99
 
-# Shares of the gap asked for.
+_FIRST_AIM = 0.01  # the gap that the search works towards at first, whatever was asked for
+
+# Shares of the resolution.
 _UNDERSTATED_FUEL = 0.02  # a vertex that adds less to an hour's fuel is left out of the model
 _TAILING_OFF = 0.01  # cuts stop once a round gains less
 _NEARBY_GAP = 0.2
-_PROVING_GAP = 0.9
+
+_PROVING_GAP = 0.9  # share of the gap asked for
 
 
 def is_tiny(model: Model) -> bool:
@@ -58,9 +62,12 @@ class Search(ABC):
 
     The model is always a relaxation of the problem, so `bound` is proven. It is raised only by
     what holds for the whole model, never by a solve with choices held.
+
+    Until the last step, the gap asked for says only when to stop. Tolerances follow the gap that
+    has been reached, so a search for a tighter gap finds the same plans first, and then goes on.
     """
 
-    _root: LpPoint  # the relaxation's optimum, once `relax` has found it
+    _root: LpPoint | Estimate  # the relaxation's optimum, once `relax` has found it
 
     def __init__(
         self,
@@ -75,12 +82,12 @@ class Search(ABC):
         self._on_better, self.priced = on_better, priced
         self._program = model.program
         self._on = model.commitment.on.column[..., 0]  # [hour, group]
-        self._relaxed = KeptLp(model.program, clock.should_stop)
+        self._relaxed = KeptLp(model.program, clock.should_stop, interior=model.fleet.is_large)
         self._fixed = KeptLp(model.program, clock.should_stop)
-        self.gap = model.problem.options.gap / 100 * (not is_tiny(model))
+        self.gap = 0.0 if is_tiny(model) else model.problem.options.gap / 100
         if not priced:  # a gap of 100% would accept a violation with no proof that any is needed
             self.gap = min(self.gap, _WIDEST_VIOLATION_GAP)
-        self._cost_tolerance = max(self.gap, PRECISION) * _UNDERSTATED_FUEL if priced else math.inf
+        self._aim = 0.0 if is_tiny(model) else _FIRST_AIM
         self._counts = self._on.ravel()  # the columns that a solver must make whole
         # Which way stores and cables run matters so rarely that those integers start relaxed.
         self.directions_exact = False
@@ -117,10 +124,29 @@ class Search(ABC):
         return max(self.gap * self._scale, PRECISION * max(self._scale, 1.0))
 
     @property
+    def _bound_needed(self) -> float:
+        """To prove the best plan."""
+        return math.inf if self.best is None else self.best.value - self._allowed_gap
+
+    @property
+    def _resolution(self) -> float:
+        """The difference in the objective that the search is now working to tell."""
+        return max(self._aim * self._scale, PRECISION * max(self._scale, 1.0))
+
+    @property
+    def _cost_tolerance(self) -> float:
+        return max(self._aim, PRECISION) * _UNDERSTATED_FUEL if self.priced else math.inf
+
+    def _aim_for(self, gap: float) -> None:
+        if gap < self._aim:
+            self._aim = gap
+            self._tried.clear()  # completing them again may add to the model
+
+    @property
     def closed(self) -> bool:
         if self.best is None:
             return False
-        return self.best.value <= max(self.bound + self._allowed_gap, self.good_enough)
+        return self.bound >= self._bound_needed or self.best.value <= self.good_enough
 
     def _first_relaxation(self) -> LpPoint | None:
         self._program.minimise(self._objective)
@@ -130,16 +156,16 @@ class Search(ABC):
             self.bound = max(self.bound, root.objective)
         return root
 
-    def relax(self, enough: float = math.inf) -> bool:
-        """Raise the bound by the relaxation, up to `enough`. False if it has no solution."""
+    def relax(self) -> bool:
+        """Raise the bound by the relaxation. False if it has no solution."""
         if self._first_relaxation() is None:
             return False
         last = -math.inf
         with self._clock.step("Tightening the bound", LP_SOLVER):
             while (root := self._relaxed.solve()) is not None:
                 self._root, self.bound = root, max(self.bound, root.objective)
-                rising = root.objective - last > self._allowed_gap * _TAILING_OFF
-                if self.bound >= enough or not self._tighten(root.values, rising):
+                rising = root.objective - last > self._resolution * _TAILING_OFF
+                if not self._tighten(root.values, rising):
                     return True
                 last = root.objective
         return False
@@ -159,6 +185,8 @@ class Search(ABC):
     def _next_round(self) -> bool:
         if self.closed or self.bound == math.inf or not self._rounds_left:
             return False
+        if self.best is not None and self._rounds_done and self._scale:
+            self._aim_for((self.best.value - self.bound) / self._scale)
         self._rounds_left = self._round(self._rounds_done)
         self._rounds_done += 1
         return True
@@ -171,6 +199,7 @@ class Search(ABC):
 
     def _solve_whole(self) -> None:
         program, gap_share = self._program, _PROVING_GAP
+        self._aim_for(self.gap)
         while not self.closed and self.bound < math.inf:
             rows, best = len(program.row_low), self.best
             # Only a solution below the cutoff could show that the best is not within the gap.
@@ -188,13 +217,31 @@ class Search(ABC):
                     gap_share = 0.0  # HiGHS may stop within its gap of a solution above the cutoff
                 self.directions_exact = True
 
+    def _hand_over_to(self, kind: type["Search"]) -> None:
+        """Let another kind of search go on from the best plan and the bound."""
+
+        def take_over(other: Search) -> None:
+            self.best, self.bound = other.best, other.bound
+            self._on_better(self)
+
+        other = kind(self._method, self.model, self._solver, self._clock, take_over, self.priced)
+        other.best, other.bound, other.crashes = self.best, self.bound, self.crashes
+        other.gap, other.good_enough, other._aim = self.gap, self.good_enough, self._aim
+        try:
+            if other.guess(self.best.counts if self.best else None):
+                other.prove()
+            else:
+                other.bound = math.inf
+        finally:
+            self.bound, self.directions_exact = other.bound, other.directions_exact
+
     def _improve_nearby(self, relaxed: Floats) -> None:
         """Solve for the on/off choices in which the best plan differs from `relaxed`."""
         if self.best is None or self.closed:
             return
         same = np.abs(self.best.counts - relaxed) <= 1e-6
         if not same.all():
-            effort = self._effort(self._allowed_gap * _NEARBY_GAP, self._to_beat, _NEARBY_NODES)
+            effort = self._effort(self._resolution * _NEARBY_GAP, self._to_beat, _NEARBY_NODES)
             low, high = holding(self._program, self._on[same], self.best.counts[same])
             self._adopt(self._milp("Improving the plan", low, high, effort))
 

@@ -60,7 +60,7 @@ def test_every_way_of_solving_brackets_the_optimum(seed, way, monkeypatch):
     method = [CONVENTIONAL, PAPER, CERTIFIED][(seed + len(way)) % 3]
     monkeypatch.setattr(search, "_TINY_MODEL", 0)
     monkeypatch.setattr(fleet, "LARGE_FLEET", 0 if way == "large fleet" else 100)
-    for steps in ("_STEPS", "_PROBE_STEPS"):
+    for steps in ("_LOOK_STEPS", "_DIVE_STEPS", "_LEAF_STEPS"):
         monkeypatch.setattr(large, steps, 50)
     route = "whole" if way == "whole route" else None
     plan = solve_problem(as_problem(drawn(seed), gap=0.5, route=route, solver="highs"), method)

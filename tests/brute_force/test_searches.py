@@ -38,7 +38,8 @@ def no_model_is_tiny(monkeypatch):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_large_fleets_plan_and_bound_bracket_the_optimum(seed, method, monkeypatch):
     monkeypatch.setattr(fleet, "LARGE_FLEET", 0)
-    for steps in ("_STEPS", "_PROBE_STEPS"):  # fewer make the bound rougher, and the test quicker
+    # Fewer steps make the bound rougher, and the test quicker.
+    for steps in ("_LOOK_STEPS", "_DIVE_STEPS", "_LEAF_STEPS"):
         monkeypatch.setattr(large, steps, 50)
     gap = [2, 0.1][seed % 2]
     plan = solve_problem(as_problem(random_grid(seed), gap=gap, solver="highs"), method)

@@ -45,6 +45,10 @@ class Drawn:
         return linprog(cost, matrix, limits, bounds=bounds).fun + 5
 
 
+def first_order(program, steps):
+    return FirstOrderLp(program, np.ones(len(program.low)), steps)
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_any_prices_give_a_true_bound(seed):
     drawn, rng = Drawn(seed), np.random.default_rng(seed)
@@ -59,22 +63,37 @@ def test_any_prices_give_a_true_bound(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_first_order_bound_rises_to_the_optimum_of_a_program_that_grows(seed):
     drawn = Drawn(seed)
-    lp = FirstOrderLp(drawn.program)
-    lp.run(100)
+    lp = first_order(drawn.program, steps=100)
+    found, bounds = lp.solve(), []
     drawn.add_limits()
-    bounds = [lp.run(steps).bound for steps in (50, 50, 100, 1500)]
+    for lp.steps in (50, 50, 100, 1500):
+        found = lp.solve(found)
+        bounds.append(found.bound)
     assert max(bounds) <= drawn.optimum() + 1e-7
     assert bounds[-1] == approx(drawn.optimum(), abs=0.02)
 
 
-def test_a_probe_keeps_to_its_bounds_and_leaves_no_trace():
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_first_order_bound_follows_narrower_bounds(seed):
+    drawn = Drawn(seed)
+    program = drawn.add_limits()
+    lp = first_order(program, steps=2000)
+    root = lp.solve()
+    program.high[:3] = 0
+    best = drawn.optimum([0, 0, 0, 4, 4, 4, 4, 4])
+    assert best - 0.05 <= lp.solve(root).bound <= best + 1e-7
+    assert lp.solve(root, ceiling=best - 1) is None
+
+
+def test_a_solve_leaves_the_estimate_that_it_set_out_from_as_it_was():
     program = Drawn(0).add_limits()
-    probed, plain = FirstOrderLp(program), FirstOrderLp(program)
-    largest, _ = (lp.run(200).values[:8].argmax() for lp in (probed, plain))
-    high = program.high.copy()
-    high[largest] = 0
-    assert probed.probe(program.low, high, 100)[largest] == 0
-    assert probed.run(50).values.tolist() == plain.run(50).values.tolist()
+    lp = first_order(program, steps=100)
+    root = lp.solve()
+    before = lp.solve(root).values.tolist()
+    with program.trial():
+        program.high[root.values[:8].argmax()] = 0
+        lp.solve(root)
+    assert lp.solve(root).values.tolist() == before
 
 
 @pytest.mark.parametrize("seed", SEEDS)

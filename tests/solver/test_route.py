@@ -15,7 +15,8 @@ from ruc_core.methods.conventional import CONVENTIONAL
 from ruc_core.methods.paper.method import PAPER
 from ruc_core.planning.plan import Status
 from ruc_core.planning.progress import Watcher
-from ruc_core.solver import guided, route, search, tree
+from ruc_core.solver import dive, guided, route, search, tree
+from ruc_core.solver.clock import Clock
 from ruc_core.solver.route import solve_problem
 from tests.evaluate.grids import make_case, pose
 
@@ -142,6 +143,44 @@ def test_a_time_limit_that_comes_before_any_plan_still_gives_one(monkeypatch, me
     assert not plan.violations and "rough commitment" in plan.notes[0]
 
 
+def test_a_rough_commitment_that_falls_short_gets_a_turbine_in_that_hour_and_no_slow_unit(
+    monkeypatch,
+):
+    """Coal gives 90 and 100 MW at 10. The turbine gives 50 MW at 50, and costs 100 to have on."""
+
+    def only_coal(search, hint):
+        search.rough = np.array([[1.0, 0.0, 0.0]] * 2)
+        raise Interrupted
+
+    monkeypatch.setattr(guided.GuidedSearch, "_begin", only_coal)
+    units = [
+        Unit("coal", "A", 0, 100, 10),
+        Unit("slow", "A", 0, 60, 20, no_load_cost=9000, min_up_h=8),
+        Unit("turbine", "A", 0, 60, 50, no_load_cost=100),
+    ]
+    plan = solve_problem(pose(make_case(units, {"A": [90, 150]})), CONVENTIONAL)
+    assert (plan.status, plan.objective) == (Status.TIME_LIMIT, approx(4500))
+    assert not plan.violations
+
+
+@pytest.mark.parametrize(("limit_s", "most_s"), [(1, 3), (100, 110)])
+def test_overtime_is_at_most_a_tenth_of_the_limit_or_two_seconds(limit_s, most_s):
+    clock = Clock("a solve", limit_s, Watcher())
+    clock.allow_overtime()
+    assert limit_s < clock.seconds + clock.seconds_left <= most_s
+
+
+def test_a_tighter_gap_finds_the_same_plans_first():
+    def plans_on_the_way(gap):
+        costs = []
+        watcher = Watcher(on_plan=lambda plan: costs.append(plan.objective))
+        solve_problem(pose(load_case("six-bus"), gap=gap, solver="highs"), CERTIFIED, watcher)
+        return costs
+
+    loose, tight = plans_on_the_way(1), plans_on_the_way(0.01)
+    assert tight[: len(loose)] == loose
+
+
 def test_a_gap_that_is_met_is_optimal_even_if_time_then_runs_out(monkeypatch):
     monkeypatch.setattr(guided.GuidedSearch, "_dive", run_out_of_time)
     plan = solve_problem(pose(load_case("six-bus"), gap=50), CONVENTIONAL)
@@ -177,7 +216,7 @@ def test_the_plan_is_the_same_whether_the_tree_or_the_dive_is_the_slower(monkeyp
             patch.setattr(owner, name, lambda *given: (time.sleep(0.02), real(*given))[1])
             return solve_problem(pose(load_case("six-bus"), gap=0.02), CERTIFIED)
 
-    first, second = solved_with_slow(tree.Tree, "_split"), solved_with_slow(guided, "dive")
+    first, second = solved_with_slow(tree.Tree, "_split"), solved_with_slow(dive.Dive, "run")
     assert "Branching on large units" in {step.what for step in first.steps}
     assert (first.on == second.on).all()
     assert (first.objective, first.bound) == (second.objective, second.bound)

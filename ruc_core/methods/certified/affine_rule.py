@@ -176,6 +176,9 @@ class CertifiedByRule(Certified):
     ) -> bool:
         return False
 
+    def refine_winds(self, estimate: Floats, cost_tolerance: float) -> bool:
+        return False
+
     def worst(self, solution: Floats) -> Worst:
         by_end = zip(*(dispatches.violations(solution) for dispatches in self._ends), strict=True)
         violations = [max(ends, key=self.limits.total_mw) for ends in by_end]

@@ -1,10 +1,11 @@
 """The certified method: ramp-safe ranges, and a dispatch for each hour's worst vertices."""
 
+import math
 from functools import cached_property
 
 import numpy as np
 
-from ruc_core.arrays import Flags, Floats
+from ruc_core.arrays import Flags, Floats, Ints
 from ruc_core.formulation import (
     SOLVER_TOLERANCE_MW,
     Dispatches,
@@ -48,7 +49,10 @@ class Certified(Model):
             output = self.stores.output
             self.balance(ranges.low, ranges.high, output, problem.forecast, slack, slack)
         # A rule on which units are on may hold with every standby unit called, and not with none.
-        if not self.fleet.scheduled.all() and self.limits.reads & SWITCHING:
+        # And a large fleet's search holds most choices early, too early to mend the forecast.
+        if not self.fleet.scheduled.all() and (
+            self.limits.reads & SWITCHING or self.fleet.is_large
+        ):
             self._add_forecast()
 
     def build_ranges(self, final_energy: bool) -> None:
@@ -84,6 +88,9 @@ class Certified(Model):
     ) -> bool:
         allowance, fuel = self._allowance.value(solution), self.fuel.value(solution)
         hours, winds = self._search.missing(fixed, allowance, fuel, cost_tolerance, whole)
+        return self._add_winds(hours, winds)
+
+    def _add_winds(self, hours: Ints, winds: Floats) -> bool:
         if len(hours):
             self._add_vertices(self.problem.at(winds, hours))
             if self.fleet.is_large:
@@ -148,6 +155,12 @@ class Certified(Model):
 
     def refine_limits(self, estimate: Floats) -> bool:
         return sum(dispatches.refine(estimate) for dispatches in self.blocks) > 0
+
+    def refine_winds(self, estimate: Floats, cost_tolerance: float) -> bool:
+        fixed = FixedRanges.of(self, estimate)
+        tolerance = cost_tolerance if self.prices_worst_wind else math.inf
+        hours, winds = self._search.clearly_missing(fixed, tolerance)
+        return self._add_winds(hours, winds)
 
     def refine(self, solution: Floats, whole: bool, cost_tolerance: float) -> bool:
         if self.refine_limits(solution):

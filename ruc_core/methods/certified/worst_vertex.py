@@ -16,6 +16,7 @@ from ruc_core.uncertainty import Subset
 from ruc_core.validation import corner_trajectories
 
 _CLIMBS = 3
+_NOISE = 2e-4  # share of the load, by which an estimate's ranges may be off
 # With solar or load, so many vertices are tried before any that is missing goes back to the model.
 _FIRST_TRIED = 6
 _OVERSTATED = 5  # a proof may add this many times as much fuel as the model may leave out
@@ -145,6 +146,16 @@ class VertexSearch:
     def dearest_fuel(self) -> Floats:
         """Each hour's, for the ranges last searched."""
         return np.asarray(self._fuels.max(axis=0))
+
+    def clearly_missing(self, fixed: FixedRanges, cost_tolerance: float) -> tuple[Ints, Floats]:
+        """`missing`, for ranges that are a little off. What that does to known winds is excused."""
+        redispatch = self._redispatch
+        redispatch.fix(fixed)
+        known = list(map(self._at, corner_trajectories([np.array(each) for each in self._known])))
+        short_mw = np.max([redispatch.excess.value(redispatch.run(at).values) for at in known], 0)
+        allowance_mw = short_mw + _NOISE * np.abs(known[0].load_mw).sum(axis=1)
+        fuels = [redispatch.fuel.value(redispatch.run(at, allowance_mw).values) for at in known]
+        return self.missing(fixed, allowance_mw, np.max(fuels, axis=0), cost_tolerance, False)
 
     def worst(self, allowance_mw: Floats) -> Worst:
         """For the ranges last searched: the dearest wind, or the one that violates most."""
