@@ -39,7 +39,7 @@ def stress_presets(problem: Problem) -> dict[str, Preset]:
         dim = sources.forecast_mw * np.where(solar, _OVERCAST_SHARE, 1.0)
         presets["overcast"] = Preset("Overcast", said, dim)
     if SourceKind.LOAD in sources.kinds:
-        for key, at in (("high", problem.scarcest), ("low", problem.amplest)):
+        for key, at in (("high", problem.scarcest), ("low", problem.most_plentiful)):
             said = f"The {key}est net load that the set allows, in every hour."
             presets[key] = Preset(f"{key.capitalize()}est net load", said, at.point_mw)
     if sources and (actual := sources.actual_mw) is not None:

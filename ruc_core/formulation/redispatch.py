@@ -13,7 +13,7 @@ from ruc_core.formulation.fleet import Fleet
 from ruc_core.formulation.limit_rows import SOLVER_TOLERANCE_MW
 from ruc_core.formulation.model import Model
 from ruc_core.formulation.storage import add_final_energy, add_net_output
-from ruc_core.lp import KeptLp, LpSolution, Program
+from ruc_core.lp import LpSolution, Program, WarmLp
 from ruc_core.planning import Injections, Limits, Problem, Quantity
 
 _EXCESS_MULTIPLE = 1e3  # of the dearest fuel
@@ -71,7 +71,7 @@ class Redispatch:
         problem, fleet, hours = model.problem, model.fleet, model.hours
         self._fleet = fleet
         self._program = program = Program()
-        self._lp = KeptLp(program)
+        self._lp = WarmLp(program)
         self._on = program.variables("on", (len(hours), len(fleet)))
         shape = (len(hours), *fleet.width_mw.shape)
         self._segments = program.variables("segment", shape, where=fleet.width_mw > 0)

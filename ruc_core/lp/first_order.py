@@ -8,10 +8,10 @@ import numpy as np
 
 from ruc_core.arrays import Floats
 from ruc_core.lp.dual_bound import dual_bound
-from ruc_core.lp.kept import Interrupted
 from ruc_core.lp.pdhg import STEPS_PER_CHECK, Scaled, Walk
 from ruc_core.lp.program import Program
 from ruc_core.lp.reduction import Reduced, reduce
+from ruc_core.lp.warm import Interrupted
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,11 +11,11 @@ from ruc_core.errors import SolverError
 from ruc_core.lp.as_pulp import to_pulp
 from ruc_core.lp.cbc import run_cbc
 from ruc_core.lp.highs import run_highs
-from ruc_core.lp.kept import REJECTED
 from ruc_core.lp.other import run_other
 from ruc_core.lp.reduction import Reduced
 from ruc_core.lp.solvers import Solver
 from ruc_core.lp.task import Effort, Found
+from ruc_core.lp.warm import REJECTED
 
 _State = highspy.HighsModelStatus
 _NOTHING = (_State.kInfeasible, _State.kUnboundedOrInfeasible, _State.kObjectiveBound)

@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from ruc_core.arrays import Floats, Ints
-from ruc_core.lp.kept import KeptLp, LpPoint
 from ruc_core.lp.program import Program
 from ruc_core.lp.reduction import reduce
+from ruc_core.lp.warm import LpPoint, WarmLp
 
 _CROSSED = 1e-6
 _BROKEN = 1e-7
@@ -22,7 +22,7 @@ class NarrowLp:
     Long rows slow every pivot. So one that `prices` value at nothing waits until it is broken.
     """
 
-    tolerance = KeptLp.tolerance
+    tolerance = WarmLp.tolerance
 
     def __init__(
         self,
@@ -34,7 +34,7 @@ class NarrowLp:
     ) -> None:
         self.program, self._low, self._high = program, low, high
         self._inner = Program()
-        self._lp = KeptLp(self._inner, should_stop)
+        self._lp = WarmLp(self._inner, should_stop)
         self._columns: Ints = np.zeros(0, dtype=np.int64)  # the program's, in the inner order
         self._rows: Ints = np.zeros(0, dtype=np.int64)
         self._unpriced = np.flatnonzero(prices == 0)
@@ -42,7 +42,7 @@ class NarrowLp:
         self._size, self._empty = (-1, -1), False
 
     def solve(self, start: LpPoint | None = None, ceiling: float = math.inf) -> LpPoint | None:
-        """As `KeptLp.solve`, among the points in the box."""
+        """As `WarmLp.solve`, among the points in the box."""
         program, inner = self.program, self._inner
         if not self._empty and self._size != program.matrix().shape:
             self._extend()

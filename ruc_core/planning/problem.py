@@ -188,7 +188,7 @@ class Problem:
         return self.at(extreme_trajectory(self.wind_set, -1.0))
 
     @cached_property
-    def amplest(self) -> Injections:
+    def most_plentiful(self) -> Injections:
         """Each hour's vertex with the lowest net load, once all that may be spilled is."""
         parts = self.sources.parts
         return self.at(extreme_trajectory(self.wind_set, parts.least @ parts.of_source + _TIE))

@@ -9,7 +9,7 @@ import numpy as np
 
 from ruc_core.arrays import Floats
 from ruc_core.formulation import add_capacity_cuts
-from ruc_core.lp import Interrupted, KeptLp, Lp, LpPoint, Program
+from ruc_core.lp import Interrupted, Lp, LpPoint, Program, WarmLp
 from ruc_core.solver.dive import Counts, Dive
 from ruc_core.solver.search import LP_SOLVER, Search
 from ruc_core.solver.tree import Tree
@@ -85,7 +85,7 @@ class GuidedSearch(Search):
         return True
 
     def _tree_lp(self, program: Program, should_stop: Callable[[], bool]) -> Lp[Any]:
-        return KeptLp(program, should_stop)
+        return WarmLp(program, should_stop)
 
     @contextmanager
     def _branching(self, tree: Tree, splits: int) -> Iterator[None]:

@@ -14,12 +14,12 @@ from ruc_core.lp import (
     Estimate,
     Found,
     Interrupted,
-    KeptLp,
     Linear,
     Lp,
     LpPoint,
     Solver,
     SolverCrash,
+    WarmLp,
     holding,
     reduce,
     solve_milp,
@@ -82,8 +82,8 @@ class Search(ABC):
         self._on_better, self.priced = on_better, priced
         self._program = model.program
         self._on = model.commitment.on.column[..., 0]  # [hour, group]
-        self._relaxed = KeptLp(model.program, clock.should_stop, interior=model.fleet.is_large)
-        self._fixed = KeptLp(model.program, clock.should_stop)
+        self._relaxed = WarmLp(model.program, clock.should_stop, interior=model.fleet.is_large)
+        self._fixed = WarmLp(model.program, clock.should_stop)
         self.gap = 0.0 if is_tiny(model) else model.problem.options.gap / 100
         if not priced:  # a gap of 100% would accept a violation with no proof that any is needed
             self.gap = min(self.gap, _WIDEST_VIOLATION_GAP)

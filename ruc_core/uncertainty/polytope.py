@@ -12,7 +12,7 @@ import numpy as np
 
 from ruc_core.arrays import Flags, Floats
 from ruc_core.errors import InputError, SolverError
-from ruc_core.lp import KeptLp, Program
+from ruc_core.lp import Program, WarmLp
 from ruc_core.uncertainty.wind_set import SAME_POINT_MW, WindSet
 
 MAX_CANDIDATES = 120_000  # six farms and their six components
@@ -63,7 +63,7 @@ def extreme_by_lp(wind_set: WindSet, hour: int, weights: Floats) -> Floats:
         fall, rise = (program.variables("stray", len(forecast)) for _ in range(2))
         program.equal("stray", wind - forecast, rise * own.rise_mw - fall * own.fall_mw)
         program.at_most("budget", (fall + rise).sum(), wind_set.budget)
-    lp, found = KeptLp(program), np.zeros(weights.shape)
+    lp, found = WarmLp(program), np.zeros(weights.shape)
     for row in np.ndindex(weights.shape[:-1]):
         program.cost[: len(forecast)] = -weights[row] / (np.abs(weights[row]).max() or 1.0)
         if (solution := lp.solve()) is None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ruc_core.arrays import Flags, Floats
 from ruc_core.errors import SolverError
-from ruc_core.lp import KeptLp, Program
+from ruc_core.lp import Program, WarmLp
 from ruc_core.uncertainty.geometry import extreme
 from ruc_core.uncertainty.region import Region, regions
 from ruc_core.uncertainty.wind_set import WindSet
@@ -69,6 +69,6 @@ def _extreme(region: Region, weights: Floats) -> Floats:
     z = program.variables("share", region.coordinates, high=1.0)
     program.between("region", (z * region.sums).sum(axis=1), region.low, region.high)
     program.minimise(z * (-gains / (np.abs(gains).max() or 1.0)))
-    if (found := KeptLp(program).solve()) is None:
+    if (found := WarmLp(program).solve()) is None:
         raise SolverError("a region of the set was called empty")
     return region.point_mw(found.values.clip(0, 1))

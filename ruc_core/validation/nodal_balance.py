@@ -6,7 +6,7 @@ import numpy as np
 
 from ruc_core.arrays import Floats
 from ruc_core.errors import SolverError
-from ruc_core.lp import KeptLp, Linear, LpSolution, Program
+from ruc_core.lp import Linear, LpSolution, Program, WarmLp
 from ruc_core.planning import Injections, Limits, Problem, Quantity, Served, State
 from ruc_core.validation.limit_watch import LimitWatch
 
@@ -31,7 +31,7 @@ class NodalBalance:
         self._problem, self._surplus_max_mw = problem, surplus_max_mw
         varies = np.isin(np.arange(len(case.buses)), problem.sources.parts.bus[len(case.farms) :])
         self.program, self._case, self._limits = program, case, limits
-        self._lp = KeptLp(program)
+        self._lp = WarmLp(program)
         self.wind = program.variables("wind", at.wind_mw.shape, high=at.wind_mw)
         self.plant = program.variables(
             "plant", at.plant_max_mw.shape, at.plant_min_mw, at.plant_max_mw

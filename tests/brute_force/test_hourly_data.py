@@ -13,7 +13,7 @@ from pytest import approx
 from ruc_core.errors import InputError
 from ruc_core.evaluate import Simulator
 from ruc_core.formulation import Fleet, fleet
-from ruc_core.lp import KeptLp
+from ruc_core.lp import WarmLp
 from ruc_core.methods import CERTIFIED, CONVENTIONAL, DERATED, DYNAMIC, HEDGED, METHODS, PAPER
 from ruc_core.planning import Mode
 from ruc_core.solver import route, search, solve_problem
@@ -137,7 +137,7 @@ def test_the_papers_model_written_whole_prices_a_commitment_alike(seed):
     model = PAPER.whole_model(plan.problem, Fleet(plan.problem, merge_twins=False), elastic=False)
     model.program.bound(model.commitment.on, plan.on, plan.on)
     model.program.minimise(model.cost)
-    found = KeptLp(model.program).solve()
+    found = WarmLp(model.program).solve()
     assert found.objective == approx(plan.objective, abs=0.01)
 
 

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from scipy.optimize import linprog
 
-from ruc_core.lp import FirstOrderLp, KeptLp, NarrowLp, Program, kept, narrow, unreduced
+from ruc_core.lp import FirstOrderLp, NarrowLp, Program, WarmLp, narrow, unreduced, warm
 from ruc_core.lp.dual_bound import dual_bound
 
 SEEDS = range(8)
@@ -53,7 +53,7 @@ def first_order(program, steps):
 def test_any_prices_give_a_true_bound(seed):
     drawn, rng = Drawn(seed), np.random.default_rng(seed)
     program = drawn.add_limits()
-    best, model = KeptLp(program).solve().duals, unreduced(program)
+    best, model = WarmLp(program).solve().duals, unreduced(program)
     noise = rng.normal(size=(60, len(best))) * rng.choice([0.01, 0.3, 10], (60, 1))
     bounds = np.array([dual_bound(model, prices) for prices in best + noise])
     assert dual_bound(model, best) == approx(drawn.optimum())
@@ -113,9 +113,9 @@ def test_a_narrowed_program_has_the_optimum_of_its_box(seed, monkeypatch):
 
 
 def test_a_solve_that_makes_no_headway_from_its_old_basis_begins_afresh(monkeypatch):
-    monkeypatch.setattr(kept, "_LOOK_S", 0.0)
+    monkeypatch.setattr(warm, "_LOOK_S", 0.0)
     drawn = Drawn(0)
-    lp = KeptLp(drawn.program)
+    lp = WarmLp(drawn.program)
     lp.solve()
     drawn.add_limits()
     assert lp.solve().objective == approx(drawn.optimum())

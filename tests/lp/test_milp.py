@@ -11,7 +11,7 @@ from pytest import approx
 from scipy.optimize import linprog
 
 from ruc_core.errors import SolverError
-from ruc_core.lp import Effort, KeptLp, Program, Solver, other, reduce, solve_milp, unreduced
+from ruc_core.lp import Effort, Program, Solver, WarmLp, other, reduce, solve_milp, unreduced
 from ruc_core.lp.child import LOG
 
 
@@ -85,7 +85,7 @@ def test_a_row_that_highs_rejects_is_an_error_and_does_not_vanish():
     program.at_least("huge", (x * [1e16, 1]).sum(), 1e16)
     program.minimise(x)
     with pytest.raises(SolverError, match="rejected a constraint"):
-        KeptLp(program).solve()
+        WarmLp(program).solve()
     with pytest.raises(SolverError, match="rejected a constraint"):
         solve_milp(unreduced(program), Solver.HIGHS, Effort(0, 60))
 
@@ -104,7 +104,7 @@ def test_reducing_and_keeping_a_program_leave_its_optimum(seed):
     expected = linprog(cost, matrix, limit, bounds=[(0, end) for end in high]).fun
     program = Program()
     x = program.variables("x", 5, high=9)
-    kept = KeptLp(program)
+    kept = WarmLp(program)
     kept.solve()
     program.at_most("rows", (x * matrix).sum(1), limit)
     program.bound(x, 0, high)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from ruc_core.case.elements import Unit
 from ruc_core.formulation.capacity_cuts import add_capacity_cuts, rounding_cuts
 from ruc_core.formulation.fleet import Fleet
-from ruc_core.lp import KeptLp
+from ruc_core.lp import WarmLp
 from ruc_core.methods.conventional import Conventional
 from tests.evaluate.grids import make_case, pose
 
@@ -77,7 +77,7 @@ def test_a_reserve_of_one_and_a_half_units_is_bounded_by_the_cost_of_two(reserve
     problem = pose(make_case(units, {"A": [100]}, wind={"A": [100]}), **options)
     model = Conventional(problem, Fleet(problem), elastic=False)
     model.program.minimise(model.cost)
-    lp = KeptLp(model.program)
+    lp = WarmLp(model.program)
     relaxed = lp.solve()
     assert relaxed.objective == pytest.approx(100 + 200 / 2)
     assert add_capacity_cuts(model, relaxed.values)

@@ -5,12 +5,12 @@ import math
 import numpy as np
 from pytest import approx
 
-from ruc_core.lp import KeptLp, Program
+from ruc_core.lp import Program, WarmLp
 from ruc_core.solver.dive import Counts, Dive
 
 
 def dived(program, on, size_mw, ceiling=math.inf):
-    lp, counts = KeptLp(program), Counts(on.column[..., 0], np.array(size_mw, dtype=float))
+    lp, counts = WarmLp(program), Counts(on.column[..., 0], np.array(size_mw, dtype=float))
     found = Dive(lp, counts, ceiling, dear=1.0).run(lp.solve())
     return found and (found.objective, on.value(found.values).round(6).tolist())
 

@@ -13,7 +13,7 @@ from scipy import sparse
 from ruc_core.arrays import Floats, Ints
 from ruc_core.errors import SolverError
 from ruc_core.formulation import SOLVER_TOLERANCE_MW, FixedRanges, Fleet, most_slack
-from ruc_core.lp import KeptLp, Linear, LpSolution
+from ruc_core.lp import Linear, LpSolution, WarmLp
 from ruc_core.planning import Keys, Port, Problem, Quantity, State
 from ruc_core.uncertainty import Region
 
@@ -230,7 +230,7 @@ class HourDispatch:
                 self.room = np.hstack([self.room, most_mw])
             self.matrix[row, self._breach_column[family]] = -1.0
 
-    def optimum(self, lp: KeptLp, excess: Linear, cost: Linear | None) -> LpSolution:
+    def optimum(self, lp: WarmLp, excess: Linear, cost: Linear | None) -> LpSolution:
         """Of an LP made from these rows, each relaxed by `excess`: the least excess, then cost."""
 
         def minimum(objective: Linear) -> LpSolution:

@@ -15,7 +15,7 @@ import numpy as np
 
 from ruc_core.arrays import Flags, Floats
 from ruc_core.formulation import SOLVER_TOLERANCE_MW
-from ruc_core.lp import KeptLp, Program
+from ruc_core.lp import Program, WarmLp
 from ruc_core.methods.certified.hour_dispatch import COST, MOST_EXCESS_MW, HourDispatch
 from ruc_core.methods.certified.policy import Policy
 from ruc_core.planning import Problem
@@ -69,7 +69,7 @@ class HourSearch:
     ) -> None:
         self._problem, self.dispatch, self._within = problem, dispatch, within
         self._priced, self._should_stop = priced, should_stop
-        self._lp: KeptLp | None = None
+        self._lp: WarmLp | None = None
         self._vertices: dict[bytes, Tried] = {}
         self._parts: list[_Part] = []
         for region in within.regions(dispatch.hour):
@@ -191,7 +191,7 @@ class HourSearch:
         used = self._mw.value(found.values) / np.where(room_mw > _SAME_POINT_MW, room_mw, np.nan)
         return Tried(point_mw, excess_mw, paid if served else -math.inf, slopes, used)
 
-    def _point_lp(self) -> KeptLp:
+    def _point_lp(self) -> WarmLp:
         """The dispatch at a single point. It is kept warm until more rows are watched."""
         rows = np.delete(self.dispatch.matrix, COST, axis=0)
         if self._lp is None or len(self._lp.program.row_low) != len(rows):
@@ -199,5 +199,5 @@ class HourSearch:
             self._mw = program.variables("mw", rows.shape[1])
             self._excess = program.variables("excess", 1)[0]
             program.at_most("row", (self._mw * rows).sum(axis=1), self._excess)
-            self._lp = KeptLp(program, self._should_stop)
+            self._lp = WarmLp(program, self._should_stop)
         return self._lp

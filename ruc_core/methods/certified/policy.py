@@ -13,7 +13,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ruc_core.arrays import Flags, Floats, Ints
-from ruc_core.lp import KeptLp, Linear, Program
+from ruc_core.lp import Linear, Program, WarmLp
 from ruc_core.methods.certified.hour_dispatch import COST, HourDispatch
 from ruc_core.uncertainty import Region
 
@@ -60,7 +60,7 @@ class Policy:
         rows = self._hold_everywhere(constant, changes, cost * is_cost + excess * ~is_cost)
 
         self.size = len(program.row_low)
-        lp = KeptLp(program, should_stop, interior=self.size > _INTERIOR_ROWS)
+        lp = WarmLp(program, should_stop, interior=self.size > _INTERIOR_ROWS)
         found = dispatch.optimum(lp, excess, None if least_cost is None else cost)
         self.excess_mw, self.cost = (
             float(excess.value(found.values)),

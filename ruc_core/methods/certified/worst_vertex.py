@@ -56,7 +56,7 @@ class VertexSearch:
         self._at = problem.at
         self._starts = [within.in_place_of(problem.scarcest.point_mw, -1.0)]
         if not spillable.all():
-            self._starts.append(within.in_place_of(problem.amplest.point_mw, 1.0))
+            self._starts.append(within.in_place_of(problem.most_plentiful.point_mw, 1.0))
         self._known: list[list[Floats]] = [[] for _ in self._hours]
         self._model: Model = weakref.proxy(model)  # a cycle would keep its solvers' memory
         self.climbed_higher: list[int] = []  # the hours in which a dearer vertex was last missing

@@ -46,7 +46,9 @@ class Paper(Model):
         program.at_least(
             "net_load_range", highest + self._short, problem.scarcest.least_net_load_mw
         )
-        program.at_most("net_load_range", lowest - self._surplus, problem.amplest.most_net_load_mw)
+        program.at_most(
+            "net_load_range", lowest - self._surplus, problem.most_plentiful.most_net_load_mw
+        )
         reach = self.output + self.ranges.high * fleet.ramp_free
         self.balance(self.output, reach, self.stores.output, forecast, self._short, self._surplus)
         if self.elastic:  # shedding load cannot feed a store or a unit that draws power
@@ -74,7 +76,7 @@ class Paper(Model):
         if problem.sources.wind_alone and not parts.price.any():
             # More wind costs more only where it must be taken and displaces negative prices.
             must_take = problem.case.settings.must_take_wind
-            return [problem.scarcest, problem.amplest] if must_take else [problem.scarcest]
+            return [problem.scarcest, problem.most_plentiful] if must_take else [problem.scarcest]
         # At the marginal price λ, a MW more from a part adds (its price − λ), unless it is spilled.
         added = parts.price - self.prices()[:, None]
         corners = [
@@ -117,7 +119,7 @@ class Paper(Model):
         surplus, (overloads, straining) = self._surplus.value(solution), overloads_in(self.cuts)
         unbalanced = system_wide(ViolationKind.UNSERVED, self._short.value(solution))
         unbalanced += system_wide(ViolationKind.SURPLUS, surplus)
-        ends = self.problem.amplest.point_mw, self.problem.scarcest.point_mw
+        ends = self.problem.most_plentiful.point_mw, self.problem.scarcest.point_mw
         wind = np.where(surplus[:, None] > 0, *ends)
         return Operation(
             at_forecast.output.value(served),

@@ -5,7 +5,7 @@ import weakref
 
 from ruc_core.arrays import Floats
 from ruc_core.formulation import SOLVER_TOLERANCE_MW, Model, StoreRanges, excess_price
-from ruc_core.lp import Effort, Interrupted, KeptLp, Linear, LpSolution, Solver, reduce, solve_milp
+from ruc_core.lp import Effort, Interrupted, Linear, LpSolution, Solver, WarmLp, reduce, solve_milp
 
 # A day that violates no more than this beyond its allowance is served. It is a sum over hours.
 SERVED_MWH = 10 * SOLVER_TOLERANCE_MW
@@ -24,7 +24,7 @@ class HeldLp:
         program.at_most("allowance", violation, self._allowance + self.excess)
         self.price = excess_price(model.problem, model.fleet)
         self.priced = model.cost + self.excess * self.price
-        self._lp = KeptLp(program)
+        self._lp = WarmLp(program)
 
     def hold(self, counts: Floats) -> None:
         self._program.bound(self._model.commitment.on, counts, counts)

@@ -21,7 +21,7 @@ import numpy as np
 from ruc_core.arrays import Floats, Ints
 from ruc_core.case import Network
 from ruc_core.errors import SolverError
-from ruc_core.lp import KeptLp, Program
+from ruc_core.lp import Program, WarmLp
 
 _DIGITS = 9  # of a cut's multipliers, so that the same cut is known again
 
@@ -82,7 +82,7 @@ def undelivered(
     short = program.variables("short", len(doubted))
     balance = program.equal("replaced", used.sum(axis=1) + short, losses.mw[doubted])
     program.minimise(short)
-    lp, psi_lost, room, fresh = KeptLp(program), psi_lost[doubted], room[doubted], sides[doubted]
+    lp, psi_lost, room, fresh = WarmLp(program), psi_lost[doubted], room[doubted], sides[doubted]
     row_of = np.full(fresh.shape, -1)
     while True:
         loss, side = np.nonzero(fresh)

@@ -99,7 +99,7 @@ def accepted(status: highspy.HighsStatus, what: str) -> None:
         raise SolverError(REJECTED.format(what))
 
 
-class KeptLp:
+class WarmLp:
     """Each `solve` sends HiGHS only what changed in the program. Integrality is ignored.
 
     With `interior`, a solve that has no old basis to set out from is by the interior-point method.
