@@ -231,7 +231,7 @@ class Search(ABC):
             if other.guess(self.best.counts if self.best else None):
                 other.prove()
             else:
-                other.bound = math.inf
+                other._solve_whole()
         finally:
             self.bound, self.directions_exact = other.bound, other.directions_exact
 

@@ -126,7 +126,7 @@ def test_a_violation_under_a_plan_that_is_proven_safe_is_explained():
     settings = {"system_ratio": 1, "penalty_price": 1000}
     case = make_case([base, turbine], {"A": [100]}, wind={"A": [40]}, settings=settings)
     asked = {"uncertainty": 50, "reserve": 0, "wind_reserve": 0, "samples": 0}
-    said = "plans can serve the whole set, but the operator finds a penalty cheaper."
+    said = "plans can serve the whole set, but the operator finds a penalty cheaper, or learns"
     live = ruc_core.compare(case, mode="live", **asked)
     assert "both have 0.1 MWh of unserved load" in live.finding() and said in live.finding()
     assert "avoidable violation" in str(wind_caption(live, live.robust.worst, 1))

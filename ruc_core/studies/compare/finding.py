@@ -10,7 +10,7 @@ import numpy as np
 from ruc_core import text
 from ruc_core.evaluate import VIOLATIONS, Verdict
 from ruc_core.methods import declared
-from ruc_core.planning import widest_gap_percent
+from ruc_core.planning import Mode, widest_gap_percent
 from ruc_core.studies.compare.winds import ACTUAL, BREAKS_CONVENTIONAL, FORECAST, WORST
 from ruc_core.studies.difference import CostDifference
 
@@ -29,10 +29,14 @@ def finding(comparison: Comparison) -> str:
     certain = comparison.problem.wind_set.is_point
     opening = (_with_nothing_uncertain if certain else _on_the_set)(comparison)
     sides = zip(comparison.names, (comparison.conventional, comparison.robust), strict=True)
-    return opening + accepted_violation(dict(sides)) + _on_actuals(comparison)
+    return (
+        opening
+        + accepted_violation(dict(sides), comparison.problem.options.mode)
+        + _on_actuals(comparison)
+    )
 
 
-def accepted_violation(judged: Mapping[str, Judged]) -> str:
+def accepted_violation(judged: Mapping[str, Judged], mode: Mode) -> str:
     """A sentence to append if a plan that is proven safe shows a violation inside its set."""
     names = [
         name
@@ -42,8 +46,11 @@ def accepted_violation(judged: Mapping[str, Judged]) -> str:
     ]
     if not names:
         return ""
-    plans = f"{text.listing(names)} plan{'s' * bool(names[1:])}"
-    return f" The {plans} can serve the whole set, but the operator finds a penalty cheaper."
+    plans = f"{text.listing(names)} {'plans' if names[1:] else 'plan'}"
+    why = "finds a penalty cheaper"
+    if mode is Mode.LIVE:
+        why += ", or learns of the wind too late"
+    return f" The {plans} can serve the whole set, but the operator {why}."
 
 
 def larger_gap(comparison: Comparison) -> float:

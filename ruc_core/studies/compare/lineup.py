@@ -54,7 +54,7 @@ class Lineup(Compared):
         if self.cut_short:
             so_far = self._cheapest(self.names, "Of the plans so far")
             return f"{self.cut_short_note} {so_far}"
-        return self._ranking() + accepted_violation(self.judged)
+        return self._ranking() + accepted_violation(self.judged, self.problem.options.mode)
 
     def _ranking(self) -> str:
         if self.problem.wind_set.is_point:
