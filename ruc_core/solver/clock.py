@@ -10,7 +10,7 @@ from ruc_core.planning import Progress, Status, Step, Watcher
 
 _REPORT_EVERY_S = 0.5
 _POLL_S = 0.05
-_OVERTIME, _LEAST_OVERTIME_S = 0.09, 1.8  # with a little more to check the plan: a tenth, or 2 s
+_OVERTIME, _SHORT_OVERTIME_S = 0.09, 1.8  # with a little more to check the plan: a tenth, or 2 s
 
 
 class Clock:
@@ -34,7 +34,8 @@ class Clock:
         return self.seconds / self._limit_s
 
     def allow_overtime(self) -> None:
-        self._limit_s += max(self._limit_s * _OVERTIME, _LEAST_OVERTIME_S)
+        short_s = min(self._limit_s / 2, _SHORT_OVERTIME_S)
+        self._limit_s += max(self._limit_s * _OVERTIME, short_s)
 
     def should_stop(self) -> bool:
         """Solvers poll this, so it is also where progress is reported from."""

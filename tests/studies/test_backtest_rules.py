@@ -58,7 +58,7 @@ def test_nothing_is_said_of_what_a_case_does_not_have():
     plain = run(town(1), ["conventional:0", "foresight"])
     said = f"{plain.to_text()} {plain.assumptions}".lower()
     assert not [word for word in ("co2", "constraint", "store", "overload") if word in said]
-    assert "co2" not in str(plain.to_dict())
+    assert "co2" not in str(plain.to_dict() | {"provenance": None})  # that names every option
     with_store = run(town(1, stores=[Store("Battery", "Town", 5, 10)]), ["conventional:0"])
     assert "Stores left short" in headers(with_store)
 
