@@ -34,12 +34,12 @@ def test_a_solve_cancelled_while_it_is_judged_says_so_and_solve_finishes_it(site
         site.open(f"/{page}?run={stopped.id}")
         assert "cut short the sampled winds" in site.text()
     site.press("Finish it on Compare")
-    site.wait_for_text("no wind reserve at all", ".ruc-finding")
+    site.wait_for_text("both are proven safe", ".ruc-finding")
     assert "nfinished" not in site.text()
     site.open(f"/?run={stopped.id}")
     site.wait_for_text("Unfinished", ".ruc-finding")
     site.press("Solve")
-    site.wait_for_text("no wind reserve at all", ".ruc-finding")
+    site.wait_for_text("both are proven safe", ".ruc-finding")
     delete_case(case)
 
 
