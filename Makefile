@@ -4,17 +4,21 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 SOURCES := requirements.txt pyproject.toml
 
-.PHONY: run check test lint docs
+.PHONY: run check test test-long lint docs
 
 run: $(VENV)/.run-installed
 	$(BIN)/python -m ruc_ui serve $(ARGS)
 
 check: lint
-	$(BIN)/python -m pytest -n 2 --dist loadfile -m "not slow" $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist loadfile -m "not slow and not long" $(ARGS)
 
 test: $(VENV)/.test-installed
 	sh scripts/ensure_chromium.sh
-	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist loadfile -m "not long" $(ARGS)
+
+test-long: $(VENV)/.test-installed
+	sh scripts/ensure_chromium.sh
+	$(BIN)/python -m pytest -n 2 --dist loadfile -m long $(ARGS)
 
 lint: $(VENV)/.test-installed
 	$(BIN)/ruff check .

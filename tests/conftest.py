@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.long_tests import long_among
+
 # The test workers already fill the cores.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -44,6 +46,12 @@ SLOW = (
 def pytest_itemcollected(item):
     if any(item.path.is_relative_to(Path(__file__).parent / name) for name in SLOW):
         item.add_marker(pytest.mark.slow)
+
+
+@pytest.hookimpl(tryfirst=True)  # before `-m` chooses
+def pytest_collection_modifyitems(items):
+    for item in long_among(items):
+        item.add_marker(pytest.mark.long)
 
 
 @pytest.fixture(scope="session", autouse=True)
