@@ -3,6 +3,8 @@
 Each page keeps a journey in CI, and each comparison with brute force keeps a third of its grids.
 """
 
+import os
+
 # A test is long if its name begins with one of these.
 LONG = (
     # In a browser
@@ -46,6 +48,8 @@ _FEW_GRIDS = 4  # a test with fewer keeps them all
 def long_among(items):
     """Those that are named above, and two in three of a brute-force test's grids."""
     yield from (item for item in items if item.name.startswith(LONG))
+    if "RUC_SEEDS" in os.environ:  # whoever names the grids wants them all
+        return
     grids = {}
     for item in items:
         if item.path.parent.name == "brute_force" and "seed" in _parameters(item):
