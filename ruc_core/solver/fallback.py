@@ -30,7 +30,7 @@ def dispatch_fallback(new_search: Callable[[], Search], rough: Floats | None, bo
     if best.plan.violations:
         search = new_search()
         search.consider(_with_turbines(model, best.counts, best.plan))
-        if search.best is not None and _violation_mwh(search.best.plan) < _violation_mwh(best.plan):
+        if search.best is not None and search.best.plan.violation_mwh < best.plan.violation_mwh:
             best = search.best
     search.best, search.bound = best, -math.inf if best.plan.violations else bound
 
@@ -41,7 +41,3 @@ def _with_turbines(model: Model, counts: Floats, plan: Plan) -> Floats:
     violated = np.isin(model.hours + 1, [each.hour for each in plan.violations])
     added = violated[:, None] & (fleet.min_up_h <= _SHORT_RUN_H) & fleet.scheduled
     return fleet.roughly_up(np.where(added, most, counts), slight=0.0)
-
-
-def _violation_mwh(plan: Plan) -> float:
-    return sum(each.mw for each in plan.violations)
