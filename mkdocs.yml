@@ -47,6 +47,7 @@ nav:
       - reference/rules.md
       - reference/wind-sets.md
       - reference/judging.md
+      - reference/schedule.md
       - reference/paper.md
       - reference/glossary.md
       - reference/command-line.md

@@ -25,7 +25,7 @@ def schedule_bytes(plan: Plan, suffix: str) -> bytes:
     from ruc_ui.report import schedule, tables
 
     if suffix == ".csv":
-        return tables.csv_bytes(schedule.unit_schedule(plan))
+        return tables.csv_bytes(schedule.balanced_schedule(plan))
     from ruc_ui.report.workbook import sheets_bytes
 
-    return sheets_bytes(schedule.schedule_tables(plan))
+    return sheets_bytes(schedule.schedule_tables(plan), "#,##0.0###")

@@ -44,9 +44,10 @@ def test_the_schedule_gives_starts_stops_and_set_points_by_the_clock(ruc):
         ["2030-01-01 13:00", "=Peak", "start", 20],
         ["2030-01-01 14:00", "=Peak", "stop", 0],
     ]
-    assert sheets["Set points"].fillna(-1).iloc[0].tolist() == [NOON, 50, -1]
+    assert sheets["Set points"].fillna(-1).iloc[0].tolist() == [NOON, 50, -1, 20, 70]
     ruc("solve grid --method conventional --forecast f.csv -o plan.csv")
-    assert pd.read_csv("plan.csv").fillna("").action.tolist() == ["", "", "", "", "start", "stop"]
+    units = pd.read_csv("plan.csv").query("kind == 'unit'")
+    assert units.action.fillna("").tolist() == ["", "", "", "", "start", "stop"]
 
 
 def test_python_scores_a_plan_in_any_form_as_the_command_does(ruc):

@@ -21,6 +21,7 @@ _STEP = ("snapshot", "snapshots", "step", "timestep", "time_step", "t")
 _OWN_HEADINGS = (*_UNIT, *_STEP, *schema.CLOCK_NAMES)
 _NUMBERED_HEADING = re.compile(r"(?:h|he|hr|hour|t|step|period)[ _]?(\d+)", re.IGNORECASE)
 _NO_UNIT = re.compile(r"|total|sum|index|unnamed_\d+")
+_NOT_UNITS = ("store", "farm", "plant", "link", "shed", "surplus", "margin")
 _LEADING_COLUMNS = 3  # the units' names are looked for in so many
 
 
@@ -106,6 +107,7 @@ def _long(sheet: Sheet, names: list[str]) -> Entries:
         raise _needs(sheet, "unit" if unit is None else "on")
     if not clock or names.count("hour") > 1:
         raise _needs(sheet, "hour")
+    sheet = _units_alone(sheet, column("kind"), on)
     ready = [""] * len(sheet.rows) if standby is None else sheet.column(standby)
     rows = zip(sheet.column(unit), sheet.column(on), ready, sheet.lines, strict=True)
     entries = (
@@ -113,6 +115,16 @@ def _long(sheet: Sheet, names: list[str]) -> Entries:
         for step, (name, flag, is_ready, line) in enumerate(rows)
     )
     return Entries(_steps_in(sheet, clock), entries)
+
+
+def _units_alone(sheet: Sheet, kind: int | None, on: int) -> Sheet:
+    """Our own schedule also has rows for stores, farms and so on, which are neither on nor off."""
+    if kind is None:
+        return sheet
+    cells = zip(sheet.column(kind), sheet.column(on), strict=True)
+    kept = [at for at, (what, flag) in enumerate(cells) if text_of(flag) or what not in _NOT_UNITS]
+    rows, lines = [sheet.rows[at] for at in kept], [sheet.lines[at] for at in kept]
+    return Sheet(sheet.file, sheet.header, sheet.header_line, rows, lines)
 
 
 def _by_hour(sheet: Sheet, case: Case, ids: Ids, findings: Findings) -> Entries:
