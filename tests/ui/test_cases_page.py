@@ -214,3 +214,13 @@ def test_a_case_saved_under_a_name_that_was_bundled_later_is_still_the_users():
     assert history_keeper("lost-unit") == save_case(mine, "lost-unit", replace=True) == "lost-unit"
     delete_case("lost-unit")
     assert get_case("lost-unit").name == "Lost unit"
+
+
+def test_a_new_series_is_shown_blank_and_joins_the_case_once_it_is_typed_in():
+    case, edits = town(hours=3), [{"kind": "series", "series": "unit_max Gas"}]
+    draft = draft_of(case, edits)
+    assert (draft.tables["unit_max"].header, draft.case) == (("time", "Gas"), case)
+    edits += [typed("max_mw", "95"), typed("Gas", "0", row=1) | {"table": "unit_max"}]
+    assert edited(case, edits).day().units.out[:, 1].tolist() == [False, True, False]
+    with pytest.raises(InputError, match="no such series"):
+        edited(case, [{"kind": "series", "series": "unit_max Nobody"}])

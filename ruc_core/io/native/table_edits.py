@@ -19,9 +19,12 @@ _MEASURED = ("", " forecast", " actual")  # what may follow an id in a series' h
 
 @dataclass(frozen=True)
 class TableEdit:
-    """`row` counts from 0, in the table as the edits before this one have left it."""
+    """`row` counts from 0, in the table as the edits before this one have left it.
 
-    action: Literal["type", "add", "remove"]
+    To `open` a column of a series is to add it, and its table, if the case does not have it yet.
+    """
+
+    action: Literal["type", "add", "remove", "open"]
     table: str
     row: int = 0
     column: str = ""
@@ -93,11 +96,13 @@ class EditedTables:
     def __init__(self, layouts: Mapping[str, Layout], edits: Sequence[TableEdit]) -> None:
         unused = {edit.table for edit in edits} & schema.TABLES.keys() - layouts.keys()
         self._before = {**layouts, **{name: empty_table(name) for name in sorted(unused)}}
+        for edit in (edit for edit in edits if edit.action == "open"):
+            self._before[edit.table] = _opened(self._before, edit.table, edit.column)
         self.layouts = dict(self._before)
         self.origins: dict[str, list[int]] = {}
         self._added: dict[str, int] = defaultdict(int)
         self._removed: list[tuple[str, int]] = []
-        for edit in edits:
+        for edit in (edit for edit in edits if edit.action != "open"):
             self._check(edit)
             if edit.action == "type":
                 self._type(edit)
@@ -236,6 +241,16 @@ class EditedTables:
 
         self.origins[name], table = kept(self._rows(name)), self.layouts[name]
         self.layouts[name] = replace(table, columns=tuple(map(kept, table.columns)))
+
+
+def _opened(tables: Mapping[str, Layout], name: str, column: str) -> Layout:
+    """The new column changes nothing: it is blank, or 0 in a table that may have no blanks."""
+    clock = tables.get("load") or tables["area_load"]
+    table = tables.get(name) or Layout(clock.header[:1], clock.columns[:1])
+    if column in table.header[1:]:
+        return table
+    cells = np.full(table.rows, np.nan if schema.SERIES_TABLES[name].field else 0.0)
+    return Layout((*table.header, column), (*table.columns, cells))
 
 
 def _followed(cell: Any, ids: Mapping[int, Any], new_ids: Mapping[str, str]) -> Any:

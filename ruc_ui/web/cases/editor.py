@@ -13,7 +13,16 @@ from ruc_ui.store.catalogue import save_case
 from ruc_ui.store.grids import grid_key
 from ruc_ui.store.studies import is_in_catalogue
 from ruc_ui.web.cases import ids
-from ruc_ui.web.cases.edits import HISTORY, KINDS, Field, draft_of, edited, kind_of
+from ruc_ui.web.cases.edits import (
+    HISTORY,
+    KINDS,
+    SERIES,
+    Field,
+    draft_of,
+    edited,
+    kind_of,
+    series_named,
+)
 from ruc_ui.web.cases.history import asked, history_box
 from ruc_ui.web.cases.parts import go_to
 from ruc_ui.web.settings import Settings
@@ -155,6 +164,8 @@ def _change(
         questions = asked(error, _PLACE)
         back = no_update if earlier == edits else earlier
         return back, None if questions else ui.error_notice(error), questions
+    if change["kind"] == SERIES:
+        set_props(ids.TABLE_CHOICE, {"value": series_named(change[SERIES]).table})
     if earlier != edits:
         return [*earlier, change], None, None
     (added := Patch()).append(change)  # a cell may have been typed meanwhile
@@ -181,6 +192,9 @@ def _list_changes(edits: object, query: object) -> tuple[Any, ...]:
         return ui.detail(text), True, True, True, True, True
     draft = draft_of(case, edits)
     made = html.Ol([html.Li(note) for note in draft.case.notes[len(case.notes) :]], tabIndex=0)
+    advice = (
+        ui.detail("Type or paste the new series in its table, below.") if draft.opened else None
+    )
     stuck = bool(draft.faults)
     warning = ui.notice("Put right what is marked in the tables.", "warn") if stuck else None
     left_out = [
@@ -188,7 +202,7 @@ def _list_changes(edits: object, query: object) -> tuple[Any, ...]:
         for cause in draft.left_out
     ]
     unsaveable = stuck or draft.refusal is not None
-    return [made, *left_out, warning], False, False, False, unsaveable, unsaveable
+    return [made, advice, *left_out, warning], False, False, False, unsaveable, unsaveable
 
 
 @callback(

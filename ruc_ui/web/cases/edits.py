@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
-from ruc_core.case import Case, Layout, edit
+from ruc_core.case import Case, Layout, edit, schema, series_ids
 from ruc_core.errors import Fault, InputError, RucError
 from ruc_core.io import (
     EditedTables,
@@ -25,7 +25,8 @@ from ruc_ui.web.cases.uploads import upload_path
 from ruc_ui.web.shell.editable import cells_of
 
 MAX_EDITS = 200
-HISTORY = "history"
+HISTORY, SERIES = "history", "series"
+_NEW_SERIES = (*(table.name for table in schema.HOURLY_TABLES), "load", "reserve")
 _UNREADABLE = "the changes could not be read; reload the page"
 _WAITING = "put right what is marked in the tables first, or undo it"
 _replaying = threading.Lock()
@@ -108,6 +109,27 @@ def _add_history(case: Case, values: Values) -> Case:
     return with_uploaded_history(case, values.given.get("files"), values.given.get("settings"))
 
 
+def _series_choices(case: Case) -> dict[str, str]:
+    """Each is the name of a table, a space, and one of its possible columns."""
+    return {
+        f"{table} {name}": f"{name}: {table.replace('_', ' ')}"
+        for table in _NEW_SERIES
+        for name in series_ids(case, table)
+    }
+
+
+def series_named(choice: object) -> TableEdit:
+    table, _, name = str(choice).partition(" ")
+    return TableEdit("open", table, column=name)
+
+
+def _check_series(case: Case, values: Values) -> Case:
+    """The case changes only when the new column is typed in."""
+    if values.choice(SERIES) not in _series_choices(case):
+        raise InputError("the case can have no such series")
+    return case
+
+
 _BUS = Field("bus", "Bus", bus_choices)
 KINDS = {
     "new_farm": Kind("Add a wind farm", (_BUS, Field("mw", "Capacity (MW)", start=100)), _add_farm),
@@ -131,6 +153,11 @@ KINDS = {
         ),
         _add_battery,
     ),
+    SERIES: Kind(
+        "Add a series: an outage, a price, a load",
+        (Field(SERIES, "Series", _series_choices),),
+        _check_series,
+    ),
     HISTORY: Kind("Add history", (), _add_history),
 }
 
@@ -147,6 +174,7 @@ class Draft:
 
     `numbers` are those of the copy's rows. `refusal` is why the last change cannot be made at all.
     `left_out` says so of it and of any before it, such as one whose upload has since expired.
+    `opened` are the columns of series that were added. They are shown even while they are blank.
     """
 
     case: Case
@@ -155,10 +183,11 @@ class Draft:
     numbers: Mapping[str, RowNumbers] = field(default_factory=dict)
     refusal: RucError | None = None
     left_out: tuple[str, ...] = ()
+    opened: tuple[TableEdit, ...] = ()
 
     @functools.cached_property
     def _typed(self) -> EditedTables:
-        return EditedTables(shown_tables(self.case), self.waiting)
+        return EditedTables(shown_tables(self.case), (*self.opened, *self.waiting))
 
     @property
     def tables(self) -> Mapping[str, Layout]:
@@ -167,7 +196,8 @@ class Draft:
 
     def row_numbers(self, table: str) -> RowNumbers:
         """Those of one of `tables`."""
-        own = self.numbers.get(table) or RowNumbers.of(shown_tables(self.case).get(table))
+        before = shown_tables(self.case).get(table) or self.tables.get(table)
+        own = self.numbers.get(table) or RowNumbers.of(before)
         return numbers_shown(own, self._typed.origins.get(table))
 
 
@@ -207,7 +237,10 @@ def _replay(case: Case, edits: tuple[str, ...]) -> Draft:
         if before.faults:
             raise InputError(_WAITING)
         kind = kind_of(last.get("kind"))
-        return _passed(before, kind.apply(before.case, Values(last, kind.fields)))
+        after = _passed(before, kind.apply(before.case, Values(last, kind.fields)))
+        if kind is KINDS[SERIES]:
+            return replace(after, opened=(*after.opened, series_named(last[SERIES])))
+        return after
     except RucError as error:
         return replace(before, refusal=error, left_out=(*before.left_out, str(error)))
 
@@ -218,15 +251,22 @@ def _after_table_edit(before: Draft, sent: Mapping[str, Any]) -> Draft:
     draft = replace(before, waiting=(*before.waiting, *made))
     _ = draft.tables  # which refuses a table or a column that is not there
     try:
-        return _passed(draft, edit_tables(draft.case, draft.waiting))
+        return _passed(draft, edit_tables(draft.case, (*_typed_in(draft), *draft.waiting)))
     except InputError as error:
         return replace(draft, faults=error.faults)
+
+
+def _typed_in(draft: Draft) -> list[TableEdit]:
+    """Those of the opened columns that the waiting edits write in."""
+    cells = {(each.table, each.column) for each in draft.waiting}
+    return [each for each in draft.opened if (each.table, each.column) in cells]
 
 
 def _passed(draft: Draft, case: Case) -> Draft:
     """The draft that follows once its tables have become `case`."""
     numbers = numbers_after(draft.tables, draft.row_numbers, case)
-    return Draft(case, numbers=numbers, left_out=draft.left_out)
+    opened = tuple(each for each in draft.opened if each.column in series_ids(case, each.table))
+    return Draft(case, numbers=numbers, left_out=draft.left_out, opened=opened)
 
 
 def _table_edits(draft: Draft, sent: Mapping[str, Any]) -> list[TableEdit]:
