@@ -13,9 +13,9 @@
   dash.stress = {
     // Dash holds this back while `answered` is being worked out. So a drag has one request under
     // way at a time, each answer is drawn, and the next request carries the slider's latest place.
-    ask(wind, shifts, lines, units, mode, hour, answered, stopped, knownTrips, runMode) {
+    ask(wind, shifts, lines, units, links, mode, hour, answered, stopped, knownTrips, runMode) {
       const operator = mode === runMode ? null : mode;
-      const trips = { lines: listed(lines), units: listed(units), operator };
+      const trips = { lines: listed(lines), units: listed(units), links: listed(links), operator };
       const trial = {
         wind: wind === "forecast" ? null : wind,
         shift: shifts.some(Boolean) ? listed(shifts.map((shift) => shift || 0)) : null,
@@ -37,7 +37,7 @@
     choose(_presets, _reset, farms, oneHour) {
       const wind = dash.callback_context.triggered_id.stress_preset;
       const plays = Boolean(wind) && !/^(forecast|worst)/.test(wind) && !oneHour;
-      if (!wind) for (const list of ["lines", "units"]) set(list, { value: [] });
+      if (!wind) for (const list of ["lines", "units", "links"]) set(list, { value: [] });
       for (const farm of farms) dash.set_props(farm, { value: 0 });
       set("all-farms", { value: 0 });
       setPlaying(plays);

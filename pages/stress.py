@@ -16,7 +16,7 @@ from ruc_ui.web.settings import Settings
 from ruc_ui.web.shell.components import browser_callback
 from ruc_ui.web.shell.page import View, register_page
 
-_LIMITS_DEPEND_ON = ("lines", "units", "operator")
+_LIMITS_DEPEND_ON = ("lines", "units", "links", "operator")
 _OWN_PARAMETERS = ("wind", "shift", *_LIMITS_DEPEND_ON)
 
 
@@ -97,26 +97,31 @@ def _find_limits(trips: object, clicks: object, run: object) -> Any:
 @callback(
     Output(ids.LINES, "value"),
     Output(ids.UNITS, "value"),
+    Output(ids.LINKS, "value"),
     Input(ids.MAPS, "clickData"),
     State(ids.LINES, "value"),
     State(ids.UNITS, "value"),
+    State(ids.LINKS, "value"),
     State(ids.HOUR, "value"),
     State(ids.ASKED, "data"),
     State(ids.STRESS_RUN, "data"),
     prevent_initial_call=True,
 )
-def _trip(
-    click: object, lines: object, units: object, hour: object, stored: object, run: object
-) -> tuple[Any, Any]:
+def _trip(click: object, *given: object) -> Any:
+    lines, units, links, hour, stored, run = given
     shown = stored.get("trial") if isinstance(stored, dict) else None
     asked = shown if isinstance(shown, dict) else {}
-    comparison, trial = _read(run, asked | {"lines": lines, "units": units})
+    comparison, trial = _read(run, asked | {"lines": lines, "units": units, "links": links})
     case = comparison.problem.case
     if (target := clicked(case, click)) is None:
-        return no_update, no_update
+        return no_update
     set_props(ids.MAPS, {"clickData": None})  # or a second click on the same spot would be no news
     after = trips_after_click(run_trial(comparison, trial), target, hour_in(comparison, hour))
-    return positions(case.lines, after.lines), positions(case.units, after.units)
+    return (
+        positions(case.lines, after.lines),
+        positions(case.units, after.units),
+        positions(case.links, after.links),
+    )
 
 
 browser_callback(
@@ -125,6 +130,7 @@ browser_callback(
     Input(ids.farm(ALL), "value"),
     Input(ids.LINES, "value"),
     Input(ids.UNITS, "value"),
+    Input(ids.LINKS, "value"),
     Input(ids.OPERATOR, "value"),
     Input(ids.HOUR, "value"),
     Input(ids.ANSWERED, "data"),

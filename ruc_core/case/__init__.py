@@ -59,6 +59,7 @@ from ruc_core.case.notes import (
     reworded,
     type_of,
 )
+from ruc_core.case.outages import capped, link_capped, outage_mw
 from ruc_core.case.past import history_before, known_in_advance, own_history
 from ruc_core.case.rules import (
     FUEL_PREFIX,

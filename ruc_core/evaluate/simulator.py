@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from ruc_core.arrays import Flags, Floats
-from ruc_core.case import Line, Unit
+from ruc_core.case import Line, Link, Unit, link_capped
 from ruc_core.errors import InputError
 from ruc_core.evaluate.dispatch_lp import DispatchLp
 from ruc_core.evaluate.operators import DIRECTION_LPS, foresight, hourly, live
@@ -22,8 +22,8 @@ from ruc_core.validation import CHECK_TOLERANCE_MW, Commitment
 class Simulator:
     """Keeps one plan's LPs, so that each further wind is quick. Not for two threads at once.
 
-    Tripped lines and units, named by id, are out for the whole horizon. An N-1 problem that loses
-    a line has had its outage: the lines left may then carry their emergency ratings.
+    Tripped lines, units and links, named by id, are out for the whole horizon. An N-1 problem that
+    loses a line has had its outage: the lines left may then carry their emergency ratings.
     """
 
     def __init__(
@@ -32,9 +32,13 @@ class Simulator:
         plan: Plan,
         tripped_lines: Collection[str] = (),
         tripped_units: Collection[str] = (),
+        tripped_links: Collection[str] = (),
     ) -> None:
         case = problem.case
         self.problem, self.plan = problem, plan
+        for at in np.flatnonzero(_named(case.links, tripped_links, "link")).tolist():
+            cut = link_capped(problem.case, at, problem.day.rows, 0.0)
+            problem = replace(problem, day=replace(problem.day, case=cut))
         lost = _named(case.lines, tripped_lines, "line")
         self._as_run = problem.after_losing(lost) if tripped_lines else problem
         tripped = _named(case.units, tripped_units, "unit")
@@ -42,7 +46,7 @@ class Simulator:
             replace(unit, initial_h=None) if out else unit
             for unit, out in zip(case.units, tripped, strict=True)
         )
-        intact = not (tripped_lines or tripped_units)
+        intact = not (tripped_lines or tripped_units or tripped_links)
         self._certificate = plan if declared(plan.method).rules.certify and intact else None
         self._planned = Commitment(
             units, plan.on & ~tripped, replace(problem.day.units, units=units)
@@ -112,7 +116,7 @@ class Simulator:
         return read_dispatch(lp, self.plan, self._planned, wind_mw, solutions)
 
 
-def _named(elements: Sequence[Line | Unit], ids: Collection[str], noun: str) -> Flags:
+def _named(elements: Sequence[Line | Link | Unit], ids: Collection[str], noun: str) -> Flags:
     if unknown := sorted(set(ids) - {item.id for item in elements}):
         raise InputError(f"the case has no {noun} {unknown[0]!r}")
     return np.array([item.id in ids for item in elements], dtype=bool)

@@ -1,4 +1,4 @@
-"""Losing units: whether the reserves cover that moment, and what is asked of them afterwards."""
+"""Losing units or links: whether the reserves cover that moment, and what they do afterwards."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -6,16 +6,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ruc_core.arrays import Floats, Ints
-from ruc_core.case import Network
+from ruc_core.case import Islands, Network
 from ruc_core.evaluate.auditor import FAILURE_MWH
 from ruc_core.evaluate.results import Dispatch
 from ruc_core.evaluate.rules import rules_of, without_rule
-from ruc_core.planning import Losses, Problem, ViolationKind, emergency_mw, undelivered
+from ruc_core.planning import (
+    Infeeds,
+    Losses,
+    Problem,
+    Quantity,
+    ViolationKind,
+    emergency_mw,
+    undelivered,
+)
 
 
 @dataclass(frozen=True, eq=False)
 class TripCover:
-    """For each hour, what happens if the units trip then. Arrays are [hour].
+    """For each hour, what happens if they trip then. Arrays are [hour].
 
     `lacking_mw` is by how much the reserve is too small, wherever it is. `short_mw` is the least
     that is either not replaced or above the lines' emergency limits, so it is never less.
@@ -43,29 +51,35 @@ class TripCover:
         return int((self.short_mw if self.large_enough else self.lacking_mw).round(3).argmax()) + 1
 
 
-def trip_cover(problem: Problem, before: Dispatch, unit_ids: Collection[str]) -> TripCover:
-    """The units are lost together from the dispatch `before`. Links stay as they were."""
-    case, hours = problem.case, problem.day.hours
-    tripped = np.array([unit.id in unit_ids for unit in case.units])
-    unit_bus, provider_bus = case.buses_of(case.units), problem.devices.provider_bus
-    given_mw = np.maximum(before.unit_mw, 0.0) * tripped
+def trip_cover(
+    problem: Problem, before: Dispatch, unit_ids: Collection[str], link_ids: Collection[str] = ()
+) -> TripCover:
+    """These are lost together from the dispatch `before`. Other links stay as they were."""
+    case, hours, units = problem.case, problem.day.hours, len(problem.case.units)
+    infeeds, provider_bus = Infeeds(problem.day, problem.devices), problem.devices.provider_bus
+    tripped = np.array(
+        [name in (unit_ids if at < units else link_ids) for at, name in enumerate(infeeds.ids)]
+    )
+    infeed_mw = infeeds.mw({Quantity.UNIT: before.unit_mw, Quantity.LINK: before.link_mw})
+    given_mw = np.maximum(infeed_mw, 0.0) * tripped
     holding_mw = _upward_reserve_mw(problem, before)
-    holding_mw[:, np.flatnonzero(tripped)] = 0.0
+    holding_mw[:, np.flatnonzero(tripped[:units])] = 0.0
 
-    zones = problem.islands.zones[problem.islands.zones[:, unit_bus[tripped]].any(axis=1)]
-    lost_mw, held_mw = given_mw @ zones[:, unit_bus].T, holding_mw @ zones[:, provider_bus].T
+    zones = Islands.of(case, [link for link in case.links if link.id in link_ids]).zones
+    lost_mw, held_mw = given_mw @ zones[:, infeeds.bus].T, holding_mw @ zones[:, provider_bus].T
+    held_mw = held_mw * (lost_mw > 0)
     lacking_mw = np.maximum(lost_mw - held_mw, 0.0).sum(axis=1)
 
     short_mw = np.zeros(hours)
     full_lines: list[tuple[str, ...]] = [()] * hours
     for island in problem.islands.each:
-        if not (here := np.flatnonzero(tripped & island[unit_bus])).size:
+        if not (here := np.flatnonzero(tripped & island[infeeds.bus])).size:
             continue
         for group in problem.topologies.alike(np.arange(hours)):
             network, own_mw = problem.topologies.at(group[0]), given_mw[group][:, here]
             # A line that was overloaded already is not the trip's fault.
             flow_mw = np.clip(before.flow_mw[group], *emergency_mw(network, group))
-            bus, moved_mw = _as_one_loss(network, unit_bus[here], own_mw)
+            bus, moved_mw = _as_one_loss(network, infeeds.bus[here], own_mw)
             losses = Losses(
                 infeed=np.zeros(len(group), dtype=np.int64),
                 hour=group,

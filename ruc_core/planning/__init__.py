@@ -5,6 +5,7 @@ from ruc_core.planning.how_made import provenance
 from ruc_core.planning.injections import Injections
 from ruc_core.planning.limits.constraints import DayLimit, StepConstraint, day_total
 from ruc_core.planning.limits.family import Broken, Keys, LimitFamily, Rows
+from ruc_core.planning.limits.infeeds import Infeeds
 from ruc_core.planning.limits.listing import Limits
 from ruc_core.planning.limits.replacement import Losses, emergency_mw, undelivered
 from ruc_core.planning.open_corners import OpenCorners, Served

@@ -83,10 +83,14 @@ def panels_figure(
 
 
 def clicked(case: Case, click_data: object) -> tuple[str, str] | None:
-    """("line", id) or ("bus", id) from a map's `clickData`, if the case has it."""
+    """("line", id), ("link", id) or ("bus", id) from a map's `clickData`, if the case has it."""
     try:
         kind, index = click_data["points"][0]["customdata"]  # type: ignore[index]
-        elements: Mapping[str, Sequence[Any]] = {"line": case.lines, "bus": case.buses}
+        elements: Mapping[str, Sequence[Any]] = {
+            "line": case.lines,
+            "link": case.links,
+            "bus": case.buses,
+        }
         return kind, elements[kind][index].id
     except (LookupError, TypeError, ValueError):
         return None

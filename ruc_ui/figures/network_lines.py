@@ -47,13 +47,17 @@ def line_traces(case: Case, snapshot: Snapshot) -> list[Trace]:
         if lost[index]:
             texts[index] = f"<b>Line {escape(line.id)}</b><br>Out of service"
     link_limits = _limits(case.links, 0 if snapshot.link_mw is None else snapshot.link_mw)
+    link_texts = _describe(case.links, snapshot.link_mw, link_limits, "DC link")
+    cut = np.array([link.id in snapshot.lost_links for link in case.links], dtype=bool)
+    for index in np.flatnonzero(cut).tolist():
+        link_texts[index] = f"<b>DC link {escape(case.links[index].id)}</b><br>Out of service"
     return [
         *traces,
-        strokes(links, "DC link", theme.PURPLE, 1.8, 4, "dot"),
-        strokes(lines[lost], "Tripped", theme.BAD, 2.5, 5, "dash"),
+        strokes(links[~cut], "DC link", theme.PURPLE, 1.8, 4, "dot"),
+        strokes(paths[np.append(lost, cut)], "Tripped", theme.BAD, 2.5, 5, "dash"),
         _arrows(case, lines, np.where(lost, 0, flow), rank),
         _handles(lines, texts) | {"customdata": [["line", at] for at in range(len(lines))]},
-        _handles(links, _describe(case.links, snapshot.link_mw, link_limits, "DC link")),
+        _handles(links, link_texts) | {"customdata": [["link", at] for at in range(len(links))]},
         markers(*lines[rank == 3, 1].T, symbol="diamond", size=11, color=theme.BAD),
     ]
 

@@ -141,14 +141,16 @@ def dispatch_maps(
     shown: Iterable[tuple[str, str, Dispatch]],
     lost: Iterable[str] = (),
     as_one: bool = False,
+    lost_links: Iterable[str] = (),
 ) -> go.Figure:
     """Two titles, colours and dispatches, each on its map or `as_one` map of their difference.
 
-    `lost` names the lines out of service.
+    `lost` names the lines out of service, and `lost_links` the links.
     """
     panels = []
     for title, colour, dispatch in shown:
-        snapshot = replace(Snapshot.of_dispatch(day, dispatch, hour), lost=frozenset(lost))
+        snapshot = Snapshot.of_dispatch(day, dispatch, hour)
+        snapshot = replace(snapshot, lost=frozenset(lost), lost_links=frozenset(lost_links))
         panels.append(Panel(title, snapshot, colour, _hour_note(snapshot, hour)))
     if as_one:
         return difference_map(day.case, panels, f"Hour {hour}")

@@ -28,6 +28,7 @@ class Snapshot:
     limit_mw: Floats | None = None  # [forward or reverse, line], in this hour
     on: Flags | None = None  # [unit]
     spare_mw: Floats | None = None  # what the units that are on could still add
+    lost_links: frozenset[str] = frozenset()
 
     @property
     def generation_mw(self) -> Floats:

@@ -1,10 +1,11 @@
 from dataclasses import replace
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from pytest import approx
 
-from ruc_core.case import ReserveProduct, Unit
+from ruc_core.case import Bus, Case, Link, ReserveProduct, Series, Settings, Unit
 from ruc_core.planning import Watcher
 from ruc_core.studies import compare_problem
 from ruc_ui.report import rules
@@ -89,6 +90,22 @@ def test_a_unit_trip_says_whether_the_reserves_were_enough(deliverable, units, v
     finding, detail = stress_view.answer(result).children
     assert finding.children.endswith(verdict) and evidence in detail.children[0]
     assert not any(run.outcome.reserve_short_mwh.any() for run in result.dispatches)
+
+
+def test_a_link_trips_as_a_unit_does():
+    units = (Unit("Gas", "Town", 0, 100, 50, initial_h=5), Unit("Hydro", "Far", 0, 100, 10))
+    series = Series(np.zeros((1, 0)), np.zeros((1, 0)), {"Town": np.array([80.0])})
+    links, reserves = (Link("DC", "Far", "Town", 30),), (ReserveProduct("Up", mw=1),)
+    buses = Bus("Town"), Bus("Far")
+    comparison = compared(
+        Case(Settings(), buses, (), units, series, links=links, reserves=reserves)
+    )
+    result = run_trial(comparison, Trial.parse(comparison, {"links": "0"}))
+    # Gas gave 50 MW beside the link's 30, and now gives all 80.
+    assert [run.outcome.total_cost.sum() for run in result.dispatches] == approx([4000, 4000])
+    finding, detail = stress_view.answer(result).children
+    assert "link DC tripped" in finding.children
+    assert "loses 30 MW, and the others hold 50 MW" in detail.children[0]
 
 
 def test_a_reserve_cannot_be_delivered_over_a_line_that_is_tripped_too():

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ruc_core.case import Case, Findings, Ids, quoted, schema, series_columns, with_columns
+from ruc_core.case import Case, Findings, Ids, capped, link_capped, outage_mw, quoted, schema
 
 
 @dataclass(frozen=True)
@@ -62,27 +61,22 @@ def _rows(case: Case, outage: Outage) -> slice:
 def _limit_unit(case: Case, at: int, rows: slice, max_mw: float | None) -> tuple[Case, str]:
     unit = case.units[at]
     _check_left(unit.id, max_mw, unit.max_mw)
-    # An outage is a maximum below the minimum, which 0 is not for every unit.
-    limit = max_mw or (0.0 if unit.min_mw > 0 else unit.min_mw - 1)
+    limit = max_mw or outage_mw(unit)
     what = "is out" if limit < unit.min_mw else f"can give {limit:g} MW"
-    return _capped(case, "unit_max", unit.id, rows, limit), f"{unit.id} {what}"
+    return capped(case, "unit_max", unit.id, rows, limit), f"{unit.id} {what}"
 
 
 def _limit_line(case: Case, at: int, rows: slice, max_mw: float | None) -> tuple[Case, str]:
     line = case.lines[at]
     _check_left(line.id, max_mw, line.limit_mw)
-    case = _capped(case, "line_limit", line.id, rows, max_mw or 0.0)
+    case = capped(case, "line_limit", line.id, rows, max_mw or 0.0)
     return case, f"Line {line.id} {_carries(max_mw)}"
 
 
 def _limit_link(case: Case, at: int, rows: slice, max_mw: float | None) -> tuple[Case, str]:
-    """The limit holds in both directions, and raises neither."""
     link = case.links[at]
     _check_left(link.id, max_mw, max(link.limit_mw, link.reverse_limit_mw))
-    ratings_mw = np.minimum(case.day().link_ratings_mw[:, rows, at], max_mw or 0.0)
-    for table, mw in zip(("link_limit", "link_reverse_limit"), ratings_mw, strict=True):
-        case = _capped(case, table, link.id, rows, mw)
-    return case, f"Link {link.id} {_carries(max_mw)}"
+    return link_capped(case, at, rows, max_mw or 0.0), f"Link {link.id} {_carries(max_mw)}"
 
 
 def _check_left(name: str, max_mw: float | None, rating_mw: float) -> None:
@@ -92,10 +86,3 @@ def _check_left(name: str, max_mw: float | None, rating_mw: float) -> None:
 
 def _carries(max_mw: float | None) -> str:
     return f"can carry {max_mw:g} MW" if max_mw else "is out"
-
-
-def _capped(case: Case, table: str, name: str, rows: slice, mw: ArrayLike) -> Case:
-    blank = np.full(len(case.series), np.nan)
-    column = series_columns(case).get(table, {}).get(name, blank).copy()
-    column[rows] = np.fmin(column[rows], mw)
-    return with_columns(case, table, {name: column})

@@ -35,9 +35,10 @@ class Trips:
 
     lines: tuple[str, ...] = ()
     units: tuple[str, ...] = ()
+    links: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
-        return bool(self.lines or self.units)
+        return bool(self.lines or self.units or self.links)
 
 
 class Bench:
@@ -144,19 +145,19 @@ def unit_role(comparison: Comparison, unit_id: str, side: int, extra_hours_only:
 
 
 def uses_reserves(comparison: Comparison, trips: Trips) -> bool:
-    """Whether a unit trips in a grid that has upward reserves of its own."""
-    return bool(trips.units and comparison.problem.products.up.any())
+    """Whether a unit or a link trips in a grid that has upward reserves of its own."""
+    return bool((trips.units or trips.links) and comparison.problem.products.up.any())
 
 
 def trip_covers(comparison: Comparison, trips: Trips, wind_mw: Floats) -> tuple[TripCover, ...]:
-    """For each plan, whether its reserves replace the units at the moment when they trip."""
+    """For each plan, whether its reserves replace what is lost at the moment of the trip."""
     if not uses_reserves(comparison, trips):
         return ()
     problem = replace(comparison.problem)
     if trips.lines:
         problem = problem.after_losing(np.array([k.id in trips.lines for k in problem.case.lines]))
     before = warm_bench(comparison, Trips(trips.lines)).run(wind_mw)
-    return tuple(evaluate.trip_cover(problem, dispatch, trips.units) for dispatch in before)
+    return tuple(evaluate.trip_cover(problem, each, trips.units, trips.links) for each in before)
 
 
 def _judged(comparison: Comparison) -> tuple[Judged, Judged]:
@@ -167,7 +168,7 @@ def _simulator(comparison: Comparison, side: Judged, trips: Trips) -> Simulator:
     own = replace(comparison.problem)  # so that no two threads share a network factorisation
     if uses_reserves(comparison, trips):
         own = evaluate.with_reserves_released(own)
-    return Simulator(own, side.plan, trips.lines, trips.units)
+    return Simulator(own, side.plan, trips.lines, trips.units, trips.links)
 
 
 def _rated(problem: Problem) -> Day:

@@ -28,7 +28,8 @@ _GRIP_SPACING = 0.05  # along a line, as a share of the map
 def stress_maps(result: Result, hour: int) -> go.Figure:
     day, both = result.day, zip(sides(result.comparison), result.dispatches, strict=True)
     shown = [(side.name, side.colour, dispatch) for side, dispatch in both]
-    maps = dispatch_maps(day, hour, shown, result.trial.trips.lines).to_plotly_json()
+    trips = result.trial.trips
+    maps = dispatch_maps(day, hour, shown, trips.lines, lost_links=trips.links).to_plotly_json()
     marks = [
         mark for mark in (_grips(day.case), _islands(result), _lost_units(result)) if mark["x"]
     ]

@@ -41,6 +41,10 @@ def sidebar(comparison: Comparison, trial: Trial) -> list[Any]:
     meaning = "Each has this much more or less than in the chosen day, in every hour."
     lines = [line.id for line in case.lines]
     units = [f"{unit.id} · {text.mw(unit.max_mw)}" for unit in case.units]
+    links = [link.id for link in case.links]
+    of_links = _trip_list(
+        "Tripped links", ids.LINKS, links, positions(case.links, trial.trips.links)
+    )
     return [
         operator_field(ids.OPERATOR, comparison.problem.options.mode, live_reason(comparison)),
         html.H2(ui.term(f"Drag the {sources.noun} (%)", meaning), hidden=not sliders),
@@ -48,6 +52,7 @@ def sidebar(comparison: Comparison, trial: Trial) -> list[Any]:
         *sliders,
         _trip_list("Tripped lines", ids.LINES, lines, positions(case.lines, trial.trips.lines)),
         _trip_list("Tripped units", ids.UNITS, units, positions(case.units, trial.trips.units)),
+        html.Div(of_links, hidden=not links),
     ]
 
 

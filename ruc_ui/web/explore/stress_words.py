@@ -58,7 +58,7 @@ def finding(result: Result) -> str:
             f"{text.mwh(mwh[1])} for the {names[1]}"
         )
     trips = result.trial.trips
-    joint = ", and " if trips.lines and trips.units else " and "
+    joint = ", and " if sum(map(bool, (trips.lines, trips.units, trips.links))) > 1 else " and "
     opening = joint.join(part for part in (_wind(result), _out(trips)) if part)
     return f"With {opening}, {verdict}." if opening else f"{capitalised(verdict)}."
 
@@ -81,8 +81,9 @@ def caveats(result: Result) -> list[str]:
     n_1 = result.comparison.problem.options.n_1
     if trips.lines and n_1:
         said.append("After a trip, the lines left may carry their emergency ratings.")
-    if trips.units and not result.covers:
-        said.append("Covering a lost unit from the reserve counts as reserve shortfall.")
+    if (trips.units or trips.links) and not result.covers:
+        lost = "unit" if trips.units else "link"
+        said.append(f"Covering a lost {lost} from the reserve counts as reserve shortfall.")
     if trips.lines and not n_1:
         said.append("Neither plan was made to survive a line outage.")
     return said
@@ -216,7 +217,7 @@ def _more(shift_pct: float) -> str:
 def _out(trips: Trips) -> str:
     parts = [
         f"{noun} {ids[0]}" if len(ids) == 1 else text.count(len(ids), noun)
-        for noun, ids in (("line", trips.lines), ("unit", trips.units))
+        for noun, ids in (("line", trips.lines), ("unit", trips.units), ("link", trips.links))
         if ids
     ]
     return f"{text.listing(parts)} tripped" if parts else ""

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ruc_core.arrays import Flags, Floats
-from ruc_core.case import Day, Line, Unit
+from ruc_core.case import Day, Line, Link, Unit
 from ruc_core.errors import InputError
 from ruc_core.evaluate import FAILURE_MWH, Dispatch, Preset, TripCover, stress_presets
 from ruc_core.studies import FORECAST, WORST_FOR_CONVENTIONAL, WORST_FOR_ROBUST, Comparison
@@ -30,7 +30,7 @@ class Trial:
 
     @classmethod
     def parse(cls, comparison: Comparison, given: object) -> "Trial":
-        """From `wind`, `shift`, `lines` and `units`, as they stand in the page's address."""
+        """From `wind`, `shift`, `lines`, `units` and `links`, as the page's address has them."""
         case, asked = comparison.problem.case, given if isinstance(given, Mapping) else {}
         wind, known = str(asked.get("wind") or FORECAST), [*presets(comparison), *SEARCHES]
         if wind not in known:
@@ -38,6 +38,7 @@ class Trial:
         trips = Trips(
             _ids(case.lines, asked.get("lines"), "line"),
             _ids(case.units, asked.get("units"), "unit"),
+            _ids(case.links, asked.get("links"), "link"),
         )
         return cls(wind, _shifts(len(comparison.problem.sources), asked.get("shift")), trips)
 
@@ -89,27 +90,29 @@ def run_trial(comparison: Comparison, trial: Trial) -> Result:
 
 
 def trips_after_click(result: Result, target: tuple[str, str], hour: int) -> Trips:
-    """A line trips or comes back. A bus loses its largest unit in use, or at last gets all back."""
+    """A line or link trips or comes back. A bus loses its largest unit in use, or gets all back."""
     (kind, name), trips = target, result.trial.trips
     if kind == "line":
-        return Trips(tuple(sorted({name} ^ set(trips.lines))), trips.units)
+        return replace(trips, lines=tuple(sorted({name} ^ set(trips.lines))))
+    if kind == "link":
+        return replace(trips, links=tuple(sorted({name} ^ set(trips.links))))
     units, on = result.day.case.units, result.dispatches[0].on | result.dispatches[1].on
     here = [at for at, unit in enumerate(units) if unit.bus == name]
     running = [at for at in here if on[:, at].any() and units[at].id not in trips.units]
     if running:
         largest = max(running, key=lambda at: (on[hour - 1, at], units[at].max_mw))
-        return Trips(trips.lines, (*trips.units, units[largest].id))
+        return replace(trips, units=(*trips.units, units[largest].id))
     local = {units[at].id for at in here}
     if not local & set(trips.units):
         raise InputError(f"neither plan runs a unit at bus {name}, so there is none to trip")
-    return Trips(trips.lines, tuple(unit for unit in trips.units if unit not in local))
+    return replace(trips, units=tuple(unit for unit in trips.units if unit not in local))
 
 
-def positions(elements: Sequence[Line | Unit], ids: Sequence[str]) -> list[int]:
+def positions(elements: Sequence[Line | Link | Unit], ids: Sequence[str]) -> list[int]:
     return [at for at, element in enumerate(elements) if element.id in ids]
 
 
-def _ids(elements: Sequence[Line | Unit], raw: object, noun: str) -> tuple[str, ...]:
+def _ids(elements: Sequence[Line | Link | Unit], raw: object, noun: str) -> tuple[str, ...]:
     parts = raw if isinstance(raw, list) else str(raw).split(",") if raw else []
     return tuple(sorted({elements[index_in(elements, part, noun)].id for part in parts}))
 
