@@ -2,7 +2,13 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+INSTALL ?= $(BIN)/python -m pip install --disable-pip-version-check
 SOURCES := requirements.txt pyproject.toml
+# Files go out in the order of their names, so the long browser tests are not left until last.
+PYTEST := $(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
+
+# Container images often set this. Each process that a test starts would compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run check test test-long lint docs
 
@@ -10,15 +16,15 @@ run: $(VENV)/.run-installed
 	$(BIN)/python -m ruc_ui serve $(ARGS)
 
 check: lint
-	$(BIN)/python -m pytest -n 2 --dist loadfile -m "not slow and not long" $(ARGS)
+	$(PYTEST) -m "not slow and not long" $(ARGS)
 
 test: $(VENV)/.test-installed
 	sh scripts/ensure_chromium.sh
-	$(BIN)/python -m pytest -n 2 --dist loadfile -m "not long" $(ARGS)
+	$(PYTEST) -m "not long" $(ARGS)
 
 test-long: $(VENV)/.test-installed
 	sh scripts/ensure_chromium.sh
-	$(BIN)/python -m pytest -n 2 --dist loadfile -m long $(ARGS)
+	$(PYTEST) -m long $(ARGS)
 
 lint: $(VENV)/.test-installed
 	$(BIN)/ruff check .
@@ -37,9 +43,9 @@ $(BIN)/pip:
 		{ $(PYTHON) -m venv --without-pip $(VENV) && $(PYTHON) -m pip --python $(BIN)/python install pip; }
 
 $(VENV)/.run-installed: $(SOURCES) | $(BIN)/pip
-	$(BIN)/python -m pip install --disable-pip-version-check --editable .
+	$(INSTALL) --editable .
 	touch $@
 
 $(VENV)/.test-installed: $(SOURCES) | $(BIN)/pip
-	$(BIN)/python -m pip install --disable-pip-version-check --editable ".[test]"
+	$(INSTALL) --editable ".[test]"
 	touch $@ $(VENV)/.run-installed

@@ -100,14 +100,13 @@ def main() -> None:
     with tempfile.TemporaryDirectory(prefix="ruc wheel ") as name:
         folder = Path(name)
         source = sys.argv[1] if len(sys.argv) > 1 else build_wheel(folder)
-        venv.create(folder / "venv", with_pip=True)
+        venv.create(folder / "venv")
         scripts = folder / "venv" / ("Scripts" if os.name == "nt" else "bin")
         os.environ.pop("PYTHONPATH", None)
         os.environ["RUC_HOME"] = str(folder / "home")
         os.chdir(folder)
-        subprocess.run(
-            [scripts / "python", *PIP, "install", *hold_at_floors(folder), source], check=True
-        )
+        install = [sys.executable, *PIP, "--python", folder / "venv", "install"]
+        subprocess.run([*install, *hold_at_floors(folder), source], check=True)
         check_commands(scripts / "ruc")
         check_dashboard(scripts / "ruc")
         subprocess.run([scripts / "python", "-c", EVERY_PAGE_LOADS], check=True)

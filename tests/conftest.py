@@ -1,6 +1,9 @@
 """What every test gets: a data folder of its own, and repeatable property tests."""
 
+import functools
+import gc
 import os
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -41,10 +44,16 @@ SLOW = (
     "ui/test_resilience.py",
     "uncertainty/test_northwest.py",
 )
+_SLOW_PATHS = {Path(__file__).parent / name for name in SLOW}
+
+
+@functools.cache
+def _is_slow(file):
+    return not _SLOW_PATHS.isdisjoint([file, *file.parents])
 
 
 def pytest_itemcollected(item):
-    if any(item.path.is_relative_to(Path(__file__).parent / name) for name in SLOW):
+    if _is_slow(item.path):
         item.add_marker(pytest.mark.slow)
 
 
@@ -54,16 +63,22 @@ def pytest_collection_modifyitems(items):
         item.add_marker(pytest.mark.long)
 
 
+def pytest_collection_finish():
+    """The modules and the tests stay to the end, so the garbage collector need not visit them."""
+    gc.freeze()
+
+
 @pytest.fixture(scope="session", autouse=True)
-def _session_home(tmp_path_factory):
+def _homes(tmp_path_factory):
     """Keeps fixtures that outlive one test out of the user's data folder."""
+    homes = tmp_path_factory.mktemp("homes")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("RUC_HOME", str(tmp_path_factory.mktemp("home")))
-        yield
+        patch.setenv("RUC_HOME", tempfile.mkdtemp(dir=homes))
+        yield homes
 
 
 @pytest.fixture(autouse=True)
-def ruc_home(tmp_path_factory, monkeypatch):
-    home = tmp_path_factory.mktemp("home")
-    monkeypatch.setenv("RUC_HOME", str(home))
-    return home
+def ruc_home(_homes, monkeypatch):
+    home = tempfile.mkdtemp(dir=_homes)  # pytest's `mktemp` would list all the earlier ones
+    monkeypatch.setenv("RUC_HOME", home)
+    return Path(home)

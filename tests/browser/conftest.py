@@ -32,7 +32,8 @@ def site(_browser, server, ruc_home, monkeypatch):
     errors = _browser.console_errors() + _browser.outside_requests()
     if _browser.driver.current_url.startswith(server.url):  # pages keep what was entered
         _browser.script("sessionStorage.clear(); localStorage.clear()")
-    _browser.driver.get("about:blank")
+    # Unlike about:blank, a page of the same site keeps Chromium's process and its compiled scripts.
+    _browser.driver.get(f"{server.url}/health")
     _browser.resize(1440, 900)
     for file in _browser.downloads.iterdir():
         file.unlink()
