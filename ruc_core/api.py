@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 from numpy.typing import ArrayLike
 
 from ruc_core import io
-from ruc_core.case import Case, check_case
+from ruc_core.case import Case, check_case, in_steps_of
 from ruc_core.errors import InputError, NoPlanError
 from ruc_core.evaluate import (
     AuditResult,
@@ -317,7 +317,8 @@ def sweep(
         date, *others = [None] if axes.get("date") is None else axis_values("date", axes["date"])
         if others:
             raise InputError("a forecast, a state or hours belong to one date, not to several")
-        loaded, axes["date"] = case_to_plan(loaded, forecast, state, hours, date), None
+        loaded = case_to_plan(loaded, forecast, state, hours, date, (), fixed.step_minutes)
+        axes["date"] = None
     battery = {"battery_bus": battery_bus, "battery_hours": battery_hours}
     points = sweep_points(loaded, _several(methods), fixed, axes, winds, **battery)
     return run_sweep(loaded, points, execution=execution, watcher=watcher or Watcher())
@@ -352,7 +353,7 @@ def backtest(
     if state is not None:
         if len(periods) > 1:
             raise InputError("a state belongs to the first day, so it needs a single stretch")
-        loaded = begun_in(loaded, state, periods[0].first)
+        loaded = begun_in(in_steps_of(loaded, parsed.step_minutes), state, periods[0].first)
     return run_backtest(
         loaded,
         periods,
@@ -388,7 +389,9 @@ def _pose(case: CaseLike, options: Mapping[str, Any], *daily: object) -> Problem
     if all(given is None for given in daily):
         return Problem.pose(_to_plan(case, 2), parsed)
     forecast, state, hours = daily
-    planned = case_to_plan(_to_plan(case, 2), forecast, state, hours, parsed.date)
+    planned = case_to_plan(
+        _to_plan(case, 2), forecast, state, hours, parsed.date, (), parsed.step_minutes
+    )
     return Problem.pose(planned, replace(parsed, date=None))
 
 

@@ -17,6 +17,8 @@ else:
     pd = _Pandas()
 
 
-def by_hour(values: Any, ids: Sequence[str], noun: str | None = None) -> pd.DataFrame:
-    hours = pd.RangeIndex(1, len(values) + 1, name="hour")
+def by_hour(
+    values: Any, ids: Sequence[str], noun: str | None = None, step: str = "hour"
+) -> pd.DataFrame:
+    hours = pd.RangeIndex(1, len(values) + 1, name=step)
     return pd.DataFrame(values, hours, pd.Index(ids, name=noun), copy=True)

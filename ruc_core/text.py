@@ -57,13 +57,19 @@ def listing(items: Sequence[str], at_most: int = 4) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
+def runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
+    """The first and the last of each run of consecutive numbers."""
+    given = set(numbers)
+    firsts = sorted(number for number in given if number - 1 not in given)
+    lasts = sorted(number for number in given if number + 1 not in given)
+    return list(zip(firsts, lasts, strict=True))
+
+
 def hours(numbers: Iterable[int]) -> str:
     """`hour 3`, or `hours 1–4 and 9`."""
     given = set(numbers)
-    firsts = sorted(hour for hour in given if hour - 1 not in given)
-    lasts = sorted(hour for hour in given if hour + 1 not in given)
-    runs = [str(a) if a == b else f"{a}–{b}" for a, b in zip(firsts, lasts, strict=True)]
-    return f"hour{'s' * (len(given) > 1)} {listing(runs)}" if given else "no hour"
+    spans = [str(a) if a == b else f"{a}–{b}" for a, b in runs(given)]
+    return f"hour{'s' * (len(given) > 1)} {listing(spans)}" if given else "no hour"
 
 
 def labelled(name: str, synthetic: bool) -> str:

@@ -13,7 +13,7 @@ from ruc_core.case.clock import (
     HOUR_S,
     LARGEST_OFFSET_S,
     SET_THE_ZONE,
-    STEP_S,
+    STEP_MINUTES,
     LocalClock,
     Timeline,
     clocks_may_change,
@@ -21,6 +21,7 @@ from ruc_core.case.clock import (
     repeat_counts,
     show_offset,
     show_time,
+    step_noun,
     zone_of,
 )
 from ruc_core.case.digest import case_digest
@@ -33,6 +34,7 @@ from ruc_core.case.findings import (
     Flaw,
     Place,
 )
+from ruc_core.case.finer import finer_values, in_parts, mean_if_all_known, mean_of_parts, varying
 from ruc_core.case.islands import Islands
 from ruc_core.case.limits import MAX_UPLOAD_BYTES
 from ruc_core.case.matching import fuel_named, match, matches
@@ -80,6 +82,7 @@ from ruc_core.case.sources import (
     placed,
     sources_of,
 )
+from ruc_core.case.steps import Regrouping, history_in_steps, in_steps_of
 from ruc_core.case.tables import (
     Layout,
     lay_out,

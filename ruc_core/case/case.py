@@ -1,6 +1,7 @@
-"""A grid with its hourly series, and the day of it that is planned."""
+"""A grid with its series, and the day of it that is planned."""
 
 import datetime as dt
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -10,8 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from ruc_core.arrays import Flags, Floats, Ints
 from ruc_core.case import schema
-from ruc_core.case.clock import LocalClock, Timeline
-from ruc_core.case.elements import Bus, Farm, Fuel, Line, Link, Plant, Store, Unit
+from ruc_core.case.clock import DAY_S, HOUR_S, STEP_MINUTES, LocalClock, Timeline, step_noun
+from ruc_core.case.elements import Bus, Farm, Fuel, Line, Link, Plant, Store, Unit, in_steps
 from ruc_core.case.frames import as_frames
 from ruc_core.case.notes import NoteType, approximations_in, type_of
 from ruc_core.case.rules import Constraint, Offer, ReserveProduct, Term
@@ -20,7 +21,7 @@ from ruc_core.case.unit_hours import UnitHours
 from ruc_core.display import as_html
 from ruc_core.errors import InputError
 from ruc_core.frames import pd
-from ruc_core.text import count, labelled
+from ruc_core.text import count, labelled, listing, runs
 
 PENALTY_MULTIPLE = 10.0
 
@@ -42,32 +43,65 @@ class Settings:
     uncertainty_pct: float = 30.0
     reserve_pct: float = 0.0
     wind_reserve_pct: float = 0.0
-    horizon_h: int | None = None  # of a plan from `date`, where that is not to end at midnight
-    first_hour: int = 1  # what the forecast called hour 1, where hours are numbered
+    horizon_h: float | None = None  # of a plan from `date`, where that is not to end at midnight
+    first_hour: float = 1  # where steps are numbered, the forecast's first hour; 1.5 is half past
     time_zone: str = ""  # of the local clock
     # How the user's files are written: the case's own, and its daily ones.
     decimal_mark: str = ""
     date_order: str = ""
     cost_weighting: float = 1.0  # what the running costs have been multiplied by
     co2_price: float = 0.0  # per tonne
+    step_minutes: int = 60  # from one row of the series to the next
+
+    @property
+    def steps_per_hour(self) -> int:
+        """A step that is not allowed counts as an hour, and is refused when the case is checked."""
+        return 60 // int(self.step_minutes) if self.step_minutes in STEP_MINUTES else 1
+
+    @property
+    def step_s(self) -> int:
+        return HOUR_S // self.steps_per_hour
+
+    @property
+    def step_h(self) -> float:
+        return 1 / self.steps_per_hour
+
+    @property
+    def step_noun(self) -> str:
+        return step_noun(self.step_s)
+
+    @property
+    def first_step(self) -> int:
+        return round((self.first_hour - 1) * self.steps_per_hour) + 1
+
+    def steps_in(self, hours: float) -> int:
+        """Rounded up."""
+        return math.ceil(in_steps(hours, self.steps_per_hour))
+
+    def hours_in(self, steps: float) -> float:
+        """An `int` if it is whole, as a file would give it."""
+        hours = float(steps) / self.steps_per_hour
+        return int(hours) if hours.is_integer() else hours
 
 
 @dataclass(frozen=True, eq=False)
 class WindHistory:
-    """Past forecasts and actuals, one row an hour, oldest first. NaN marks an unknown value."""
+    """Past forecasts and actuals, in the case's steps, oldest first. NaN is an unknown value."""
 
     times: NDArray[np.datetime64]  # local clock; need not match the hours of the series
     forecast_mw: Floats  # [row, farm]
-    actual_mw: Floats  # [row, step within the hour, farm]
+    actual_mw: Floats  # [row, reading within the row, farm]
     # [row] totals of solar and load sources, by name. Both have the same names.
     other_forecast_mw: Mapping[str, Floats] = field(default_factory=dict)
     other_actual_mw: Mapping[str, Floats] = field(default_factory=dict)
     utc_offset_s: Floats | None = None  # as in `Series`
+    # As in `Series`, under "forecast" and "actual" and then each source's name.
+    finer: Mapping[str, Mapping[str, Floats]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """Every series of a case, one row for each consecutive hour. NaN marks an unknown actual."""
+    """Every series of a case, one row for each consecutive step. NaN marks an unknown actual."""
 
     wind_mw: Floats  # [row, farm], the forecast
     plant_mw: Floats  # [row, plant]
@@ -76,7 +110,7 @@ class Series:
     times: NDArray[np.datetime64] | None = None  # local clock, so an hour may repeat or be missing
     plant_min_mw: Floats | None = None  # [row, plant]
     reserve_mw: Floats | None = None  # [row], a floor under the reserve percentage
-    wind_actual_mw: Floats | None = None  # [row, step within the hour, farm]
+    wind_actual_mw: Floats | None = None  # [row, reading within the row, farm]
     wind_low_mw: Floats | None = None  # [row, farm], explicit bounds
     wind_high_mw: Floats | None = None
     wind_total_low_mw: Floats | None = None  # [row]
@@ -89,7 +123,7 @@ class Series:
     line_limit_mw: Floats | None = None
     line_emergency_mw: Floats | None = None
     store_inflow_mw: Floats | None = None
-    # Hourly means of what solar and load really did, by plant, bus and area.
+    # Means of what solar and load really did, by plant, bus and area.
     plant_actual_mw: Mapping[str, Floats] = field(default_factory=dict)
     bus_load_actual_mw: Mapping[str, Floats] = field(default_factory=dict)
     area_load_actual_mw: Mapping[str, Floats] = field(default_factory=dict)
@@ -104,6 +138,9 @@ class Series:
     constraint_min: Floats | None = None
     constraint_max: Floats | None = None
     reserve_need_mw: Floats | None = None
+    # By table and column, the [row, part] values that were averaged, for a plan in shorter steps.
+    # They count only in the rows whose value is still their mean: see `finer_values`.
+    finer: Mapping[str, Mapping[str, Floats]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.wind_mw)
@@ -136,7 +173,7 @@ class Case:
     def _repr_html_(self) -> str:
         rows = {table.name: len(getattr(self, table.field)) for table in schema.OBJECT_TABLES}
         sizes = pd.DataFrame([{name: size for name, size in rows.items() if size}], ["rows"])
-        hours = count(len(self.series), "hour")
+        hours = count(len(self.series), self.settings.step_noun)
         if self.dates:
             hours += f", from {self.dates[0]} to {self.dates[-1]}"
         about = self.settings.description, sizes, f"Its series have {hours}."
@@ -166,9 +203,14 @@ class Case:
         return [note for note in self.notes if type_of(note) is type]
 
     @property
-    def has_timed_reserve(self) -> bool:
+    def ramps_within_hours(self) -> bool:
         """Only then does a blank ramp differ from one that spans its unit's whole range."""
-        return any(np.isfinite(reserve.minutes) for reserve in self.reserves)
+        timed = any(np.isfinite(reserve.minutes) for reserve in self.reserves)
+        return timed or self.settings.steps_per_hour > 1
+
+    @cached_property
+    def units_per_step(self) -> tuple[Unit, ...]:
+        return tuple(unit.per_step(self.settings.steps_per_hour) for unit in self.units)
 
     @cached_property
     def _indices(self) -> dict[tuple[str, str], dict[str, list[int]]]:
@@ -261,10 +303,10 @@ class Case:
 
     @cached_property
     def timeline(self) -> Timeline:
-        """The hours of the series."""
-        series = self.series
+        """The steps of the series."""
+        series, settings = self.series, self.settings
         if series.times is None:
-            return Timeline.of(np.arange(len(series)) + int(self.settings.first_hour))
+            return Timeline.numbered(np.arange(len(series)) + settings.first_step, settings.step_s)
         return LocalClock.of(self.settings.time_zone).timeline(series.times, series.utc_offset_s)
 
     def timeline_of(self, history: WindHistory) -> Timeline:
@@ -275,7 +317,9 @@ class Case:
         """The local clock, as far as the settings, the series and the history tell it."""
         history = self.series.wind_history
         past = None if history is None else self.timeline_of(history)
-        return LocalClock.of(self.settings.time_zone, self.timeline, past)
+        return LocalClock.of(
+            self.settings.time_zone, self.timeline, past, step_s=self.settings.step_s
+        )
 
     def by_days(self) -> "Case":
         """The same case with every plan ending at midnight, for going through its dates."""
@@ -283,7 +327,7 @@ class Case:
             return self
         return replace(self, settings=replace(self.settings, horizon_h=None))
 
-    def day(self, date: dt.date | None = None, look_ahead_h: int = 0) -> "Day":
+    def day(self, date: dt.date | None = None, look_ahead_h: float = 0) -> "Day":
         """One date, by default the case's own, and as much look-ahead as the series allow."""
         times = self.series.times
         if times is None:
@@ -299,14 +343,19 @@ class Case:
                 f"which runs from {self.dates[0]} to {self.dates[-1]}"
             )
         if self.settings.horizon_h and date == own_date:
-            rows = np.arange(rows[0], min(rows[0] + int(self.settings.horizon_h), len(times)))
-        stop = min(int(rows[-1]) + 1 + look_ahead_h, len(times))
+            steps = self.settings.steps_in(self.settings.horizon_h)
+            rows = np.arange(rows[0], min(rows[0] + steps, len(times)))
+        stop = min(int(rows[-1]) + 1 + self.settings.steps_in(look_ahead_h), len(times))
         return Day(self, date, slice(int(rows[0]), stop), len(rows))
 
 
 @dataclass(frozen=True, eq=False)
 class Day:
-    """The horizon of one plan: `own_hours` from the start of its date, then any look-ahead."""
+    """The horizon of one plan: `own_hours` from the start of its date, then any look-ahead.
+
+    Here and in the models, an "hour" that is counted or indexed is one step of the case. A running
+    cost is that of a step, so costs add up to money. MW add up to MWh when multiplied by `step_h`.
+    """
 
     case: Case
     date: dt.date | None
@@ -325,16 +374,73 @@ class Day:
         return self.case.penalty_price_at(self.co2_price)
 
     @property
+    def step_penalty(self) -> float:
+        """What a MW of violation costs in one step."""
+        return self.penalty_price * self.step_h
+
+    @property
+    def step_h(self) -> float:
+        return self.case.settings.step_h
+
+    @property
+    def steps_per_hour(self) -> int:
+        return self.case.settings.steps_per_hour
+
+    @property
+    def farm_price(self) -> Floats:
+        """Of a MW for one step, like the next two."""
+        return self.case.farm_price * self.step_h
+
+    @property
+    def plant_price(self) -> Floats:
+        return self.case.plant_price * self.step_h
+
+    @property
+    def dearest_other_price(self) -> float:
+        return self.case.dearest_other_price * self.step_h
+
+    @property
     def hours(self) -> int:
         return int(self.rows.stop - self.rows.start)
 
     @property
     def clock(self) -> list[str] | list[int]:
-        """When each hour begins, as `2020-07-15 13:00`; or its number, as its forecast gave it."""
+        """When each step begins, as `2020-07-15 13:00`; or its number, as its forecast gave it."""
         if (times := self.case.series.times) is None:
-            first = int(self.case.settings.first_hour)
+            first = self.case.settings.first_step
             return list(range(first, first + self.hours))
         return [str(time).replace("T", " ") for time in times[self.rows].astype("datetime64[m]")]
+
+    @cached_property
+    def clock_times(self) -> list[str]:
+        """When each step begins, as `13:30`, and then when the last ends. Empty if undated.
+
+        A time on a later date says so, as `00:30 (+1 day)`. Midnight at the end is `24:00`.
+        """
+        if not (steps := self.case.timeline[self.rows]).dated:
+            return []
+        seconds = np.append(steps.seconds, steps.seconds[-1] + self.case.settings.step_s)
+        days, within = np.divmod(seconds - seconds[0] // DAY_S * DAY_S, DAY_S)
+        if within[-1] == 0:
+            days[-1], within[-1] = days[-1] - 1, DAY_S
+        return [
+            f"{second // HOUR_S:02}:{second % HOUR_S // 60:02}"
+            + (f" (+{count(later, 'day')})" if later else "")
+            for later, second in zip(days.tolist(), within.tolist(), strict=True)
+        ]
+
+    def name_steps(self, numbers: Iterable[int]) -> str:
+        """Steps counted from 1, as `hours 1–4 and 9`, or `12:30–14:00` where they are shorter."""
+        settings, given = self.case.settings, set(numbers)
+        if not given:
+            return f"no {settings.step_noun}"
+        if self.steps_per_hour > 1 and (times := self.clock_times):
+            return listing([f"{times[first - 1]}–{times[last]}" for first, last in runs(given)])
+        spans = [str(first) if first == last else f"{first}–{last}" for first, last in runs(given)]
+        return f"{settings.step_noun}{'s' if len(given) > 1 else ''} {listing(spans)}"
+
+    def name_step(self, number: int) -> str:
+        return self.name_steps([number])
 
     @cached_property
     def load_mw(self) -> Floats:
@@ -359,7 +465,7 @@ class Day:
 
     @property
     def actual_wind_mw(self) -> Floats | None:
-        """Hourly means, [hour, farm]; None unless every hour is known."""
+        """Means, [hour, farm]; None unless every step is known."""
         actual = self.case.series.wind_actual_mw
         if actual is None or np.isnan(actual[self.rows]).any():
             return None
@@ -377,14 +483,15 @@ class Day:
 
     @cached_property
     def units(self) -> UnitHours:
-        series, units = self.case.series, self.case.units
+        series, units = self.case.series, self.case.units_per_step
         fuel_price = self.case.unit_fuel_price(self.co2_price, self.rows)
         return UnitHours(
             units,
             self.filled(series.unit_max_mw, [unit.max_mw for unit in units]),
             self.filled(series.unit_on, [np.nan] * len(units)),
-            self.filled(series.unit_price, [0.0] * len(units)),
+            self.filled(series.unit_price, [0.0] * len(units)) * self.step_h,
             np.broadcast_to(fuel_price, (self.hours, len(units))),
+            self.steps_per_hour,
         )
 
     @cached_property
@@ -394,9 +501,9 @@ class Day:
 
     @cached_property
     def cost_weighting(self) -> Floats:
-        """[hour, 1]. A price is the slope of the cost, divided by this."""
+        """[hour, 1]. A price per MWh is the slope of a step's cost, divided by this."""
         own, usual = self.case.series.cost_weighting, self.case.settings.cost_weighting
-        return self.filled(None if own is None else own[:, None], [usual])
+        return self.filled(None if own is None else own[:, None], [usual]) * self.step_h
 
     @cached_property
     def line_ratings_mw(self) -> Floats:
@@ -463,18 +570,18 @@ class Day:
         """
         if self.case.settings.horizon_h:
             return self._calendar_blocks()
-        first = min(self.own_hours, 25 if self.date or self.hours == 25 else 24)
-        later = [slice(at, min(at + 24, self.hours)) for at in range(first, self.hours, 24)]
-        return [(slice(0, first), 1.0), *((rows, (rows.stop - rows.start) / 24) for rows in later)]
+        day, longest = 24 * self.steps_per_hour, 25 * self.steps_per_hour
+        first = min(self.own_hours, longest if self.date or self.hours == longest else day)
+        later = [slice(at, min(at + day, self.hours)) for at in range(first, self.hours, day)]
+        return [(slice(0, first), 1.0), *((rows, (rows.stop - rows.start) / day) for rows in later)]
 
     def _calendar_blocks(self) -> list[tuple[slice, float]]:
-        if (times := self.case.series.times) is None:
-            hours = np.arange(self.hours) + int(self.case.settings.first_hour) - 1
-        else:
-            hours = times[self.rows].astype("datetime64[h]").astype(np.int64)
-        starts = [0, *(np.flatnonzero(np.diff(hours // 24)) + 1).tolist()]
+        settings, timeline = self.case.settings, self.case.timeline[self.rows]
+        steps = timeline.seconds // settings.step_s if timeline.dated else timeline.labels - 1
+        day = 24 * self.steps_per_hour
+        starts = [0, *(np.flatnonzero(np.diff(steps // day)) + 1).tolist()]
         blocks = []
         for start, stop in zip(starts, [*starts[1:], self.hours], strict=True):
-            from_h, to_h = hours[start] % 24, 24 if start == 0 else hours[stop - 1] % 24 + 1
-            blocks.append((slice(start, stop), float(to_h - from_h) / 24))
+            begin, end = steps[start] % day, day if start == 0 else steps[stop - 1] % day + 1
+            blocks.append((slice(start, stop), float(end - begin) / day))
         return blocks

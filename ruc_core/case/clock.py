@@ -18,7 +18,7 @@ from ruc_core.arrays import Flags, Floats, Ints
 from ruc_core.case.names import did_you_mean, quoted
 
 HOUR_S, DAY_S = 3_600, 86_400
-STEP_S = HOUR_S  # from one row of a case's series to the next
+STEP_MINUTES = (60, 30, 20, 15, 10, 5)  # from one row of a case's series to the next
 EPOCH = dt.date(1970, 1, 1).toordinal()
 ABSENT = -1  # the row of an hour that is not there
 LARGEST_OFFSET_S = 14 * HOUR_S
@@ -78,12 +78,21 @@ def repeat_counts(values: Ints) -> Ints:
     return repeats
 
 
+def step_noun(step_s: int) -> str:
+    return "hour" if step_s == HOUR_S else "step"
+
+
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """Some hours in order. Their `labels` are local times, which may skip or repeat, or numbers."""
+    """Some steps in order. Their `labels` are local times, which may skip or repeat, or numbers."""
 
     labels: NDArray[Any]
     offset_s: Floats
+    noun: str = "hour"  # what a number counts
+
+    @classmethod
+    def numbered(cls, numbers: Ints, step_s: int) -> "Timeline":
+        return cls(numbers, np.full(len(numbers), np.nan), step_noun(step_s))
 
     @classmethod
     def of(cls, labels: ArrayLike, offset_s: Floats | None = None) -> "Timeline":
@@ -100,12 +109,13 @@ class Timeline:
         return len(self.labels)
 
     def __getitem__(self, rows: slice | Ints | Flags) -> "Timeline":
-        return Timeline(self.labels[rows], self.offset_s[rows])
+        return Timeline(self.labels[rows], self.offset_s[rows], self.noun)
 
     def __add__(self, later: "Timeline") -> "Timeline":
         return Timeline(
             np.concatenate([self.labels, later.labels]),
             np.concatenate([self.offset_s, later.offset_s]),
+            self.noun,
         )
 
     @property
@@ -129,9 +139,15 @@ class Timeline:
     def is_utc(self) -> bool:
         return bool(len(self) and (self.offset_s == 0).all())
 
+    def from_one(self) -> "Timeline":
+        """Numbers that count from 0, or from the steps of an hour 0, count from 1 here."""
+        if self.dated or self.labels[0] > 0:
+            return self
+        return Timeline(self.labels + 1 - self.labels[0], self.offset_s, self.noun)
+
     def show(self, row: int) -> str:
         if not self.dated:
-            return f"hour {self.labels[row]}"
+            return f"{self.noun} {self.labels[row]}"
         again = (self.labels[:row] == self.labels[row]).any()
         return show_time(self.seconds[row]) + (" (the second time)" if again else "")
 
@@ -156,17 +172,27 @@ class Timeline:
 
     def _keys(self, other: "Timeline") -> Ints:
         """Twice the time, plus 1 the second time that the clock shows it."""
-        keys = 2 * self.seconds + repeat_counts(self.seconds)
+        seconds = self.seconds
+        again = repeat_counts(seconds)
         if len(self) and (other.labels == self.labels[0]).sum() == 2:
-            # One that shows a repeated hour once and then goes on began with the second of them.
-            keys[0] += len(self) > 1 and self.labels[1] != self.labels[0]
-        return keys
+            again = np.maximum(again, _begun_in_second_showing(seconds))
+        return 2 * seconds + again
 
     def joined(self, other: "Timeline") -> "Timeline":
         """Every hour that either has, in order. Both are on one clock."""
         both = self + other[self.rows_of(other) == ABSENT]
         ahead = np.nan_to_num(both.offset_s, nan=np.inf)
         return both[np.lexsort((-ahead, both.seconds))]
+
+
+def _begun_in_second_showing(seconds: Ints) -> Flags:
+    """For rows that begin within a repeated hour: which of them show it for the second time.
+
+    Those after the clock goes back do. If it never does, and the rows go on, all in that hour do.
+    """
+    opening = seconds // HOUR_S == seconds[0] // HOUR_S
+    gone_back = np.logical_or.accumulate(np.diff(seconds, prepend=seconds[0] - 1) <= 0) & opening
+    return np.asarray(gone_back if gone_back.any() or opening.all() else opening)
 
 
 def _rows_of(values: NDArray[Any], wanted: NDArray[Any]) -> Ints:
@@ -184,16 +210,17 @@ class LocalClock:
     zone: dt.tzinfo | None = None
     shown: Timeline | None = None
     is_binding: bool = False  # every instant is moved to the offsets that were shown
+    step_s: int = HOUR_S
 
     @classmethod
-    def of(cls, time_zone: str, *shown: Timeline | None) -> "LocalClock":
+    def of(cls, time_zone: str, *shown: Timeline | None, step_s: int = HOUR_S) -> "LocalClock":
         """A name that is no zone counts as none here, and is refused when the case is checked."""
         try:
             zone = zone_of(time_zone) if time_zone else None
         except (AttributeError, TypeError, ValueError):
             zone = None
         dated = [hours for hours in shown if hours is not None and hours.dated]
-        return cls(zone, sum(dated[1:], dated[0]) if dated else None)
+        return cls(zone, sum(dated[1:], dated[0]) if dated else None, step_s=step_s)
 
     @cached_property
     def _known(self) -> tuple[Floats, Floats]:
@@ -215,7 +242,7 @@ class LocalClock:
         instants, offsets = self._known
         if not len(instants):
             return np.full(len(utc_s), np.nan)
-        halfway = (instants[:-1] + STEP_S + instants[1:]) / 2
+        halfway = (instants[:-1] + self.step_s + instants[1:]) / 2
         return np.asarray(offsets[np.searchsorted(halfway, utc_s, side="right")])
 
     def readings(self, seconds: Ints) -> tuple[Floats, Floats]:
@@ -287,7 +314,7 @@ class LocalClock:
             return (int(odd[0]), forward * 900 * len(odd)) if len(odd) else (0, 0)
         if self.shown is not None:
             since = self.shown.seconds - midnight_s
-            due, found = since[:-1] + STEP_S, since[1:]
+            due, found = since[:-1] + self.step_s, since[1:]
             for at in np.flatnonzero((abs(found - due) == HOUR_S) & (found // DAY_S == 0)):
                 if clocks_may_change(midnight_s + found[at]):
                     return int(min(due[at], found[at])), int(found[at] - due[at])
@@ -300,13 +327,12 @@ class LocalClock:
         again = twice & (repeat_counts(seconds) > 0)
         if len(seconds) and twice[0] and not twice[-1]:
             # Rows that begin within the repeated hour, and pass through it once, are its second.
-            opening = twice & (seconds - seconds[0] < HOUR_S)
-            again |= opening & (not again[opening].any())
+            again |= twice & _begun_in_second_showing(seconds)
         return np.where(again, last, first)
 
     def _agrees(self, utc_s: Floats, offset_s: Floats) -> bool:
         apart = np.abs(offset_s - self.offsets_at(utc_s))
-        shared = np.isin(utc_s // STEP_S, self._known[0] // STEP_S)
+        shared = np.isin(utc_s // self.step_s, self._known[0] // self.step_s)
         if not _is_one_clock(utc_s, offset_s) or apart[shared].any() or (apart > HOUR_S).any():
             return False
         if shared.any():

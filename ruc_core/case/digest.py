@@ -20,8 +20,10 @@ def case_digest(case: Case) -> str:
     digest = hashlib.sha256()
     settings = replace(case.settings, decimal_mark="", date_order="")  # only how files are spelt
     units = case.units
-    if not case.has_timed_reserve:  # a ramp that spans its unit's range then equals a blank one
+    if not case.ramps_within_hours:  # a ramp that spans its unit's range then equals a blank one
         units = tuple(replace(unit, ramp_up_blank=True, ramp_down_blank=True) for unit in units)
+    if case.settings.steps_per_hour == 1:
+        units = tuple(replace(unit, startup_blank=True, shutdown_blank=True) for unit in units)
     tables = lay_out(replace(case, settings=settings, units=units, notes=()))
     for name, table in sorted(tables.items()):
         for at in sorted(range(len(table.header)), key=table.header.__getitem__):

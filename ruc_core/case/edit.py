@@ -2,16 +2,17 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ruc_core.arrays import Floats
-from ruc_core.case.case import Case, Series
+from ruc_core.case.case import Case, Series, WindHistory
 from ruc_core.case.checks.whole_case import check_case
 from ruc_core.case.elements import Farm, Store
+from ruc_core.case.finer import finest_columns
 from ruc_core.case.matching import match
 from ruc_core.case.names import Ids, quoted, some
 from ruc_core.case.rules import PROVIDERS, QUANTITIES
@@ -47,7 +48,7 @@ def add_farm(
     note = (
         f"Added farm {farm.id}, {_mw(farm.capacity_mw)} at {farm.bus}, with the wind of {source}."
     )
-    series = _changed_wind(case.series, with_farm)
+    series = _changed_wind(case, with_farm, farm.id)
     return _with_gaps_noted(_edited(case, note, farms=(*case.farms, farm), series=series), "farms")
 
 
@@ -65,14 +66,14 @@ def resize_farm(case: Case, farm_id: str, capacity_mw: float) -> Case:
 
     note = f"Changed farm {farm.id} from {_mw(farm.capacity_mw)} to {_mw(new_mw)}."
     farms = _with(case.farms, at, replace(farm, capacity_mw=new_mw))
-    return _edited(case, note, farms=farms, series=_changed_wind(case.series, resized))
+    return _edited(case, note, farms=farms, series=_changed_wind(case, resized))
 
 
 def scale_wind(case: Case, factor: float) -> Case:
     """Multiply every farm's capacity, forecast, actuals, bounds and history: 2 doubles them."""
     factor = _amount("the wind's factor", factor, may_be_zero=True)
     farms = tuple(replace(farm, capacity_mw=farm.capacity_mw * factor) for farm in case.farms)
-    series = _changed_wind(case.series, lambda mw: mw.astype(float) * factor)
+    series = _changed_wind(case, lambda mw: mw.astype(float) * factor)
     return _edited(case, f"Scaled the wind to {100 * factor:g}%.", farms=farms, series=series)
 
 
@@ -95,8 +96,18 @@ def scale_load(case: Case, factor: float) -> Case:
     scaled = scale(
         series, "bus_load_mw", "area_load_mw", "bus_load_actual_mw", "area_load_actual_mw"
     )
+    finer = {
+        table: {name: mw * factor if "load" in table else mw for name, mw in columns.items()}
+        for table, columns in series.finer.items()
+    }
+    scaled = replace(scaled, finer=finer)
     if (past := series.wind_history) is not None:
-        scaled = replace(scaled, wind_history=scale(past, "other_forecast_mw", "other_actual_mw"))
+        finer = {
+            kind: {name: mw * factor if name in loads else mw for name, mw in columns.items()}
+            for kind, columns in past.finer.items()
+        }
+        past = replace(scale(past, "other_forecast_mw", "other_actual_mw"), finer=finer)
+        scaled = replace(scaled, wind_history=past)
     return _edited(case, f"Scaled the load to {100 * factor:g}%.", series=scaled)
 
 
@@ -160,16 +171,33 @@ def _changed_hourly(series: Series, per: str, change: Callable[[Floats], Floats]
     return replace(series, **changed)
 
 
-def _changed_wind(series: Series, change: Callable[[Floats], Floats]) -> Series:
+def _changed_wind(case: Case, change: Callable[[Floats], Floats], *new_farms: str) -> Series:
     """Apply `change` to every array whose last axis is the farms."""
+    series, farms = case.series, [farm.id for farm in case.farms]
+
+    def changed_finer(holder: Series | WindHistory, tables: Mapping[str, Floats | None]) -> Any:
+        finer = dict(holder.finer)
+        for table, mw in tables.items():
+            if table in finer and mw is not None and farms:
+                columns, parts = finest_columns(dict(zip(farms, mw.T, strict=True)), finer[table])
+                fine = change(np.column_stack(list(columns.values())).reshape(len(mw), parts, -1))
+                each = zip([*farms, *new_farms], np.moveaxis(fine, -1, 0), strict=True)
+                finer[table] = {**finer[table], **dict(each)}
+        return finer
+
     changed: dict[str, Any] = {
         name: change(mw)
         for name in ("wind_mw", "wind_actual_mw", "wind_low_mw", "wind_high_mw")
         if (mw := getattr(series, name)) is not None
     }
+    tables = {name: getattr(series, f"{name}_mw") for name in ("wind", "wind_low", "wind_high")}
+    changed["finer"] = changed_finer(series, tables)
     if (history := series.wind_history) is not None:
         changed["wind_history"] = replace(
-            history, forecast_mw=change(history.forecast_mw), actual_mw=change(history.actual_mw)
+            history,
+            forecast_mw=change(history.forecast_mw),
+            actual_mw=change(history.actual_mw),
+            finer=changed_finer(history, {"forecast": history.forecast_mw}),
         )
     # A bound on the total keeps its share of the way from the forecast to the farms' own bounds.
     old, new = series.wind_mw.sum(axis=1), changed["wind_mw"].sum(axis=1)

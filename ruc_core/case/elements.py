@@ -1,7 +1,7 @@
 """The equipment of a grid. A NaN default stands for one that depends on other fields."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,14 @@ from ruc_core.arrays import Floats
 # full output, up to the cap. Solving and judging use the same segments.
 QUADRATIC_ERROR = 1e-4
 QUADRATIC_SEGMENTS = 40
+_NEARLY_WHOLE = 0.005  # of a step, so that 0.667 hours is two steps of 20 minutes
+
+
+def in_steps(hours: float, steps_per_hour: int) -> float:
+    steps = hours * steps_per_hour
+    if not math.isfinite(steps):  # it is refused when the case is checked
+        return 0
+    return round(steps) if round(steps) and abs(steps - round(steps)) < _NEARLY_WHOLE else steps
 
 
 def _fill(element: object, **defaults: float) -> None:
@@ -104,15 +112,15 @@ class Unit:
     cost_curve: tuple[tuple[float, float], ...] = ()
     no_load_cost: float = 0.0
     startup_cost: float = 0.0
-    startup_steps: tuple[tuple[int, float], ...] = ()
-    min_up_h: int = 1
-    min_down_h: int = 1
+    startup_steps: tuple[tuple[float, float], ...] = ()
+    min_up_h: float = 1
+    min_down_h: float = 1
     ramp_up_mw_per_h: float = math.nan
     ramp_down_mw_per_h: float = math.nan
     startup_mw: float = math.nan
     shutdown_mw: float = math.nan
     reserve_max_mw: float = math.nan
-    initial_h: int | None = None
+    initial_h: float | None = None
     initial_mw: float | None = None
     must_run: bool = False
     energy_max_mwh: float = math.inf
@@ -128,6 +136,9 @@ class Unit:
     # number would be one, so these remember that it was not given.
     ramp_up_blank: bool = field(default=False, compare=False, repr=False)
     ramp_down_blank: bool = field(default=False, compare=False, repr=False)
+    # Likewise these two are filled in from an hour's ramp, and follow a shorter step's if blank.
+    startup_blank: bool = field(default=False, compare=False, repr=False)
+    shutdown_blank: bool = field(default=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         span = self.span_mw
@@ -136,10 +147,40 @@ class Unit:
             still_blank = getattr(self, f"ramp_{way}_blank") and ramp == span
             object.__setattr__(self, f"ramp_{way}_blank", bool(still_blank or not ramp < math.inf))
         _fill(self, ramp_up_mw_per_h=span, ramp_down_mw_per_h=span, reserve_max_mw=span)
-        _fill(
+        for end, ramp in ("startup", self.ramp_up_mw_per_h), ("shutdown", self.ramp_down_mw_per_h):
+            given, usual = getattr(self, f"{end}_mw"), max(self.min_mw, ramp)
+            still_blank = getattr(self, f"{end}_blank") and given == usual
+            object.__setattr__(self, f"{end}_blank", bool(still_blank or math.isnan(given)))
+            _fill(self, **{f"{end}_mw": usual})
+
+    def per_step(self, steps_per_hour: int) -> "Unit":
+        """The unit as the models see it: wherever a field says hour, it now means one step.
+
+        So times count steps, and a running cost is that of a step. Energy stays in MWh.
+        """
+        up, down = (
+            math.ceil(in_steps(h, steps_per_hour)) for h in (self.min_up_h, self.min_down_h)
+        )
+        if steps_per_hour == 1 and (up, down) == (self.min_up_h, self.min_down_h):
+            return self
+        step_h = 1 / steps_per_hour
+        return replace(
             self,
-            startup_mw=max(self.min_mw, self.ramp_up_mw_per_h),
-            shutdown_mw=max(self.min_mw, self.ramp_down_mw_per_h),
+            marginal_cost=self.marginal_cost * step_h,
+            quadratic_cost=self.quadratic_cost * step_h,
+            cost_curve=tuple((mw, cost * step_h) for mw, cost in self.cost_curve),
+            no_load_cost=self.no_load_cost * step_h,
+            fuel_per_mwh=self.fuel_per_mwh * step_h,
+            fuel_per_h=self.fuel_per_h * step_h,
+            fuel_curve=tuple((mw, fuel * step_h) for mw, fuel in self.fuel_curve),
+            startup_steps=tuple((in_steps(h, steps_per_hour), c) for h, c in self.startup_steps),
+            min_up_h=up,
+            min_down_h=down,
+            initial_h=self.initial_h and in_steps(self.initial_h, steps_per_hour),
+            ramp_up_mw_per_h=self.ramp_up_mw_per_h * (1 if self.ramp_up_blank else step_h),
+            ramp_down_mw_per_h=self.ramp_down_mw_per_h * (1 if self.ramp_down_blank else step_h),
+            startup_mw=math.nan if self.startup_blank else self.startup_mw,
+            shutdown_mw=math.nan if self.shutdown_blank else self.shutdown_mw,
         )
 
     @property
@@ -286,38 +327,45 @@ class Store:
         inflow_mw: Floats | None = None,
         room_for_mw: Floats | None = None,
         kept_free_mwh: Floats | float = 0.0,
+        step_h: float = 1.0,
     ) -> Floats:
-        """The energy held at the end of each hour when following `net_mw`.
+        """The energy held at the end of each step when following `net_mw`.
 
         Of an inflow it spills only what leaves room to follow `room_for_mw`, by default `net_mw`,
         with `kept_free_mwh` to spare.
         """
-        inflow = np.zeros(len(net_mw)) if inflow_mw is None else inflow_mw
+        inflow = np.zeros(len(net_mw)) if inflow_mw is None else inflow_mw * step_h
         ceiling = np.full(len(net_mw), np.inf)
         if inflow.any():
-            ceiling = self.ceiling_mwh(
-                net_mw if room_for_mw is None else room_for_mw, kept_free_mwh
-            )
-        levels = [self.initial_mwh]
-        for drained, more, most in zip(self._drain_mwh(net_mw), inflow, ceiling, strict=True):
-            left = levels[-1] * (1 - self.standing_loss) - drained
+            room_for_mw = net_mw if room_for_mw is None else room_for_mw
+            ceiling = self.ceiling_mwh(room_for_mw, kept_free_mwh, step_h)
+        levels, drains = [self.initial_mwh], self._drain_mw(net_mw) * step_h
+        for drained, more, most in zip(drains, inflow, ceiling, strict=True):
+            left = levels[-1] * self.retained(step_h) - drained
             levels.append(min(max(most, left), left + more))
         return np.array(levels[1:])
 
-    def reach_mwh(self, inflow_mw: Floats) -> float:
-        """The energy after charging through these hours."""
+    def reach_mwh(self, inflow_mw: Floats, step_h: float = 1.0) -> float:
+        """The energy after charging through these steps."""
         level = self.initial_mwh
         for gain in (inflow_mw + self.charge_mw * self.charge_efficiency).tolist():
-            level = min(level * (1 - self.standing_loss) + gain, self.energy_mwh)
+            level = min(level * self.retained(step_h) + gain * step_h, self.energy_mwh)
         return level
 
-    def ceiling_mwh(self, net_mw: Floats, kept_free_mwh: Floats | float = 0.0) -> Floats:
-        """The most it can hold after each hour, and not overflow on the rest of `net_mw`."""
-        most, drained = self.energy_mwh - kept_free_mwh + 0.0 * net_mw, self._drain_mwh(net_mw)
+    def ceiling_mwh(
+        self, net_mw: Floats, kept_free_mwh: Floats | float = 0.0, step_h: float = 1.0
+    ) -> Floats:
+        """The most it can hold after each step, and not overflow on the rest of `net_mw`."""
+        most = self.energy_mwh - kept_free_mwh + 0.0 * net_mw
+        drained = self._drain_mw(net_mw) * step_h
         for hour in reversed(range(1, len(most))):
-            before = (most[hour] + drained[hour]) / (1 - self.standing_loss)
+            before = (most[hour] + drained[hour]) / self.retained(step_h)
             most[hour - 1] = min(most[hour - 1], before)
         return most
 
-    def _drain_mwh(self, net_mw: Floats) -> Floats:
+    def retained(self, hours: float) -> float:
+        """The share of its energy that the standing loss leaves after so long."""
+        return float(max(1 - self.standing_loss, 0.0) ** hours)
+
+    def _drain_mw(self, net_mw: Floats) -> Floats:
         return np.maximum(net_mw / self.discharge_efficiency, net_mw * self.charge_efficiency)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ruc_core.case import limits, schema
 from ruc_core.case.case import Case, Day, WindHistory
-from ruc_core.case.clock import DAY_S, STEP_S, LocalClock, Timeline
+from ruc_core.case.clock import DAY_S, LocalClock, Timeline
 from ruc_core.case.sources import SourceKind, sources_of
 from ruc_core.case.window import at_rows, history_on
 
@@ -28,13 +28,15 @@ def known_in_advance(day: Day) -> Case:
         utc_offset_s=case.clock.offsets_to_keep(hours),
         wind_history=history_before(case, hours),
         wind_actual_mw=None,
+        finer={},
         **no_actuals,
     )
     is_horizon = case.settings.horizon_h or day.hours > day.own_hours
+    horizon_h = case.settings.hours_in(day.hours)
     settings = replace(
         case.settings,
         date=day.date,
-        horizon_h=day.hours if is_horizon and day.hours <= limits.MAX_PLANNED_HOURS else None,
+        horizon_h=horizon_h if is_horizon and horizon_h <= limits.MAX_PLANNED_HOURS else None,
         co2_price=day.co2_price,
         penalty_price=day.penalty_price,
     )
@@ -49,7 +51,7 @@ def _unbroken(case: Case, hours: Timeline) -> Timeline:
     if not hours.dated or not len(gaps := np.flatnonzero(np.diff(hours.seconds) > DAY_S / 2)):
         return hours
     last = int(gaps[0])
-    seconds = hours.seconds[last] + STEP_S * np.arange(1, len(hours) - last)
+    seconds = hours.seconds[last] + case.settings.step_s * np.arange(1, len(hours) - last)
     later = Timeline.of_seconds(seconds, np.full(len(seconds), hours.offset_s[last]))
     return hours[: last + 1] + (case.clock.placed(later) if case.clock.zone else later)
 
@@ -58,7 +60,7 @@ def history_before(case: Case, hours: Timeline) -> WindHistory | None:
     """On the same clock as those hours."""
     if (history := _recorded_history(case)) is None or not hours.dated:
         return history
-    clock = LocalClock.of(case.settings.time_zone, hours)
+    clock = LocalClock.of(case.settings.time_zone, hours, step_s=case.settings.step_s)
     history = history_on(clock, history, case.timeline_of(history))
     past = case.timeline_of(history)
     ahead_s = hours.utc_s[0] - past.utc_s

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from ruc_core.arrays import Floats
 from ruc_core.case import schema
-from ruc_core.case.clock import STEP_S, Timeline, show_offset
+from ruc_core.case.clock import Timeline, show_offset
 from ruc_core.case.elements import Unit
+from ruc_core.case.finer import finest_columns, mean_of_parts
 from ruc_core.case.notes import type_of
 from ruc_core.case.rules import Constraint
 
@@ -44,7 +45,7 @@ def lay_out(case: Case, brief: bool = True) -> dict[str, Layout]:
     for table in schema.OBJECT_TABLES:
         elements = getattr(case, table.field)
         if elements or table.name in _ALWAYS_WRITTEN:
-            tables[table.name] = _element_table(table, elements, brief, case.has_timed_reserve)
+            tables[table.name] = _element_table(table, elements, brief, case.ramps_within_hours)
     if rows := [row for unit in case.units for row in _curve_rows(unit)]:
         curves = _from_rows(schema.COST_CURVES, rows)
         tables["cost_curves"] = without_blank_columns(curves) if brief else curves
@@ -151,9 +152,10 @@ def _element_table(
 
 
 def _element_row(element: Any, brief: bool, timed: bool) -> dict[str, Any]:
-    """If a reserve is `timed`, a ramp of `max_mw` an hour is no longer the same as a blank one.
+    """If ramps are `timed` in minutes, one of `max_mw` an hour is not the same as a blank one.
 
-    One that was given is always stored, since such a reserve may be added later.
+    One that was given is always stored, since a timed reserve or a shorter step may come later.
+    So is a start-up or shut-down limit that equals an hour's ramp.
     """
     row = stated_values(element) if brief else _all_values(element)
     if isinstance(element, Constraint):  # no bound is a blank
@@ -161,10 +163,15 @@ def _element_row(element: Any, brief: bool, timed: bool) -> dict[str, Any]:
     if isinstance(element, Unit):
         if not element.cost_curve:
             row["marginal_cost"] = element.marginal_cost
-        for name, up in ("ramp_up_mw_per_h", True), ("ramp_down_mw_per_h", False):
+        for name, end, up in (
+            ("ramp_up_mw_per_h", "startup", True),
+            ("ramp_down_mw_per_h", "shutdown", False),
+        ):
             ramp = element.reserve_ramp_mw_per_h(up)
             if ramp < math.inf:
                 row[name] = ramp
+                if not getattr(element, f"{end}_blank") and ramp > element.min_mw:
+                    row[f"{end}_mw"] = getattr(element, f"{end}_mw")
             elif timed and not brief and row[name] < math.inf:
                 row[name] = None
         if brief and row.get("ramp_up_mw_per_h", math.nan) == row.get("ramp_down_mw_per_h"):
@@ -204,47 +211,54 @@ def series_columns(case: Case) -> dict[str, Mapping[str, Floats]]:
 
 
 def _series_tables(case: Case, brief: bool) -> Iterator[tuple[str, Layout]]:
-    series, farms = case.series, [farm.id for farm in case.farms]
-    clock = "hour" if series.times is None else "time"
+    """Each at the finest step that any of its columns has."""
+    series, settings, farms = case.series, case.settings, [farm.id for farm in case.farms]
+    clock = settings.step_noun if series.times is None else "time"
     offset_s = series.utc_offset_s if brief else None
 
-    def in_steps(steps: int) -> Sequence[Any] | NDArray[Any]:
-        if series.times is None:
-            return np.repeat(np.arange(1, len(series) + 1), steps)
-        return _times(series.times, offset_s, steps)
+    def table(columns: Mapping[str, Floats], parts: int) -> Layout:
+        stamps: Sequence[Any] | NDArray[Any] = np.repeat(np.arange(1, len(series) + 1), parts)
+        if series.times is not None:
+            stamps = _times(series.times, offset_s, parts, settings.step_s)
+        return Layout((clock, *columns), (stamps, *columns.values()))
 
-    hours = in_steps(1)
     for name, columns in series_columns(case).items():
-        yield name, Layout((clock, *columns), (hours, *columns.values()))
+        yield name, table(*finest_columns(columns, series.finer.get(name, {})))
     if farms and (actual := series.wind_actual_mw) is not None:
-        fine = in_steps(actual.shape[1])
-        yield "wind_actual", Layout((clock, *farms), (fine, *actual.reshape(-1, len(farms)).T))
-    for field, table in schema.ACTUAL_TABLES.items():
+        columns = dict(zip(farms, actual.reshape(-1, len(farms)).T, strict=True))
+        yield "wind_actual", table(columns, actual.shape[1])
+    for field, about in schema.ACTUAL_TABLES.items():
         if columns := getattr(series, field):
-            yield table.name, Layout((clock, *columns), (hours, *columns.values()))
+            yield about.name, table(*finest_columns(columns, series.finer.get(about.name, {})))
     if (history := series.wind_history) is not None and (farms or history.other_forecast_mw):
-        yield "wind_history", _history_table(history, farms, brief)
+        yield "wind_history", _history_table(history, farms, brief, settings.step_s)
 
 
-def _history_table(history: WindHistory, farms: Sequence[str], brief: bool) -> Layout:
-    steps = history.actual_mw.shape[1]
-    columns = {"time": _times(history.times, history.utc_offset_s if brief else None, steps)}
-    for at, farm in enumerate(farms):
-        columns[f"{farm} forecast"] = np.repeat(history.forecast_mw[:, at], steps)
-        columns[f"{farm} actual"] = history.actual_mw[..., at].ravel()
-    for name, forecast in history.other_forecast_mw.items():
-        columns[f"{name} forecast"] = np.repeat(forecast, steps)
-        columns[f"{name} actual"] = np.repeat(history.other_actual_mw[name], steps)
-    return Layout(tuple(columns), tuple(columns.values()))
+def _history_table(history: WindHistory, farms: Sequence[str], brief: bool, step_s: int) -> Layout:
+    forecasts = dict(zip(farms, history.forecast_mw.T, strict=True)) | {**history.other_forecast_mw}
+    readings = dict(zip(farms, np.moveaxis(history.actual_mw, -1, 0), strict=True))
+    actuals = {farm: mean_of_parts(mw) for farm, mw in readings.items()}
+    kinds = {"forecast": forecasts, "actual": actuals | {**history.other_actual_mw}}
+    finer = {
+        f"{name} {kind}": mw for kind in kinds for name, mw in history.finer.get(kind, {}).items()
+    }
+    columns, parts = finest_columns(
+        {f"{name} {kind}": kinds[kind][name] for name in forecasts for kind in kinds},
+        finer | {f"{farm} actual": mw for farm, mw in readings.items()},
+    )
+    times = _times(history.times, history.utc_offset_s if brief else None, parts, step_s)
+    return Layout(("time", *columns), (times, *columns.values()))
 
 
-def _times(hours: NDArray[Any], offset_s: Floats | None, steps: int) -> list[Any] | NDArray[Any]:
-    """When each step of these hours begins: as text, where there is an offset to write."""
-    within = (np.arange(steps) * (STEP_S // steps)).astype("timedelta64[s]")
-    times = np.ravel(hours.astype("datetime64[s]")[:, None] + within)
+def _times(
+    steps: NDArray[Any], offset_s: Floats | None, parts: int, step_s: int
+) -> list[Any] | NDArray[Any]:
+    """When each part of these steps begins: as text, where there is an offset to write."""
+    within = (np.arange(parts) * (step_s // parts)).astype("timedelta64[s]")
+    times = np.ravel(steps.astype("datetime64[s]")[:, None] + within)
     if offset_s is None:
         return times
-    offsets = np.repeat(Timeline.of(hours, offset_s).offset_s, steps)
+    offsets = np.repeat(Timeline.of(steps, offset_s).offset_s, parts)
     return [
         time
         if math.isnan(offset)

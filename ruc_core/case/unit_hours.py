@@ -1,5 +1,6 @@
 """The units hour by hour: what the series make of their limits and their costs."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -16,7 +17,7 @@ CALL_H = 3  # how long a called unit is expected to run
 
 @dataclass(frozen=True, eq=False)
 class UnitHours:
-    """Arrays are [hour, unit].
+    """Arrays are [hour, unit]. The units are `Unit.per_step`, so an hour here is one step.
 
     An outage or a derate is known in advance, so a unit prepares for it under its own rules. Those
     give way only where `must_run` or the state before hour 1 leaves no choice.
@@ -27,6 +28,7 @@ class UnitHours:
     fixed: Floats  # 1 for on, 0 for off, NaN for free
     price: Floats  # added to the cost of each MWh
     fuel_price: Floats  # of a unit of its fuel, with the CO2 that this gives off
+    steps_per_hour: int = 1
 
     def each(self, name: str) -> Floats:
         """A field of each unit, in every hour."""
@@ -60,7 +62,8 @@ class UnitHours:
     @cached_property
     def call_price(self) -> Floats:
         """A MWh from standby, if the unit gives `standby_mw` for a typical spell."""
-        mw, spell_h = self.each("standby_mw"), np.maximum(self.each("min_up_h"), CALL_H)
+        mw = self.each("standby_mw")
+        spell_h = np.maximum(self.each("min_up_h"), CALL_H * self.steps_per_hour)
         starting = (self.each("cycle_cost") + self.start_fuel_cost) / spell_h
         cost = starting + self.each("no_load_cost") + self.running_cost(mw)
         return np.divide(cost, mw, out=np.zeros(mw.shape), where=mw > 0)
@@ -156,7 +159,7 @@ class UnitHours:
         for hour, cost in enumerate(cost_on.tolist()):
             onward = []
             for way in ways:
-                moves = [(way.on, way.wait_h)]
+                moves: list[tuple[bool, float]] = [(way.on, way.wait_h)]
                 if not way.wait_h and (self.may_stop[hour, at] if way.on else unit.can_start):
                     moves.append((not way.on, unit.min_down_h if way.on else unit.min_up_h))
                 onward += [
@@ -181,7 +184,7 @@ class _Way(NamedTuple):
     """A unit's schedule up to some hour."""
 
     on: bool
-    wait_h: int  # until it may switch
+    wait_h: float  # until it may switch
     cost: float
     earlier: "_Way | None"
 
@@ -195,7 +198,7 @@ def _whenever_it_can(unit: Unit, out: Flags) -> Flags:
     hours, on = len(out), np.zeros(len(out), dtype=bool)
     first, rested = 0, unit.min_down_h + (unit.initial_h or 0)
     for end in [*np.flatnonzero(out).tolist(), hours]:
-        start = max(first, rested)
+        start = max(first, math.ceil(rested))
         can_stop = end - start >= max(unit.min_up_h, 1) and unit.shutdown_mw >= unit.min_mw
         if not first and _begins_on(unit):
             on[:end], rested = True, end + unit.min_down_h * bool(end or unit.initial_h)

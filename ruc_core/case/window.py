@@ -15,7 +15,7 @@ from ruc_core.case.case import Case, Series, WindHistory
 from ruc_core.case.clock import ABSENT, LocalClock, Timeline, date_of
 
 Rows = TypeVar("Rows", Series, WindHistory)
-_FIELDS = {"load": "bus_load_mw", "plant_output": "plant_mw"}
+_FIELDS = {"load": "bus_load_mw", "load_actual": "bus_load_actual_mw", "plant_output": "plant_mw"}
 _IF_LEFT_OUT = {"plant_min": 0.0}
 
 

@@ -142,7 +142,7 @@ def _full_line(problem: Problem, failure: Dispatch) -> str:
     price = failure.price[hour] * problem.day.cost_weighting[hour]
     gap = price[case.buses_of(case.lines, "to_bus")] - price[case.buses_of(case.lines, "from_bus")]
     # A full line that costs little to work around is not what is at fault.
-    if not len(lines) or np.abs(gap[lines]).max() < 0.1 * problem.day.penalty_price:
+    if not len(lines) or np.abs(gap[lines]).max() < 0.1 * problem.day.step_penalty:
         return ""
     at = np.argmax(np.abs(gap[lines]))
     if network.out[lines[at]]:
@@ -179,7 +179,9 @@ def _best_ranges(problem: Problem, plan: Plan, cancelled: Callable[[], bool]) ->
     watcher = Watcher(on_plan=found.append, cancelled=lambda: bool(found) or cancelled())
     standby = ~plan.on if problem.options.mode is Mode.LIVE else plan.standby
     method = (
-        HEDGED if (standby @ [unit.standby_mw for unit in problem.case.units]).any() else CERTIFIED
+        HEDGED
+        if (standby @ [unit.standby_mw for unit in problem.case.units_per_step]).any()
+        else CERTIFIED
     )
     try:
         return solve_problem(problem, method, watcher, fixed_on=plan.on, standby=standby)

@@ -1,17 +1,18 @@
 """The units that an operator started on the day."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ruc_core import text
 from ruc_core.arrays import Flags, Floats
+from ruc_core.case import Day
 from ruc_core.validation import Commitment
 
 
 @dataclass(frozen=True)
 class Call:
-    """A spell, in hours from 1, in which the operator ran a unit that the plan had off.
+    """A spell, in steps from 1, in which the operator ran a unit that the plan had off.
 
     `cost` is its start-up, no-load and fuel.
     """
@@ -21,13 +22,14 @@ class Call:
     last_hour: int
     mwh: float
     cost: float
+    when: str = field(default="", compare=False, repr=False)  # the steps' name, if under an hour
 
     def describe(self, currency: str) -> str:
-        hours = text.hours(range(self.first_hour, self.last_hour + 1))
+        hours = self.when or text.hours(range(self.first_hour, self.last_hour + 1))
         return f"{self.unit}, {hours}: {text.mwh(self.mwh)} for {text.money(self.cost, currency)}"
 
 
-def calls_in(units: Commitment, planned: Flags, unit_mw: Floats) -> tuple[Call, ...]:
+def calls_in(day: Day, units: Commitment, planned: Flags, unit_mw: Floats) -> tuple[Call, ...]:
     called = units.on & ~planned
     if not called.any():
         return ()
@@ -39,7 +41,9 @@ def calls_in(units: Commitment, planned: Flags, unit_mw: Floats) -> tuple[Call, 
             units.units[at].id,
             first + 1,
             last,
-            *(float(each[first:last, at].sum()) for each in (unit_mw, cost)),
+            float(unit_mw[first:last, at].sum()) * day.step_h,
+            float(cost[first:last, at].sum()),
+            day.name_steps(range(first + 1, last + 1)) if day.steps_per_hour > 1 else "",
         )
         for (at, first), last in spells
     ]

@@ -78,7 +78,7 @@ class DispatchLp:
         held = self.reserves.spinning[:, :units] * self.problem.case.settings.reserve_uses_ramp
         self.switching.add_ramps(output, (self.low_mw, self.high_mw), held, self.unit_excess)
         for hours, energy in self.problem.day.energy_blocks:
-            used = output[hours].sum(axis=0) - self.unit_excess
+            used = (output[hours].sum(axis=0) - self.unit_excess) * self.problem.day.step_h
             program.between("energy", used, -np.inf, energy, np.isfinite(energy))
 
     def _quantities(self) -> dict[Quantity, Linear]:
@@ -121,20 +121,23 @@ class DispatchLp:
 
     def count_cost(self, severity: float = 1.0) -> None:
         """Make the objective money, with violations at `severity` times their price."""
-        price, stores = self.problem.day.penalty_price, self.stores
+        day, stores = self.problem.day, self.stores
+        price = day.step_penalty
         lacking = stores.unfilled * column(self.problem.case.stores, "discharge_efficiency")
         ties = (self.balance.wind.sum() + stores.charge.sum() + stores.discharge.sum()) * _TIE
         # A store spills as late as it can: an hour that has been run is not run again.
         ties += (stores.spill * np.arange(len(self.low_mw), 0, -1)[:, None]).sum() * _TIE
-        ties -= self.reserves.held.sum() * _SPARE
+        ties = (ties - self.reserves.held.sum() * _SPARE) * day.step_h
         running = self._fuel + self.balance.cost.sum() + stores.cost + self.reserves.cost
         broken = self._own_violation + self._never_traded * (_FIRM - 1)
-        penalties = (lacking.sum() * REFILL_SHARE + broken * severity) * price
+        penalties = (lacking.sum() * (REFILL_SHARE / day.step_h) + broken * severity) * price
         self.balance.minimise(running + ties + penalties, price * severity)
 
     def count_violation(self) -> None:
         """Make the objective the weighted MWh of violation, whatever avoiding it would cost."""
-        self.balance.minimise(self._own_violation, 1.0)
+        self.balance.minimise(
+            self._own_violation * self.problem.day.step_h, self.problem.day.step_h
+        )
 
     @property
     def _own_violation(self) -> Linear:

@@ -55,13 +55,13 @@ def on_table(commitment: Any, day: Day, name: str = "commitment") -> Flags:
     if len(odd := np.argwhere((values != 0) & (values != 1))):
         hour, unit = odd[0]
         raise InputError(
-            f"commitment: unit {ids[unit]} in hour {hour + 1} must be 1 or 0, "
+            f"commitment: unit {ids[unit]} in {day.name_step(hour + 1)} must be 1 or 0, "
             f"not {values[hour, unit]:g}"
         )
     on = np.asarray(values == 1)
     findings = Findings()
     for breach in commitment_rules(day, on):
-        findings.fault(str(breach), name)
+        findings.fault(breach.describe(day), name)
     findings.raise_faults()
     return on
 
@@ -76,14 +76,14 @@ def _array(table: Any, day: Day, ids: list[str], what: str, noun: str) -> Floats
         for fault, names in faults.items():
             if names:
                 raise InputError(f"{what} {fault} {noun}: {some(sorted(names))}")
-        table = table[ids].sort_index() if table.index.name == "hour" else table[ids]
+        table = table[ids].sort_index() if table.index.name in ("hour", "step") else table[ids]
     try:
         values = np.array(table, dtype=float)
     except (TypeError, ValueError):
         raise InputError(f"{what} must be a table of numbers") from None
     if values.shape != (day.hours, len(ids)):
         raise InputError(
-            f"{what} needs {count(day.hours, 'row')} (hours) and {count(len(ids), 'column')} "
-            f"({noun}s), not the shape {values.shape}"
+            f"{what} needs {count(day.hours, 'row')} ({day.case.settings.step_noun}s) and "
+            f"{count(len(ids), 'column')} ({noun}s), not the shape {values.shape}"
         )
     return values

@@ -55,7 +55,7 @@ def shadow_prices(lp: DispatchLp, solutions: Sequence[LpSolution]) -> Floats:
     Room in a rule on on/off alone therefore saves nothing, whatever its rows' duals are.
     """
     problem, names = lp.problem, _columns(lp.problem.case)
-    price, most = np.zeros((len(solutions), len(names))), problem.day.penalty_price
+    price, most = np.zeros((len(solutions), len(names))), problem.day.step_penalty
     watches = [each for each in lp.balance.watches if each.family is not problem.limits.lines]
     for hour, found in enumerate(solutions):
         for watch in watches:
@@ -65,7 +65,8 @@ def shadow_prices(lp: DispatchLp, solutions: Sequence[LpSolution]) -> Floats:
         for limit, row in zip(problem.limits.daily, lp.day_rows, strict=True):
             if limit.hours.start <= hour < limit.hours.stop and not limit.sum.switching_only:
                 at = names.index((ViolationKind.CONSTRAINT, limit.id))
-                price[hour, at] += _seen(min(-found.duals[row], most)) / limit.scale
+                per_unit = _seen(min(-found.duals[row], most)) / limit.scale
+                price[hour, at] += per_unit * problem.day.step_h  # its room is for the whole day
     return np.asarray(price / problem.day.cost_weighting)
 
 

@@ -30,10 +30,11 @@ def live(lp: DispatchLp, wind_mw: Floats) -> Iterator[LpSolution]:
     """Expects the present error to fade, and starts and stops quick-start units as is cheapest."""
     sources, forecast = lp.problem.sources, lp.problem.forecast.point_mw
     expected, dark = forecast.copy(), sources.are(SourceKind.SOLAR) & (forecast == 0)
-    ahead_h = AHEAD_H if lp.switching.switchable[0].sum() <= FEW_UNITS else 0
+    day, is_few = lp.problem.day, lp.switching.switchable[0].sum() <= FEW_UNITS
+    ahead_h = AHEAD_H * day.steps_per_hour if is_few else 0
     found: LpSolution | None = None
     for hour, wind in enumerate(wind_mw):
-        left = FADING ** np.arange(len(wind_mw) - hour)[:, None]
+        left = FADING ** (np.arange(len(wind_mw) - hour)[:, None] * day.step_h)
         expected[hour:] = sources.possible(forecast[hour:] + (wind - forecast[hour]) * left)
         expected[hour:][dark[hour:]] = 0.0
         expected[hour] = wind
@@ -134,7 +135,7 @@ def _ceilings_mwh(lp: DispatchLp, plan: Plan) -> Floats:
     ceiling = np.zeros(room.shape)
     for at in np.flatnonzero(lp.problem.day.inflow_mw.any(axis=0)):
         ceiling[:, at] = lp.problem.case.stores[at].ceiling_mwh(
-            plan.store_low_mw[:, at], room[:, at]
+            plan.store_low_mw[:, at], room[:, at], lp.problem.day.step_h
         )
     return ceiling
 

@@ -60,15 +60,19 @@ def _blowing(problem: Problem, wind_mw: Floats) -> Floats:
 def _lull(problem: Problem) -> Preset:
     day = problem.day
     peak = int(day.load_mw[: day.own_hours].sum(axis=1).argmax())
-    distance = np.minimum(np.abs(np.arange(day.hours) - peak) / _LULL_HALF_WIDTH_H, 1.0)
+    distance = np.minimum(
+        np.abs(np.arange(day.hours) - peak) * day.step_h / _LULL_HALF_WIDTH_H, 1.0
+    )
     left = 1 - _LULL_DEPTH * (1 + np.cos(np.pi * distance)) / 2
-    said = f"The wind dies to {1 - _LULL_DEPTH:.0%} of its forecast at the peak, hour {peak + 1}."
+    when = day.name_step(peak + 1)
+    said = f"The wind dies to {1 - _LULL_DEPTH:.0%} of its forecast at the peak, {when}."
     return Preset("A lull at the peak", said, _blowing(problem, day.wind_mw * left[:, None]))
 
 
 def _early_front(problem: Problem) -> Preset:
     day, forecast = problem.day, problem.case.series.wind_mw
-    rows = np.minimum(np.arange(day.hours) + day.rows.start + _FRONT_EARLY_H, len(forecast) - 1)
+    first = day.rows.start + _FRONT_EARLY_H * day.steps_per_hour
+    rows = np.minimum(np.arange(day.hours) + first, len(forecast) - 1)
     said = f"The forecast's weather arrives {_FRONT_EARLY_H} hours early."
     return Preset("An early front", said, _blowing(problem, forecast[rows]))
 

@@ -11,7 +11,7 @@ from ruc_core.evaluate.dispatch_lp import REFILL_SHARE, DispatchLp
 from ruc_core.evaluate.margins import rule_margins, shadow_prices
 from ruc_core.evaluate.results import PENALISED, Dispatch, Outcome
 from ruc_core.lp import Linear, LpSolution
-from ruc_core.planning import Plan, Problem, Quantity, State, Violation, ViolationKind
+from ruc_core.planning import Plan, Problem, Quantity, State, Violation, ViolationKind, in_order
 from ruc_core.validation import (
     CHECK_TOLERANCE_MW,
     Commitment,
@@ -59,7 +59,7 @@ def read_dispatch(
     if case.settings.must_take_wind:
         violations += _listed(ViolationKind.SURPLUS, spilled, [farm.id for farm in case.farms])
     price = np.array([balance.price(found, hour) for hour, found in enumerate(solutions)])
-    price = np.minimum(price, problem.day.penalty_price)  # more load can always be shed
+    price = np.minimum(price, problem.day.step_penalty)  # more load can always be shed
     return Dispatch(
         available_wind_mw=wind_mw,
         other_mw=other_mw,
@@ -78,10 +78,10 @@ def read_dispatch(
         price=price / problem.day.cost_weighting + 0.0,
         rule_margin=rule_margins(problem, state, violations),
         rule_price=shadow_prices(lp, solutions),
-        violations=tuple(sorted(violations, key=lambda item: item.hour)),
+        violations=in_order(violations, problem.day),
         outcome=_outcome(problem, units, state, held_mw, spilled, violations),
         on=units.on,
-        calls=calls_in(units, plan.on, state[Quantity.UNIT]),
+        calls=calls_in(problem.day, units, plan.on, state[Quantity.UNIT]),
     )
 
 
@@ -107,7 +107,7 @@ def _outcome(
     price, unit_mw = problem.day.penalty_price, state[Quantity.UNIT]
     mwh = {kind: np.zeros(len(unit_mw)) for kind in PENALISED}
     for violation in violations:
-        mwh[violation.kind][violation.hour - 1] += violation.mw
+        mwh[violation.kind][violation.hour - 1] += violation.mw * problem.day.step_h
     penalised: dict[str, Floats] = {}
     for kind, (amount, cost) in PENALISED.items():
         penalised |= {amount: mwh[kind], cost: mwh[kind] * kind.weight * price}
@@ -116,7 +116,7 @@ def _outcome(
         startup_cost=units.startup_cost.sum(axis=1),
         no_load_cost=units.no_load_cost.sum(axis=1),
         fuel_cost=units.fuel_cost(unit_mw).sum(axis=1) + others,
-        spilled_mwh=spilled_mw.sum(axis=1),
+        spilled_mwh=spilled_mw.sum(axis=1) * problem.day.step_h,
         store_short_cost=_store_short_mwh(problem, state, held_mw) * price * REFILL_SHARE,
         co2_t=problem.co2_t(units.on, unit_mw),
         **penalised,

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
+from ruc_core.arrays import Floats
 from ruc_core.case import Case
 from ruc_core.display import as_html
 from ruc_core.evaluate.calls import Call
@@ -29,6 +31,9 @@ class Simulation:
     @property
     def _case(self) -> Case:
         return self._problem.case
+
+    def _by_step(self, values: Floats, ids: Sequence[str], noun: str | None = None) -> pd.DataFrame:
+        return by_hour(values, ids, noun, self._case.settings.step_noun)
 
     def __repr__(self) -> str:
         return f"<Simulation: cost {self.total_cost:,.2f}, violation {self.violation_mwh:,.3f} MWh>"
@@ -58,20 +63,20 @@ class Simulation:
     def hourly(self) -> pd.DataFrame:
         """Each cost and each kind of violation, apart and in total."""
         columns = self._dispatch.outcome.by_hour()
-        return by_hour(np.column_stack(list(columns.values())), list(columns))
+        return self._by_step(np.column_stack(list(columns.values())), list(columns))
 
     def wind(self) -> pd.DataFrame:
         """The MW that each farm had available."""
-        return by_hour(self._dispatch.available_wind_mw, _ids(self._case.farms), "farm")
+        return self._by_step(self._dispatch.available_wind_mw, _ids(self._case.farms), "farm")
 
     def sources(self) -> pd.DataFrame:
         """`wind`, and the MW of each area's solar and load where those were uncertain."""
         sources = self._problem.sources
-        return by_hour(self._dispatch.point_mw * sources.sign, sources.names, "source")
+        return self._by_step(self._dispatch.point_mw * sources.sign, sources.names, "source")
 
     def commitment(self) -> pd.DataFrame:
         """1 where a unit was really on. It differs from the plan's where the operator switched."""
-        return by_hour(self._dispatch.on.astype(int), _ids(self._case.units), "unit")
+        return self._by_step(self._dispatch.on.astype(int), _ids(self._case.units), "unit")
 
     def calls(self) -> pd.DataFrame:
         """A row for each spell that a unit ran while the plan had it off, with its MWh and cost."""
@@ -80,25 +85,25 @@ class Simulation:
 
     def output(self) -> pd.DataFrame:
         """Each unit's MW."""
-        return by_hour(self._dispatch.unit_mw, _ids(self._case.units), "unit")
+        return self._by_step(self._dispatch.unit_mw, _ids(self._case.units), "unit")
 
     def store_energy(self) -> pd.DataFrame:
         """The MWh in each store at the end of the hour."""
         level_mwh = self._problem.store_level_mwh(self._dispatch.store_mw, self._dispatch.held_mw)
-        return by_hour(level_mwh, _ids(self._case.stores), "store")
+        return self._by_step(level_mwh, _ids(self._case.stores), "store")
 
     def curtailment(self) -> pd.DataFrame:
         """The MW that each farm had available and did not give."""
         unused_mw = np.maximum(self._dispatch.available_wind_mw - self._dispatch.wind_mw, 0.0)
-        return by_hour(unused_mw, _ids(self._case.farms), "farm")
+        return self._by_step(unused_mw, _ids(self._case.farms), "farm")
 
     def flows(self) -> pd.DataFrame:
         """Each line's MW, positive from its `from_bus`."""
-        return by_hour(self._dispatch.flow_mw, _ids(self._case.lines), "line")
+        return self._by_step(self._dispatch.flow_mw, _ids(self._case.lines), "line")
 
     def prices(self) -> pd.DataFrame:
         """The LMP: the cost of one more MWh of load at each bus."""
-        return by_hour(self._dispatch.price, _ids(self._case.buses), "bus")
+        return self._by_step(self._dispatch.price, _ids(self._case.buses), "bus")
 
     def rules(self) -> pd.DataFrame:
         """A row for each constraint or reserve and each hour: its margin and its shadow price."""

@@ -44,7 +44,7 @@ class Simulator:
         tripped = _named(case.units, tripped_units, "unit")
         units = tuple(
             replace(unit, initial_h=None) if out else unit
-            for unit, out in zip(case.units, tripped, strict=True)
+            for unit, out in zip(case.units_per_step, tripped, strict=True)
         )
         intact = not (tripped_lines or tripped_units or tripped_links)
         self._certificate = plan if declared(plan.method).rules.certify and intact else None

@@ -26,8 +26,8 @@ class Stores:
         is_first = np.arange(day.hours)[:, None] == 0
         self.level_before = self.level.shift(1) + is_first * column(stores, "initial_mwh")
         gain = self.charge * inward - self.discharge * (1 / outward) + inflow - self.spill
-        retained = self.level_before * (1 - column(stores, "standing_loss"))
-        program.equal("level", self.level, retained + gain)
+        retained = self.level_before * np.array([store.retained(day.step_h) for store in stores])
+        program.equal("level", self.level, retained + gain * day.step_h)
         # charge ÷ its rating + discharge ÷ its rating ≤ 1
         ratio = np.divide(
             self.power_mw, self.charge_mw, out=np.ones(shape), where=self.charge_mw > 0
@@ -43,7 +43,9 @@ class Stores:
     def cost(self) -> Linear:
         stores = self._day.case.stores
         charging = self.charge * column(stores, "charge_cost")
-        return (charging + self.discharge * column(stores, "discharge_cost")).sum()
+        return (
+            charging + self.discharge * column(stores, "discharge_cost")
+        ).sum() * self._day.step_h
 
     def confine(self, low_mw: Floats, high_mw: Floats) -> None:
         """Keep each net output between these."""

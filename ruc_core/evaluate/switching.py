@@ -19,7 +19,7 @@ class Switching:
         self._program, self._units, self._hour = program, units, np.arange(len(free))[:, None]
         self.switchable: Flags = np.broadcast_to(free.any(axis=0), free.shape)
         self._known = np.array([unit.initial_h is not None for unit in units], dtype=bool)
-        self._initial_h = np.array([unit.initial_h or 0 for unit in units])
+        self._initial_h = np.array([unit.initial_h or 0 for unit in units], dtype=float)
         up_h, down_h = (np.maximum(column(units, name), 1) for name in ("min_up_h", "min_down_h"))
         began_on, held = self._initial_h > 0, hourly.initial_hold
         self.least: Flags = np.where(free, (held & began_on) | hourly.kept_on, planned)
@@ -76,7 +76,7 @@ class Switching:
         for at in np.flatnonzero(stepped[0]):
             unit, on = self._units[at], self.on[:, at]
             for off_h, cost in unit.startup_steps:
-                lately = (hour < hour[:, None]) & (hour >= hour[:, None] - off_h)
+                lately = (hour < hour[:, None]) & (hour >= hour[:, None] - np.ceil(off_h))
                 ran = (on[None] * lately).sum(axis=1)
                 if unit.initial_h is None:
                     ran = ran + on[:1] * (hour == 0)

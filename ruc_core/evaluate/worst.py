@@ -60,7 +60,7 @@ def _climb(simulator: Simulator, best: Dispatch, cancelled: Callable[[], bool]) 
         bus_cost = best.price * problem.day.cost_weighting
         slopes = parts.slopes(parts.price - bus_cost[:, parts.bus])
         slopes[:, :farms] = np.minimum(
-            slopes[:, :farms], problem.day.penalty_price
+            slopes[:, :farms], problem.day.step_penalty
         )  # or it is spilled
         wind = extreme_trajectory(problem.wind_set, slopes)
         if cancelled() or (slopes * (wind - best.point_mw)).sum() < 0.01:

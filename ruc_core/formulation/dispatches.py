@@ -53,7 +53,7 @@ class Dispatches:
         self._moved_buses = problem.sources.buses if self._movable else nothing
 
         mw = {**given, **self._add_devices(at)}
-        self.cost = add_store_cost(program, problem.case, mw[Quantity.STORE])
+        self.cost = add_store_cost(program, problem, mw[Quantity.STORE])
         for kind, price in problem.devices.prices.items():
             self.cost = self.cost + (mw[kind] * price[at.hours])[:, price.any(axis=0)].sum(axis=1)
         self._add_slack(at)

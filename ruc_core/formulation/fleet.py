@@ -68,7 +68,11 @@ class Fleet:
     def _groups(self, problem: Problem, merge_twins: bool) -> tuple[list[list[int]], list[Unit]]:
         """Each group's members, and the unit that stands for them."""
         groups: dict[object, list[int]] = {}
-        units, traits, tops_counted = problem.case.units, _traits(problem), _tops_counted(problem)
+        units, traits, tops_counted = (
+            problem.day.units.units,
+            _traits(problem),
+            _tops_counted(problem),
+        )
         for index, unit in enumerate(units):
             linked = not _is_ramp_free(unit) or unit.startup_steps or tops_counted[index]
             alone = linked or not merge_twins
@@ -78,8 +82,9 @@ class Fleet:
 
     def _by_hour(self, each: UnitHours) -> UnitHours:
         most = np.minimum(each.max_mw[:, self.first], self.each(lambda unit: unit.max_mw))
-        tables = (table[:, self.first] for table in (each.fixed, each.price, each.fuel_price))
-        return UnitHours(tuple(self.units), most, *tables)
+        tables = each.fixed, each.price, each.fuel_price
+        fixed, price, fuel_price = (table[:, self.first] for table in tables)
+        return UnitHours(tuple(self.units), most, fixed, price, fuel_price, each.steps_per_hour)
 
     def __len__(self) -> int:
         return len(self.units)

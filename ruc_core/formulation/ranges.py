@@ -52,7 +52,7 @@ def add_ranges(
 
     limited = fleet.energy_limited
     for hours, limit in fleet.energy_blocks:
-        energy = (high + on * fleet.min_mw)[hours, limited].sum(axis=0)
+        energy = (high + on * fleet.min_mw)[hours, limited].sum(axis=0) * problem.day.step_h
         with program.labelled(items=fleet.names_of(np.flatnonzero(limited))):
             program.at_most("daily_energy", energy, limit[limited])
     high = high + room * fleet.ramp_free

@@ -60,7 +60,7 @@ class FixedRanges:
 
 def excess_price(problem: Problem, fleet: Fleet) -> float:
     """For a MWh of violation that is not allowed. It is so high that saving fuel seldom pays it."""
-    dearest = max(float(np.abs(fleet.slope).max(initial=0)), problem.case.dearest_other_price)
+    dearest = max(float(np.abs(fleet.slope).max(initial=0)), problem.day.dearest_other_price)
     return _EXCESS_MULTIPLE * max(dearest, 1.0)
 
 

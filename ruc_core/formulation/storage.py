@@ -1,7 +1,7 @@
 """Stores: a range on net output that can neither empty nor overfill them."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -40,9 +40,10 @@ class StoreRanges:
         )
         for at, store in enumerate(problem.case.stores):
             low, high, inflow, energy, room = (table[:, at] for table in tables)
-            if (store.level_mwh(low) + room > store.energy_mwh + 1e-6).any():
+            level_mwh = partial(store.level_mwh, step_h=problem.day.step_h)
+            if (level_mwh(low) + room > store.energy_mwh + 1e-6).any():
                 return True
-            if inflow.any() and (store.level_mwh(high, inflow, low, room) < energy - 1e-6).any():
+            if inflow.any() and (level_mwh(high, inflow, low, room) < energy - 1e-6).any():
                 return True
         return False
 
@@ -155,9 +156,9 @@ def _kept_inflow(program: Program, day: Day) -> Linear:
     return program.variables("inflow", inflow.shape, high=inflow, where=inflow > 0)
 
 
-def add_store_cost(program: Program, case: Case, net: Linear) -> Linear:
+def add_store_cost(program: Program, problem: Problem, net: Linear) -> Linear:
     """Each row's Σ max(discharge_cost · net, −charge_cost · net)."""
-    giving, taking = _each(case, "discharge_cost"), _each(case, "charge_cost")
+    case, giving, taking = problem.case, problem.devices.discharge_cost, problem.devices.charge_cost
     most = np.maximum(giving * _each(case, "power_mw"), taking * _each(case, "charge_mw"))
     cost = program.variables("store_cost", net.shape, high=most, where=most > 0)
     program.at_least("store_cost", cost, net * giving, where=most > 0)
@@ -184,7 +185,7 @@ def add_final_energy(program: Program, day: Day, output: Linear, kept_free_mwh: 
 
 
 def _drain(program: Program, case: Case, net: Linear) -> Linear:
-    """At least the energy that a net output takes out of the store."""
+    """At least the power that a net output takes out of the store."""
     keeps, yields = _each(case, "charge_efficiency"), _each(case, "discharge_efficiency")
     power = _each(case, "power_mw")
     # drain ≥ max(net / η_discharge, net · η_charge)
@@ -194,14 +195,18 @@ def _drain(program: Program, case: Case, net: Linear) -> Linear:
     return drain
 
 
+def _retained(day: Day) -> Floats:
+    """The share of each store's energy that is left a step later."""
+    return np.array([store.retained(day.step_h) for store in day.case.stores], dtype=float)
+
+
 def _left_of_initial(day: Day) -> Floats:
     """[hour, store]"""
-    retained = 1 - _each(day.case, "standing_loss")
-    return _each(day.case, "initial_mwh") * retained ** np.arange(1, day.hours + 1)[:, None]
+    return _each(day.case, "initial_mwh") * _retained(day) ** np.arange(1, day.hours + 1)[:, None]
 
 
-def _running(day: Day, hourly: Linear) -> Linear:
-    """Σ over s ≤ t of hourly(s) · (1 − standing loss)^(t − s)"""
-    age_h = (np.arange(day.hours)[:, None] - np.arange(day.hours))[:, :, None]
-    retained = (1 - _each(day.case, "standing_loss")) ** np.maximum(age_h, 0)
-    return (hourly[None] * (retained * (age_h >= 0))).sum(axis=1)
+def _running(day: Day, mw: Linear) -> Linear:
+    """In MWh: Σ over s ≤ t of mw(s) · the step's length · retained^(t − s)"""
+    age = (np.arange(day.hours)[:, None] - np.arange(day.hours))[:, :, None]
+    retained = _retained(day) ** np.maximum(age, 0)
+    return (mw[None] * (retained * (age >= 0) * day.step_h)).sum(axis=1)

@@ -22,6 +22,7 @@ from ruc_core.case import (
     UncertainSource,
     as_seen,
     limits,
+    mean_of_parts,
     plain,
     quoted,
     some,
@@ -31,7 +32,7 @@ from ruc_core.errors import Fault, InputError
 from ruc_core.io.clock.columns import ClockHeadings
 from ruc_core.io.daily.given import Pasted, path_of
 from ruc_core.io.native.block import Block, typed_block
-from ruc_core.io.native.hourly import by_hour, hourly_mean
+from ruc_core.io.native.hourly import by_hour
 from ruc_core.io.native.source import Source
 from ruc_core.io.tables.bundle import read_bytes
 from ruc_core.io.tables.cells import Numbers, text_of
@@ -247,16 +248,18 @@ def _on_the_day(name: str, block: Block, day: Day, findings: Findings) -> Floats
     if hours.dated and not wanted.dated:
         raise hourly.fault(f"has times, and {day.case.name} has no dates; number the hours from 1")
     if not hours.dated:
-        hours = hours if hours.labels[0] else Timeline.of(hours.labels + 1)
+        hours = hours.from_one()
         if (hours.rows_of(wanted) == ABSENT).any():  # they count the plan's hours, not the case's
-            wanted = Timeline.of(np.arange(1, day.hours + 1))
+            wanted = Timeline.numbered(np.arange(1, day.hours + 1), day.case.settings.step_s)
         if len(hours) > day.hours:
             used = f"{wanted.labels[0]} to {wanted.labels[-1]}"
-            findings.notes.append(f"{block.file}: only the hours {used} were used.")
+            findings.notes.append(f"{block.file}: only the {hours.noun}s {used} were used.")
     rows = hours.rows_of(wanted)
     if len(absent := np.flatnonzero(rows == ABSENT)):
         cause = f"scenario {quoted(name)} has no row for {wanted.show(absent[0])}"
         raise hourly.fault(cause, int(block.lines[0]))
     if hourly.lines.shape[1] > 1:
-        findings.notes.append(f"{block.file}: the rows within each hour were averaged.")
-    return hourly_mean(hourly.values[rows])
+        findings.notes.append(
+            f"{block.file}: the rows within each {day.case.settings.step_noun} were averaged."
+        )
+    return mean_of_parts(hourly.values[rows])

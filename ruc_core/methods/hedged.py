@@ -53,7 +53,7 @@ class Hedged(Certified):
         other = called.sum(axis=1) + dispatches.unserved.sum(axis=1)
         self.need_capacity(at.least_net_load_mw, other, fleet.scheduled)
         running = generation.cost + (called * fleet.hourly.price).sum(axis=1) + dispatches.cost
-        return running + dispatches.violation * problem.day.penalty_price
+        return running + dispatches.violation * problem.day.step_penalty
 
     def refine(self, solution: Floats, whole: bool, cost_tolerance: float) -> bool:
         return super().refine(solution, whole, math.inf)

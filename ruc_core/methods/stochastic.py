@@ -32,7 +32,7 @@ class Stochastic(Conventional):
         self.fuel = Linear.of(np.zeros(len(self.hours)))
         for at, probability in zip(problem.in_each_scenario, self._probability, strict=True):
             scenario = add_scenario(self, at, elastic=True)
-            self._costs.append(scenario.cost + scenario.violation * problem.day.penalty_price)
+            self._costs.append(scenario.cost + scenario.violation * problem.day.step_penalty)
             self.fuel = self.fuel + self._costs[-1] * probability
         if self._risk_weight:  # CVaR is of whole days, so each hour takes an equal part
             at_risk = self._add_cvar() * (self._risk_weight / len(self.hours))

@@ -1,7 +1,7 @@
 """What is asked and what is answered: options, the problem that they pose, and a plan."""
 
 from ruc_core.planning.devices import Devices, Port
-from ruc_core.planning.how_made import provenance
+from ruc_core.planning.how_made import provenance, step_of
 from ruc_core.planning.injections import Injections
 from ruc_core.planning.limits.constraints import DayLimit, StepConstraint, day_total
 from ruc_core.planning.limits.family import Broken, Keys, LimitFamily, Rows
@@ -35,4 +35,4 @@ from ruc_core.planning.progress import UNWATCHED, Progress, Watcher, or_after
 from ruc_core.planning.quantities import PLANNED, SWITCHING, Quantity, State
 from ruc_core.planning.reserve import Reserve
 from ruc_core.planning.topologies import Topologies
-from ruc_core.planning.violation import Violation, ViolationKind
+from ruc_core.planning.violation import Violation, ViolationKind, in_order

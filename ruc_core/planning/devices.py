@@ -37,17 +37,17 @@ class Devices:
         self.receiving = case.buses_of(case.links, "to_bus")
         self.efficiency = np.array([link.efficiency for link in case.links], dtype=float)
         self.provider_bus = case.buses_of([*case.units, *case.stores])  # of reserves
-        # These and the prices are [hour, device].
+        # These and the prices are [hour, device]. A price is that of a MW for one step.
         self.link_high_mw: Floats = day.link_ratings_mw[0]
         self.link_low_mw: Floats = -day.link_ratings_mw[1]
         added = day.filled(case.series.link_price, [0.0] * len(case.links))
         self.prices = {
-            Quantity.FARM: np.tile(case.farm_price, (day.hours, 1)),
-            Quantity.PLANT: np.tile(case.plant_price, (day.hours, 1)),
-            Quantity.LINK: added + [link.marginal_cost for link in case.links],
+            Quantity.FARM: np.tile(day.farm_price, (day.hours, 1)),
+            Quantity.PLANT: np.tile(day.plant_price, (day.hours, 1)),
+            Quantity.LINK: (added + [link.marginal_cost for link in case.links]) * day.step_h,
         }
-        self.charge_cost = np.array([store.charge_cost for store in case.stores], dtype=float)
-        self.discharge_cost = np.array([store.discharge_cost for store in case.stores], dtype=float)
+        self.charge_cost = np.array([store.charge_cost * day.step_h for store in case.stores])
+        self.discharge_cost = np.array([store.discharge_cost * day.step_h for store in case.stores])
         self.cables = self._cables()
 
     @cached_property

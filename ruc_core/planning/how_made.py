@@ -6,6 +6,7 @@ from typing import Any
 
 from ruc_core.case import Case, case_digest
 from ruc_core.fingerprint import code_fingerprint
+from ruc_core.planning.options import Options
 from ruc_core.version import __version__
 
 
@@ -18,6 +19,12 @@ def provenance(case: Case, options: Mapping[str, object], **arguments: object) -
         "options": _as_json(options),
         **_as_json(arguments),
     }
+
+
+def step_of(case: Case, options: Options) -> dict[str, int]:
+    """What JSON says of the step: nothing if it is an hour, and no step was asked for."""
+    minutes = options.step_minutes or case.settings.step_minutes
+    return {"step_minutes": minutes} if options.step_minutes or minutes != 60 else {}
 
 
 def _as_json(value: Any) -> Any:

@@ -57,15 +57,15 @@ class Choice:
     aliases: Mapping[str, Any] = field(default_factory=dict)
 
     def __str__(self) -> str:
-        return f"one of {', '.join(self.labels)}"
+        return f"one of {', '.join(map(str, self.labels))}"
 
     @property
     def placeholder(self) -> str:
-        return "|".join(self.labels)
+        return "|".join(map(str, self.labels))
 
     def parse(self, raw: object) -> Any:
         text = str(raw).strip().lower()
-        return next((word for word in self.labels if word == text), self.aliases.get(text))
+        return next((word for word in self.labels if str(word) == text), self.aliases.get(text))
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
 from typing import Any
 
-from ruc_core.case import EVERY_KIND, Case, SourceKind
+from ruc_core.case import EVERY_KIND, STEP_MINUTES, Case, SourceKind
 from ruc_core.errors import InputError
 from ruc_core.io import ScenarioFile
 from ruc_core.lp import Solver, installed_solvers
@@ -27,7 +27,14 @@ from ruc_core.uncertainty import DEFAULT_COVERAGE, LEARNED_KINDS, SetKind
 SOURCE_OPTIONS = ("solar_uncertainty", "load_uncertainty", "sources")
 SET_OPTIONS = ("wind_set", "uncertainty", "coverage", "budget", *SOURCE_OPTIONS)
 SCENARIO_OPTIONS = ("scenarios", "scenario_file", "risk_weight", "risk_tail")
-_SELDOM_GIVEN = (*SOURCE_OPTIONS, "co2_price", "budget", "scenario_file", "risk_weight")
+_SELDOM_GIVEN = (
+    *SOURCE_OPTIONS,
+    "co2_price",
+    "budget",
+    "scenario_file",
+    "risk_weight",
+    "step_minutes",
+)
 
 
 class Mode(StrEnum):
@@ -264,6 +271,16 @@ class Options:
         Changes.SOME_PLANS,
         "Risk tail (%)",
         "How much of the probability counts as the dearest scenarios, under a risk weight.",
+    )
+    step_minutes: int | None = _option(
+        None,
+        Choice(
+            {minutes: f"{minutes} minutes" for minutes in STEP_MINUTES},
+            aliases={f"{minutes}.0": minutes for minutes in STEP_MINUTES},
+        ),
+        Changes.EVERY_PLAN,
+        "Step",
+        "The length of a step of the plan. Finer data are averaged, and coarser data held.",
     )
 
     @classmethod

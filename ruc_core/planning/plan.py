@@ -13,7 +13,7 @@ from ruc_core.arrays import Flags, Floats, no_flags, no_floats
 from ruc_core.case import Day, approximations_in, series_columns
 from ruc_core.display import as_html
 from ruc_core.frames import by_hour, pd
-from ruc_core.planning.how_made import provenance
+from ruc_core.planning.how_made import provenance, step_of
 from ruc_core.planning.options import Options
 from ruc_core.planning.problem import Problem
 from ruc_core.planning.violation import Violation
@@ -122,7 +122,10 @@ class Plan:
             f"Status {self.status}. Objective {self.objective:,.2f} {case.settings.currency}, "
             f"{gap}, violation {self.violation_mwh:,.2f} MWh."
         )
-        used = {"hours_on": self.on.sum(axis=0), "forecast_mwh": self.mw.sum(axis=0)}
+        used = {
+            "hours_on": [case.settings.hours_in(steps) for steps in self.on.sum(axis=0)],
+            "forecast_mwh": self.mw.sum(axis=0) * case.settings.step_h,
+        }
         units = pd.DataFrame(used, pd.Index(self.unit_ids, name="unit"))
         running = units[units["hours_on"] > 0].sort_values("forecast_mwh", ascending=False)
         title = f"{case.title}: {self.method} plan"
@@ -132,6 +135,14 @@ class Plan:
     def approximations(self) -> tuple[str, ...]:
         """What the case's import changed or left out that can change this result."""
         return (*self.problem.case.approximations, *approximations_in(self.notes))
+
+    @property
+    def step_minutes(self) -> int:
+        return self.problem.case.settings.step_minutes
+
+    @property
+    def _step(self) -> str:
+        return self.problem.case.settings.step_noun
 
     @property
     def objective(self) -> float:
@@ -147,7 +158,7 @@ class Plan:
 
     @property
     def violation_mwh(self) -> float:
-        return float(sum(violation.mw for violation in self.violations))
+        return float(sum(violation.mw for violation in self.violations)) * self.problem.day.step_h
 
     @property
     def co2_t(self) -> float:
@@ -156,12 +167,12 @@ class Plan:
 
     def commitment(self) -> pd.DataFrame:
         """1 for on and 0 for off, with a row for each hour and a column for each unit."""
-        return by_hour(self.on.astype(int), self.unit_ids, "unit")
+        return by_hour(self.on.astype(int), self.unit_ids, "unit", self._step)
 
     def schedule(self) -> pd.DataFrame:
         """One row for each unit and hour (from 1). `standby` is there if any unit is on it."""
         index = pd.MultiIndex.from_product(
-            [self.unit_ids, range(1, len(self.on) + 1)], names=["unit", "hour"]
+            [self.unit_ids, range(1, len(self.on) + 1)], names=["unit", self._step]
         )
         table = pd.DataFrame({name: by.T.ravel() for name, by in self._by_unit().items()}, index)
         return table if self.standby.any() else table.drop(columns="standby")
@@ -169,12 +180,12 @@ class Plan:
     def store_energy(self) -> pd.DataFrame:
         """The MWh in each store at the end of each hour, if the forecast holds."""
         level_mwh = self.problem.store_level_mwh(self.store_mw, self.held_mw)
-        return by_hour(level_mwh, self.store_ids, "store")
+        return by_hour(level_mwh, self.store_ids, "store", self._step)
 
     def curtailment(self) -> pd.DataFrame:
         """The MW of each farm's forecast that the plan leaves unused in each hour."""
         unused_mw = np.maximum(self.problem.forecast.wind_mw - self.wind_mw, 0.0)
-        return by_hour(unused_mw, [farm.id for farm in self.problem.case.farms], "farm")
+        return by_hour(unused_mw, [farm.id for farm in self.problem.case.farms], "farm", self._step)
 
     def forecast_records(self) -> list[RuleRecord]:
         """How each rule fares with the plan dispatched at least cost, if the forecast holds."""
@@ -197,6 +208,7 @@ class Plan:
             "synthetic": day.case.settings.synthetic,
             "date": day.date and day.date.isoformat(),
             "clock": day.clock,
+            **step_of(day.case, options),
             **_offsets(day),
             "method": str(self.method),
             "options": _operated_under(options),
@@ -213,7 +225,7 @@ class Plan:
             "initial_state": {
                 "units": {
                     unit.id: {
-                        "initial_h": None if unit.initial_h is None else int(unit.initial_h),
+                        "initial_h": unit.initial_h,
                         "initial_mw": unit.initial_mw,
                         "energy_used_mwh": unit.energy_used_mwh,
                     }

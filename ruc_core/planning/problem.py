@@ -7,7 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from ruc_core.arrays import Flags, Floats, Ints
-from ruc_core.case import WIND_ALONE, Case, Day, Islands, Network, SourceKind, forbidden_states
+from ruc_core.case import (
+    WIND_ALONE,
+    Case,
+    Day,
+    Islands,
+    Network,
+    SourceKind,
+    forbidden_states,
+    in_steps_of,
+)
 from ruc_core.errors import Fault, InputError
 from ruc_core.planning.devices import Devices
 from ruc_core.planning.injections import Injections
@@ -53,6 +62,7 @@ class Problem:
 
     @classmethod
     def pose(cls, case: Case, options: Options, look_ahead_h: int = 0) -> "Problem":
+        case = in_steps_of(case, options.step_minutes)
         options = options.for_case(case)
         day = case.day(options.date, look_ahead_h)
         if flaws := list(forbidden_states(day)):
@@ -128,7 +138,8 @@ class Problem:
         stores, inflow, room = self.case.stores, self.day.inflow_mw, self.store_room_mwh(held_mw)
         level = np.zeros(store_mw.shape)
         for at, store in enumerate(stores):
-            level[:, at] = store.level_mwh(store_mw[:, at], inflow[:, at], None, room[:, at])
+            paths = store_mw[:, at], inflow[:, at], None, room[:, at]
+            level[:, at] = store.level_mwh(*paths, self.day.step_h)
         return level
 
     @cached_property

@@ -101,4 +101,4 @@ def _offers(day: Day) -> tuple[Floats, Floats]:
             field, indices = match(case, offer.provider, PROVIDERS)
             providers = np.add(indices, first[field])
             most_mw[at, providers], price[at, providers] = offer.max_mw, offer.price
-    return most_mw, price
+    return most_mw, price * day.step_h

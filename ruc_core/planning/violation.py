@@ -1,8 +1,11 @@
 """What gives way when not every rule can be kept."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
+
+from ruc_core.case import Day
 
 
 class ViolationKind(StrEnum):
@@ -33,13 +36,14 @@ class ViolationKind(StrEnum):
 
 @dataclass(frozen=True)
 class Violation:
-    """What gives way in one hour (from 1): at a bus, farm, line or rule, or else system-wide."""
+    """What gives way in step number `hour`: at a bus, farm, line or rule, or system-wide."""
 
     kind: ViolationKind
     hour: int
     mw: float
     element: str = ""
     outage: str = ""  # the lost line of an N-1 overload, or the lost infeed that a reserve is for
+    when: str = field(default="", compare=False, repr=False)  # the step's name, if under an hour
 
     @property
     def place(self) -> str:
@@ -52,10 +56,18 @@ class Violation:
 
     def __str__(self) -> str:
         mw = f"{self.mw:,.{1 if self.mw >= 1 else 3}f}"
-        return f"hour {self.hour}: {mw} MW of {self.kind.label}{self.place}"
+        return f"{self.when or f'hour {self.hour}'}: {mw} MW of {self.kind.label}{self.place}"
 
     def to_dict(self) -> dict[str, Any]:
-        return {**vars(self), "kind": str(self.kind)}
+        said = {**vars(self), "kind": str(self.kind)}
+        return {name: value for name, value in said.items() if value or name != "when"}
+
+
+def in_order(violations: Iterable[Violation], day: Day) -> tuple[Violation, ...]:
+    """The earliest first. In steps under an hour, each says when it is."""
+    if day.steps_per_hour > 1:
+        violations = (replace(each, when=day.name_step(each.hour)) for each in violations)
+    return tuple(sorted(violations, key=lambda each: each.hour))
 
 
 # The preposition, the noun for an element that is only a number, and the noun for what is lost.

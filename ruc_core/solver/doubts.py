@@ -1,6 +1,5 @@
 """What turns out to be in doubt for a plan: notes of its case's import, and its cables."""
 
-from ruc_core import text
 from ruc_core.case import APPROXIMATE, NoteType
 from ruc_core.planning import Plan, Problem
 from ruc_core.validation import hours_that_may_burn
@@ -29,12 +28,16 @@ def cable_doubts(problem: Problem, plan: Plan) -> list[str]:
     if plan.violations or not (hours := hours_that_may_burn(problem, plan)):
         return []
     return [
-        f"{APPROXIMATE}In {text.hours(hours)}, some wind in the set may leave a surplus that only "
-        "running a cable both ways at once could burn. The plan is not proven safe."
+        f"{APPROXIMATE}In {problem.day.name_steps(hours)}, some wind in the set may leave a "
+        "surplus that only running a cable both ways at once could burn. The plan is not proven "
+        "safe."
     ]
 
 
 def _ends_fuller(plan: Plan) -> bool:
     """Even with all the inflow spilled."""
     paths = zip(plan.problem.case.stores, plan.store_mw.T, strict=True)
-    return any(store.level_mwh(mw)[-1] > store.final_mwh + _TOLERANCE_MWH for store, mw in paths)
+    return any(
+        store.level_mwh(mw, step_h=plan.problem.day.step_h)[-1] > store.final_mwh + _TOLERANCE_MWH
+        for store, mw in paths
+    )

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from ruc_core.arrays import Flags, Floats
-from ruc_core.case import Case, Day
+from ruc_core.case import Day
 from ruc_core.formulation import FixedRanges, Fleet, Model
 from ruc_core.methods import Method
-from ruc_core.planning import MethodName, Plan, Status
+from ruc_core.planning import MethodName, Plan, Status, in_order
 
 _ROUNDING_MW = 5e-5  # a smaller violation is only the room that a solver was given
 
@@ -32,7 +32,7 @@ def extract_plan(method: Method, model: Model, solution: Floats) -> Plan:
         return np.where(place >= 0, np.minimum(least + share(above_minimum), most), 0.0)
 
     low, high = level(fixed.low) * on, level(fixed.high)
-    holdings, off_h = schedule.ranges.holdings, _hours_off(case, on)
+    holdings, off_h = schedule.ranges.holdings, _hours_off(model.problem.day, on)
     idle = ~on & ~standby & (off_h >= fleet.min_down_h[fleet.group_of])
     idle_twins = np.maximum(Fleet.counts(fleet, idle), 1)[:, fleet.group_of]
     online, offline, by_stores, store_reserve = (
@@ -69,20 +69,20 @@ def extract_plan(method: Method, model: Model, solution: Floats) -> Plan:
         unserved_mw=dispatches.unserved.value(served),
         surplus_mw=dispatches.surplus.value(served),
         startup_cost=_startup_cost(model.problem.day, on, off_h),
-        no_load_cost=float(on.sum(axis=0) @ [unit.no_load_cost for unit in case.units]),
+        no_load_cost=float(on.sum(axis=0) @ [unit.no_load_cost for unit in case.units_per_step]),
         fuel_cost=operation.fuel_cost + model.offer_cost.value(solution),
         worst_wind_mw=operation.worst_wind_mw,
-        violations=tuple(sorted(violations, key=lambda violation: violation.hour)),
+        violations=in_order(violations, model.problem.day),
         notes=model.notes,
         held_mw=np.concatenate([by_units, by_stores], axis=2),
         store_reserve_mw=store_reserve,
     )
 
 
-def _hours_off(case: Case, on: Flags) -> Floats:
+def _hours_off(day: Day, on: Flags) -> Floats:
     """[hour, unit]: how long each had been off when the hour began."""
     off_h = np.zeros(on.shape)
-    for at, unit in enumerate(case.units):
+    for at, unit in enumerate(day.units.units):
         if unit.initial_h is not None:
             off_h[0, at] = max(-unit.initial_h, 0)
         elif not on[0, at]:
@@ -94,6 +94,6 @@ def _hours_off(case: Case, on: Flags) -> Floats:
 
 def _startup_cost(day: Day, on: Flags, off_h: Floats) -> float:
     starts, stops = on & (off_h > 0), ~on & (off_h == 0)
-    own = sum(day.case.units[at].start_cost(off_h[hour, at]) for hour, at in np.argwhere(starts))
+    own = sum(day.units.units[at].start_cost(off_h[hour, at]) for hour, at in np.argwhere(starts))
     others = starts * day.units.start_fuel_cost + stops * day.units.each("shutdown_cost")
     return float(own + others.sum())

@@ -39,5 +39,6 @@ def _with_turbines(model: Model, counts: Floats, plan: Plan) -> Floats:
     """These counts, with every unit that can run briefly on in the hours that violate."""
     fleet, most = model.fleet, model.commitment.on.value(model.program.high)
     violated = np.isin(model.hours + 1, [each.hour for each in plan.violations])
-    added = violated[:, None] & (fleet.min_up_h <= _SHORT_RUN_H) & fleet.scheduled
+    runs_briefly = fleet.min_up_h * model.problem.day.step_h <= _SHORT_RUN_H
+    added = violated[:, None] & runs_briefly & fleet.scheduled
     return fleet.roughly_up(np.where(added, most, counts), slight=0.0)

@@ -212,7 +212,7 @@ class Route:
         self._notes.append(_FALLBACK_NOTE)
         with contextlib.suppress(Interrupted):
             model = self._build(elastic=True)
-            price = self._problem.day.penalty_price * _FALLBACK_PENALTY
+            price = self._problem.day.step_penalty * _FALLBACK_PENALTY
             model.tie_break = model.tie_break + model.violation * price
             dispatch_fallback(lambda: self._search(model), rough, bound)
 
@@ -292,14 +292,14 @@ class Route:
 def _whatever_pays_best(problem: Problem) -> float:
     """A bound that needs no solve: each unit, farm and plant does what pays best, every hour."""
     case, day = problem.case, problem.day
-    total = sum(min(farm.marginal_cost, 0.0) * farm.capacity_mw for farm in case.farms) * day.hours
+    total = np.minimum(day.farm_price, 0.0) @ [farm.capacity_mw for farm in case.farms] * day.hours
     outcomes = [problem.forecast]
     if any(plant.uncertain and plant.marginal_cost for plant in case.plants):
         # A method may price other sun than forecast.
         outcomes += [*map(problem.at, [problem.derated_mw, *problem.paths_mw])]
         outcomes += problem.in_each_scenario
     ends = [end for at in outcomes for end in (at.plant_min_mw, at.plant_max_mw)]
-    total += (case.plant_price * ends).min(axis=0).sum()
+    total += (day.plant_price * ends).min(axis=0).sum()
     units, devices = day.units, problem.devices
     costs = [units.running_cost(mw + 0 * units.price) for mw in units.curves.points_mw.T]
     total += np.minimum(units.each("no_load_cost") + np.min(costs, axis=0), 0.0).sum()

@@ -95,7 +95,7 @@ def checkable_dates(
     return [
         date
         for date in dates
-        if not learned or History.before(case.day(date), sources).known.sum() >= FEWEST_DAYS * 24
+        if not learned or History.before(case.day(date), sources).known_days >= FEWEST_DAYS
     ]
 
 
@@ -132,9 +132,11 @@ def coverage_records(
     ]
 
 
-def _tally(day: Day, wind_set: WindSet) -> tuple[float, float, float, float]:
+def _tally(day: Day, wind_set: WindSet) -> Floats:
     actual, lowest = DaySources(day, wind_set.kinds).actual_mw, wind_set.range_mw()[0]
     assert actual is not None
     short = actual.sum(axis=1) < lowest - 1e-6
-    margin_mwh = wind_set.forecast_mw.sum() - lowest.sum()
-    return day.hours, wind_set.contains(actual).sum(), short.sum(), margin_mwh
+    margin_mw = wind_set.forecast_mw.sum() - lowest.sum()
+    return (
+        np.array([day.hours, wind_set.contains(actual).sum(), short.sum(), margin_mw]) * day.step_h
+    )

@@ -155,7 +155,9 @@ class DaySources:
             np.concatenate([case.buses_of(case.farms), plant_bus, self.buses]),
             np.hstack([*taken, self._bus_share]),
             np.hstack([farms, self._plant_share, self._bus_share]),
-            np.concatenate([case.farm_price, case.plant_price[self.plants], 0.0 * self.buses]),
+            np.concatenate(
+                [self.day.farm_price, self.day.plant_price[self.plants], 0.0 * self.buses]
+            ),
         )
 
     def load_mw(self, point_mw: Floats, hours: Ints) -> Floats:

@@ -26,40 +26,50 @@ LONGEST_HISTORY_H = 366 * 24
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """Consecutive clock hours, the last of them just before the day's first.
+    """Consecutive steps of the clock, the last of them just before the day's first.
 
     NaN is an unknown actual. Where the forecast is unknown it is interpolated, and the actual is
     then counted as unknown.
     """
 
     forecast_mw: Floats  # [row, source]; load counts negative
-    steps_mw: Floats  # [row, step within the hour, source], the actuals
+    steps_mw: Floats  # [row, reading within the row, source], the actuals
+    per_hour: int = 1  # rows
 
     @classmethod
     def before(cls, day: Day, kinds: Collection[str] = WIND_ALONE) -> "History":
         """From the case's history where it has one, or else from its own series."""
-        sources = sources_of(day.case, kinds)
+        sources, per_hour = sources_of(day.case, kinds), day.steps_per_hour
         if sources and (past := _recorded(day.case, sources)) and len(past.times):
-            age_h = _age_h(past, day)
-            usable = (age_h > 0) & ~np.isnan(past.forecast_mw).any(axis=1)
+            age = _age(past, day)
+            usable = (age > 0) & ~np.isnan(past.forecast_mw).any(axis=1)
             if usable.any():
-                return cls._on_the_clock(past, np.flatnonzero(usable), age_h[usable])
-        return cls(np.zeros((0, len(sources))), np.zeros((0, 1, len(sources))))
+                return cls._on_the_clock(past, np.flatnonzero(usable), age[usable], per_hour)
+        return cls(np.zeros((0, len(sources))), np.zeros((0, 1, len(sources))), per_hour)
 
     @classmethod
-    def _on_the_clock(cls, past: WindHistory, rows: Ints, age_h: Ints) -> "History":
+    def _on_the_clock(cls, past: WindHistory, rows: Ints, age: Ints, per_hour: int) -> "History":
         # A history that ended long ago is moved up by whole days, still short of the eve.
-        age_h = age_h - 24 * max((age_h.min() - 2) // 24, 0)
-        rows, age_h = rows[age_h <= LONGEST_HISTORY_H], age_h[age_h <= LONGEST_HISTORY_H]
-        hours, place = age_h.max(), age_h.max() - age_h
-        steps = np.full((hours, *past.actual_mw.shape[1:]), np.nan)
+        per_day, longest = 24 * per_hour, LONGEST_HISTORY_H * per_hour
+        age = age - per_day * max((age.min() - 2) // per_day, 0)
+        rows, age = rows[age <= longest], age[age <= longest]
+        count, place = age.max(), age.max() - age
+        steps = np.full((count, *past.actual_mw.shape[1:]), np.nan)
         steps[place] = past.actual_mw[rows]
-        forecast = [np.interp(np.arange(hours), place, mw) for mw in past.forecast_mw[rows].T]
-        return cls(np.column_stack(forecast), steps)
+        forecast = [np.interp(np.arange(count), place, mw) for mw in past.forecast_mw[rows].T]
+        return cls(np.column_stack(forecast), steps, per_hour)
+
+    @property
+    def per_day(self) -> int:
+        return 24 * self.per_hour
+
+    @property
+    def known_days(self) -> int:
+        return int(self.known.sum()) // self.per_day
 
     @cached_property
     def actual_mw(self) -> Floats:
-        """Hourly means, [row, source]."""
+        """Means, [row, source]."""
         return np.asarray(self.steps_mw.mean(axis=1), dtype=float)
 
     @cached_property
@@ -107,11 +117,12 @@ def _other_mw(case: Case, past: WindHistory, source: UncertainSource) -> Floats:
     return -pair if source.kind is SourceKind.LOAD else pair
 
 
-def _age_h(past: WindHistory, day: Day) -> Ints:
-    """Hours from each row to the day's first. Numbered hours start at a later midnight."""
+def _age(past: WindHistory, day: Day) -> Ints:
+    """Steps from each row to the day's first. Numbered hours start at a later midnight."""
     times = day.case.series.times
     start = past.times[-1].astype("datetime64[D]") + 2 if times is None else times[day.rows.start]
-    return np.asarray((start - past.times) // np.timedelta64(1, "h"), dtype=np.int64)
+    step = np.timedelta64(day.case.settings.step_s, "s")
+    return np.asarray((start - past.times) // step, dtype=np.int64)
 
 
 def normal_scores(values: Floats) -> Floats:

@@ -76,7 +76,7 @@ class LearnedWind:
         self._forecast_mw = sources.forecast_mw[:, sources.are(*kinds)]
         self._ceiling_mw = np.where(self._night, 0.0, sources.ceiling_mw[:, sources.are(*kinds)])
         known = np.flatnonzero(history.known)
-        fold = np.arange(len(known))[::-1] // BLOCK_H % FOLDS
+        fold = np.arange(len(known))[::-1] // (BLOCK_H * history.per_hour) % FOLDS
         folds = [known[fold == number] for number in range(FOLDS)]
         planned = len(history.known) + np.arange(day.hours)
         *held_out, self._today = self._outlooks([*folds, planned])
@@ -88,10 +88,12 @@ class LearnedWind:
     @property
     def _night(self) -> Flags:
         """[hour, source]: no sun is forecast, and none has shone at that time in recent days."""
-        recent = self._history.actual_mw[-FEWEST_DAYS * 24 :].reshape(FEWEST_DAYS, 24, -1)
+        per_day = self._history.per_day
+        recent = self._history.actual_mw[-FEWEST_DAYS * per_day :].reshape(FEWEST_DAYS, per_day, -1)
         dark = ~(recent > 0).any(axis=0) & (recent == 0).any(axis=0)
         solar = np.array([source.kind is SourceKind.SOLAR for source in self._sources])
-        return np.asarray(solar & (self._forecast_mw == 0) & dark[np.arange(self._day.hours) % 24])
+        time_of_day = np.arange(self._day.hours) % per_day
+        return np.asarray(solar & (self._forecast_mw == 0) & dark[time_of_day])
 
     def at(self, coverage_pct: float, pca: bool = False) -> WindSet:
         """A set of the sources that were learned, and no others."""
@@ -105,7 +107,8 @@ class LearnedWind:
         low, high = self._today.bounds_mw(tails)
         beyond_wind = tuple(kind for kind in kinds if kind is not SourceKind.WIND)
         learned = f" for {text.listing(list(dict.fromkeys(kinds)))}" * bool(beyond_wind)
-        label = f"learned{learned}{' with PCA' * pca}, to hold {coverage_pct:g}% of hours"
+        noun = self._day.case.settings.step_noun
+        label = f"learned{learned}{' with PCA' * pca}, to hold {coverage_pct:g}% of {noun}s"
         own = low[:, :-1], np.minimum(high[:, :-1], self._ceiling_mw)
         box = WindSet.of(label, self._forecast_mw, *own, low[:, -1], high[:, -1])
         box = replace(box, others=beyond_wind)
@@ -143,7 +146,9 @@ class LearnedWind:
         outlooks = [_Outlook(forecast[rows], floor, span, []) for rows in parts]
         winds = [source.kind is SourceKind.WIND for source in self._sources]
         for series, is_wind in enumerate([*winds, all(winds)]):
-            clues = Clues.gather(expected[:, series], expected[:, -1], readings[:, series])
+            clues = Clues.gather(
+                expected[:, series], expected[:, -1], readings[:, series], history.per_hour
+            )
             clues = clues if is_wind else clues.with_recent_errors(actual[:, series])
             for outlook, known, rows in zip(outlooks, taught, parts, strict=True):
                 outlook.predictions.append(predict(clues, actual[:, series], known, rows, is_wind))
@@ -152,7 +157,7 @@ class LearnedWind:
     @cached_property
     def _pca(self) -> ComponentBounds:
         history, past = self._history, len(self._history.known)
-        hour = np.arange(-past, self._day.hours) % 24
+        hour = np.arange(-past, self._day.hours) // history.per_hour % 24
         axes = hourly_axes(history, hour[:past])
         surprises = [
             outlook.components(axes[hour[rows]]).surprise(history.error_mw[rows])
@@ -200,19 +205,19 @@ def _with_total(by_source: Floats) -> Floats:
 def _has_later_day(day: Day, kind: SourceKind) -> bool:
     """Whether the case's last day has enough history before it."""
     last = day.case.day(day.case.dates[-1]) if day.case.dates else day
-    return int(History.before(last, [kind]).known.sum()) >= FEWEST_DAYS * 24
+    return History.before(last, [kind]).known_days >= FEWEST_DAYS
 
 
 def _require_history(day: Day, history: History, kinds: tuple[SourceKind, ...]) -> None:
-    case, needed, found = day.case, FEWEST_DAYS * 24, int(history.known.sum())
+    case, found = day.case, history.known_days
     if not sources_of(case, kinds):
         nouns = dict(zip(SourceKind, ("wind farms", "uncertain plants", "load"), strict=True))
         lacks = " or ".join(nouns[kind] for kind in kinds)
         raise InputError(f"{case.name} has no {lacks}, so there is no {kinds[0]} set to learn")
-    if found >= needed:
+    if found >= FEWEST_DAYS:
         return
     for kind in kinds:
-        if (own := int(History.before(day, [kind]).known.sum())) >= needed:
+        if (own := History.before(day, [kind]).known_days) >= FEWEST_DAYS:
             continue
         if kind is SourceKind.WIND:
             found = own
@@ -220,13 +225,13 @@ def _require_history(day: Day, history: History, kinds: tuple[SourceKind, ...]) 
         or_later = "choose a later day, " * _has_later_day(day, kind)
         raise InputError(
             f"learning {kind} needs {FEWEST_DAYS} days of its actuals before the day it plans, "
-            f"for every area, and {case.name} has {own // 24}. Add them to {kind.actuals} or to "
+            f"for every area, and {case.name} has {own}. Add them to {kind.actuals} or to "
             f"the history, {or_later}or use a {kind} uncertainty level"
         )
     else:
         raise InputError(
             f"a learned set needs {FEWEST_DAYS} days on which {text.listing(kinds)} are all known "
-            f"before the day it plans, and {case.name} has {found // 24}"
+            f"before the day it plans, and {case.name} has {found}"
         )
     need = f"a learned wind set needs {FEWEST_DAYS} days of actual wind before the day it plans"
     if case.series.wind_actual_mw is None and case.series.wind_history is None:
@@ -236,6 +241,4 @@ def _require_history(day: Day, history: History, kinds: tuple[SourceKind, ...]) 
     later = _has_later_day(day, SourceKind.WIND)
     advice = f" before {day.date}" * bool(day.date)
     advice += ". Choose a later day" if later else ". Add a longer wind history"
-    raise InputError(
-        f"{need}, and {case.name} has {found // 24}{advice}, or use an uncertainty level"
-    )
+    raise InputError(f"{need}, and {case.name} has {found}{advice}, or use an uncertainty level")

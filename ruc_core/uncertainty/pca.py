@@ -37,7 +37,7 @@ def hourly_axes(history: History, hour_of_day: Ints) -> Floats:
     axes = []
     for hour in range(24):
         own = history.known & (hour_of_day == hour)
-        rows = own if own.sum() >= FEWEST_DAYS_AN_HOUR else history.known
+        rows = own if own.sum() >= FEWEST_DAYS_AN_HOUR * history.per_hour else history.known
         axes.append(principal_axes(errors[rows].reshape(-1, errors.shape[-1])))
     return np.array(axes)
 

@@ -38,29 +38,30 @@ class Clues:
     forecast: Floats  # [row], as an angle
     features: Floats  # [row, feature]
     freshness: Floats  # [row], 1 just after the last reading and fading to 0
+    per_hour: int  # rows
 
     @classmethod
-    def gather(cls, forecast: Floats, total: Floats, readings: Floats) -> "Clues":
+    def gather(cls, forecast: Floats, total: Floats, readings: Floats, per_hour: int) -> "Clues":
         """From angles: the series' forecast, the total's, and each past hour's last actual."""
-        rows, past = np.arange(len(forecast)), len(readings)
-        lead_h = np.where(rows < past, (rows - past) % 24, rows - past)
-        eve = np.maximum(rows - lead_h - 1, 0)
-        reading = np.where(rows > lead_h, readings[eve], np.nan)
+        rows, past, per_day = np.arange(len(forecast)), len(readings), 24 * per_hour
+        lead = np.where(rows < past, (rows - past) % per_day, rows - past)
+        eve, lead_h = np.maximum(rows - lead - 1, 0), lead / per_hour
+        reading = np.where(rows > lead, readings[eve], np.nan)
         # A past day, too, may look only as far ahead as this one can.
-        last = np.minimum(rows - lead_h + max(len(rows) - past, 24), len(rows)) - 1
+        last = np.minimum(rows - lead + max(len(rows) - past, per_day), len(rows)) - 1
         turn = lead_h * np.pi / 12
         timing = [np.ones(len(rows)), np.sin(turn), np.cos(turn), np.exp(-lead_h / 3)]
         features = [
             *timing,
             *(forecast * term for term in timing),
             # A peak that stands above its neighbours often comes early, late or not at all.
-            *(_smoothed(forecast, reach_h, last) - forecast for reach_h in (2, 6, 18)),
-            _smoothed(total, 2, last) - forecast,
+            *(_smoothed(forecast, reach_h * per_hour, last) - forecast for reach_h in (2, 6, 18)),
+            _smoothed(total, 2 * per_hour, last) - forecast,
             np.nan_to_num(reading - forecast[eve]) * np.exp(-lead_h / 4),
             np.nan_to_num(reading - forecast) * np.exp(-lead_h / 2),
         ]
         freshness = np.exp(-lead_h / 2.5) * ~np.isnan(reading)
-        return cls(forecast, np.column_stack(features), freshness)
+        return cls(forecast, np.column_stack(features), freshness, per_hour)
 
     def with_recent_errors(self, actual: Floats) -> "Clues":
         """Also each hour's mean error at that time of day, over the day and the week before.
@@ -68,8 +69,9 @@ class Clues:
         Forecasts of solar and load stay too high or too low for weeks, and then change sides.
         """
         rows, past = np.arange(len(self.forecast)), len(actual)
-        latest = rows - 24 * np.maximum((rows - past) // 24 + 1, 1)
-        before = latest - 24 * np.arange(_RECENT_DAYS)[:, None]  # [day, row]
+        per_day = 24 * self.per_hour
+        latest = rows - per_day * np.maximum((rows - past) // per_day + 1, 1)
+        before = latest - per_day * np.arange(_RECENT_DAYS)[:, None]  # [day, row]
         error = (actual - self.forecast[:past])[np.maximum(before, 0)]
         known = (before >= 0) & ~np.isnan(error)
         error = np.where(known, error, 0.0)
@@ -78,10 +80,10 @@ class Clues:
         return replace(self, features=np.hstack([self.features, recent]))
 
 
-def _smoothed(values: Floats, reach_h: int, last: Ints) -> Floats:
+def _smoothed(values: Floats, reach: int, last: Ints) -> Floats:
     """A triangular mean around each row, in which rows past its `last` repeat that one."""
-    weights = np.bartlett(2 * reach_h + 3)[1:-1]
-    around = np.arange(len(values)) + np.arange(-reach_h, reach_h + 1)[:, None]
+    weights = np.bartlett(2 * reach + 3)[1:-1]
+    around = np.arange(len(values)) + np.arange(-reach, reach + 1)[:, None]
     return np.asarray(weights @ values[np.clip(around, 0, last)] / weights.sum())
 
 
@@ -117,13 +119,14 @@ def predict(
     """Learn from the `taught` past rows of the `actual` angles, and predict the `wanted` rows."""
     rows = np.flatnonzero(taught)
     seen, error = clues.features[rows], actual[rows] - clues.forecast[rows]
-    weights = np.linalg.solve(seen.T @ seen + RIDGE * np.eye(seen.shape[1]), seen.T @ error)
+    ridge = RIDGE * clues.per_hour * np.eye(seen.shape[1])  # shorter steps are not more evidence
+    weights = np.linalg.solve(seen.T @ seen + ridge, seen.T @ error)
     centre = clues.forecast + clues.features @ weights
     rows = rows[np.argsort(centre[rows], kind="stable")]
     missed = actual[rows] - centre[rows]
     scale = 1 - _narrowing(np.abs(missed), clues.freshness[rows]) * clues.freshness
     residual = missed / scale[rows]
-    size = min(max(int(ALIKE_SHARE * len(rows)), FEWEST_ALIKE), len(rows))
+    size = min(max(int(ALIKE_SHARE * len(rows)), FEWEST_ALIKE * clues.per_hour), len(rows))
     first = np.linspace(0, len(rows) - size, GROUPS).astype(int)
     alike = np.sort(residual[first[:, None] + np.arange(size)], axis=1)
     middle = centre[rows[first + size // 2]]

@@ -33,7 +33,7 @@ def quantile_paths(day: Day, wind_set: WindSet, count: int) -> Floats:
     levels, kinds = (np.arange(count) + 0.5) / count, wind_set.tied_kinds
     if not wind_set.kinds:
         return day.wind_mw[None]
-    if History.before(day, kinds).known.sum() < FEWEST_DAYS * 24:
+    if History.before(day, kinds).known_days < FEWEST_DAYS:
         return _evenly_spread(wind_set, levels)
     learned = np.array([learned_wind(day, kinds).quantile_mw(level) for level in levels])
     return wind_set.with_core(learned, _each_alone(wind_set, levels))

@@ -13,13 +13,13 @@ from ruc_core.uncertainty.wind_set import WindSet
 
 # Assumed for a case with too few past actuals to measure its own.
 DEFAULT_CORRELATION = 0.5
-DEFAULT_PERSISTENCE = 0.8
+DEFAULT_PERSISTENCE = 0.8  # over an hour
 FEWEST_HOURS = 48
 
 
 @dataclass(frozen=True, eq=False)
 class Dependence:
-    """How Gaussianised forecast errors correlate: between sources, and with the hour before."""
+    """How Gaussianised forecast errors correlate: between sources, and with the step before."""
 
     correlation: Floats  # [source, source]
     persistence: float
@@ -31,12 +31,12 @@ def error_dependence(day: Day, kinds: Collection[str] = WIND_ALONE) -> Dependenc
     history = History.before(day, kinds)
     known = history.known
     follows = np.diff(np.flatnonzero(known)) == 1
-    if follows.sum() < FEWEST_HOURS - 1 or not np.any(history.error_mw[known]):
+    if follows.sum() < FEWEST_HOURS * history.per_hour - 1 or not np.any(history.error_mw[known]):
         return _assumed(day, kinds)
     scores = normal_scores(history.error_mw[known])
     pairs = np.column_stack([scores[:-1][follows].ravel(), scores[1:][follows].ravel()])
     persistence = float(np.clip(correlation(pairs)[0, 1], -1.0, 1.0))
-    return Dependence(correlation(scores), persistence, len(scores))
+    return Dependence(correlation(scores), persistence, len(scores) // history.per_hour)
 
 
 def _assumed(day: Day, kinds: Collection[str]) -> Dependence:
@@ -46,7 +46,7 @@ def _assumed(day: Day, kinds: Collection[str]) -> Dependence:
     np.fill_diagonal(assumed, 1.0)
     farms = int((kind == str(SourceKind.WIND)).sum()) if len(kind) else 0
     if farms in (0, len(kind)):
-        return Dependence(assumed, DEFAULT_PERSISTENCE, 0)
+        return Dependence(assumed, DEFAULT_PERSISTENCE**day.step_h, 0)
     wind = error_dependence(day)
     assumed[:farms, :farms] = wind.correlation
     return replace(wind, correlation=assumed)

@@ -59,7 +59,7 @@ class Scenarios:
         keys = {
             "scenario": np.repeat(self.names, hours),
             "probability": np.repeat(self.probability, hours),
-            "hour": np.tile(np.arange(1, hours + 1), count),
+            self.sources.day.case.settings.step_noun: np.tile(np.arange(1, hours + 1), count),
         }
         mw = (self.point_mw * self.sources.sign + 0.0).reshape(count * hours, len(self.sources))
         return pd.concat([pd.DataFrame(keys), pd.DataFrame(mw, columns=self.sources.names)], axis=1)
@@ -73,7 +73,7 @@ def error_scenarios(day: Day, wind_set: WindSet, count: int, seed: int) -> Float
     """
     history = History.before(day, wind_set.tied_kinds)
     starts = _known_stretches(history, day.hours)
-    if len(starts) < max(FEWEST_STRETCHES, count) or not count:
+    if len(starts) < max(FEWEST_STRETCHES * history.per_hour, count) or not count:
         return sample_winds(day, wind_set, count, seed, by_name=True)
     forecast = wind_set.core.forecast_mw
     pool = _most_alike(history, forecast, starts, max(POOL_PER_SCENARIO * count, SMALLEST_POOL))
@@ -101,7 +101,7 @@ def _most_alike(history: History, forecast_mw: Floats, starts: Ints, wanted: int
     for hour, forecast in enumerate(forecast_mw):
         gap = history.forecast_mw[starts + hour] - forecast
         distance += (gap**2).sum(axis=1) + gap.sum(axis=1) ** 2
-    spacing = min(max(len(starts) // (4 * wanted), 1), SPACING_H)
+    spacing = min(max(len(starts) // (4 * wanted), 1), SPACING_H * history.per_hour)
     free = np.ones(len(history.known), dtype=bool)
     chosen: list[int] = []
     for start in starts[np.argsort(distance, kind="stable")]:

@@ -7,6 +7,7 @@ from enum import StrEnum
 import numpy as np
 
 from ruc_core.arrays import Floats
+from ruc_core.case import Day
 from ruc_core.text import number
 
 # The judge calls nothing smaller a breach. It is far above the solvers' own rounding.
@@ -71,10 +72,13 @@ class Breach:
     amount: float
 
     def __str__(self) -> str:
+        return self.describe()
+
+    def describe(self, day: Day | None = None) -> str:
         amount = number(self.amount) if self.amount >= 0.01 else f"{self.amount:.2g}"
         said = f"{self.element or 'the plan'} {self.rule.format(amount)}."
         if self.hour is not None:
-            return f"In hour {self.hour}, {said}"
+            return f"In {day.name_step(self.hour) if day else f'hour {self.hour}'}, {said}"
         return said if self.element else said[0].upper() + said[1:]
 
 

@@ -40,7 +40,7 @@ def hours_that_may_burn(problem: Problem, plan: Plan) -> list[int]:
 
 
 def _served(problem: Problem, plan: Plan, devices: Devices) -> Flags:
-    units = Commitment(problem.case.units, plan.on | plan.standby, problem.day.units)
+    units = Commitment(problem.case.units_per_step, plan.on | plan.standby, problem.day.units)
     worst = at_worst_vertex(problem.with_devices(devices), all_called(plan, units), units)
     return worst.violation_mw <= CHECK_TOLERANCE_MW
 

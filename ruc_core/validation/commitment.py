@@ -20,7 +20,7 @@ def column(elements: Iterable[object], name: str) -> Floats:
 class Commitment:
     """Arrays are [hour, unit] unless they say otherwise.
 
-    Limits and costs need the day's `changes`. Starts and stops do not.
+    Limits and costs need the day's `changes`, and its `units` per step. Starts and stops do not.
     """
 
     units: tuple[Unit, ...]

@@ -28,7 +28,10 @@ def minimum_times(units: Commitment) -> Iterator[Breach]:
     out = units.hourly.max_mw < column(units.units, "min_mw")
     yield from beyond(Rule.OUTAGE, (units.on & out).astype(float), ids)
     yield from beyond(Rule.FIXED, (fixed == ~units.on).astype(float), ids)
-    up_left, down_left = (column(units.units, name) - held for name in ("min_up_h", "min_down_h"))
+    up_left, down_left = (
+        (column(units.units, name) - held) / units.hourly.steps_per_hour
+        for name in ("min_up_h", "min_down_h")
+    )
     overridden = out & np.logical_and.accumulate(units.was_on)  # on since before hour 1
     yield from beyond(Rule.MIN_UP, np.where(units.stop & ~overridden, up_left, 0.0), ids)
     yield from beyond(Rule.MIN_DOWN, np.where(units.start, down_left, 0.0), ids)
@@ -40,7 +43,7 @@ def minimum_times(units: Commitment) -> Iterator[Breach]:
 
 def commitment_rules(day: Day, on: Flags) -> list[Breach]:
     """Each rule of a unit that this on/off breaks whatever the dispatch, the earliest first."""
-    units = Commitment(day.case.units, on, day.units)
+    units = Commitment(day.case.units_per_step, on, day.units)
     breaches = [*minimum_times(units), *_out_of_reach(day, units)]
     return sorted(breaches, key=lambda breach: breach.hour or 0)
 
@@ -62,7 +65,7 @@ def _out_of_reach(day: Day, units: Commitment) -> Iterator[Breach]:
     yield from beyond(Rule.RAMP_DOWN, np.where(units.on, too_high, 0.0), ids)
     excess = np.zeros(least.shape)
     for hours, limit in day.energy_blocks:
-        used = lowest[hours].cumsum(axis=0)
+        used = lowest[hours].cumsum(axis=0) * day.step_h
         first_over = (used > limit + _TOLERANCE_MWH).argmax(axis=0)
         excess[hours.start + first_over, np.arange(len(ids))] = used[-1] - limit
     yield from beyond(Rule.LEAST_ENERGY, excess, ids, _TOLERANCE_MWH)
@@ -101,7 +104,7 @@ def ramps(problem: Problem, plan: Plan, units: Commitment, ramp_safe: bool) -> I
 def energy_limits(problem: Problem, plan: Plan) -> Iterator[Breach]:
     excess = np.zeros(plan.on.shape)
     for hours, limit in problem.day.energy_blocks:
-        excess[hours.stop - 1] = plan.high_mw[hours].sum(axis=0) - limit
+        excess[hours.stop - 1] = plan.high_mw[hours].sum(axis=0) * problem.day.step_h - limit
     yield from beyond(Rule.ENERGY, excess, plan.unit_ids, _TOLERANCE_MWH)
 
 
@@ -112,7 +115,9 @@ def storage(problem: Problem, plan: Plan) -> Iterator[Breach]:
 
     def level_mwh(*paths: Floats) -> Floats:
         each = zip(stores, *(path.T for path in paths), strict=True)
-        return np.array([store.level_mwh(*own) for store, *own in each]).T
+        return np.array(
+            [store.level_mwh(*own, step_h=problem.day.step_h) for store, *own in each]
+        ).T
 
     low, high, inflow = plan.store_low_mw, plan.store_high_mw, problem.day.inflow_mw
     yield from beyond(Rule.RANGE, outside(plan.store_mw, low, high), ids)

@@ -112,15 +112,15 @@ def _dear_winds(problem: Problem) -> list[Floats]:
 
 def _merit_order_cost(problem: Problem, plan: Plan, units: Commitment, wind_mw: Floats) -> Floats:
     """(23): everything starts at its lowest, and the cheapest MW make up the rest."""
-    case, at = problem.case, problem.at(wind_mw)
+    day, devices, at = problem.day, problem.devices, problem.at(wind_mw)
     width, slope = units.segments(plan.low_mw, plan.high_mw)
     idle = np.clip(0.0, plan.store_low_mw, plan.store_high_mw)
     steps = [
         (slope.reshape(len(width), -1), width.reshape(len(width), -1)),
-        (column(case.farms, "marginal_cost"), at.wind_mw - at.wind_min_mw),
-        (column(case.plants, "marginal_cost"), at.plant_max_mw - at.plant_min_mw),
-        (-column(case.stores, "charge_cost"), idle - plan.store_low_mw),
-        (column(case.stores, "discharge_cost"), plan.store_high_mw - idle),
+        (day.farm_price, at.wind_mw - at.wind_min_mw),
+        (day.plant_price, at.plant_max_mw - at.plant_min_mw),
+        (-devices.charge_cost, idle - plan.store_low_mw),
+        (devices.discharge_cost, plan.store_high_mw - idle),
     ]
     price = np.hstack([np.broadcast_to(price, mw.shape) for price, mw in steps])
     rest = at.most_net_load_mw - plan.low_mw.sum(axis=1) - plan.store_low_mw.sum(axis=1)

@@ -43,7 +43,7 @@ def validate(problem: Problem, plan: Plan, rules: Rules) -> list[Breach]:
     # The checks of fuel are about the dispatch. What the reserves' offers cost is the same for all.
     plan = replace(plan, fuel_cost=plan.fuel_cost - grid_rules.offer_cost(problem, plan.held_mw))
     on = np.asarray(plan.on, dtype=bool)
-    units = called_units = Commitment(problem.case.units, on, problem.day.units)
+    units = called_units = Commitment(problem.case.units_per_step, on, problem.day.units)
     called, breaches = plan, _equipment(problem, none_called(plan), units, rules)
     if plan.standby.any():
         called = all_called(plan, units)

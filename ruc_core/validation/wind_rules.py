@@ -138,7 +138,7 @@ def expected_fuel(problem: Problem, plan: Plan, units: Commitment) -> Iterator[B
     balance, fuel, _ = _within_ranges(
         problem, ranges, running, problem.limits, plan.high_mw * plan.standby
     )
-    balance.minimise(fuel, price := problem.day.penalty_price)
+    balance.minimise(fuel, price := problem.day.step_penalty)
     costs = []
     for wind in problem.paths_mw:
         balance.offer(wind)
@@ -181,5 +181,5 @@ def _within_ranges(
     charged = program.variables("charged", top.shape, where=giving + taking > 0)
     program.at_least("charged", charged, -store, where=giving + taking > 0)
     others = (store * giving + charged * (giving + taking)).sum(axis=1) + balance.cost
-    dearest = max(float(np.abs(slope).max(initial=0.0)), problem.case.dearest_other_price, 1.0)
+    dearest = max(float(np.abs(slope).max(initial=0.0)), problem.day.dearest_other_price, 1.0)
     return balance, fuel.sum(axis=1) + others, _FIRST_PRICE * dearest

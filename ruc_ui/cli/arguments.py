@@ -111,7 +111,8 @@ def problem_of(args: argparse.Namespace) -> tuple[Case, dict[str, Any]]:
     grid, options = open_case(args), options_of(args)
     if not (daily := daily_of(args)):
         return grid, options
-    case = case_to_plan(grid, **daily, date=Options.parse(**options).date)
+    parsed = Options.parse(**options)
+    case = case_to_plan(grid, **daily, date=parsed.date, step_minutes=parsed.step_minutes)
     held_strictly(args, case)
     for note in () if args.quiet else case.notes[len(grid.notes) :]:
         tell(note)

@@ -56,7 +56,7 @@ RECORDS = {
         case.Settings,
         "name description source currency synthetic must_take_wind reserve_uses_ramp system_ratio "
         "penalty_price date uncertainty_pct reserve_pct wind_reserve_pct horizon_h first_hour "
-        "time_zone decimal_mark date_order cost_weighting co2_price",
+        "time_zone decimal_mark date_order cost_weighting co2_price step_minutes",
     ),
     "Series": Stored(
         case.Series,
@@ -65,11 +65,11 @@ RECORDS = {
         "unit_max_mw unit_on unit_price line_limit_mw line_emergency_mw store_inflow_mw "
         "plant_actual_mw bus_load_actual_mw area_load_actual_mw utc_offset_s cost_weighting "
         "link_limit_mw link_reverse_limit_mw link_price fuel_price constraint_min constraint_max "
-        "reserve_need_mw",
+        "reserve_need_mw finer",
     ),
     "WindHistory": Stored(
         case.WindHistory,
-        "times forecast_mw actual_mw other_forecast_mw other_actual_mw utc_offset_s",
+        "times forecast_mw actual_mw other_forecast_mw other_actual_mw utc_offset_s finer",
     ),
     "Note": Stored(case.Note, "text type"),
     "Bus": Stored(case.Bus, "id name lat lon area load_share"),
@@ -87,8 +87,10 @@ RECORDS = {
         "startup_steps min_up_h min_down_h ramp_up_mw_per_h ramp_down_mw_per_h startup_mw "
         "shutdown_mw reserve_max_mw initial_h initial_mw must_run energy_max_mwh fuel "
         "quick_start energy_used_mwh shutdown_cost fuel_per_mwh fuel_per_h fuel_per_start "
-        "fuel_curve ramp_up_blank ramp_down_blank",
-        if_absent={"ramp_up_blank": True, "ramp_down_blank": True},
+        "fuel_curve ramp_up_blank ramp_down_blank startup_blank shutdown_blank",
+        if_absent=dict.fromkeys(
+            ("ramp_up_blank", "ramp_down_blank", "startup_blank", "shutdown_blank"), True
+        ),
     ),
     "Farm": Stored(case.Farm, "id bus capacity_mw uncertainty_pct marginal_cost"),
     "Plant": Stored(case.Plant, "id bus must_take fuel marginal_cost uncertain capacity_mw"),
@@ -111,7 +113,7 @@ RECORDS = {
         "date uncertainty reserve wind_reserve coverage wind_set n_1 solver gap time_limit "
         "samples scenarios seed mode quantile paths route "
         "solar_uncertainty load_uncertainty sources co2_price budget "
-        "scenario_file risk_weight risk_tail",
+        "scenario_file risk_weight risk_tail step_minutes",
     ),
     "ScenarioFile": Stored(ScenarioFile, "name content"),
     "WindSet": Stored(
@@ -128,7 +130,7 @@ RECORDS = {
         given=("problem",),
     ),
     "Step": Stored(planning.Step, "what solver seconds"),
-    "Violation": Stored(planning.Violation, "kind hour mw element outage"),
+    "Violation": Stored(planning.Violation, "kind hour mw element outage when"),
     "Judged": Stored(Judged, "plan dispatches samples worst audit"),
     "ReservePoint": Stored(ReservePoint, "wind_reserve plan cost verdict"),
     "Dispatch": Stored(
@@ -137,7 +139,7 @@ RECORDS = {
         "unserved_mw surplus_mw price violations outcome on calls other_mw moved_load_mw held_mw "
         "store_reserve_mw rule_margin rule_price",
     ),
-    "Call": Stored(Call, "unit first_hour last_hour mwh cost"),
+    "Call": Stored(Call, "unit first_hour last_hour mwh cost when"),
     "Outcome": Stored(
         Outcome,
         "startup_cost no_load_cost fuel_cost unserved_cost surplus_cost overload_cost "

@@ -75,7 +75,7 @@ def test_what_has_one_meaning_is_converted():
     [
         ({"must_run": "no"}, "units, column must_run: unit 'dear': must be True or False"),
         ({"no_load_cost": None}, "column no_load_cost: unit 'dear': must be a number"),
-        ({"min_up_h": 1.5}, "must be a whole number"),
+        ({"min_up_h": "two"}, "must be a number"),
         ({"cost_curve": (0, 60)}, "column cost_curve: unit 'dear': must be a tuple or a list"),
     ],
 )

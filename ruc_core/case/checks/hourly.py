@@ -99,8 +99,11 @@ def _raised(case: Case, unit: Unit, max_mw: float) -> Unit:
     stated = stated_values(unit)
     stated["max_mw"] = max_mw
     for name, up in ("ramp_up_mw_per_h", True), ("ramp_down_mw_per_h", False):
-        if case.has_timed_reserve and (given := unit.reserve_ramp_mw_per_h(up)) < math.inf:
+        if case.ramps_within_hours and (given := unit.reserve_ramp_mw_per_h(up)) < math.inf:
             stated[name] = given
+    for end, way in ("startup", "up"), ("shutdown", "down"):
+        if f"ramp_{way}_mw_per_h" in stated and not getattr(unit, f"{end}_blank"):
+            stated[f"{end}_mw"] = getattr(unit, f"{end}_mw")
     return Unit(**stated)
 
 
@@ -128,10 +131,10 @@ def _unreachable(day: Day, hourly: UnitHours, at: int) -> tuple[int, str] | None
     if on and off:
         cause = f"it is out, with unit_max below min_mw {unit.min_mw:g}" if out else "it must run"
     elif on:
-        rests = f"min_down_h {unit.min_down_h} keeps it off"
+        rests = f"min_down_h {day.case.units[at].min_down_h:g} keeps it off"
         cause = rests if unit.can_start else "it cannot start, with startup_mw below min_mw"
     elif hourly.may_stop[hour, at]:
-        cause = f"min_up_h {unit.min_up_h} keeps it on"
+        cause = f"min_up_h {day.case.units[at].min_up_h:g} keeps it on"
     else:
         cause = f"its output cannot come within shutdown_mw {unit.shutdown_mw:g} in time"
     if np.isnan(hourly.fixed[hour, at]):
@@ -145,7 +148,9 @@ def _short_of_energy(day: Day, hourly: UnitHours, at: int) -> tuple[int, str] | 
     for hours, mwh in day.energy_blocks if math.isfinite(unit.energy_max_mwh) else ():
         within = np.zeros(day.hours)
         within[hours] = 1.0
-        used_mwh = np.cumsum(hourly.cheapest_schedule(at, within) * within) * unit.min_mw
+        used_mwh = (
+            np.cumsum(hourly.cheapest_schedule(at, within) * within) * unit.min_mw * day.step_h
+        )
         if len(over := np.flatnonzero(used_mwh > mwh[at] + _TOLERANCE_MWH)):
             limit = f"{mwh[at]:g} MWh of energy_max_mwh"
             return int(over[0]), f"that takes at least {used_mwh[-1]:g} MWh, and it has {limit}"

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ruc_core.arrays import Floats, Ints
 from ruc_core.case import limits, schema
 from ruc_core.case.case import Case
-from ruc_core.case.clock import DAY_S, HOUR_S, STEP_S, clocks_may_change, show_time
+from ruc_core.case.clock import DAY_S, HOUR_S, clocks_may_change, show_time
 from ruc_core.case.findings import Flaw
 from ruc_core.case.names import Ids, quoted, some
 from ruc_core.case.tables import series_columns
@@ -54,14 +54,14 @@ def _seconds(case: Case) -> Ints:
 
 
 def _jumps(case: Case) -> Ints:
-    """The rows that do not follow the one before by an hour."""
-    return np.flatnonzero(np.diff(_seconds(case)) != STEP_S) + 1
+    """The rows that do not follow the one before by a step."""
+    return np.flatnonzero(np.diff(_seconds(case)) != case.settings.step_s) + 1
 
 
 def when(case: Case, row: int) -> str:
     times = case.series.times
     if times is None:
-        return f"hour {row + 1}"
+        return f"{case.settings.step_noun} {row + 1}"
     return show_time(times[row].astype("datetime64[s]").astype(np.int64))
 
 
@@ -70,7 +70,7 @@ def shape_flaws(case: Case) -> Iterator[Flaw]:
     most = limits.MAX_NUMBERED_HOURS if series.times is None else limits.MAX_HOURS
     if not hours:
         yield Flaw("has no hours", "load")
-    elif hours > most:
+    elif hours > most * case.settings.steps_per_hour:
         kind = "hours without dates" if series.times is None else "hours"
         yield Flaw(limits.too_many(kind, most), "load" if series.bus_load_mw else "area_load")
     expected: list[tuple[str, ArrayLike | None, tuple[int, ...]]] = [
@@ -116,15 +116,15 @@ def _gaps(case: Case) -> Iterator[tuple[int, str]]:
     if case.series.times is None:
         return
     hours, zone = case.timeline, case.clock.zone
-    seconds, last_change = hours.seconds, None
+    seconds, step_s, last_change = hours.seconds, case.settings.step_s, None
     if zone is not None and not hours.has_offset.all():
         for row in np.flatnonzero(~hours.has_offset).tolist():
             yield row, f"there is no {hours.show(row)} in {zone}: the clocks skip it"
         return
-    elapsed, jumps = np.diff(hours.utc_s), np.diff(seconds) != STEP_S
-    odd = np.where(np.isnan(elapsed), jumps, elapsed != STEP_S)
+    elapsed, jumps = np.diff(hours.utc_s), np.diff(seconds) != step_s
+    odd = np.where(np.isnan(elapsed), jumps, elapsed != step_s)
     for row in (np.flatnonzero(odd) + 1).tolist():
-        due, found = int(seconds[row - 1]) + STEP_S, int(seconds[row])
+        due, found = int(seconds[row - 1]) + step_s, int(seconds[row])
         may_change = abs(found - due) == HOUR_S and clocks_may_change(min(due, found))
         is_soon = last_change is not None and found - last_change <= _LEAST_BETWEEN_CLOCK_CHANGES_S
         if np.isnan(elapsed[row - 1]) and may_change and not is_soon:
@@ -132,8 +132,11 @@ def _gaps(case: Case) -> Iterator[tuple[int, str]]:
         elif found == due:
             yield row, f"the clocks go back before {show_time(found)}, so an hour needs two rows"
         else:
-            before = show_time(due - STEP_S)
-            yield row, f"{show_time(found)} follows {before}; every hour needs a row"
+            before = show_time(due - step_s)
+            yield (
+                row,
+                f"{show_time(found)} follows {before}; every {case.settings.step_noun} needs a row",
+            )
 
 
 def _clock_flaws(case: Case) -> Iterator[Flaw]:
@@ -205,7 +208,8 @@ def _measured_flaws(case: Case) -> Iterator[Flaw]:
     for table, mw in tables:
         if mw is None or not mw.size:
             continue
-        if mw.ndim == 3 and HOUR_S % mw.shape[1] and (series.times is not None or history):
+        is_dated = series.times is not None or history
+        if mw.ndim == 3 and case.settings.step_s % mw.shape[1] and is_dated:
             yield Flaw(f"{mw.shape[1]} steps do not divide an hour into whole seconds", table)
         for at, farm in enumerate(case.farms):
             own = mw[..., at]

@@ -87,6 +87,8 @@ def _series(series: Any, kind: type, findings: Findings) -> Any:
             return lambda history: _series(history, WindHistory, findings)
         if field.name == "times":
             return _times
+        if field.name == "finer":
+            return lambda tables: _require(tables, Mapping, "a dict")
         return _named_arrays if field.default_factory is dict else _array
 
     def refuse(name: str, cause: str) -> None:
@@ -101,6 +103,7 @@ def _by_kind(columns: Iterable[schema.Column]) -> dict[str, Converter]:
         Kind.TEXT: _text,
         Kind.NUMBER: _number,
         Kind.WHOLE: _whole,
+        Kind.HOURS: _whole,
         Kind.FLAG: _flag,
         Kind.DATE: _date,
     }

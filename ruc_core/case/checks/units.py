@@ -7,7 +7,7 @@ import numpy as np
 
 from ruc_core.arrays import Floats
 from ruc_core.case import schema
-from ruc_core.case.case import Day
+from ruc_core.case.case import Day, Settings
 from ruc_core.case.checks.values import value_problem
 from ruc_core.case.elements import Unit
 from ruc_core.case.findings import Flaw
@@ -25,12 +25,12 @@ Problems = Iterator[tuple[int, str, str]]  # which of a unit's pairs, the column
 
 def unit_flaws(units: Sequence[Unit], day: Day | None) -> Iterator[Flaw]:
     """`day` is the case's own, where that can be told."""
-    handed_over = bool(day and day.case.settings.horizon_h)
+    settings = day.case.settings if day else Settings()
     offsets = dict.fromkeys(schema.UNIT_PAIRS, 0)
     for index, unit in enumerate(units):
         name = f"unit {quoted(unit.id)}"
-        most_mw = day.units.max_mw[:24, index] if day else np.zeros(0)
-        for column, cause in _state_problems(unit, most_mw, handed_over):
+        most_mw = day.units.max_mw[: 24 * settings.steps_per_hour, index] if day else np.zeros(0)
+        for column, cause in _state_problems(unit, most_mw, settings):
             yield Flaw(f"{name}: {cause}", "units", index, column)
         for field, about in schema.UNIT_PAIRS.items():
             pairs = getattr(unit, field)
@@ -70,10 +70,10 @@ def _straightened(unit: Unit, curve: tuple[Point, ...]) -> tuple[Point, ...]:
     return tuple(points)
 
 
-def _state_problems(unit: Unit, most_mw: Floats, handed_over: bool) -> Iterator[tuple[str, str]]:
-    """`most_mw` is its maximum in each hour of the day.
+def _state_problems(unit: Unit, most_mw: Floats, settings: Settings) -> Iterator[tuple[str, str]]:
+    """`most_mw` is its maximum in each step of the day.
 
-    In a state that was `handed_over`, a must-run unit may still be resting after an outage.
+    In a state that was handed over, a must-run unit may still be resting after an outage.
     """
     low, high, before_h, before_mw = unit.min_mw, unit.max_mw, unit.initial_h, unit.initial_mw
     if low > high:
@@ -91,7 +91,7 @@ def _state_problems(unit: Unit, most_mw: Floats, handed_over: bool) -> Iterator[
     # An outage overrides must_run and the initial state, so they bind only until the first.
     out = np.flatnonzero(most_mw < low)
     hours = int(out[0]) if len(out) else len(most_mw)
-    late = is_off and (handed_over or len(out) > 0)
+    late = is_off and (bool(settings.horizon_h) or len(out) > 0)
     if unit.must_run and is_off and not late:
         if -(before_h or 0) < unit.min_down_h:
             yield (
@@ -100,10 +100,11 @@ def _state_problems(unit: Unit, most_mw: Floats, handed_over: bool) -> Iterator[
             )
         elif not unit.can_start:
             yield "must_run", "it must run, but cannot start: startup_mw is below min_mw"
-    held_h = min(unit.min_up_h - (before_h or 0), hours) if is_on else 0
-    forced_h = hours if unit.must_run and not late else held_h
+    left_h = unit.min_up_h - (before_h or 0)
+    held = min(settings.steps_in(left_h), hours) if is_on else 0
+    forced_h = settings.hours_in(hours if unit.must_run and not late else held)
     if forced_h > 0 and forced_h * low > unit.energy_max_mwh + _TOLERANCE_MW:
-        cause = f"it must run for {forced_h} hours, which takes at least {forced_h * low:g} MWh"
+        cause = f"it must run for {forced_h:g} hours, which takes at least {forced_h * low:g} MWh"
         yield "energy_max_mwh", cause
 
 

@@ -5,9 +5,9 @@ import re
 from numbers import Real
 
 from ruc_core.case import limits
-from ruc_core.case.clock import zone_of
+from ruc_core.case.clock import STEP_MINUTES, zone_of
 from ruc_core.case.names import clean, quoted
-from ruc_core.case.schema import LARGEST, SPELLING_SETTINGS, TIME_ZONE, Column, Kind, Table
+from ruc_core.case.schema import LARGEST, SPELLING_SETTINGS, STEP, TIME_ZONE, Column, Kind, Table
 
 # What a workbook cannot hold, and a terminal would obey.
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
@@ -43,6 +43,8 @@ def _number_problem(column: Column, value: object) -> str | None:
         return "must be a number, not NaN"
     if number < column.low or number > column.high or LARGEST < abs(number) < math.inf:
         return f"must be {_range(column, number)}, not {number:g}"
+    if column is STEP and number not in STEP_MINUTES:
+        return f"must be one of {', '.join(map(str, STEP_MINUTES))}, not {number:g}"
     if column.kind is Kind.WHOLE and not number.is_integer():
         return f"must be a whole number, not {number:g}"
     return None

@@ -140,10 +140,10 @@ def _cell_problem(column: schema.Column, value: object, ids: Mapping[str, Ids]) 
 
 
 def _store_flaws(case: Case, day: Day | None) -> Iterator[Flaw]:
-    hours = day.own_hours if day else 0
+    hours, step_h = day.own_hours if day else 0, case.settings.step_h
     for index, store in enumerate(case.stores):
         name, full = f"store {quoted(store.id)}", f"energy_mwh {store.energy_mwh:g}"
-        reach_mwh = store.reach_mwh(day.inflow_mw[:hours, index] if day else np.zeros(0))
+        reach_mwh = store.reach_mwh(day.inflow_mw[:hours, index] if day else np.zeros(0), step_h)
         in_range = min(store.energy_mwh, store.charge_mw, store.charge_efficiency) >= 0
         in_range &= store.standing_loss <= schema.MOST_STANDING_LOSS
         if store.initial_mwh > store.energy_mwh >= 0:
@@ -153,7 +153,7 @@ def _store_flaws(case: Case, day: Day | None) -> Iterator[Flaw]:
             cause = f"{name}: final_mwh {store.final_mwh:g} is above {full}"
             yield Flaw(cause, "storage", index, "final_mwh")
         elif hours and store.final_mwh > reach_mwh + _ROUNDING_MWH and in_range:
-            cause = f"{name}: it can reach only {reach_mwh:g} MWh in {hours} hours"
+            cause = f"{name}: it can reach only {reach_mwh:g} MWh in {hours * step_h:g} hours"
             yield Flaw(cause, "storage", index, "final_mwh")
 
 

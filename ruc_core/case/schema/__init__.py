@@ -38,6 +38,7 @@ from ruc_core.case.schema.settings import (
     SETTING_ROWS,
     SETTINGS,
     SPELLING_SETTINGS,
+    STEP,
     TIME_ZONE,
 )
 

@@ -15,6 +15,7 @@ class Kind(StrEnum):
     TEXT = "text"
     NUMBER = "number"
     WHOLE = "whole number"
+    HOURS = "hours"  # a number, which stays an `int` if it is whole
     FLAG = "true or false"
     DATE = "date"
 
@@ -38,7 +39,7 @@ class Column:
 
     @cached_property
     def is_numeric(self) -> bool:
-        return self.kind in (Kind.NUMBER, Kind.WHOLE)
+        return self.kind in (Kind.NUMBER, Kind.WHOLE, Kind.HOURS)
 
     @cached_property
     def unit(self) -> str:
@@ -94,7 +95,8 @@ class SeriesTable:
                 "any `solar AREA` or `load AREA`."
             )
         own = " and ".join(f"`{name}`" for name in self.columns)
-        return f"`hour` or `time`, then {own or f'{self.holds} in columns named for {self.per}'}."
+        values = own or f"{self.holds} in columns named for {self.per}"
+        return f"`time`, `hour` or `step`, then {values}."
 
 
 def number(
@@ -118,7 +120,7 @@ def amount(name: str, meaning: str) -> Column:
 
 
 def hours(name: str, meaning: str, default: str = "", low: float = 0) -> Column:
-    return Column(name, Kind.WHOLE, meaning, default, not default, low, 1e9)
+    return Column(name, Kind.HOURS, meaning, default, not default, low, 1e9)
 
 
 def flag(name: str, meaning: str) -> Column:

@@ -106,7 +106,7 @@ SERIES_TABLES = {
 }
 # The headers of a clock column, and what each is.
 CLOCK_NAMES = {
-    **dict.fromkeys(("hour", "hours", "hr", "period"), "hour"),
+    **dict.fromkeys(("hour", "hours", "hr", "period", "step"), "hour"),
     **dict.fromkeys(("time", "timestamp", "time_stamp", "datetime", "date_time"), "time"),
     **dict.fromkeys(("date_per_time", "time_utc", "local_time"), "time"),
     **dict.fromkeys(("date", "day"), "date"),

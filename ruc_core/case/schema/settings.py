@@ -34,6 +34,13 @@ TIME_ZONE = Column(
     aliases=("tz",),
     since=3,
 )
+STEP = Column(
+    "step_minutes",
+    Kind.WHOLE,
+    "The length of a step of its plans: 60, 30, 20, 15, 10 or 5.",
+    "60",
+    since=3,
+)
 CASE_SETTINGS = (
     Column("name", Kind.TEXT, "The name shown for the case.", "the file's name"),
     Column("description", Kind.TEXT, "A sentence or two about it."),
@@ -50,16 +57,16 @@ CASE_SETTINGS = (
     number("wind_reserve_pct", "Where the wind reserve slider starts.", "0", 0, 100),
     Column(
         "horizon_h",
-        Kind.WHOLE,
+        Kind.HOURS,
         "How many hours a plan for `date` covers. Set by a forecast.",
         "to midnight",
-        low=1,
+        low=0.08,
         high=limits.MAX_PLANNED_HOURS,
         since=2,
     ),
     Column(
         "first_hour",
-        Kind.WHOLE,
+        Kind.HOURS,
         "The number that a forecast with numbered hours gave to hour 1.",
         "1",
         low=1,
@@ -76,6 +83,7 @@ CASE_SETTINGS = (
         since=3,
     ),
     amount("co2_price", "Per tonne, added to the price of each fuel for its `co2_t`."),
+    STEP,
     TIME_ZONE,
     *SPELLING_SETTINGS,
 )

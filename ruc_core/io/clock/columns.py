@@ -17,7 +17,7 @@ from ruc_core.io.tables.times import TIME_OF_DAY, parse_times
 _START = r"start\w*|from|von|anfang|begin\w*|debut"
 _END = r"end(s|e|ing)?|to|bis|until|fin|he"
 HOUR_WORDS = r"hours?|hr|he|stunde|heures?"
-_COUNTED = rf"{HOUR_WORDS}|period|sp|interval"
+_COUNTED = rf"{HOUR_WORDS}|period|sp|interval|steps?"
 _UTC = r"utc|gmt"
 CLOCK_WORDS = (
     rf"{_START}|{_END}|{_COUNTED}|\w*(date|time)s?|time ?stamps?|\w*zeit\w*|datum|mtu|day|dt|{_UTC}"

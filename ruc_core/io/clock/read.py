@@ -88,6 +88,8 @@ class _Reader:
         per_hour = [1] if says(words, HOUR_WORDS) else [1, 2, 4, 12]
         per_hour = [2, 4, 12] if says(words, "settlement|sp") and per_hour[1:] else per_hour
         length_s = HOUR_S // next((n for n in per_hour if index.max() < 25 * n), per_hour[-1])
+        if says(words, "steps?"):
+            length_s = self.local.step_s
         own = LocalClock(clock.zone) if clock.zone else self.local
         since_s, notes = since_midnight(dates.seconds, index, length_s, own)
         noun = "hour" if length_s == HOUR_S else "period"

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from ruc_core.arrays import Flags, Floats, Ints
-from ruc_core.case import HOUR_S, STEP_S, LocalClock, clocks_may_change, repeat_counts
+from ruc_core.case import HOUR_S, LocalClock, clocks_may_change, repeat_counts
+from ruc_core.io.tables.headings import says, words_of
 
 LONGEST_ROW_S = 6 * HOUR_S
 _USUAL_LENGTHS_S = (60, 300, 600, 900, 1800, HOUR_S)
@@ -51,6 +52,11 @@ class RowClock:
         return replace(self, stamps=self.stamps[rows], offset_s=offset_s, length_s=length_s)
 
     @property
+    def counts_steps(self) -> bool:
+        """Whether its numbers count the case's steps, as against hours."""
+        return says(words_of(self.name), "steps?|period")
+
+    @property
     def are_instants(self) -> bool:
         return self.zone is not None or not np.isnan(self.offset_s).any()
 
@@ -82,7 +88,7 @@ class RowClock:
         start_s, offset_s, real = start_s.copy(), offset_s.copy(), ~skipped
         if not (self.local.zone and self.zone is None and np.isnan(self.offset_s).all()):
             start_s[real], offset_s[real] = self.local.place(start_s[real], offset_s[real])
-        length_s = np.full(len(self), STEP_S)
+        length_s = np.full(len(self), HOUR_S)
         length_s[real] = _lengths_s(start_s[real], offset_s[real], rows.length_s[real], self.at_end)
         return Periods(start_s[order], offset_s[order], length_s[order], skipped[order])
 
@@ -94,7 +100,7 @@ def _elapsed_s(seconds: Ints, offset_s: Floats) -> Ints:
 
 def _usual_gap_s(seconds: Ints) -> int:
     gaps, counts = np.unique(np.diff(np.unique(seconds)), return_counts=True)
-    return int(gaps[counts.argmax()]) if len(gaps) else STEP_S
+    return int(gaps[counts.argmax()]) if len(gaps) else HOUR_S
 
 
 def _across_the_change(start_s: Ints, clock: LocalClock) -> Ints:

@@ -17,12 +17,13 @@ import numpy as np
 from ruc_core.arrays import Flags
 from ruc_core.case import (
     ABSENT,
-    STEP_S,
+    HOUR_S,
     Case,
     Day,
     Findings,
     Ids,
     LocalClock,
+    Regrouping,
     Timeline,
     Unit,
     clocks_may_change,
@@ -71,7 +72,9 @@ class GivenPlan:
         """Just that day's hours. A table with times may hold other days too."""
         if self.unit_ids != tuple(unit.id for unit in day.case.units):
             raise InputError(Fault("was read for other units than the case now has", self.file))
-        own, wanted = self.hours, day.case.timeline[day.rows]
+        if (held := self._in_steps_of(day)) is not self:
+            return held.for_day(day)
+        own, wanted, noun = self.hours, day.case.timeline[day.rows], day.case.settings.step_noun
         if own.dated and wanted.dated:
             doubts = doubts_between({self.file: own, "the case": wanted})
             if ((rows := own.rows_of(wanted)) == ABSENT).any():
@@ -81,11 +84,33 @@ class GivenPlan:
             on, standby, notes = self.on[rows], self.standby[rows], (*self.notes, *doubts)
             return replace(self, hours=wanted, on=on, standby=standby, notes=notes)
         if not own.dated and own.labels[0] not in (1, day.clock[0]):
-            raise InputError(Fault(f"begins at {own.show(0)}, and not at hour 1", self.file))
+            raise InputError(Fault(f"begins at {own.show(0)}, and not at {noun} 1", self.file))
         if len(own) != day.hours:
-            cause = f"needs {count(day.hours, 'row')} (hours) for each unit, and has {len(own):,}"
+            cause = f"needs {count(day.hours, 'row')} ({noun}s) for each unit, and has {len(own):,}"
             raise InputError(Fault(cause, self.file))
         return replace(self, hours=wanted)
+
+    def _in_steps_of(self, day: Day) -> GivenPlan:
+        """Longer rows are held. Numbered ones are as long as they must be to fill the day."""
+        step_s, rows = day.case.settings.step_s, len(self.hours)
+        if self.hours.dated:
+            own_s = int(np.gcd.reduce(np.diff(self.hours.seconds), initial=HOUR_S))
+            own_s = own_s if rows > 1 else step_s
+        else:
+            own_s = step_s * day.hours // rows if day.hours % rows == 0 else step_s
+        if own_s % step_s:
+            within = "an hour" if step_s == HOUR_S else f"a step of {step_s // 60} minutes"
+            cause = (
+                f"has several rows within {within}; give one for each {day.case.settings.step_noun}"
+            )
+            raise InputError(Fault(cause, self.file))
+        if own_s == step_s or HOUR_S % own_s:
+            return self
+        regrouping = Regrouping(self.hours, own_s, step_s)
+        on, standby = (
+            regrouping.means(flags.astype(float)) > 0 for flags in (self.on, self.standby)
+        )
+        return replace(self, hours=regrouping.rows, on=on, standby=standby)
 
 
 def read_commitment(given: object, case: Case, name: str = "commitment") -> GivenPlan:
@@ -97,11 +122,13 @@ def read_commitment(given: object, case: Case, name: str = "commitment") -> Give
         return _from_json(path, case)
     source = source_of(given, _TABLE, findings, [unit.id for unit in case.units], case.settings)
     found = entries_of(source.sheet(_TABLE, CommitmentHeadings()), case, findings)
-    steps, local = found.steps, LocalClock.of(case.settings.time_zone, case.timeline)
+    steps, settings = found.steps, case.settings
+    local = LocalClock.of(settings.time_zone, case.timeline, step_s=settings.step_s)
     clock = read_clock(steps, clock_columns(steps, Ids(())), source.times, local)
     findings.notes += [f"{steps.file}: {note}" for note in clock.notes]
     plan = _gathered(found.entries, clock, case, steps.file, findings)
-    numbered = not clock.dated or ("hour" in map(plain, steps.header) and len(steps.header) > 1)
+    has_numbers = not {"hour", "step"}.isdisjoint(map(plain, steps.header))
+    numbered = not clock.dated or (has_numbers and len(steps.header) > 1)
     return replace(plan, numbered=numbered)
 
 
@@ -169,8 +196,6 @@ def _gathered(
     order = sorted(known)
     labels, offset_s = (np.array([known[key][part] for key in order]) for part in (0, 1))
     hours_given = Timeline.of_seconds(labels, offset_s) if clock.dated else Timeline.of(labels)
-    if clock.dated and (np.diff(labels) % STEP_S).any():
-        raise InputError(Fault("has several rows within an hour; give one for each hour", file))
     for unit, state in zip(case.units, states, strict=True):
         if (at := next((at for at, key in enumerate(order) if key not in state), None)) is not None:
             findings.fault(f"unit {quoted(unit.id)} has no entry for {hours_given.show(at)}", file)

@@ -10,7 +10,6 @@ import numpy as np
 from ruc_core.arrays import Floats
 from ruc_core.case import (
     ABSENT,
-    STEP_S,
     Case,
     Findings,
     LocalClock,
@@ -227,7 +226,7 @@ def _block(
     lines = np.zeros(len(values), dtype=np.int64)
     for parts in taken.values():
         lines = np.where(lines > 0, lines, joined.lines(parts[0]).ravel())
-    length_s = STEP_S // steps
+    length_s = first.clock.local.step_s // steps
     seconds = np.ravel(hours.seconds[:, None] + length_s * np.arange(steps))
     clock = replace(
         RowClock.plain(first.clock.name, seconds, True, first.clock.local),

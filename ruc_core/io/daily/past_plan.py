@@ -1,6 +1,7 @@
 """Read back what `ruc solve --json` printed, to go on from it or to score it."""
 
 import json
+import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -12,13 +13,15 @@ import numpy as np
 from ruc_core.arrays import Floats
 from ruc_core.case import (
     LARGEST_OFFSET_S,
-    STEP_S,
+    STEP_MINUTES,
     Case,
     Constraint,
     LocalClock,
+    Regrouping,
     Timeline,
     as_seen,
     forecast_tables,
+    in_steps_of,
     series_ids,
     some,
 )
@@ -33,7 +36,10 @@ _SHAPE = 'needs "units", each with lists "on" and "mw", as `ruc solve --json` pr
 
 @dataclass(frozen=True, eq=False)
 class PastPlan:
-    """`case` is the grid as it stood when the plan began. `hours` are on its clock."""
+    """`case` is the grid as it stood when the plan began. `hours` are on its clock.
+
+    Both are in steps that divide the plan's own, and those of the case that it was read for.
+    """
 
     file: str
     case: Case
@@ -43,6 +49,7 @@ class PastPlan:
     stores: Mapping[str, Floats]
     series: Mapping[str, Mapping[str, Floats]]  # by table and column, if not the case's own
     options: Mapping[str, object]  # those that it is operated under
+    step_minutes: int = 60  # that it was made in
 
 
 def is_plan(given: object, what: str = "state") -> bool:
@@ -90,7 +97,15 @@ def planned_hours(saved: Any, hours: int, case: Case) -> Timeline:
     return _in_the_zone(_timeline(saved, hours), LocalClock.of(case.settings.time_zone))
 
 
+def planned_step_minutes(saved: Any) -> int:
+    if (minutes := saved.get("step_minutes", 60)) not in STEP_MINUTES:
+        raise InputError(f'"step_minutes" must be one of {", ".join(map(str, STEP_MINUTES))}')
+    return int(minutes)
+
+
 def _parsed(saved: Any, case: Case, file: str) -> PastPlan:
+    minutes = planned_step_minutes(saved)
+    case = in_steps_of(case, math.gcd(minutes, case.settings.step_minutes))
     hours = max(len(plan["on"]) for plan in saved["units"].values())
     units = _lists(saved["units"], case.units, "unit", hours)
     stores = _lists(saved.get("storage", {}), case.stores, "store", hours)
@@ -116,7 +131,24 @@ def _parsed(saved: Any, case: Case, file: str) -> PastPlan:
     method = str(saved.get("method", ""))
     options = dict(saved.get("options", {}).items())
     planned = planned_hours(saved, hours, case)
-    return PastPlan(file, began, planned, method, units, stores, series, options)
+    past = PastPlan(file, began, planned, method, units, stores, series, options, minutes)
+    return past if minutes == case.settings.step_minutes else _in_shorter_steps(past)
+
+
+def _in_shorter_steps(past: PastPlan) -> PastPlan:
+    """Each value is held. The ranges are dropped: they promise nothing for such steps."""
+    regrouping = Regrouping(past.hours, 60 * past.step_minutes, past.case.settings.step_s)
+
+    def held(columns: Mapping[str, Floats], *dropped: str) -> dict[str, Floats]:
+        return {name: regrouping.means(mw) for name, mw in columns.items() if name not in dropped}
+
+    return replace(
+        past,
+        hours=regrouping.rows,
+        units=held(past.units, "low_mw", "high_mw"),
+        stores=held(past.stores, "low_mw", "high_mw"),
+        series={table: held(columns) for table, columns in past.series.items()},
+    )
 
 
 def _by_id(saved: Any, ids: Sequence[str]) -> dict[str, Any]:
@@ -165,10 +197,11 @@ def _with_totals(constraints: Sequence[Constraint], saved: Any) -> tuple[Constra
 
 def _timeline(saved: Any, hours: int) -> Timeline:
     """A plan that does not give its hours began at midnight."""
+    step_s = 60 * planned_step_minutes(saved)
     if (clock := saved.get("clock")) is None:
         if saved.get("date") is None:
-            return Timeline.of(np.arange(hours) + 1)
-        steps = np.arange(hours) * np.timedelta64(STEP_S, "s")
+            return Timeline.numbered(np.arange(hours) + 1, step_s)
+        steps = np.arange(hours) * np.timedelta64(step_s, "s")
         return Timeline.of(np.datetime64(saved["date"], "m") + steps)
     read = np.array(clock, dtype="datetime64[m]" if isinstance(clock[0], str) else np.int64)
     offset_s = 60 * np.array(saved.get("utc_offset_minutes") or [None] * hours, dtype=float)
@@ -176,7 +209,9 @@ def _timeline(saved: Any, hours: int) -> Timeline:
         raise ValueError
     if (np.abs(offset_s) > LARGEST_OFFSET_S).any():
         raise ValueError
-    return Timeline.of(read, offset_s)
+    return (
+        Timeline.of(read, offset_s) if read.dtype.kind == "M" else Timeline.numbered(read, step_s)
+    )
 
 
 def _in_the_zone(hours: Timeline, clock: LocalClock) -> Timeline:

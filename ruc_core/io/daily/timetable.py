@@ -8,8 +8,8 @@ import numpy as np
 
 from ruc_core.arrays import Floats
 from ruc_core.case import (
+    HOUR_S,
     SET_THE_ZONE,
-    STEP_S,
     Case,
     Findings,
     Ids,
@@ -18,18 +18,20 @@ from ruc_core.case import (
     Timeline,
     UncertainSource,
     forecast_tables,
+    mean_of_parts,
     quoted,
     schema,
     series_ids,
     show_offset,
     some,
+    step_noun,
 )
 from ruc_core.errors import Fault, InputError
 from ruc_core.io.daily.download import read_download
 from ruc_core.io.daily.given import is_bundle, source_of
 from ruc_core.io.daily.headings import FORECASTS, Headings, Target
 from ruc_core.io.native.block import Block, read_block
-from ruc_core.io.native.hourly import Hourly, by_hour, hourly_mean
+from ruc_core.io.native.hourly import Hourly, by_hour
 from ruc_core.io.native.read_measured import within_capacity
 from ruc_core.io.published.columns import MISSING_NUMBERS
 from ruc_core.io.published.words import ACTUAL, FORECAST
@@ -51,12 +53,11 @@ class Timetable:
     @property
     def hours(self) -> Timeline:
         """Hours that are numbered from 0 are numbered from 1 here."""
-        hours = self.hourly.hours
-        return hours if hours.dated or hours.labels[0] else Timeline.of(hours.labels + 1)
+        return self.hourly.hours.from_one()
 
     def tables(self, rows: slice) -> dict[str, dict[str, Floats]]:
         """The hourly means in these rows, by table and column."""
-        means, tables = hourly_mean(self.hourly.values[rows]), dict[str, dict[str, Floats]]()
+        means, tables = mean_of_parts(self.hourly.values[rows]), dict[str, dict[str, Floats]]()
         for (table, name), at in self.positions.items():
             tables.setdefault(table, {})[name] = means[:, at].copy()
         return tables
@@ -80,10 +81,12 @@ def read_forecast(given: object, case: Case, clock: LocalClock, findings: Findin
     hours, lines = hourly.hours, hourly.lines
     hourly.check_whole_hours()
     if not hours.dated and len(gaps := np.flatnonzero(np.diff(hours.labels) != 1)):
-        cause = f"hour {hours.labels[gaps[0]] + 1} is missing"
+        cause = f"{hours.noun} {hours.labels[gaps[0]] + 1} is missing"
         raise hourly.fault(cause, int(lines[gaps[0] + 1, 0]))
     if lines.shape[1] > 1:
-        findings.notes.append(f"{block.file}: the rows within each hour were averaged.")
+        findings.notes.append(
+            f"{block.file}: the rows within each {step_noun(clock.step_s)} were averaged."
+        )
     if held:
         findings.notes.append(f"{block.file}: a row of several hours holds for each of them.")
     return Timetable(hourly, positions)
@@ -96,12 +99,12 @@ def _has_longer_rows(block: Block) -> bool:
     periods = block.clock.periods
     elapsed_s = np.sort(periods.start_s - np.nan_to_num(periods.offset_s))
     is_even = len(elapsed_s) > 2 and not np.ptp(np.diff(elapsed_s))
-    return bool(((periods.length_s if is_even else block.clock.length_s) > STEP_S).any())
+    return bool(((periods.length_s if is_even else block.clock.length_s) > HOUR_S).any())
 
 
 def read_actuals(given: object, case: Case, findings: Findings) -> Timetable:
     """Laid out as a forecast is, but it may have gaps, and any step."""
-    clock = LocalClock.of(case.settings.time_zone, case.timeline)
+    clock = LocalClock.of(case.settings.time_zone, case.timeline, step_s=case.settings.step_s)
     block, positions = _read(given, ACTUAL, case, clock, FORECASTS, findings)
     block.values[np.isin(block.values, MISSING_NUMBERS)] = np.nan
     solar = [plant for plant in case.plants if plant.uncertain]

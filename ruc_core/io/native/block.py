@@ -55,7 +55,7 @@ def read_block(
 
 
 def _is_as_we_write(laid: Layout, ids: Ids, blanks: bool) -> bool:
-    if not laid.rows or laid.header[0] not in ("hour", "time"):
+    if not laid.rows or laid.header[0] not in ("hour", "step", "time"):
         return False
     if isinstance(stamps := laid.columns[0], list) and "" in stamps:
         return False
@@ -89,7 +89,11 @@ def _laid_out_block(source: Source, table: str, local: LocalClock, blanks: bool)
 def _clean_block(text: str, file: str, ids: Ids, local: LocalClock, blanks: bool) -> Block | None:
     """The fast way, for a table written as we write it. Anything else is left to the slow way."""
     head, _, body = text.partition("\n")
-    if not head.startswith(("time,", "hour,")) or not body[:1].isdigit() or len(head) > 100_000:
+    if (
+        not head.startswith(("time,", "hour,", "step,"))
+        or not body[:1].isdigit()
+        or len(head) > 100_000
+    ):
         return None
     clock_name, *names = map(clean, next(csv.reader([head])))
     if not all(map(ids.find, names)) or head.count('"') % 2 or "'" in head:

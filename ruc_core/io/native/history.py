@@ -16,6 +16,7 @@ from ruc_core.case import (
     WindHistory,
     at_rows,
     history_on,
+    in_parts,
     schema,
     sources_of,
 )
@@ -50,8 +51,9 @@ def _own_history(series: Series) -> WindHistory | None:
     if series.times is None or series.wind_actual_mw is None:
         return None
     known = ~np.isnan(series.wind_actual_mw).all(axis=(1, 2))
+    finer = {"forecast": series.finer["wind"]} if "wind" in series.finer else {}
     own = WindHistory(
-        series.times, series.wind_mw, series.wind_actual_mw, utc_offset_s=series.utc_offset_s
+        series.times, series.wind_mw, series.wind_actual_mw, {}, {}, series.utc_offset_s, finer
     )
     return at_rows(own, np.flatnonzero(known)) if known.any() else None
 
@@ -79,13 +81,21 @@ def _merged(case: Case, newer: WindHistory, older: WindHistory) -> WindHistory:
     both = newer, older
     # Steps that hold both, so that hourly actuals do not average away a finer history.
     steps = math.lcm(*(each.actual_mw.shape[1] for each in both if _has_both(each)[0]))
-    wind = merge(*((each.forecast_mw, in_steps(each.actual_mw, steps)) for each in both))
+    wind = merge(*((each.forecast_mw, in_parts(each.actual_mw, steps)) for each in both))
     forecast, actual = {}, {}
     for name in {**older.other_forecast_mw, **newer.other_forecast_mw}:
         pairs = ((h.other_forecast_mw.get(name), h.other_actual_mw.get(name)) for h in both)
         forecast[name], actual[name] = merge(*pairs)
     offset_s = case.clock.offsets_to_keep(hours)
-    return WindHistory(hours.labels, wind[0], wind[1], forecast, actual, offset_s)
+    finer: dict[str, dict[str, Floats]] = {}
+    for history in older, newer:
+        for kind, columns in history.finer.items():
+            for name, mw in columns.items():
+                known = finer.setdefault(kind, {}).get(name, np.full((len(hours), 1), np.nan))
+                parts = math.lcm(known.shape[1], mw.shape[1])
+                finer[kind][name] = known = in_parts(known, parts)
+                known[rows[history]] = in_parts(mw, parts)
+    return WindHistory(hours.labels, wind[0], wind[1], forecast, actual, offset_s, finer)
 
 
 def _other_actuals(case: Case, history: WindHistory, rows: Ints) -> dict[str, dict[str, Floats]]:
@@ -106,16 +116,6 @@ def _actual(series: Series, history: WindHistory, rows: Ints) -> Floats | None:
         return own
     shape = (len(series), *history.actual_mw.shape[1:])
     actual = np.full(shape, np.nan) if own is None else own.copy()
-    given = in_steps(history.actual_mw[rows[covered]], actual.shape[1])
+    given = in_parts(history.actual_mw[rows[covered]], actual.shape[1])
     actual[covered] = np.where(np.isnan(actual[covered]), given, actual[covered])
     return actual
-
-
-def in_steps(mw: Floats, steps: int) -> Floats:
-    """[hour, step, farm] at another number of steps an hour, with the same hourly means."""
-    hours, own_steps, farms = mw.shape
-    if own_steps == steps:
-        return mw
-    common = math.lcm(own_steps, steps)
-    fine = np.repeat(mw, common // own_steps, axis=1)
-    return np.asarray(fine.reshape(hours, steps, common // steps, farms).mean(axis=2))

@@ -1,4 +1,4 @@
-"""Sort a series table's rows into hours, whatever its step and wherever the clocks change."""
+"""Sort a series table's rows into the case's steps, however long its rows and as clocks change."""
 
 from dataclasses import dataclass
 
@@ -7,25 +7,28 @@ import numpy as np
 from ruc_core.arrays import Floats, Ints
 from ruc_core.case import (
     HOUR_S,
-    STEP_S,
+    Regrouping,
     Timeline,
     clocks_may_change,
     doubts_between,
     limits,
     repeat_counts,
     show_time,
+    step_noun,
 )
 from ruc_core.errors import Fault, InputError
 from ruc_core.io.clock.rows import LONGEST_ROW_S
 from ruc_core.io.native.block import Block
+
+SHORTER_STEPS = ". To plan in shorter steps, set step_minutes"
 
 
 @dataclass(frozen=True, eq=False)
 class Hourly:
     block: Block
     hours: Timeline
-    values: Floats  # [hour, step, name]; NaN where the table has no row
-    lines: Ints  # [hour, step]; 0 where it has no row
+    values: Floats  # [step, part, name]; NaN where the table has no row
+    lines: Ints  # [step, part]; 0 where it has no row
 
     def fault(self, cause: str, line: int | None = None) -> InputError:
         return InputError(Fault(cause, self.block.file, line, self.block.clock.name))
@@ -42,45 +45,48 @@ class Hourly:
         lines = self.lines
         if len(partial := np.flatnonzero((lines == 0).any(axis=1) & lines.any(axis=1))):
             cause = f"{self.hours.show(partial[0])} lacks some of its {lines.shape[1]} rows"
+            if self.block.clock.local.step_s == HOUR_S:
+                cause += SHORTER_STEPS
             raise self.fault(cause, int(lines[partial[0]].max()))
 
 
-def by_hour(block: Block, measured: bool, held: bool = False) -> Hourly:
-    """A `measured` table may repeat an hour's number, for the steps within it.
+def by_hour(block: Block, measured: bool, held: bool = False, lone_s: int = HOUR_S) -> Hourly:
+    """In the steps of the block's clock. A `measured` table may repeat a number, for its parts.
 
-    A row of several hours fills them all if the table is `measured` or `held`, or else one.
+    A row of several hours fills them all if the table is `measured` or `held`. Otherwise a row
+    whose length the rows around it do not tell lasts `lone_s`.
     """
     if block.clock.dated:
-        return _by_time(block, measured or held)
+        return _by_time(block, measured or held, lone_s)
     if (order := block.clock.oldest_first)[0]:
         block = block.of(order)
-    numbers = block.clock.stamps
+    numbers, step_s = block.clock.stamps, block.clock.local.step_s
     repeats = repeat_counts(numbers)
     if not measured:
         _refuse_repeats(block, numbers, np.flatnonzero(repeats))
     distinct, hour = np.unique(numbers, return_inverse=True)
     steps, rows = int(repeats.max()) + 1, np.arange(len(numbers))
-    return _scatter(block, Timeline.of(distinct), hour, repeats, steps, rows)
+    own_s = step_s if block.clock.counts_steps else HOUR_S
+    table = _scatter(block, Timeline.numbered(distinct, own_s), hour, repeats, steps, rows)
+    if own_s == step_s:
+        return table
+    _check_size(block, len(numbers) * own_s // step_s)
+    regrouping = Regrouping(table.hours, own_s, step_s)
+    lines = regrouping.parts(table.lines.astype(float)).astype(np.int64)
+    return Hourly(block, regrouping.rows, regrouping.parts(table.values), lines)
 
 
-def hourly_mean(values: Floats) -> Floats:
-    """[hour, name] means of the known steps. Exact where an hour's steps are all alike."""
-    if values.shape[1] == 1:
-        return values[:, 0]
-    low, high = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
-    with np.errstate(all="ignore"):
-        mean = np.nansum(values, axis=1) / (~np.isnan(values)).sum(axis=1)
-    return np.where(low == high, low, mean)
-
-
-def _by_time(block: Block, held: bool) -> Hourly:
+def _by_time(block: Block, held: bool, lone_s: int) -> Hourly:
     clock, order = block.clock, _rows_in_order(block)
-    periods = clock.periods
+    periods, step_s = clock.periods, clock.local.step_s
     start_s, length_s = periods.start_s, periods.length_s
-    length_s = np.where(held & (length_s <= LONGEST_ROW_S), length_s, np.minimum(length_s, STEP_S))
+    is_told = length_s <= (LONGEST_ROW_S if held else HOUR_S)
+    if lone_s < HOUR_S:  # 12:30 and 13:30 are two half hours, not two hours
+        is_told &= (clock.length_s > 0) | ((start_s % length_s == 0) & (len(order) > 1))
+    length_s = np.where(is_told, length_s, np.minimum(length_s, lone_s))
     if clock.at_end:
         start_s = start_s + periods.length_s - length_s
-    grain_s = int(np.gcd.reduce(length_s[order], initial=STEP_S))
+    grain_s = int(np.gcd.reduce(length_s[order], initial=step_s))
     phase_s = _phase_s(block, start_s[order], order, grain_s)
     if phase_s and clock.are_instants and not (clock.stamps % grain_s).any():
         # Whole hours of UTC are half past in India, so each lies in two of the case's hours.
@@ -91,18 +97,18 @@ def _by_time(block: Block, held: bool) -> Hourly:
     rows = np.repeat(order, pieces)
     within = np.arange(len(rows)) - np.repeat(pieces.cumsum() - pieces, pieces)
     seconds, offset_s = start_s[rows] + grain_s * within, periods.offset_s[rows]
-    if clock.local.zone is not None and (length_s > STEP_S).any():
+    if clock.local.zone is not None and (length_s > HOUR_S).any():
         seconds, offset_s = clock.local.place(seconds, offset_s)
     if clock.local.zone is None:
         offset_s = offset_s - phase_s  # so that the hour still begins at the row's own instant
     seconds = seconds - phase_s
     again = _second_times(block, seconds, offset_s, rows)
-    step_s = seconds // STEP_S * STEP_S
+    begins_s = seconds // step_s * step_s
     # The hour that is repeated comes after all the steps of the first one.
-    keys = step_s + (step_s // HOUR_S + again) * HOUR_S
+    keys = begins_s + (begins_s // HOUR_S + again) * HOUR_S
     _, first, hour = np.unique(keys, return_index=True, return_inverse=True)
-    hours = Timeline.of_seconds(step_s[first], offset_s[first])
-    return _scatter(block, hours, hour, (seconds - step_s) // grain_s, STEP_S // grain_s, rows)
+    hours = Timeline.of_seconds(begins_s[first], offset_s[first])
+    return _scatter(block, hours, hour, (seconds - begins_s) // grain_s, step_s // grain_s, rows)
 
 
 def _rows_in_order(block: Block) -> Ints:
@@ -157,7 +163,9 @@ def _second_times(block: Block, seconds: Ints, offset_s: Floats, rows: Ints) -> 
 def _scatter(
     block: Block, hours: Timeline, hour: Ints, step: Ints, steps: int, rows: Ints
 ) -> Hourly:
-    limits.check(len(hours), limits.MAX_HOURS, "hours", block.file)
+    limits.check(
+        len(hours) * block.clock.local.step_s // HOUR_S, limits.MAX_HOURS, "hours", block.file
+    )
     _check_size(block, len(hours) * steps)
     shape, every = (len(hours), steps, len(block.names)), np.arange(len(hours) * steps)
     if np.array_equal(hour * steps + step, every):  # already in order
@@ -177,7 +185,8 @@ def _refuse_repeats(block: Block, stamps: Ints, repeated: Ints, rows: Ints | Non
     """`stamps` are of these `rows` of the block, or else of each."""
     lines, faults = block.lines if rows is None else block.lines[rows], dict[int, Fault]()
     for at in repeated[:50]:
-        shown = show_time(stamps[at]) if block.clock.dated else f"hour {stamps[at]}"
+        noun = step_noun(block.clock.local.step_s) if block.clock.counts_steps else "hour"
+        shown = show_time(stamps[at]) if block.clock.dated else f"{noun} {stamps[at]}"
         cause = f"{shown} is also in row {lines[np.argmax(stamps == stamps[at])]}"
         line = int(lines[at])
         faults.setdefault(line, Fault(cause, block.file, line, block.clock.name))

@@ -49,7 +49,9 @@ def read_source(source: Source, name: str) -> Case:
         if table.element
     }
     no_series = Series(np.zeros((0, 0)), np.zeros((0, 0)))
-    on_its_clock = Settings(time_zone=settings.get("time_zone", ""))
+    on_its_clock = Settings(
+        time_zone=settings.get("time_zone", ""), step_minutes=settings.get("step_minutes", 60)
+    )
     series = read_series(source, ids, Case(on_its_clock, series=no_series, **elements))
     if series is None:
         findings.unread.update(schema.SERIES_TABLES)

@@ -19,14 +19,17 @@ from ruc_core.case import (
     UncertainSource,
     WindHistory,
     limits,
+    mean_if_all_known,
+    mean_of_parts,
     plain,
     quoted,
     schema,
+    varying,
 )
 from ruc_core.errors import Fault, InputError
 from ruc_core.io.native.block import Block, read_block
 from ruc_core.io.native.columns import columns_by_id
-from ruc_core.io.native.hourly import Hourly, by_hour, hourly_mean
+from ruc_core.io.native.hourly import Hourly, by_hour
 from ruc_core.io.native.source import Source
 
 # Meters read a little below zero in a calm, and a little above the nameplate in a cold gale.
@@ -52,7 +55,7 @@ def read_actual(
 def read_other_actuals(
     source: Source, ids: Mapping[str, Ids], plants: Sequence[Plant], base: Hourly, local: LocalClock
 ) -> dict[str, dict[str, Floats]]:
-    """The hourly means of each table of solar or load, by its field in `Series`."""
+    """The [step, part] columns of each table of solar or load, by its field in `Series`."""
     findings, found = source.findings, {}
     capacity = {plant.id: plant.capacity_mw for plant in plants}
     for field, table in schema.ACTUAL_TABLES.items():
@@ -67,7 +70,7 @@ def read_other_actuals(
                 findings.places[table.name] = Place(block.file, block.lines.tolist())
                 if named:
                     mw = _on_the_hours(_in_order(block, positions, named, findings), base, findings)
-                    found[field] = dict(zip(positions, _whole_hours(mw).T.copy(), strict=True))
+                    found[field] = dict(zip(positions, np.moveaxis(mw, -1, 0), strict=True))
     return found
 
 
@@ -94,11 +97,6 @@ def _on_the_hours(block: Block, base: Hourly, findings: Findings) -> Floats:
     return actual
 
 
-def _whole_hours(mw: Floats) -> Floats:
-    """The means of [hour, step, column] actuals. An hour with a step unknown is unknown."""
-    return np.where(np.isnan(mw).any(axis=1), np.nan, hourly_mean(mw))
-
-
 def read_history(
     source: Source, sources: Sequence[UncertainSource], local: LocalClock
 ) -> WindHistory | None:
@@ -117,16 +115,22 @@ def read_history(
         named = _history_columns(block, positions, sources, findings)
         hourly = by_hour(_in_order(block, positions, named, findings), measured=True)
         findings.measured_lines[block.file] = hourly.lines
-        forecast, actual = hourly_mean(hourly.values[..., 0::2]), hourly.values[..., 1::2]
+        names = [each.name for _, each in named[::2]]
         others = [each.name for _, each in named[::2] if each.kind is not SourceKind.WIND]
-        farms = forecast.shape[1] - len(others)
+        farms, columns = len(names) - len(others), np.moveaxis(hourly.values, -1, 0)
+        forecast, actual = (dict(zip(names, columns[at::2], strict=True)) for at in (0, 1))
+        finer = {
+            "forecast": varying(forecast),
+            "actual": varying({name: actual[name] for name in others}),
+        }
         return WindHistory(
             hourly.hours.labels,
-            forecast[:, :farms].copy(),
-            actual[..., :farms].copy(),
-            dict(zip(others, forecast[:, farms:].T.copy(), strict=True)),
-            dict(zip(others, _whole_hours(actual[..., farms:]).T.copy(), strict=True)),
+            mean_of_parts(hourly.values[..., 0 : 2 * farms : 2]).copy(),
+            hourly.values[..., 1 : 2 * farms : 2].copy(),
+            {name: mean_of_parts(forecast[name]).copy() for name in others},
+            {name: mean_if_all_known(actual[name]) for name in others},
             local.offsets_to_keep(hourly.hours),
+            {kind: columns for kind, columns in finer.items() if columns},
         )
     return None
 

@@ -1,4 +1,4 @@
-"""Read the series tables, and line them up hour by hour."""
+"""Read the series tables, and line them up step by step."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -9,6 +9,7 @@ import numpy as np
 from ruc_core.arrays import Floats
 from ruc_core.case import (
     ABSENT,
+    HOUR_S,
     WIND_ALONE,
     Case,
     Ids,
@@ -16,14 +17,18 @@ from ruc_core.case import (
     Place,
     Series,
     limits,
+    mean_if_all_known,
+    mean_of_parts,
     plain,
     schema,
     sources_of,
+    step_noun,
+    varying,
 )
 from ruc_core.errors import Fault, InputError
 from ruc_core.io.native.block import read_block
 from ruc_core.io.native.columns import columns_by_id
-from ruc_core.io.native.hourly import Hourly, by_hour, hourly_mean
+from ruc_core.io.native.hourly import SHORTER_STEPS, Hourly, by_hour
 from ruc_core.io.native.read_measured import read_actual, read_history, read_other_actuals
 from ruc_core.io.native.source import Source
 
@@ -41,7 +46,9 @@ def read_series(source: Source, ids: Mapping[str, Ids], grid: Case) -> Series | 
     farms, plants = grid.farms, [plant.id for plant in grid.plants]
     findings, tables = source.findings, {}
     base: Hourly | None = None
-    local = LocalClock.of(grid.settings.time_zone)
+    local = LocalClock.of(grid.settings.time_zone, step_s=grid.settings.step_s)
+    finer: dict[str, Columns] = {}
+    lone_s = HOUR_S  # in a table of changes, a row by itself lasts as long as one of the load's
     for name, table in schema.SERIES_TABLES.items():
         if name not in _MEASURED:
             with findings.reading(name):
@@ -49,19 +56,24 @@ def read_series(source: Source, ids: Mapping[str, Ids], grid: Case) -> Series | 
                 if table.field and base is None:
                     continue
                 if block := read_block(source, name, known, local, blanks=bool(table.field)):
-                    hourly = by_hour(block, measured=False)
+                    hourly = by_hour(
+                        block, measured=False, lone_s=lone_s if table.field else HOUR_S
+                    )
                     if base:
                         findings.notes += hourly.check_same_clock(base)
                     if table.field and base:
                         hourly = _on_every_hour(hourly, base)
                     _check_hours(hourly, base)
                     if base is None:  # it gives the other tables their clock
-                        base, local = hourly, LocalClock(local.zone, hourly.hours, is_binding=True)
-                    tables[name] = _columns(source, table, hourly, known)
+                        base, local = hourly, replace(local, shown=hourly.hours, is_binding=True)
+                        lone_s = max(HOUR_S // _rows_per_hour(base), local.step_s)
+                    parts = _columns(source, table, hourly, known)
+                    tables[name] = {item: mean_of_parts(mw).copy() for item, mw in parts.items()}
+                    finer[name] = varying(parts)
     _report_absent(source, tables, bool(farms), bool(plants))
     if base is None:
         return None
-    if not base.hours.dated and base.hours.labels[0] == 0:
+    if not base.hours.dated and base.hours.labels[0] <= 0:
         findings.notes.append("The hours are numbered from 0 in the files, and from 1 here.")
     hours, farm_ids = len(base.hours), [farm.id for farm in farms]
 
@@ -76,7 +88,9 @@ def read_series(source: Source, ids: Mapping[str, Ids], grid: Case) -> Series | 
     changes: dict[str, Any] = {
         table.field: optional(table.name, ids[table.per].every) for table in schema.HOURLY_TABLES
     }
-    changes |= read_other_actuals(source, ids, grid.plants, base, local)
+    for field, parts in read_other_actuals(source, ids, grid.plants, base, local).items():
+        changes[field] = {item: mean_if_all_known(mw) for item, mw in parts.items()}
+        finer[schema.ACTUAL_TABLES[field].name] = varying(parts)
     series = Series(
         wind_mw=matrix("wind", farm_ids),
         plant_mw=matrix("plant_output", plants),
@@ -92,6 +106,7 @@ def read_series(source: Source, ids: Mapping[str, Ids], grid: Case) -> Series | 
         wind_total_low_mw=tables.get("wind_total", {}).get("low_mw"),
         wind_total_high_mw=tables.get("wind_total", {}).get("high_mw"),
         cost_weighting=tables.get("cost_weighting", {}).get("cost_weighting"),
+        finer={name: columns for name, columns in finer.items() if columns},
         **changes,
     )
     sources = sources_of(replace(grid, series=series))
@@ -99,14 +114,20 @@ def read_series(source: Source, ids: Mapping[str, Ids], grid: Case) -> Series | 
     return replace(series, wind_history=history)
 
 
+def _rows_per_hour(hourly: Hourly) -> int:
+    steps_per_hour = HOUR_S // hourly.block.clock.local.step_s
+    return max(round(len(hourly.block.lines) * steps_per_hour / len(hourly.hours)), 1)
+
+
 def _columns(source: Source, table: schema.SeriesTable, hourly: Hourly, known: Ids) -> Columns:
+    """Each is [step, part]."""
     findings, block = source.findings, hourly.block
     findings.places[table.name] = Place(block.file, hourly.lines[:, 0].tolist())
     if hourly.values.shape[1] > 1:
-        findings.notes.append(f"{block.file}: the rows within each hour were averaged.")
+        noun = step_noun(block.clock.local.step_s)
+        findings.notes.append(f"{block.file}: the rows within each {noun} were averaged.")
     positions = columns_by_id(block, table.per, known, table.name in _NEED_EVERY_ID, findings)
-    mw = hourly_mean(hourly.values).T.copy()
-    return {name: mw[at] for name, at in positions.items()}
+    return {name: hourly.values[..., at] for name, at in positions.items()}
 
 
 def _on_every_hour(hourly: Hourly, base: Hourly) -> Hourly:
@@ -122,7 +143,7 @@ def _on_every_hour(hourly: Hourly, base: Hourly) -> Hourly:
         raise hourly.fault(cause)
     blank = np.isnan(hourly.values) & (hourly.lines > 0)[..., None]
     for at, column in np.argwhere(blank.any(axis=1) & ~blank.all(axis=1))[:1]:
-        cause = f"{hourly.hours.show(at)} is blank in only some of its rows"
+        cause = f"{hourly.hours.show(at)} is blank in only some of its rows{SHORTER_STEPS}"
         line, name = int(hourly.lines[at].max()), hourly.block.names[column]
         raise InputError(Fault(cause, hourly.block.file, line, name))
     values = np.full((len(base.hours), *hourly.values.shape[1:]), np.nan)
@@ -137,7 +158,7 @@ def _check_hours(hourly: Hourly, base: Hourly | None) -> None:
     if not hours.dated:
         expected = min(hours.labels[0], 1) + np.arange(len(hours))
         if len(gaps := np.flatnonzero(hours.labels != expected)):
-            cause = f"hour {expected[gaps[0]]} is missing; hours count up from 1"
+            cause = f"{hours.noun} {expected[gaps[0]]} is missing; {hours.noun}s count up from 1"
             raise hourly.fault(cause, int(hourly.lines[gaps[0], 0]))
     if base is not None and not np.array_equal(hours.labels, base.hours.labels):
         raise _unequal(hourly, base)
@@ -145,7 +166,8 @@ def _check_hours(hourly: Hourly, base: Hourly | None) -> None:
 
 def _unequal(hourly: Hourly, base: Hourly) -> InputError:
     other, own, wanted = base.block.file, len(hourly.hours), len(base.hours)
-    cause = f"has {own:,} hours and {other} has {wanted:,}" if own != wanted else ""
+    noun = step_noun(base.block.clock.local.step_s)
+    cause = f"has {own:,} {noun}s and {other} has {wanted:,}" if own != wanted else ""
     cause = f"{cause or f'has other hours than {other}'}; every series needs the same hours: "
     if len(surplus := np.flatnonzero(base.hours.rows_of(hourly.hours) == ABSENT)):
         cause += f"{other} has no {hourly.hours.show(surplus[0])}"

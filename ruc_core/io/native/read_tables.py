@@ -65,7 +65,7 @@ def read_records(source: Source, table: Table, ids: Mapping[str, Ids]) -> list[R
         if column.kind is Kind.ID and column.refers_to not in ids:
             _spell_as_seen(records, column.name, sheet, findings)
         if column.name in _ROUNDED_UP:
-            _round_up(records, column.name, sheet, findings)
+            _note_fractions(records, column.name, sheet, findings)
         for record in records if needed else ():
             record.setdefault(column.name, math.nan if column.is_numeric else "")
     return records
@@ -254,11 +254,10 @@ def _number(column: Column, cell: Cell, numbers: Numbers) -> float:
     value = numbers.parse(cell, column.unit)
     if value == math.inf and column.low == -math.inf:
         return -math.inf  # a lower bound that is `unlimited`
+    if column.kind in (Kind.WHOLE, Kind.HOURS) and value.is_integer():
+        return int(value)
     if column.kind is Kind.WHOLE:
-        if value.is_integer():
-            return int(value)
-        if column.name not in _ROUNDED_UP or not 0 < value < math.inf:
-            raise ValueError(f"{quoted(text_of(cell))} is not a whole number")
+        raise ValueError(f"{quoted(text_of(cell))} is not a whole number")
     return value
 
 
@@ -274,9 +273,6 @@ def _spell_as_seen(records: list[Record], name: str, sheet: Sheet, findings: Fin
         findings.notes.append(f"{sheet.file}: these ids look alike, but differ: {some(alike)}.")
 
 
-def _round_up(records: list[Record], name: str, sheet: Sheet, findings: Findings) -> None:
-    fractional = [record for record in records if isinstance(record.get(name), float)]
-    for record in fractional:
-        record[name] = math.ceil(record[name])
-    if fractional:
-        findings.notes.append(f"{sheet.file}: {name} was rounded up to whole hours.")
+def _note_fractions(records: list[Record], name: str, sheet: Sheet, findings: Findings) -> None:
+    if any(isinstance(record.get(name), float) for record in records):
+        findings.notes.append(f"{sheet.file}: {name} is rounded up to whole steps in a plan.")

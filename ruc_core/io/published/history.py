@@ -10,25 +10,29 @@ import numpy as np
 from ruc_core.arrays import Floats
 from ruc_core.case import (
     ABSENT,
+    HOUR_S,
     Case,
     Findings,
     LocalClock,
+    Regrouping,
     SourceKind,
     Timeline,
     UncertainSource,
     WindHistory,
     check_case,
     checked,
+    history_in_steps,
     in_zone,
     limits,
+    mean_of_parts,
     quoted,
     some,
     sources_of,
+    varying,
 )
 from ruc_core.errors import Fault, InputError
 from ruc_core.io.clock.columns import UndatedError
 from ruc_core.io.native.history import with_history
-from ruc_core.io.native.hourly import hourly_mean
 from ruc_core.io.published.columns import Published, series_in
 from ruc_core.io.published.files import files_in, sheets_in
 from ruc_core.io.published.matching import Match, Matcher
@@ -90,7 +94,7 @@ def _with_history(case: Case, paths: HistoryFiles, settings: Mapping[str, object
     clocks = [*clock_notes(used, chosen.clock), *_utc_notes(case, new, is_ours, chosen.clock)]
     findings.notes[:0] = [*summary(case, new, matches), *clocks, *sizing, *matcher.notes]
     findings.notes += left_out(found, matches)
-    joined = with_history(case, new)
+    joined = with_history(case, history_in_steps(case, new, HOUR_S, case.settings.step_s))
     if not is_ours:  # another system's past says nothing of what happened in the case's own hours
         joined = replace(case, series=replace(case.series, wind_history=joined.series.wind_history))
     return checked(joined, findings)
@@ -199,10 +203,11 @@ def _history(
     forecast = np.full((len(hours), farms), np.nan)
     actual = np.full((len(hours), steps, farms), np.nan)
     others: dict[str, tuple[Floats, Floats]] = {}
+    finer: dict[str, dict[str, Floats]] = {"forecast": {}, "actual": {}}
     kept = np.zeros(len(hours), dtype=bool)
     for match in matches:
         sized = totals.sized(match, found)
-        expected = hourly_mean(sized.forecast_mw[..., None])[:, 0]
+        expected = mean_of_parts(sized.forecast_mw)
         if not match.forecast:
             expected = _known_forecast(case, match.sources[0], hours)
         _check_paired(
@@ -218,11 +223,16 @@ def _history(
         for source, share in zip(match.sources, shares, strict=True):
             own_forecast = np.minimum(share * expected, source.capacity_mw)
             own_actual = np.minimum(share * sized.actual_mw, source.capacity_mw)
+            finer["forecast"][source.name] = np.minimum(
+                share * sized.forecast_mw, source.capacity_mw
+            )
             if source.kind is SourceKind.WIND:
                 at = source.members[0]
                 forecast[:, at], actual[..., at] = own_forecast, own_actual
             else:
                 others[source.name] = own_forecast, own_actual.mean(axis=1)
+                finer["actual"][source.name] = own_actual
+    finer = {kind: varying({n: mw[kept] for n, mw in own.items()}) for kind, own in finer.items()}
     history = WindHistory(
         hours[kept].labels,
         forecast[kept],
@@ -230,6 +240,7 @@ def _history(
         {name: pair[0][kept] for name, pair in others.items()},
         {name: pair[1][kept] for name, pair in others.items()},
         case.clock.offsets_to_keep(hours[kept]),
+        {kind: columns for kind, columns in finer.items() if columns},
     )
     return history, is_ours
 
@@ -243,8 +254,9 @@ def _known_forecast(case: Case, source: UncertainSource, hours: Timeline) -> Flo
     elif past is not None and source.name in past.other_forecast_mw:
         known.append((case.timeline_of(past), past.other_forecast_mw[source.name]))
     for own, mw in reversed(known):
-        rows = own.rows_of(hours)
-        forecast = np.where(rows == ABSENT, forecast, mw[rows])
+        by_hour = Regrouping(own, case.settings.step_s, HOUR_S)
+        rows = by_hour.rows.rows_of(hours)
+        forecast = np.where(rows == ABSENT, forecast, by_hour.means(mw)[rows])
     return forecast
 
 

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from ruc_core.case import (
+    HOUR_S,
     LARGEST,
     SET_THE_ZONE,
     Case,
@@ -148,7 +149,7 @@ class HistorySettings:
 
     def _clock(self, case: Case) -> LocalClock:
         if not self["time_zone"]:
-            return case.clock
+            return replace(case.clock, step_s=HOUR_S)  # it is matched by the hour
         try:
             zone = zone_of(self["time_zone"])
         except ValueError:

@@ -8,10 +8,8 @@ from functools import reduce
 import numpy as np
 
 from ruc_core.arrays import Floats, Ints
-from ruc_core.case import Case, SourceKind, Timeline, limits, quoted
+from ruc_core.case import Case, SourceKind, Timeline, in_parts, limits, mean_of_parts, quoted
 from ruc_core.errors import Fault, InputError
-from ruc_core.io.native.history import in_steps
-from ruc_core.io.native.hourly import hourly_mean
 from ruc_core.io.native.read_measured import METER_ERROR
 from ruc_core.io.published.columns import Published
 from ruc_core.io.published.matching import Match, Sum
@@ -47,7 +45,7 @@ class Joined:
     def _on_the_hours(self, each: Published) -> Floats:
         spread = np.full((len(self.hours), self.steps), np.nan)
         rows = self.hours.rows_of(each.hourly.hours)
-        spread[rows] = in_steps(each.hourly.values, self.steps)[..., 0]
+        spread[rows] = in_parts(each.hourly.values, self.steps)[..., 0]
         return spread
 
     def added(self, parts: Sum, setting: str) -> Floats:
@@ -103,7 +101,7 @@ class Totals(Joined):
         factor = self._factor(match, np.stack([forecast, actual]), found)
         forecast = self._within(match, match.forecast, forecast * factor)
         actual = self._within(match, match.actual, actual * factor)
-        self._compare(match, hourly_mean(forecast[..., None]), hourly_mean(actual[..., None]))
+        self._compare(match, mean_of_parts(forecast[..., None]), mean_of_parts(actual[..., None]))
         return Sized(forecast, actual, factor != 1)
 
     def _factor(self, match: Match, values: Floats, found: Sequence[Published]) -> float:

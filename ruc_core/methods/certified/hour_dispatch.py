@@ -118,7 +118,7 @@ class HourDispatch:
         buses, farms = np.arange(shed.shape[1]), np.arange(at.wind_mw.shape[1])
         yield _Choices(Quantity.INJECTION, buses, 0 * shed, shed, violates=True)
         yield _Choices(Quantity.INJECTION, buses, 0 * dump, dump, sign=-1.0, violates=True)
-        spill, price = self._affine(at.wind_min_mw), problem.case.farm_price
+        spill, price = self._affine(at.wind_min_mw), problem.day.farm_price
         yield _Choices(Quantity.FARM, farms, 0 * spill, spill, -price, sign=-1.0, violates=True)
 
     def _add_columns(self, fixed: FixedRanges, choices: list[_Choices]) -> None:

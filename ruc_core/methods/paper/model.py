@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ruc_core.arrays import Floats
-from ruc_core.case import Case
+from ruc_core.case import Day
 from ruc_core.formulation import (
     SOLVER_TOLERANCE_MW,
     FixedRanges,
@@ -61,12 +61,10 @@ class Paper(Model):
 
     def prices(self) -> Floats:
         """Every price that the marginal source can have."""
-        case, fleet = self.problem.case, self.fleet
-        stores = [
-            price for each in case.stores for price in (-each.charge_cost, each.discharge_cost)
-        ]
+        day, devices, fleet = self.problem.day, self.problem.devices, self.fleet
+        stores = [*-devices.charge_cost, *devices.discharge_cost]
         slopes = fleet.slope[:, fleet.width_mw > 0].ravel()
-        return np.unique([0.0, *slopes, *case.farm_price, *case.plant_price, *stores])
+        return np.unique([0.0, *slopes, *day.farm_price, *day.plant_price, *stores])
 
     def priced_points(self) -> list[Injections]:
         """Points of the set among which each hour's dearest must be."""
@@ -94,12 +92,12 @@ class Paper(Model):
             keep_in_range(program, self.commitment, self.ranges, generation.output, self.hours)
             store = add_output_in_range(program, case, self.stores, self.hours)
             # The balance lumps what is free. What has a price gets a variable instead.
-            low, high, price = free_sources(case, at)
+            low, high, price = free_sources(self.problem.day, at)
             taken = program.variables("taken_at_price", low.shape, low, high, where=price != 0)
             short = self._short + ((taken - high) * (price != 0)).sum(axis=1)
             surplus = self._surplus - ((taken - low) * (price != 0)).sum(axis=1)
             self.balance(generation.output, generation.output, store, at, short, surplus)
-            others = (taken * price).sum(axis=1) + add_store_cost(program, case, store)
+            others = (taken * price).sum(axis=1) + add_store_cost(program, self.problem, store)
             program.at_most("worst_fuel", generation.cost + others, self.fuel)
 
     def refine(self, solution: Floats, whole: bool, cost_tolerance: float) -> bool:
@@ -133,13 +131,13 @@ class Paper(Model):
 
     def _merit_order_cost(self, fixed: FixedRanges, at: Injections) -> Floats:
         """(27). A store is two sources: less charging, and then discharging."""
-        fleet, case, hours = self.fleet, self.problem.case, len(self.hours)
+        fleet, devices, hours = self.fleet, self.problem.devices, len(self.hours)
         ends = np.array([fixed.store_low, fixed.store_high])
         sources = [
             (*fixed.segments(fleet), fleet.slope),
-            (*np.minimum(ends, 0.0), [-store.charge_cost for store in case.stores]),
-            (*np.maximum(ends, 0.0), [store.discharge_cost for store in case.stores]),
-            free_sources(case, at),
+            (*np.minimum(ends, 0.0), -devices.charge_cost),
+            (*np.maximum(ends, 0.0), devices.discharge_cost),
+            free_sources(self.problem.day, at),
         ]
         low, high, prices = (
             np.hstack([each.reshape(hours, -1) for each in part])
@@ -181,10 +179,10 @@ def ramp_safe(model: Model, fixed: FixedRanges, solution: Floats) -> FixedRanges
     return replace(fixed, low=low, high=np.maximum(low, high))
 
 
-def free_sources(case: Case, at: Injections) -> tuple[Floats, Floats, Floats]:
+def free_sources(day: Day, at: Injections) -> tuple[Floats, Floats, Floats]:
     """The farms and plants: their least and most [row, source] output, and their prices."""
     low, high = (
         np.hstack([at.wind_min_mw, at.plant_min_mw]),
         np.hstack([at.wind_mw, at.plant_max_mw]),
     )
-    return low, high, np.append(case.farm_price, case.plant_price)
+    return low, high, np.append(day.farm_price, day.plant_price)

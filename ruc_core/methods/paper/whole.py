@@ -43,14 +43,13 @@ class WholePaper(Paper):
         """(28), (30): the fuel is at least its supporting line at every price."""
         fleet, on, program = self.fleet, self.commitment.on, self.program
         self.fuel = program.variables("worst_fuel", len(self.hours), low=-np.inf)
-        case = self.problem.case
         for price in self.prices():
             units = (
                 self._least_net_cost(price) + on * (fleet.min_fuel_cost - price * fleet.min_mw)
             ).sum(1)
             stores = self._stores_net_cost(price)
             for at in self.priced_points():
-                low, high, prices = free_sources(case, at)
+                low, high, prices = free_sources(self.problem.day, at)
                 others = np.minimum((prices - price) * low, (prices - price) * high).sum(axis=1)
                 demand = at.load_mw.sum(axis=1) * price
                 program.at_least("worst_fuel", self.fuel, units + stores + others + demand)
@@ -61,7 +60,7 @@ class WholePaper(Paper):
         if not any(store.charge_cost or store.discharge_cost for store in case.stores):
             return (stores.high if price > 0 else stores.low).sum(axis=1) * -price
         output = add_output_in_range(self.program, case, stores, self.hours)
-        return add_store_cost(self.program, case, output) - output.sum(axis=1) * price
+        return add_store_cost(self.program, self.problem, output) - output.sum(axis=1) * price
 
     def _least_net_cost(self, price: float) -> Linear:
         """Each unit's least `fuel − price × output` in its range, above its minimum.

@@ -74,7 +74,8 @@ def _summed(day: Day, constraint: Constraint) -> tuple[WeightedSum, float]:
             else:
                 name = _BY_WORD.get(term.quantity, _BY_FIELD[field])
                 target = weights.setdefault(name, np.zeros(len(getattr(case, field))))
-            target[indices] += term.weight
+            lasts = constraint.per == "day" and term.quantity in ("mw", "on")  # MWh, and hours
+            target[indices] += term.weight * day.step_h if lasts else term.weight
     fuel = co2 * case.co2_per_fuel
     slope, intercept = curves.fuel_lines()
     weights[Quantity.START] += fuel * day.units.each("fuel_per_start")[0]

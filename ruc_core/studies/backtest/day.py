@@ -34,7 +34,7 @@ class DayDetail:
 
     unit_ids: list[str]
     on: list[str]
-    initial_h: list[int | None]
+    initial_h: list[float | None]
     supply_mw: dict[str, list[float]]  # by fuel, for units and profiled plants
     wind_mw: list[float]
     store_mw: list[float]
@@ -46,6 +46,7 @@ class DayDetail:
     set_high_mw: list[float]
     violations: list[str]
     calls: list[str] = field(default_factory=list)
+    clock_times: list[str] = field(default_factory=list)  # as the day's, if in steps under an hour
 
 
 def play_day(
@@ -68,22 +69,27 @@ def play_day(
     dispatch = Simulator(problem, plan).run(wind, policy.options.mode)
     on, outcome = dispatch.on[own], dispatch.outcome
     own_day = replace(known.day(date), chosen_co2_price=policy.options.co2_price)
-    units = Commitment(known.units, on, own_day.units)
-    calls = calls_in(units, plan.on[own], dispatch.unit_mw[own])
+    units = Commitment(known.units_per_step, on, own_day.units)
+    calls = calls_in(own_day, units, plan.on[own], dispatch.unit_mw[own])
+    hours_in, inside = case.settings.hours_in, problem.wind_set.contains(wind)[own]
     totals = {
         **{part.name: float(getattr(outcome, part.name)[own].sum()) for part in fields(Outcome)},
-        "violation_hours": int((outcome.violation_mwh[own] > VIOLATION_MWH).sum()),
+        "violation_hours": hours_in((outcome.violation_mwh[own] > VIOLATION_MWH).sum()),
         "starts": int(units.start.sum()),
         "calls": len(calls),
         "call_cost": float(sum(call.cost for call in calls)),
-        "hours": own.stop,
-        "hours_in_set": int(problem.wind_set.contains(wind)[own].sum()) if policy.has_set else None,
+        "hours": hours_in(own.stop),
+        "hours_in_set": hours_in(inside.sum()) if policy.has_set else None,
         "status": str(plan.status),
         "gap_percent": None if plan.is_given else float(plan.gap_percent),
         "seconds": time.perf_counter() - began,
     }
     detail = _detail(problem, on, dispatch, case.day(date).wind_mw, policy.has_set)
-    detail = replace(detail, calls=[call.describe(case.settings.currency) for call in calls])
+    detail = replace(
+        detail,
+        calls=[call.describe(case.settings.currency) for call in calls],
+        clock_times=own_day.clock_times if own_day.steps_per_hour > 1 else [],
+    )
     run = dispatch.unit_mw[own], dispatch.store_mw[own], problem.day.inflow_mw[own]
     midnight = State.after(known, on, *run, problem.store_room_mwh(dispatch.held_mw)[own])
     parts = {"totals": totals, "detail": asdict(detail), "state": asdict(midnight)}
@@ -121,13 +127,14 @@ def as_known_on(case: Case, date: dt.date, foresight: bool) -> Case:
             history,
             actual_mw=np.where(unknown[:, None, None], np.nan, history.actual_mw),
             other_actual_mw=_without(history.other_actual_mw, unknown),
+            finer={},
         )
     unknown = np.arange(len(series)) >= later.start
     others: dict[str, Any] = {
         name: _without(getattr(series, name), unknown) for name in schema.ACTUAL_TABLES
     }
     known = replace(series, wind_mw=forecast, wind_actual_mw=past, wind_history=history, **others)
-    return replace(case, series=known)
+    return replace(case, series=replace(known, finer={}))
 
 
 def _with_reserves_sized(case: Case) -> Case:

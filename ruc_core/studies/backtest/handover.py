@@ -20,7 +20,7 @@ class State:
     `used` has the running totals of the day's constraints, by id. Midnight clears them.
     """
 
-    unit_h: list[int | None]
+    unit_h: list[float | None]
     unit_mw: list[float | None]
     store_mwh: list[float]
     used: dict[str, float] = field(default_factory=dict)
@@ -46,15 +46,16 @@ class State:
         kept_empty_mwh: Floats | float = 0.0,
     ) -> "State":
         """The state once a case has been run through these hours. Arrays are [hour, item]."""
-        units, stores = list(enumerate(case.units)), list(enumerate(case.stores))
-        held_h = Commitment(case.units, np.vstack([on, on[-1:]])).hours_in_state[-1]
+        units, stores = list(enumerate(case.units_per_step)), list(enumerate(case.stores))
+        settings = case.settings
+        held = Commitment(case.units_per_step, np.vstack([on, on[-1:]])).hours_in_state[-1]
         inflow, room = (np.broadcast_to(it, store_mw.shape) for it in (inflow_mw, kept_empty_mwh))
         levels = [
-            store.level_mwh(store_mw[:, at], inflow[:, at], kept_free_mwh=room[:, at])[-1]
+            store.level_mwh(store_mw[:, at], inflow[:, at], None, room[:, at], settings.step_h)[-1]
             for at, store in stores
         ]
         return cls(
-            [_signed_hours(unit, on[-1, at], held_h[at]) for at, unit in units],
+            [settings.hours_in(_signed_steps(unit, on[-1, at], held[at])) for at, unit in units],
             [_output_mw(unit, unit_mw[-1, at]) if on[-1, at] else 0.0 for at, unit in units],
             [float(np.clip(levels[at], 0.0, store.energy_mwh)) for at, store in stores],
         )
@@ -74,16 +75,16 @@ class State:
 def with_targets_in_reach(day: Day) -> Case:
     """A reservoir that was drawn down may not refill in time. It then refills all it can."""
     stores = tuple(
-        replace(store, final_mwh=min(store.final_mwh, store.reach_mwh(inflow_mw)))
+        replace(store, final_mwh=min(store.final_mwh, store.reach_mwh(inflow_mw, day.step_h)))
         for store, inflow_mw in zip(day.case.stores, day.inflow_mw.T, strict=True)
     )
     return replace(day.case, stores=stores)
 
 
-def _signed_hours(unit: Unit, on: bool, hours: float) -> int:
-    if math.isinf(hours):  # free from the first: long enough to switch, and to have gone cold
-        hours = max(unit.min_up_h, unit.min_down_h, 1, *(off for off, _ in unit.startup_steps))
-    return int(hours if on else -hours)
+def _signed_steps(unit: Unit, on: bool, steps: float) -> float:
+    if math.isinf(steps):  # free from the first: long enough to switch, and to have gone cold
+        steps = max(unit.min_up_h, unit.min_down_h, 1, *(off for off, _ in unit.startup_steps))
+    return steps if on else -steps
 
 
 def _output_mw(unit: Unit, mw: float) -> float:

@@ -32,13 +32,14 @@ class Hours:
 
     ids: Mapping[str, Sequence[str]]
     days: dict[tuple[str, str], dict[str, Floats]]
+    step_noun: str = "hour"
 
     @classmethod
     def of(cls, case: Case) -> Hours:
         ids = {
             name: [each.id for each in getattr(case, field)] for name, (_, field) in _TABLES.items()
         }
-        return cls(ids, {})
+        return cls(ids, {}, case.settings.step_noun)
 
     def add(self, policy: str, date: str, record: Record) -> None:
         self.days[policy, date] = {name: np.array(record[name], dtype=float) for name in _TABLES}
@@ -51,6 +52,6 @@ class Hours:
             for day, table in zip(days, tables, strict=True)
             for hour in range(len(table))
         ]
-        index = pd.MultiIndex.from_tuples(rows, names=["policy", "date", "hour"])
+        index = pd.MultiIndex.from_tuples(rows, names=["policy", "date", self.step_noun])
         columns = pd.Index(self.ids[name], name=_TABLES[name][0])
         return pd.DataFrame(np.vstack(tables) if tables else None, index, columns, dtype=float)

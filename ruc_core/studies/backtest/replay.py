@@ -20,8 +20,6 @@ from ruc_core.case import (
 )
 from ruc_core.uncertainty import dates_with_actuals
 
-_DAY_H = DAY_S // HOUR_S
-
 
 def replayed(case: Case) -> Case:
     """The case itself, unless it is one day with a history of the wind and no actuals of its own.
@@ -32,13 +30,13 @@ def replayed(case: Case) -> Case:
     history = case.series.wind_history
     if history is None or not case.farms or not _is_one_day(case) or _own_dates(case):
         return case
-    rows = _whole_days(history)
+    rows = _whole_days(history, case.settings.step_s)
     if not len(rows):
         return case
     past = at_rows(history, rows)
     case = without_tables(case, ("wind_low", "wind_high", "wind_total"))  # of its own forecast
     series = replace(
-        at_rows(case.series, _hours_of_day(Timeline.of(past.times))),
+        at_rows(case.series, _steps_of_day(Timeline.of(past.times), case.settings.step_s)),
         times=past.times,
         utc_offset_s=past.utc_offset_s,
         wind_mw=past.forecast_mw,
@@ -94,23 +92,26 @@ def _own_dates(case: Case) -> list[dt.date]:
 
 def _is_one_day(case: Case) -> bool:
     """Numbered hours may go on past it, as a look-ahead."""
-    hours = _hours_of_day(case.timeline)[:_DAY_H]
-    return len(case.dates) <= 1 and hours.tolist() == list(range(_DAY_H))
+    per_day = DAY_S // case.settings.step_s
+    steps = _steps_of_day(case.timeline, case.settings.step_s)[:per_day]
+    return len(case.dates) <= 1 and steps.tolist() == list(range(per_day))
 
 
-def _hours_of_day(hours: Timeline) -> Ints:
-    """From 0. Numbered hours begin at a midnight."""
-    return np.asarray(hours.seconds // HOUR_S if hours.dated else hours.labels - 1) % _DAY_H
+def _steps_of_day(steps: Timeline, step_s: int) -> Ints:
+    """From 0. Numbered steps begin at a midnight."""
+    counted = steps.seconds // step_s if steps.dated else steps.labels - 1
+    return np.asarray(counted) % (DAY_S // step_s)
 
 
-def _whole_days(history: WindHistory) -> Ints:
-    """The rows of the days that have every farm's forecast for every hour that the clock showed."""
+def _whole_days(history: WindHistory, step_s: int) -> Ints:
+    """The rows of the days that have every farm's forecast for every step that the clock showed."""
     known = np.flatnonzero(~np.isnan(history.forecast_mw).any(axis=1))
     seconds = Timeline.of(history.times[known]).seconds
     days, firsts = np.unique(seconds // DAY_S, return_index=True)
     whole: list[int] = []
     for day, own in zip(days, np.split(np.arange(len(known)), firsts[1:]), strict=False):
-        lacking = np.setdiff1d(day * DAY_S + HOUR_S * np.arange(_DAY_H), seconds[own])
-        if not len(lacking) or (len(lacking) == 1 and clocks_may_change(int(lacking[0]))):
+        lacking = np.setdiff1d(day * DAY_S + np.arange(0, DAY_S, step_s), seconds[own])
+        skipped = len(lacking) * step_s == HOUR_S and np.ptp(lacking // HOUR_S) == 0
+        if not len(lacking) or (skipped and clocks_may_change(int(lacking[0]))):
             whole.extend(known[own])
     return np.array(whole, dtype=np.int64)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 
-from ruc_core.case import WIND_ALONE, Case, SourceKind, sources_of
+from ruc_core.case import WIND_ALONE, Case, SourceKind, in_steps_of, sources_of
 from ruc_core.errors import InputError, NoPlanError, RucError, SolverError
 from ruc_core.methods import OwnMethod
 from ruc_core.planning import UNWATCHED, Options, Problem, Watcher, provenance
@@ -79,7 +79,7 @@ def run_backtest(
     raised once the other stretches are finished and kept. Where the user's own function fails,
     only the days before that one are finished first.
     """
-    given = case.by_days()
+    given = in_steps_of(case.by_days(), options.step_minutes)
     case = replayed(given)
     rules = check_backtest(case, periods, policies, options, look_ahead_h)
     execution = _able_to_run(rules, execution)

@@ -22,6 +22,7 @@ from ruc_core.case import (
     doubts_between,
     forecast_tables,
     history_before,
+    in_steps_of,
     limits,
     quoted,
     schema,
@@ -68,13 +69,15 @@ def case_to_plan(
     hours: object = None,
     date: dt.date | None = None,
     outages: Sequence[Outage] = (),
+    step_minutes: int | None = None,
 ) -> Case:
     """A checked case whose own day is the horizon. Its notes say where each part came from.
 
     `forecast` is a table, as a file, Pasted or a DataFrame. So is `state`, or it is an earlier
     plan: the file or the dict that `ruc solve --json` gives. `date` is the day of the first hour.
     """
-    findings, wanted_h = Findings(), read_hours(hours)
+    case = in_steps_of(case, step_minutes)
+    findings, wanted_h = Findings(), read_hours(hours, case.settings)
     state = state.to_dict() if isinstance(state, Plan) else state
     past = read_past_plan(state, case) if is_plan(state) else None
     if forecast is None:
@@ -93,9 +96,8 @@ def case_to_plan(
         _report_lapsed_changes(case, planned, table, findings)
     findings.raise_faults()
     if past is not None:
-        clock = planned.timeline
-        findings.notes += doubts_between({source: clock, past.file: past.hours})
-        planned = _after(past, clock, findings).applied_to(planned)
+        findings.notes += doubts_between({source: planned.timeline, past.file: past.hours})
+        planned = _after(past, planned, findings).applied_to(planned)
         planned = with_totals_so_far(planned, past, _as_planned(past).day())
     elif state is not None:
         planned = with_state_table(planned, state, findings)
@@ -138,11 +140,12 @@ def over(case: Case, hours: Timeline) -> Case:
         hours = replace(
             hours, offset_s=np.where(rows == ABSENT, np.nan, case.timeline.offset_s[rows])
         )
+    horizon_h = case.settings.hours_in(len(hours))
     settings = replace(
         case.settings,
         date=date_of(hours.seconds[0]) if hours.dated else None,
-        horizon_h=len(hours) if len(hours) <= limits.MAX_PLANNED_HOURS else None,
-        first_hour=1 if hours.dated else int(hours.labels[0]),
+        horizon_h=horizon_h if horizon_h <= limits.MAX_PLANNED_HOURS else None,
+        first_hour=1 if hours.dated else case.settings.hours_in(hours.labels[0] - 1) + 1,
     )
     series = replace(
         at_rows(case.series, rows),
@@ -197,7 +200,7 @@ def _with_forecast(case: Case, forecast: Timetable, rows: slice, findings: Findi
         findings.notes.append("The case's wind bounds belong to its own forecast, so are not used.")
         case = without_tables(case, _BOUNDS)
     kept = [heading_of(case, target) for target in _not_given(case, forecast)]
-    span = f"{count(len(series), 'hour')} from {case.timeline.show(0)}"
+    span = f"{count(len(series), case.settings.step_noun)} from {case.timeline.show(0)}"
     rest = f" From the case: {some(kept)}." if kept else ""
     findings.notes.append(f"Forecast from {forecast.file}: {span}.{rest}")
     return case
@@ -281,12 +284,13 @@ def _report_lapsed_changes(
         findings.notes.append(lapsed.format(some(others), when))
 
 
-def _after(past: PastPlan, clock: Timeline, findings: Findings) -> State:
+def _after(past: PastPlan, planned: Case, findings: Findings) -> State:
     """The state that the earlier plan has reached by the first hour, had the forecast held."""
-    played = hours_played(past, clock)
+    played = hours_played(past, planned)
     findings.places |= dict.fromkeys(("units", "storage"), Place(past.file))
     reached = past.hours.show(played - 1) if played else ""
-    moment = f"after its hour that begins {reached}" if past.hours.dated else f"after {reached}"
+    noun = past.case.settings.step_noun
+    moment = f"after its {noun} that begins {reached}" if past.hours.dated else f"after {reached}"
     findings.notes.append(
         f"State from {past.file}, as planned, {moment if played else 'before its first hour'}."
     )

@@ -16,14 +16,13 @@ _ROUNDING_MWH = 2e-5  # of a day of six decimals, which must not make a plan ove
 
 def with_totals_so_far(case: Case, past: PastPlan, as_planned: Day) -> Case:
     """Counts the earlier plan's hours since midnight, and what it had itself been handed."""
-    clock = case.timeline
-    played = hours_played(past, clock)
+    played = hours_played(past, case)
     today_h, began_after_midnight = _hours_today(case, past, played)
     today = slice(played - today_h, played)
     is_new_day = not today_h and not began_after_midnight
 
     units, constraints = [], []
-    spent_mwh = past.units["mw"][today].sum(axis=0).tolist()
+    spent_mwh = (past.units["mw"][today].sum(axis=0) * as_planned.step_h).tolist()
     for unit, was, mwh in zip(case.units, past.case.units, spent_mwh, strict=True):
         before = was.energy_used_mwh if began_after_midnight else 0.0
         used = None
@@ -45,7 +44,7 @@ def with_totals_so_far(case: Case, past: PastPlan, as_planned: Day) -> Case:
 
 
 def note_unknown_totals(case: Case, findings: Findings) -> None:
-    if not (hour := hour_of_day(case.timeline)):
+    if not (hour := hour_of_day(case.timeline, case.settings)):
         return
     share = f"the rest of the first day gets {1 - hour / 24:.0%}"
     limited = [unit for unit in case.units if np.isfinite(unit.energy_max_mwh)]
@@ -63,11 +62,14 @@ def _hours_today(case: Case, past: PastPlan, played: int) -> tuple[int, bool]:
     """How many of the played hours lie after midnight, and whether earlier hours do too."""
     clock = case.timeline
     if not (clock.dated and past.hours.dated):
-        return min(hour_of_day(clock), played), hour_of_day(clock) > played
+        since_midnight = past.case.settings.steps_in(hour_of_day(clock, case.settings))
+        return min(since_midnight, played), since_midnight > played
     # The clocks may have changed since midnight, so the hours are counted by their dates.
     earlier = LocalClock.of(case.settings.time_zone, clock).placed(past.hours)
     is_today = earlier.labels[:played] >= clock.labels[0].astype("datetime64[D]")
-    return int(is_today.sum()), bool(is_today.all() and hour_of_day(earlier) > 0)
+    return int(is_today.sum()), bool(
+        is_today.all() and hour_of_day(earlier, past.case.settings) > 0
+    )
 
 
 def _used_before(day: Day, at: int) -> float | None:

@@ -13,6 +13,7 @@ from ruc_core.case import (
     Timeline,
     checked,
     doubts_between,
+    history_in_steps,
     in_zone,
     own_history,
     series_columns,
@@ -48,7 +49,7 @@ def with_actuals(case: Case, given: object, grid: Case | None = None) -> Case:
     numbered = day.date is not None and not own.dated
     rows = own.rows_of(Timeline.of(np.arange(day.hours) + own.labels[0]) if numbered else clock)
     if numbered and len(own) != day.hours:
-        findings.fault(f"has {count(len(own), 'hour')}, and the plan {day.hours}", table.file)
+        findings.fault(f"has {count(len(own), own.noun)}, and the plan {day.hours}", table.file)
     elif (rows == ABSENT).any():
         span = f"it runs from {own.show(0)} to {own.show(-1)}"
         lacking = clock.show(int((rows == ABSENT).argmax()))
@@ -90,4 +91,5 @@ def learned_from(grid: Case, scored: Case) -> Case:
     if (own := own_history(scored)) is None:
         raise InputError("a history needs clock times, and this plan's hours are only numbered")
     own = replace(own, utc_offset_s=scored.timeline.offset_s)
+    own = history_in_steps(scored, own, scored.settings.step_s, grid.settings.step_s)
     return checked(with_history(grid, own), Findings())

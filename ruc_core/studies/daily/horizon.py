@@ -1,6 +1,7 @@
 """Which hours are planned, and where those lie in a case, a forecast or an earlier plan."""
 
 import datetime as dt
+import math
 
 import numpy as np
 
@@ -9,13 +10,14 @@ from ruc_core.case import (
     ABSENT,
     DAY_S,
     HOUR_S,
-    STEP_S,
     Case,
     LocalClock,
+    Settings,
     Timeline,
     clocks_may_change,
     date_of,
     limits,
+    repeat_counts,
     show_time,
 )
 from ruc_core.errors import Fault, InputError
@@ -25,11 +27,10 @@ from ruc_core.text import count
 WEEK_H = 168
 
 
-def hour_of_day(hours: Timeline) -> int:
-    """That of the first, from 0. Numbered hours begin at a midnight."""
-    if hours.dated:
-        return int(hours.seconds[0] % DAY_S // HOUR_S)
-    return int(hours.labels[0] - 1) % 24
+def hour_of_day(hours: Timeline, settings: Settings) -> float:
+    """When the first begins, as 12.5 for 12:30. Numbered steps begin at a midnight."""
+    seconds = hours.seconds[0] if hours.dated else (hours.labels[0] - 1) * settings.step_s
+    return float(seconds % DAY_S / HOUR_S)
 
 
 def clock_for(case: Case, past: PastPlan | None) -> LocalClock:
@@ -37,7 +38,7 @@ def clock_for(case: Case, past: PastPlan | None) -> LocalClock:
     history = case.series.wind_history
     shown = [past and past.hours, case.timeline, history and case.timeline_of(history)]
     local = [hours for hours in shown if hours and not hours.is_utc]
-    return LocalClock.of(case.settings.time_zone, *local)
+    return LocalClock.of(case.settings.time_zone, *local, step_s=case.settings.step_s)
 
 
 def rows_of_case(case: Case, hours: Timeline) -> Ints:
@@ -46,18 +47,25 @@ def rows_of_case(case: Case, hours: Timeline) -> Ints:
     own = case.timeline
     rows = own.rows_of(hours)
     if hours.dated and not own.has_offset.any():
-        again = np.flatnonzero((hours.labels[1:] == hours.labels[:-1]) & (rows[1:] == ABSENT)) + 1
-        rows[again] = rows[again - 1]
+        again = (repeat_counts(hours.seconds) > 0) & (rows == ABSENT)
+        rows[again] = own.rows_of(Timeline.of(hours.labels[again]))
     return rows
 
 
-def read_hours(hours: object) -> int | None:
+def read_hours(hours: object, settings: Settings) -> int | None:
+    """As a number of steps."""
     if hours is None:
         return None
     text = str(hours).strip().removesuffix(".0")
-    if not (text.isdecimal() and len(text) < 9 and 1 <= int(text) <= limits.MAX_PLANNED_HOURS):
-        raise InputError(f"hours must be a whole number from 1 to {WEEK_H}, not {text[:40]!r}")
-    return int(text)
+    is_number = text.replace(".", "", 1).isdecimal() and len(text) < 20
+    steps = float(text) * settings.steps_per_hour if is_number else 0.0
+    is_whole = math.isclose(steps, round(steps), abs_tol=0.005)
+    if not (is_whole and 1 <= round(steps) <= limits.MAX_PLANNED_HOURS * settings.steps_per_hour):
+        wanted = f"whole steps of {settings.step_minutes} minutes, up to {WEEK_H} hours"
+        if settings.steps_per_hour == 1:
+            wanted = f"a whole number from 1 to {WEEK_H}"
+        raise InputError(f"hours must be {wanted}, not {text[:40]!r}")
+    return round(steps)
 
 
 def case_hours(
@@ -67,9 +75,14 @@ def case_hours(
     own = case.timeline
     if not own.dated:
         case.day(date)  # which refuses one
-        return Timeline.of(own.labels[0] + np.arange(hours or len(own)))
+        return Timeline.numbered(own.labels[0] + np.arange(hours or len(own)), case.settings.step_s)
     if date is None and past is not None and past.hours.dated:
-        start = _after(case, past.hours)
+        start = _after(past.case, past.hours)
+        if start.seconds[0] % case.settings.step_s:
+            cause = (
+                f"ends at {start.show(0)}, within a step of {case.settings.step_minutes} minutes"
+            )
+            raise InputError(Fault(cause, past.file))
         day, row = case.day(date_of(start.seconds[0])), int(own.rows_of(start)[0])
         return _from(case, start, hours or day.rows.stop - max(row, day.rows.start))
     day = case.day(date)
@@ -87,12 +100,14 @@ def forecast_hours(
             span = f"{given.show(0)} to {given.show(-1)}"
             raise InputError(Fault(f"runs from {span}, and has no hour of {date}", forecast.file))
         first = int(on_date[0])
-    left = len(given) - first
+    left, noun = len(given) - first, case.settings.step_noun
     if hours is not None and hours > left:
-        cause = f"has {count(left, 'hour')} from {given.show(first)}, and {hours} are asked for"
+        cause = f"has {count(left, noun)} from {given.show(first)}, and {hours} are asked for"
         raise InputError(Fault(cause, forecast.file))
-    if hours is None and left > limits.MAX_PLANNED_HOURS:
-        cause = f"has {left:,} hours, and a plan covers at most a week; say how many hours to plan"
+    if hours is None and left * case.settings.step_h > limits.MAX_PLANNED_HOURS:
+        cause = (
+            f"has {left:,} {noun}s, and a plan covers at most a week; say how many hours to plan"
+        )
         raise InputError(Fault(cause, forecast.file))
     rows = slice(first, first + (hours or left))
     if given.dated or not case.dates:
@@ -102,7 +117,7 @@ def forecast_hours(
     # Numbered hours count from the start of the day that is planned.
     numbers = given.labels[rows]
     if date is None and past is not None and past.hours.dated:
-        moment = _after(case, past.hours) if numbers[0] == 1 else past.hours
+        moment = _after(past.case, past.hours) if numbers[0] == 1 else past.hours
         date = date_of(moment.seconds[0])
     if date is None or date in case.dates:
         start = case.timeline[case.day(date).rows][:1]
@@ -111,29 +126,34 @@ def forecast_hours(
     return _from(case, start, int(numbers[-1]))[numbers[0] - 1 :], rows
 
 
-def hours_played(past: PastPlan, hours: Timeline) -> int:
-    """How many hours of the earlier plan lie before the first of `hours`."""
-    before, start = past.hours, hours.labels[0]
+def hours_played(past: PastPlan, case: Case) -> int:
+    """How many steps of the earlier plan lie before the first of the case."""
+    before, hours, step_s = past.hours, case.timeline, past.case.settings.step_s
+    if not hours.dated:  # its number among the earlier plan's steps, which may be shorter
+        hours = Timeline.numbered((hours.labels - 1) * case.settings.step_s // step_s + 1, step_s)
+    start = hours.labels[0]
     if before.dated and not hours.dated:
-        if start == 1 and (before.seconds[-1] + STEP_S) % DAY_S == 0:
+        if start == 1 and (before.seconds[-1] + step_s) % DAY_S == 0:
             return len(before)
     elif hours.dated and not before.dated:
         if hours.seconds[0] % DAY_S == 0:
             return len(before)
     elif not hours.dated and start in (1, before.labels[-1] + 1):
         # Numbered hours may begin again at 1, unless that could mean either of two days.
-        if start == 1 and past.series and before.labels[0] <= 24 < before.labels[-1]:
+        last = DAY_S // step_s
+        if start == 1 and past.series and before.labels[0] <= last < before.labels[-1]:
             cause = (
-                f"runs to hour {before.labels[-1]}, so it is unclear where hour 1 joins it. Number "
-                "the new hours on from its own, as 25 for the next day, or give times"
+                f"runs to {before.show(-1)}, so it is unclear where {before.noun} 1 joins it. "
+                f"Number the new {before.noun}s on from its own, as {last + 1} for the next day, "
+                "or give times"
             )
             raise InputError(Fault(cause, past.file))
         return len(before)
     elif (row := int(before.rows_of(hours)[0])) != ABSENT:
         return row
-    elif hours.dated and _follows(before, hours):
+    elif hours.dated and _follows(before, hours, step_s):
         return len(before)
-    end = show_time(before.seconds[-1] + STEP_S) if before.dated else before.show(-1)
+    end = show_time(before.seconds[-1] + step_s) if before.dated else before.show(-1)
     cause = (
         f"the times do not join: this plan runs from {before.show(0)} to {end}, "
         f"and the new one begins at {hours.show(0)}. Give the plan that was running then, "
@@ -142,10 +162,10 @@ def hours_played(past: PastPlan, hours: Timeline) -> int:
     raise InputError(Fault(cause, past.file))
 
 
-def _follows(before: Timeline, later: Timeline) -> bool:
+def _follows(before: Timeline, later: Timeline, step_s: int) -> bool:
     if not np.isnan(elapsed_s := later.utc_s[0] - before.utc_s[-1]):
-        return bool(elapsed_s == STEP_S)
-    due, found = int(before.seconds[-1]) + STEP_S, int(later.seconds[0])
+        return bool(elapsed_s == step_s)
+    due, found = int(before.seconds[-1]) + step_s, int(later.seconds[0])
     return found == due or (found == due + HOUR_S and clocks_may_change(due))
 
 
@@ -155,7 +175,7 @@ def _after(case: Case, before: Timeline) -> Timeline:
     row = int(own.rows_of(before)[-1])
     if row != ABSENT and row + 1 < len(own):
         return own[row + 1 : row + 2]
-    return own[:1] if _follows(before, own) else _going_on(case, before, 1)
+    return own[:1] if _follows(before, own, case.settings.step_s) else _going_on(case, before, 1)
 
 
 def _from(case: Case, start: Timeline, hours: int) -> Timeline:
@@ -166,7 +186,7 @@ def _from(case: Case, start: Timeline, hours: int) -> Timeline:
 
 
 def _going_on(case: Case, before: Timeline, hours: int) -> Timeline:
-    seconds = before.seconds[-1] + STEP_S * np.arange(1, hours + 1)
+    seconds = before.seconds[-1] + case.settings.step_s * np.arange(1, hours + 1)
     later = Timeline.of_seconds(seconds, np.full(hours, before.offset_s[-1]))
     return case.clock.placed(later) if case.clock.zone else later
 

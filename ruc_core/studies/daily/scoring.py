@@ -1,5 +1,6 @@
 """Scoring earlier plans on the actuals, for `ruc score` and `score` alike."""
 
+import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ruc_core.case import Case, Findings, limits
+from ruc_core.case import Case, Findings, in_steps_of, limits
 from ruc_core.errors import Fault, InputError
 from ruc_core.evaluate import on_table
 from ruc_core.io import (
@@ -54,7 +55,8 @@ def score_plans(
         raise InputError(f"the option {unused[0]!r} has no effect on a score")
     Options.parse(**options)  # first, so that a typing slip needs no file read
     day = {**(daily or {}), "date": Options.parse(date=options.pop("date", None)).date}
-    plans = _read(given, grid, actuals, {k: v for k, v in day.items() if v is not None})
+    stepped = _in_steps_to_score(given, grid, Options.parse(**options).step_minutes)
+    plans = _read(given, stepped, actuals, {k: v for k, v in day.items() if v is not None})
     parsed = Options.parse(**_own_options(plans, options) | options)
     cases = [with_actuals(case_of_plan(past), actuals) for past in plans]
     if to_learn:
@@ -71,6 +73,17 @@ def score_plans(
             )
         scored.append(ScoredPlan(past.file, past.method, plan, score))
     return Scores(grid, cases[0], operated, tuple(scored))
+
+
+def _in_steps_to_score(given: Sequence[object], grid: Case, minutes: int | None) -> Case:
+    """In the steps that are asked for, or else the longest in which every plan can be run."""
+    read = [_read_one(each, grid, f"plan {number}") for number, each in enumerate(given, start=1)]
+    ours = [each for each in read if isinstance(each, PastPlan)]
+    for past in ours:
+        if minutes and past.step_minutes % minutes:
+            cause = f"has steps of {past.step_minutes} minutes, so cannot be run in {minutes}"
+            raise InputError(Fault(cause, past.file))
+    return in_steps_of(grid, minutes or math.gcd(*(past.step_minutes for past in ours)) or None)
 
 
 def _read(
@@ -106,7 +119,10 @@ def _made_for(table: GivenPlan, grid: Case, actuals: object, day: Mapping[str, A
     hours = case.timeline[case.day().rows]
     if hours.dated and not day:
         measured = read_actuals(actuals, grid, Findings()).hours
-        if table.hours.dated and len(table.hours) <= limits.MAX_PLANNED_HOURS:
+        if (
+            table.hours.dated
+            and len(table.hours) * grid.settings.step_h <= limits.MAX_PLANNED_HOURS
+        ):
             hours = table.hours
         elif measured.dated and (table.hours.dated or len(measured) == len(table.hours)):
             hours = measured

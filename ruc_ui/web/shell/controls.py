@@ -210,6 +210,14 @@ def _choice(settings: Settings, name: str, without: Collection[str] = ()) -> dbc
     return _select(name, offered, chosen)
 
 
+def _step(settings: Settings, name: str) -> dbc.Select:
+    """A blank value stands for the case's own step."""
+    chosen, labels = _value(settings, name), cast(Choice, OPTIONS[name].values).labels
+    own = settings.case.settings.step_minutes
+    choices = {"" if each == own != chosen else str(each): text for each, text in labels.items()}
+    return _select(name, choices, str(chosen or ""))
+
+
 def _several(settings: Settings, name: str) -> dbc.Select:
     words = cast(Several, OPTIONS[name].values).words
     groups = (each for size in range(len(words)) for each in combinations(words, size + 1))
@@ -271,6 +279,7 @@ _BUILDERS: dict[object, Callable[[Settings, str], Any]] = {
     "robust": _method,
     "wind_set": _wind_set,
     "budget": _budget,
+    "step_minutes": _step,
     Choice: _choice,
     Date: _date,
     Number: _number,

@@ -27,7 +27,6 @@ SPOILT = [
     ("units", "0.002", "-0.002", 2, "quadratic_cost", "at least 0"),
     ("units", "4,3,400", "4,3,-400", 2, "ramp_mw_per_h", "at least 0"),
     ("units", "6,700", "0,700", 2, "initial_h", "neither on"),
-    ("units", "6,700", "6.5,700", 2, "initial_h", "whole number"),
     ("units", "6,700", "6,0", 2, "initial_mw", "from 100 to 1500 MW, not 0"),
     ("units", "-5,0", "-5,50", 3, "initial_mw", "it is off"),
     ("units", "6,700", "-1,0", 2, "must_run", "keeps it off"),
@@ -147,7 +146,7 @@ def test_one_bus_with_no_lines_wind_or_settings_is_a_case(tmp_path):
     absent = dict.fromkeys(("lines", "farms", "wind", "settings"))
     case = load_case(copy_of(tmp_path, buses="id\nCity\n", units=units, **absent))
     assert (case.name, case.day().wind_mw.shape) == ("two-corridors", (1, 0))
-    assert case.units[0].min_up_h == 3 and "rounded up" in case.notes[1]
+    assert case.day().units.units[0].min_up_h == 3 and "rounded up" in case.notes[1]
 
 
 def test_a_curve_dented_only_by_rounding_is_made_convex():
