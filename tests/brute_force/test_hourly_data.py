@@ -12,7 +12,7 @@ from pytest import approx
 
 from ruc_core.errors import InputError
 from ruc_core.evaluate import Simulator
-from ruc_core.formulation import Fleet, fleet
+from ruc_core.formulation import Fleet
 from ruc_core.lp import WarmLp
 from ruc_core.methods import CERTIFIED, CONVENTIONAL, DERATED, DYNAMIC, HEDGED, METHODS, PAPER
 from ruc_core.planning import Mode
@@ -20,6 +20,7 @@ from ruc_core.solver import route, search, solve_problem
 from ruc_core.uncertainty import geometry
 from ruc_core.validation import Rule
 from tests.brute_force import quick_start_oracle as oracle
+from tests.brute_force.forced import as_a_large_fleet
 from tests.brute_force.hourly_rules import is_out, with_hourly_data
 from tests.brute_force.oracle import Model, optimum
 from tests.brute_force.quick_start_oracle import cost_as_run, on_call, quick_grid
@@ -121,7 +122,8 @@ def test_every_way_of_solving_brackets_the_optimum(seed, way, monkeypatch):
     least = expected(seed, method)
     with monkeypatch.context() as patch:
         patch.setattr(search, "_TINY_MODEL", 0)
-        patch.setattr(fleet, "LARGE_FLEET", 0 if way == "large fleet" else 100)
+        if way == "large fleet":
+            as_a_large_fleet(patch)
         patch.setattr(geometry, "MAX_LISTED_FARMS", -1 if way == "many farms" else 10)
         plan = solve_problem(problem, method)
     assert all(each.rule is Rule.FUEL_COST for each in method.validate(problem, plan))

@@ -10,11 +10,11 @@ from pytest import approx
 from ruc_core import InputError
 from ruc_core.case import Bus, Case, Farm, Line, Link, Series, Settings, Store, Unit, check_case
 from ruc_core.evaluate import Simulator, Verdict, audit_plan
-from ruc_core.formulation import fleet
 from ruc_core.methods import CERTIFIED, CONVENTIONAL, DYNAMIC, HEDGED, METHODS, PAPER
 from ruc_core.planning import Mode, Options, Problem
-from ruc_core.solver import large, search, solve_problem
+from ruc_core.solver import search, solve_problem
 from ruc_core.uncertainty import sample_winds
+from tests.brute_force.forced import as_a_large_fleet
 from tests.brute_force.oracle import optimum
 from tests.brute_force.quick_start_oracle import Dynamic, Hedged, quick_grid
 from tests.brute_force.random_grids import as_problem, cut_apart
@@ -59,9 +59,8 @@ def test_each_optimum_equals_the_brute_force_models(seed):
 def test_every_way_of_solving_brackets_the_optimum(seed, way, monkeypatch):
     method = [CONVENTIONAL, PAPER, CERTIFIED][(seed + len(way)) % 3]
     monkeypatch.setattr(search, "_TINY_MODEL", 0)
-    monkeypatch.setattr(fleet, "LARGE_FLEET", 0 if way == "large fleet" else 100)
-    for steps in ("_LOOK_STEPS", "_DIVE_STEPS", "_LEAF_STEPS"):
-        monkeypatch.setattr(large, steps, 50)
+    if way == "large fleet":
+        as_a_large_fleet(monkeypatch)
     route = "whole" if way == "whole route" else None
     plan = solve_problem(as_problem(drawn(seed), gap=0.5, route=route, solver="highs"), method)
     assert (plan.status, bool(plan.violations)) == ("optimal", best(seed, method) is None)

@@ -8,11 +8,11 @@ from pytest import approx
 from ruc_core import InputError
 from ruc_core.case import Link, Store, Unit, check_case
 from ruc_core.evaluate import Simulator
-from ruc_core.formulation import fleet
 from ruc_core.methods import CERTIFIED, CONVENTIONAL, DERATED, HEDGED, METHODS, PAPER
 from ruc_core.planning import Mode
 from ruc_core.solver import search, solve_problem
 from ruc_core.uncertainty import geometry
+from tests.brute_force.forced import as_a_large_fleet
 from tests.brute_force.oracle import optimum
 from tests.brute_force.quick_start_oracle import Hedged, quick_grid
 from tests.brute_force.random_grids import as_problem, cut_apart, with_losses
@@ -115,7 +115,10 @@ def test_the_seeds_use_every_feature_in_plans_that_serve_the_load():
 def test_the_searches_for_large_fleets_and_many_farms_bracket_the_optimum(seed, monkeypatch):
     problem, least = as_problem(drawn(seed), gap=1, solver="highs"), best(seed, CERTIFIED)
     monkeypatch.setattr(search, "_TINY_MODEL", 0)
-    monkeypatch.setattr(*[(fleet, "LARGE_FLEET", 0), (geometry, "MAX_LISTED_FARMS", -1)][seed % 2])
+    if seed % 2:
+        monkeypatch.setattr(geometry, "MAX_LISTED_FARMS", -1)
+    else:
+        as_a_large_fleet(monkeypatch)
     plan = solve_problem(problem, CERTIFIED)
     if plan.violations:
         assert least is None or plan.status == "approximate"

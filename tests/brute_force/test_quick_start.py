@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from ruc_core.evaluate import Simulator, Verdict, audit_plan
-from ruc_core.formulation import fleet
 from ruc_core.methods import CERTIFIED, CONVENTIONAL, DERATED, DYNAMIC, HEDGED
 from ruc_core.planning import Mode
 from ruc_core.solver import search, solve_problem
 from ruc_core.uncertainty import geometry
 from tests.brute_force import quick_start_oracle as oracle
+from tests.brute_force.forced import as_a_large_fleet
 from tests.brute_force.oracle import Model, optimum, wind_vertices
 from tests.brute_force.quick_start_oracle import cost_as_run, on_call, quick_grid
 from tests.brute_force.random_grids import as_problem
@@ -54,7 +54,8 @@ def test_every_way_of_solving_hedged_brackets_its_optimum(seed, way, monkeypatch
     problem = as_problem(grid, gap=1, route="whole" if way == "whole route" else None)
     with monkeypatch.context() as patch:
         patch.setattr(search, "_TINY_MODEL", 0)
-        patch.setattr(fleet, "LARGE_FLEET", 0 if way == "large fleet" else 100)
+        if way == "large fleet":
+            as_a_large_fleet(patch)
         patch.setattr(geometry, "MAX_LISTED_FARMS", -1 if way == "many farms" else 10)
         plan = solve_problem(problem, HEDGED)
     assert HEDGED.validate(problem, plan) == []

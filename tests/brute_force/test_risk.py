@@ -12,9 +12,9 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from ruc_core.formulation import fleet
 from ruc_core.methods import STOCHASTIC
 from ruc_core.solver import search, solve_problem
+from tests.brute_force.forced import as_a_large_fleet
 from tests.brute_force.oracle import INF, Milp, Model
 from tests.brute_force.random_grids import as_problem, random_grid
 
@@ -80,7 +80,7 @@ def test_the_optimum_equals_the_brute_force_models(seed):
 @pytest.mark.parametrize("seed", [1])
 def test_a_large_fleets_plan_and_bound_bracket_the_optimum(seed, monkeypatch):
     monkeypatch.setattr(search, "_TINY_MODEL", 0)
-    monkeypatch.setattr(fleet, "LARGE_FLEET", 0)
+    as_a_large_fleet(monkeypatch)
     grid, options, expected = drawn(seed)
     plan = solve_problem(as_problem(grid, solver="highs", gap=1, **options), STOCHASTIC)
     assert plan.status == "optimal"

@@ -12,13 +12,13 @@ import pytest
 from pytest import approx
 
 from ruc_core.evaluate import Simulator, Verdict, audit_plan, operators
-from ruc_core.formulation import fleet
 from ruc_core.methods import METHODS
 from ruc_core.planning import Mode
 from ruc_core.solver import search, solve_problem
 from ruc_core.uncertainty import geometry
 from ruc_core.validation.breach import Rule
 from tests.brute_force import sources_oracle
+from tests.brute_force.forced import as_a_large_fleet
 from tests.brute_force.rule_grids import restated, ruled_grid, ruled_problem, tightened, without
 from tests.brute_force.rule_meanings import cables
 from tests.brute_force.rules_as_run import AsRun
@@ -86,7 +86,8 @@ def test_every_other_way_of_solving_brackets_the_optimum(seed, monkeypatch):
     problem = ruled_problem(grid, gap=1, route="whole" if way == 2 else None)
     with monkeypatch.context() as patch:
         patch.setattr(search, "_TINY_MODEL", 0)
-        patch.setattr(fleet, "LARGE_FLEET", 0 if way == 0 else 100)
+        if way == 0:
+            as_a_large_fleet(patch)
         patch.setattr(geometry, "MAX_LISTED_FARMS", -1 if way == 1 else 10)
         plan = solve_problem(problem, METHODS["certified"])
     breaches = METHODS["certified"].validate(exact.problem, plan)

@@ -5,10 +5,10 @@ import functools
 import pytest
 from pytest import approx
 
-from ruc_core.formulation import fleet
 from ruc_core.methods import CERTIFIED, CONVENTIONAL, PAPER
 from ruc_core.planning import Status
 from ruc_core.solver import large, search, solve_problem
+from tests.brute_force.forced import as_a_large_fleet
 from tests.brute_force.oracle import optimum
 from tests.brute_force.random_grids import as_problem, random_grid
 
@@ -37,10 +37,7 @@ def no_model_is_tiny(monkeypatch):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_large_fleets_plan_and_bound_bracket_the_optimum(seed, method, monkeypatch):
-    monkeypatch.setattr(fleet, "LARGE_FLEET", 0)
-    # Fewer steps make the bound rougher, and the test quicker.
-    for steps in ("_LOOK_STEPS", "_DIVE_STEPS", "_LEAF_STEPS"):
-        monkeypatch.setattr(large, steps, 50)
+    as_a_large_fleet(monkeypatch)
     gap = [2, 0.1][seed % 2]
     plan = solve_problem(as_problem(random_grid(seed), gap=gap, solver="highs"), method)
     assert large.PRICING_SOLVER in {step.solver for step in plan.steps}

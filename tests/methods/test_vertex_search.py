@@ -9,7 +9,6 @@ from pytest import approx
 from ruc_core.case import Line, Unit
 from ruc_core.errors import NoPlanError
 from ruc_core.evaluate import Verdict, audit_plan
-from ruc_core.formulation import fleet
 from ruc_core.methods import CERTIFIED, CONVENTIONAL, HEDGED
 from ruc_core.methods.certified import hour_search, proof
 from ruc_core.methods.certified.affine_rule import NOTE
@@ -17,6 +16,7 @@ from ruc_core.planning import Watcher
 from ruc_core.solver import search, solve_problem
 from ruc_core.validation.commitment import Commitment
 from ruc_core.validation.wind_rules import at_worst_vertex
+from tests.brute_force.forced import as_a_large_fleet
 from tests.brute_force.oracle import optimum
 from tests.brute_force.quick_start_oracle import quick_grid
 from tests.brute_force.random_grids import (
@@ -87,7 +87,7 @@ def test_a_large_fleets_search_brackets_the_optimum_and_reports_no_less_than_the
     exact = solve_problem(problem := five_farms(seed), CERTIFIED)
     with by_search() as patch:
         patch.setattr(search, "_TINY_MODEL", 0)
-        patch.setattr(fleet, "LARGE_FLEET", 0)
+        as_a_large_fleet(patch)
         plan = solve_problem(replace(problem, options=problem.options.changed(gap=1)), CERTIFIED)
     assert plan.status == "optimal"
     assert plan.bound - 0.01 <= exact.objective <= plan.objective + 0.01
