@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from dash import Input, Output, State, callback, html, no_update
+from dash import Input, Output, State, callback, dcc, html, no_update
 
-from ruc_core.errors import InputError, RucError
+from ruc_core.errors import Fault, InputError
 from ruc_core.planning import OPTIONS, SCENARIO_OPTIONS, SET_OPTIONS, SOURCE_OPTIONS
 from ruc_ui.report.wording import span_text
 from ruc_ui.store.grids import was_made_for
 from ruc_ui.store.runs import load_run, run_info
 from ruc_ui.web.cases.parts import drop_zone
-from ruc_ui.web.cases.uploads import discard_upload, keep_upload, upload_path
+from ruc_ui.web.cases.uploads import keep_upload
 from ruc_ui.web.jobs import queue
 from ruc_ui.web.scenario_controls import scenario_controls
 from ruc_ui.web.settings import Settings
@@ -21,7 +21,6 @@ from ruc_ui.web.shell.controls import (
     budget_controls,
     controls,
     folded,
-    operator_controls,
     source_controls,
 )
 from ruc_ui.web.shell.ids import SETTINGS
@@ -37,12 +36,16 @@ from ruc_ui.web.tomorrow.draft import (
     grid_settings,
     plan_named,
     planned_settings,
+    stepped,
 )
 from ruc_ui.web.tomorrow.form import ENTRIES, form, state_choices
-from ruc_ui.web.tomorrow.plans import earlier_plans, solved_already
+from ruc_ui.web.tomorrow.outage_form import OutageForm, steps_offered
+from ruc_ui.web.tomorrow.plans import earlier_plans, plans_before, same_day_as, solved_already
 
 _IN_VIEW = ("case", "robust", *SET_OPTIONS, "reserve", "n_1")
-_ACTUALS_HINT = "Laid out as the forecast. It scores both plans, and extends the grid's history."
+_ACTUALS_HINT = "Laid out as the forecast, or as downloaded. They also extend the grid's history."
+_BEFORE_HINT = "For a re-plan: those that ran before it. All are scored together, as one day."
+_TRIPS = OutageForm(ids.TRIPS, "Add the trip")
 
 
 @register_page(__name__, "/tomorrow")
@@ -54,10 +57,16 @@ def layout(settings: Settings, query: Mapping[str, str]) -> View:
     from_forecast = settings.run and settings.case.settings.horizon_h
     plans = earlier_plans(grid)
     shown = f"{settings.run}:robust" if from_forecast else NO_PLAN
+    before = dcc.Dropdown([], [], multi=True, placeholder="None", id=ids.BEFORE)
     actuals = [
-        drop_zone(ids.ACTUALS, "Drop the actuals here, once they are known", _ACTUALS_HINT),
-        html.Div(id=ids.SCORE_NEWS),
         html.Div(id=ids.SCORES),
+        ui.field("Earlier plans of the same day", before, _BEFORE_HINT),
+        ui.detail("Mark any trips first. The operator learns of each only when it happens."),
+        *_TRIPS.layout(grid.case),
+        drop_zone(
+            ids.ACTUALS, "Drop the actuals here, once they are known", _ACTUALS_HINT, multiple=True
+        ),
+        html.Div(id=ids.SCORE_NEWS),
     ]
     main = [
         ui.stack(id=ids.ANSWER, **ui.aria(live="polite")),
@@ -72,7 +81,7 @@ def layout(settings: Settings, query: Mapping[str, str]) -> View:
         source_controls(grid),
         budget_controls(grid),
         scenario_controls(grid, day_known=False),
-        folded("Rival and solver", *controls(grid, "rival", *rest), *operator_controls(grid)),
+        folded("Rival and solver", *controls(grid, "rival", *rest)),
         ui.field("Plan on show", ui.select(ids.SHOWN, _choices(plans, shown), shown)),
         job_panel(ids.PANEL, solve, jobs.job_under_way(grid, browser_id())),
     ]
@@ -94,12 +103,13 @@ def _choices(plans: Mapping[str, str], shown: str) -> dict[str, str]:
 )
 def _solve(_clicks: object, query: object, *entries: object) -> tuple[Any, Any]:
     grid = grid_settings(query)
-    draft = draft_of(grid.case, *entries)
+    draft = draft_of(stepped(grid), *entries)
     if draft.case is None:
         raise draft.error or InputError("give a forecast first")
     if run := solved_already(planned_settings(grid, draft.case)):
         return None, f"{run.id}:robust"
-    return jobs.start_planning(grid, draft.case, browser_id()), no_update
+    follows = entries[ENTRIES.index((ids.EARLIER, "value"))]
+    return jobs.start_planning(grid, draft.case, browser_id(), follows), no_update
 
 
 @callback(
@@ -109,23 +119,43 @@ def _solve(_clicks: object, query: object, *entries: object) -> tuple[Any, Any]:
     Input(ids.ACTUALS, "contents"),
     State(ids.ACTUALS, "filename"),
     State(ids.SHOWN, "value"),
+    State(ids.BEFORE, "value"),
+    State(ids.TRIPS.marked, "data"),
     prevent_initial_call=True,
 )
-def _score(contents: object, name: object, shown: object) -> tuple[Any, Any, None]:
+def _score(contents: object, name: object, shown: object, *day: Any) -> tuple[Any, None, None]:
+    run, (before, trips) = str(shown).partition(":")[0], day
     token = keep_upload(name, contents)
-    try:
-        job = jobs.start_scoring(str(shown).partition(":")[0], upload_path(token), browser_id())
-    except RucError as error:
-        return no_update, ui.error_notice(error), None
-    finally:
-        discard_upload(token)
-    return job, None, None
+    return jobs.start_scoring(run, token, browser_id(), before or (), trips), None, None
+
+
+@callback(
+    Output(ids.BEFORE, "options"),
+    Output(ids.BEFORE, "value"),
+    Input(ids.SHOWN, "value"),
+    State(SETTINGS, "data"),
+)
+def _offer_plans_before(shown: object, query: object) -> tuple[Any, list[str]]:
+    if shown == NO_PLAN:
+        return [], []
+    run, labels = str(shown).partition(":")[0], earlier_plans(grid_settings(query))
+    before = plans_before(run, labels)
+    return ui.choices({plan: labels[plan] for plan in before}), same_day_as(run, before)
+
+
+@callback(
+    *_TRIPS.step_outputs, Input(ids.BEFORE, "value"), State(ids.SHOWN, "value"), *_TRIPS.step_states
+)
+def _offer_steps(before: Any, shown: object, first: object, last: object) -> tuple[Any, ...]:
+    days = [plan_named(plan).problem.day for plan in (*(before or ()), shown) if plan != NO_PLAN]
+    return steps_offered(sorted({s for day in days for s in day.issued.clock}), first, last)
 
 
 @callback(
     Output(ids.SHOWN, "value"),
     Output(ids.SHOWN, "options"),
     Output(ids.SCORE_NEWS, "children"),
+    Output(ids.TRIPS.marked, "data", allow_duplicate=True),
     Input(job_news(ids.PANEL), "data"),
     State(SETTINGS, "data"),
     prevent_initial_call=True,
@@ -135,10 +165,13 @@ def _follow(news: object, query: object) -> Any:
     if job is None or job.active or not job.result:
         return no_update
     said = ui.notice(job.result["said"], "info") if "said" in job.result else None
+    if "faults" in job.result:
+        said = ui.error_notice(InputError(Fault(**each) for each in job.result["faults"]))
     if "run" not in job.result:
-        return no_update, no_update, said
+        return no_update, no_update, said, no_update
     plans, shown = earlier_plans(grid_settings(query)), f"{job.result['run']}:robust"
-    return shown, ui.choices(_choices(plans, shown)), said
+    # The trips are now in the scores, and must not pass to the next day.
+    return shown, ui.choices(_choices(plans, shown)), said, [] if said else no_update
 
 
 @callback(
@@ -166,7 +199,7 @@ def _show(shown: object) -> tuple[Any, bool]:
 
 @callback(Output(ids.SCORES, "children"), Input(ids.SHOWN, "value"))
 def _show_scores(shown: object) -> Any:
-    return None if shown == NO_PLAN else result.scores(load_run(str(shown).partition(":")[0]))
+    return None if shown == NO_PLAN else result.scores(str(shown).partition(":")[0])
 
 
 @callback(
@@ -181,7 +214,8 @@ def _carry_run(shown: object, query: object) -> dict[str, str]:
     if shown == NO_PLAN:
         return carried
     carried.pop("date", None)
-    return carried | {"run": str(shown).partition(":")[0]}
+    run = run_info(str(shown).partition(":")[0])
+    return carried | {"run": run.id, "mode": run.options["mode"]}
 
 
 @callback(
@@ -201,7 +235,7 @@ def _put_away(clicks: object) -> Any:
 )
 def _answer(shown: object, query: object, *entries: object) -> list[Any]:
     grid = grid_settings(query)
-    draft = draft_of(grid.case, *entries)
+    draft = draft_of(stepped(grid), *entries)
     if shown == NO_PLAN:
         said = "Put right what is marked below." if draft.error else "Give a forecast to begin."
         if draft.case:

@@ -113,6 +113,7 @@ def solve(
     forecast: TableLike | None = None,
     state: StateLike | None = None,
     hours: int | None = None,
+    look_ahead_h: int | None = None,
     watcher: Watcher | None = None,
     **options: Any,
 ) -> Solution:
@@ -120,8 +121,10 @@ def solve(
 
     A `forecast`, as a file or a DataFrame, gives the hours to plan; `hours` says how many. The
     `state` that they begin in is such a table too, or the plan before: a `Solution` or its JSON.
+    With `look_ahead_h`, it also prepares for so many later hours, but does not issue them.
     """
-    chosen, problem = method_named(method), _pose(case, options, forecast, state, hours)
+    chosen = method_named(method)
+    problem = _pose(case, options, forecast, state, hours, look_ahead_h=look_ahead_h)
     fixed_on = None if commitment is None else on_table(commitment, problem.day)
     plan = solve_problem(problem, chosen, watcher or Watcher(), fixed_on=fixed_on)
     return io.warn_if_approximate(plan, 1, problem.case.approximations)
@@ -244,6 +247,8 @@ def score(
 
     A plan is a `Solution`, its `to_dict()` or a file of that JSON. The `actuals` are laid out as a
     forecast is. The reserve, N-1, CO2 price and operator are the plans' own, unless given here.
+    A plan that begins later than the one before it is a re-plan: they are scored as one day. The
+    actuals may have trips, as in a column `Coal unit_max`. No operator knows of one beforehand.
     A plan may also be a commitment from any tool, as a file or a DataFrame. Scored without one of
     ours, it takes the `date`, `forecast`, `state` and `hours` that it was made for, as in `solve`.
     """
@@ -383,14 +388,23 @@ def _to_plan(case: CaseLike, depth: int = 1) -> Case:
     return io.warn_if_approximate(_case(case), depth + 1)
 
 
-def _pose(case: CaseLike, options: Mapping[str, Any], *daily: object) -> Problem:
+def _pose(
+    case: CaseLike, options: Mapping[str, Any], *daily: object, look_ahead_h: int | None = None
+) -> Problem:
     """`daily` are the forecast, the state and the hours."""
     parsed = _options(options)  # first, so that a typing slip needs no case read
-    if all(given is None for given in daily):
+    if all(given is None for given in (*daily, look_ahead_h)):
         return Problem.pose(_to_plan(case, 2), parsed)
     forecast, state, hours = daily
     planned = case_to_plan(
-        _to_plan(case, 2), forecast, state, hours, parsed.date, (), parsed.step_minutes
+        _to_plan(case, 2),
+        forecast,
+        state,
+        hours,
+        parsed.date,
+        (),
+        parsed.step_minutes,
+        look_ahead_h,
     )
     return Problem.pose(planned, replace(parsed, date=None))
 

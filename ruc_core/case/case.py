@@ -52,6 +52,7 @@ class Settings:
     cost_weighting: float = 1.0  # what the running costs have been multiplied by
     co2_price: float = 0.0  # per tonne
     step_minutes: int = 60  # from one row of the series to the next
+    look_ahead_h: float = 0  # how far a plan looks past the steps that it issues
 
     @property
     def steps_per_hour(self) -> int:
@@ -323,17 +324,22 @@ class Case:
 
     def by_days(self) -> "Case":
         """The same case with every plan ending at midnight, for going through its dates."""
-        if not self.settings.horizon_h:
+        if not (self.settings.horizon_h or self.settings.look_ahead_h):
             return self
-        return replace(self, settings=replace(self.settings, horizon_h=None))
+        return replace(self, settings=replace(self.settings, horizon_h=None, look_ahead_h=0))
 
     def day(self, date: dt.date | None = None, look_ahead_h: float = 0) -> "Day":
-        """One date, by default the case's own, and as much look-ahead as the series allow."""
-        times = self.series.times
+        """One date, by default the case's own, and as much look-ahead as the series allow.
+
+        The look-ahead is at least that of the case's settings.
+        """
+        times, settings = self.series.times, self.settings
+        ahead = settings.steps_in(max(look_ahead_h, settings.look_ahead_h))
         if times is None:
             if date is not None:
                 raise InputError(f"date {date}: {self.name} has numbered hours and no dates")
-            return Day(self, None, slice(0, len(self.series)), len(self.series))
+            own = max(len(self.series) - settings.steps_in(settings.look_ahead_h), 1)
+            return Day(self, None, slice(0, len(self.series)), own)
         own_date = self.settings.date or self.dates[0]
         date = date or own_date
         rows = np.flatnonzero(times.astype("datetime64[D]") == np.datetime64(date))
@@ -345,7 +351,7 @@ class Case:
         if self.settings.horizon_h and date == own_date:
             steps = self.settings.steps_in(self.settings.horizon_h)
             rows = np.arange(rows[0], min(rows[0] + steps, len(times)))
-        stop = min(int(rows[-1]) + 1 + self.settings.steps_in(look_ahead_h), len(times))
+        stop = min(int(rows[-1]) + 1 + ahead, len(times))
         return Day(self, date, slice(int(rows[0]), stop), len(rows))
 
 
@@ -398,6 +404,11 @@ class Day:
     @property
     def dearest_other_price(self) -> float:
         return self.case.dearest_other_price * self.step_h
+
+    @property
+    def issued(self) -> "Day":
+        """Without the look-ahead."""
+        return replace(self, rows=slice(self.rows.start, self.rows.start + self.own_hours))
 
     @property
     def hours(self) -> int:

@@ -18,6 +18,7 @@ MAX_TERMS = 50_000  # of all constraints together; and as many offers of reserve
 MAX_PATTERNS = 1_000  # different ones, since each is tried on every id
 MAX_HOURS = 87_840  # ten years of dated series
 MAX_NUMBERED_HOURS = 8_784  # without dates, all hours are planned at once
+MAX_LOOK_AHEAD_H = 48
 MAX_PLANNED_HOURS = 169  # of a forecast: a week, and the hour that the clocks may add
 
 MAX_ROWS = 1_100_000  # of a series: ten years at five minutes

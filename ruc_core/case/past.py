@@ -37,6 +37,7 @@ def known_in_advance(day: Day) -> Case:
         case.settings,
         date=day.date,
         horizon_h=horizon_h if is_horizon and horizon_h <= limits.MAX_PLANNED_HOURS else None,
+        look_ahead_h=0,
         co2_price=day.co2_price,
         penalty_price=day.penalty_price,
     )

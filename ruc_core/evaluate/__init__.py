@@ -27,6 +27,7 @@ from ruc_core.evaluate.rules import (
     without_rule,
 )
 from ruc_core.evaluate.simulator import Simulator
+from ruc_core.evaluate.splice import spliced, with_reserve_spent
 from ruc_core.evaluate.trips import TripCover, trip_cover, with_reserves_released
 from ruc_core.evaluate.violation_words import (
     by_kind,

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 
@@ -55,17 +55,21 @@ class Simulator:
         self._on_call = np.array([unit.on_call for unit in units], dtype=bool) & ~tripped
         self._lps: dict[bytes, DispatchLp] = {}
 
-    def run(self, wind_mw: Floats, mode: Mode = Mode.FORESIGHT) -> Dispatch:
+    def run(
+        self, wind_mw: Floats, mode: Mode = Mode.FORESIGHT, steps: int | None = None
+    ) -> Dispatch:
         """Dispatch [hour, source] MW.
 
         The look-ahead, and the sources after the farms, may be left out, and get their forecast.
+        If only the first `steps` are wanted, the rest may be no more than the operator's intention.
         """
         wind_mw, lp = self._whole_horizon(wind_mw), self._lp(mode := Mode(mode))
         if mode is Mode.FORESIGHT:
             return self._read(lp, wind_mw, foresight(lp, wind_mw))
-        if mode is Mode.HOURLY:
-            return self._read(lp, wind_mw, list(hourly(lp, wind_mw, self._certificate)))
-        return self._read(lp, wind_mw, list(live(lp, wind_mw)))
+        is_live = mode is Mode.LIVE
+        operator = live(lp, wind_mw) if is_live else hourly(lp, wind_mw, self._certificate)
+        found = list(islice(operator, steps))
+        return self._read(lp, wind_mw, found + found[-1:] * (len(wind_mw) - len(found)))
 
     def run_uncalled(self, wind_mw: Floats) -> Dispatch:
         """With foresight, and on/off exactly as planned. It is quick, and convex in the wind."""

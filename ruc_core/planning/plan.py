@@ -21,6 +21,9 @@ from ruc_core.planning.violation import Violation
 if TYPE_CHECKING:
     from ruc_core.evaluate import RuleRecord
 
+# The parts of a plan's JSON that have a value for each step.
+_BY_STEP = ("clock", "utc_offset_minutes", "units", "storage", "reserves", "series", "rules")
+
 
 class MethodName(str):
     """A method's name. The API promises what an enum member has: identity, `value` and `name`."""
@@ -64,6 +67,7 @@ class Plan:
     objectives of different methods measure different things. `violations` are each hour's at its
     worst wind in the set or, for a method that promises nothing about the set, at the forecast.
     A plan of your own has the status `given`, and NaN for its `bound` and its `gap_percent`.
+    The objective, the bound and the violations cover any look-ahead too. The tables leave it out.
     """
 
     problem: Problem
@@ -145,6 +149,10 @@ class Plan:
         return self.problem.case.settings.step_noun
 
     @property
+    def _issued(self) -> slice:
+        return slice(self.problem.day.own_hours)
+
+    @property
     def objective(self) -> float:
         return self.startup_cost + self.no_load_cost + float(self.fuel_cost.sum())
 
@@ -163,28 +171,29 @@ class Plan:
     @property
     def co2_t(self) -> float:
         """The tonnes of CO2 that its schedule gives off, if the forecast holds."""
-        return float(self.problem.co2_t(self.on, self.mw).sum())
+        return float(self.problem.co2_t(self.on, self.mw)[self._issued].sum())
 
     def commitment(self) -> pd.DataFrame:
         """1 for on and 0 for off, with a row for each hour and a column for each unit."""
-        return by_hour(self.on.astype(int), self.unit_ids, "unit", self._step)
+        return by_hour(self.on[self._issued].astype(int), self.unit_ids, "unit", self._step)
 
     def schedule(self) -> pd.DataFrame:
         """One row for each unit and hour (from 1). `standby` is there if any unit is on it."""
         index = pd.MultiIndex.from_product(
-            [self.unit_ids, range(1, len(self.on) + 1)], names=["unit", self._step]
+            [self.unit_ids, range(1, self._issued.stop + 1)], names=["unit", self._step]
         )
-        table = pd.DataFrame({name: by.T.ravel() for name, by in self._by_unit().items()}, index)
+        cells = {name: by[self._issued].T.ravel() for name, by in self._by_unit().items()}
+        table = pd.DataFrame(cells, index)
         return table if self.standby.any() else table.drop(columns="standby")
 
     def store_energy(self) -> pd.DataFrame:
         """The MWh in each store at the end of each hour, if the forecast holds."""
         level_mwh = self.problem.store_level_mwh(self.store_mw, self.held_mw)
-        return by_hour(level_mwh, self.store_ids, "store", self._step)
+        return by_hour(level_mwh[self._issued], self.store_ids, "store", self._step)
 
     def curtailment(self) -> pd.DataFrame:
         """The MW of each farm's forecast that the plan leaves unused in each hour."""
-        unused_mw = np.maximum(self.problem.forecast.wind_mw - self.wind_mw, 0.0)
+        unused_mw = np.maximum(self.problem.forecast.wind_mw - self.wind_mw, 0.0)[self._issued]
         return by_hour(unused_mw, [farm.id for farm in self.problem.case.farms], "farm", self._step)
 
     def forecast_records(self) -> list[RuleRecord]:
@@ -203,7 +212,7 @@ class Plan:
         if self.store_reserve_mw.any():
             stores["reserve_mw"] = self.store_reserve_mw
         day, options = self.problem.day, self.problem.options
-        return {
+        said = {
             "case": day.case.name,
             "synthetic": day.case.settings.synthetic,
             "date": day.date and day.date.isoformat(),
@@ -244,6 +253,11 @@ class Plan:
             **({"rules": rules} if rules else {}),
             "provenance": provenance(day.case, vars(options)),
         }
+        if day.hours == day.own_hours:
+            return said
+        by_step = {key: said[key] for key in _BY_STEP if key in said}
+        ahead = _in_steps(by_step, slice(day.own_hours, None))
+        return said | _in_steps(by_step, self._issued) | {"look_ahead": ahead}
 
     def _holders(self) -> dict[str, dict[str, list[float]]]:
         """For each reserve, the hourly MW of each unit and store that holds any."""
@@ -272,6 +286,15 @@ def _operated_under(options: Options) -> dict[str, Any]:
     """The options that a score of the plan has to share."""
     shared = {"reserve": options.reserve, "n_1": options.n_1, "mode": str(options.mode)}
     return shared if options.co2_price is None else shared | {"co2_price": options.co2_price}
+
+
+def _in_steps(said: Any, steps: slice) -> Any:
+    """JSON with only these steps of each list of values."""
+    if isinstance(said, dict):
+        return {key: _in_steps(each, steps) for key, each in said.items()}
+    if not isinstance(said, list):
+        return said
+    return [_in_steps(each, steps) for each in said] if isinstance(said[0], dict) else said[steps]
 
 
 def _running_totals(day: Day) -> dict[str, dict[str, dict[str, float | None]]]:

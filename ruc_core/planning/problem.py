@@ -184,6 +184,10 @@ class Problem:
             topologies=Topologies(self.case, False, ratings, self.day.lines_out | lines)
         )
 
+    def holding(self, reserve: Reserve) -> "Problem":
+        """With this need for spinning reserve, in place of a share of its own peak load."""
+        return self._but(spinning_reserve=reserve)
+
     def with_devices(self, devices: Devices) -> "Problem":
         return self._but(devices=devices, limits=self.limits)
 

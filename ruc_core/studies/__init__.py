@@ -44,16 +44,22 @@ from ruc_core.studies.compare.winds import (
     WORST_FOR_ROBUST,
 )
 from ruc_core.studies.daily.day_case import begun_in, case_of_plan, case_to_plan
-from ruc_core.studies.daily.history import learned_from, with_actuals
+from ruc_core.studies.daily.history import learned_from, read_as, with_actuals
 from ruc_core.studies.daily.outages import Outage
-from ruc_core.studies.daily.score import Score, Scores, score_plan
+from ruc_core.studies.daily.score import Score, ScoredPlan, Scores, score_plan
 from ruc_core.studies.daily.scoring import NOT_FOR_A_SCORE, score_plans
 from ruc_core.studies.difference import CostDifference
 from ruc_core.studies.fixed import fixed_plan
 from ruc_core.studies.intervals import Estimate, mean_estimate, ratio_estimate
 from ruc_core.studies.own.naming import own_name, with_own_methods
 from ruc_core.studies.own.planning import with_commitment
-from ruc_core.studies.question import about_case, about_options, fair_options, why_live
+from ruc_core.studies.question import (
+    about_case,
+    about_options,
+    fair_options,
+    read_look_ahead,
+    why_live,
+)
 from ruc_core.studies.rule_cost import rule_cost_text, solve_without
 from ruc_core.studies.sweep.budget import with_a_budget
 from ruc_core.studies.sweep.grid import BATTERY_HOURS, GRID_AXES, GridChange, usual_battery_bus

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
-from ruc_core.case import Case, case_digest
+from ruc_core.case import Case, case_digest, limits
 from ruc_core.errors import InputError
 from ruc_core.fingerprint import code_fingerprint
 from ruc_core.methods import Method, declared
@@ -36,6 +36,16 @@ def why_live(case: Case, methods: Collection[str | Method]) -> str:
         return ""
     name = next(method.name for method in known if method.rules.standby)
     return f"A {name} plan may call standby units, so every plan gets the live operator."
+
+
+def read_look_ahead(hours: object) -> int:
+    text = str(hours).strip().removesuffix(".0")
+    if not (text.isdecimal() and len(text) < 9 and int(text) <= limits.MAX_LOOK_AHEAD_H):
+        raise InputError(
+            f"look-ahead must be a whole number of hours from 0 to {limits.MAX_LOOK_AHEAD_H}, "
+            f"not {hours!r:.40}"
+        )
+    return int(text)
 
 
 def check_scenarios_fit(case: Case, every: Collection[Options], look_ahead_h: int = 0) -> None:

@@ -43,13 +43,19 @@ def add_options(parser: argparse.ArgumentParser, without: Collection[str] = ()) 
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
 
 
-def add_daily(parser: argparse.ArgumentParser) -> None:
+def add_daily(parser: argparse.ArgumentParser, look_ahead: bool = False) -> None:
     group = parser.add_argument_group("a new day", "What these leave out comes from the case.")
     meaning = "a table of hour or time, then MW for any farm, plant, area or bus"
     group.add_argument("--forecast", type=Path, metavar="FILE", help=meaning)
     add_state(group)
     meaning = "how many hours to plan, up to a week (default the whole forecast, or the day)"
     group.add_argument("--hours", metavar="N", help=meaning)
+    if look_ahead:
+        meaning = (
+            "also prepare for so many later hours, but do not issue them. The plan's own hours "
+            "then end at midnight, unless --hours is given"
+        )
+        group.add_argument("--look-ahead", dest="look_ahead_h", metavar="HOURS", help=meaning)
 
 
 def add_state(parser: argparse._ActionsContainer) -> None:
@@ -102,7 +108,9 @@ def options_of(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def daily_of(args: argparse.Namespace) -> dict[str, Any]:
-    given = {name: getattr(args, name) for name in ("forecast", "state", "hours")}
+    given = {
+        name: getattr(args, name, None) for name in ("forecast", "state", "hours", "look_ahead_h")
+    }
     return {name: value for name, value in given.items() if value is not None}
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 import datetime as dt
+from dataclasses import replace
 from pathlib import Path
 
 import ruc_core
@@ -60,7 +61,13 @@ def _plan(args: argparse.Namespace, watcher: Watcher) -> Solution:
         return ruc_core.solve(case, args.method or "certified", watcher=watcher, **options)
     given = read_commitment(args.plan, case)
     if given.has_series and not arguments.daily_of(args):
-        case = case_of_plan(read_past_plan(args.plan, case))
+        past = read_past_plan(args.plan, case)
+        case = case_of_plan(past)
+        if past.look_ahead_h:  # its stores need reach their final energy only when that ends
+            on, standby = (
+                past.units.get(name, 0 * past.units["on"]) > 0 for name in ("on", "standby")
+            )
+            given = replace(given, hours=past.hours, on=on, standby=standby)
     made_for, asked = Options.parse(date=given.date).date, Options.parse(**options).date
     if arguments.daily_of(args):
         asked = case.day().date

@@ -12,7 +12,7 @@ from ruc_ui.cli.facts import say_approximations
 from ruc_ui.cli.output import check_case_output, write_case_output
 from ruc_ui.cli.progress import watching
 from ruc_ui.cli.streams import say, say_json
-from ruc_ui.cli.tables import say_list, say_table
+from ruc_ui.cli.tables import say_list, say_prose, say_table
 from ruc_ui.report.wording import operator_text, span_text
 
 MOST_VIOLATIONS = 30
@@ -26,11 +26,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_case(parser)
     meaning = (
         "`ruc solve --json` output, or any tool's table of on and off; may be repeated, for plans "
-        "of the same hours"
+        "of the same hours. One that begins later is a re-plan of the one before it"
     )
     given: dict[str, Any] = {"metavar": "FILE", "required": True}
     parser.add_argument("--plan", action="append", help=meaning, **given)
-    meaning = "what happened, laid out as a forecast: every farm, and any plant, area or bus"
+    meaning = (
+        "what happened, laid out as a forecast: every farm, any plant, area or bus, and any "
+        "trips, as in a column `Coal unit_max`"
+    )
     parser.add_argument("--actuals", type=Path, help=meaning, **given)
     meaning = "write the case with these hours added to its history"
     arguments.add_output(parser, "CASE", meaning)
@@ -66,7 +69,7 @@ def _say_scores(scores: Scores) -> None:
     say_approximations(case)
     say()
     operator = operator_text(scores.options.mode, (each.plan for each in plans))
-    say_table([("Operator", operator)], "<<")
+    say_table([("Operator", f"{scores.options.mode}: {operator}")], "<<")
     say()
     currency = case.settings.currency
     columns = {
@@ -80,7 +83,9 @@ def _say_scores(scores: Scores) -> None:
         for each in plans
     ]
     say_table(table, "<<>>>>", ["Plan", "Method", *columns.values()])
+    say()
+    say_prose(scores.operator_note)
     for each in plans:
-        gave_way = what_gives_way(each.plan.problem, each.score.real.violations)
+        gave_way = what_gives_way(each.score.problem, each.score.real.violations)
         say_list(f"{each.name}: what gave way", gave_way, MOST_VIOLATIONS)
-    say_list("Notes", scores.notes)
+    say_list("Notes", [note for note in scores.notes if note != scores.operator_note])

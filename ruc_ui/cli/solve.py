@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     meaning = "with --method paper, export its single-level model in full (small cases only)"
     parser.add_argument("--whole", action="store_true", help=meaning)
     arguments.add_json(parser)
-    arguments.add_daily(parser)
+    arguments.add_daily(parser, look_ahead=True)
     arguments.add_options(parser, without=["samples"])
 
 
@@ -73,11 +73,12 @@ def _say_plan(plan: Solution) -> None:
     say_table([*settings_rows(problem, [plan.method]), *operator, status], "<<")
     say()
     currency = problem.case.settings.currency
+    looks_ahead = problem.day.hours > problem.day.own_hours
     costs = {
         "Start-up": plan.startup_cost,
         "No-load": plan.no_load_cost,
         method.fuel_under(problem.options): float(plan.fuel_cost.sum()),
-        "Objective": plan.objective,
+        "Objective, with the look-ahead" if looks_ahead else "Objective": plan.objective,
         "Proven lower bound": plan.bound,
     }
     rows = [(name, f"{cost:,.2f}", currency) for name, cost in costs.items()]
@@ -102,15 +103,16 @@ def _say_plan(plan: Solution) -> None:
 def _say_units(plan: Solution) -> None:
     """The units that run or stand by, by energy, each with its hours drawn as a bar."""
     marks = np.select([plan.on, plan.standby], ["#", "s"], ".")
-    used = (plan.on | plan.standby).sum(axis=0) > 0
+    issued = slice(plan.problem.day.own_hours)
+    used = (plan.on | plan.standby)[issued].sum(axis=0) > 0
     running = [at for at in np.argsort(-plan.mw.sum(axis=0), kind="stable") if used[at]]
-    problem, hours = plan.problem, min(len(plan.on), MOST_HOURS)
+    problem, hours = plan.problem, min(issued.stop, MOST_HOURS)
     rows = [
         [
             plan.unit_ids[at],
             "".join(marks[:hours, at]),
-            f"{plan.mw[:, at].sum():,.0f}",
-            f"{plan.high_mw[:, at].max():,.0f}",
+            f"{plan.mw[issued, at].sum() * problem.day.step_h:,.0f}",
+            f"{plan.high_mw[issued, at].max():,.0f}",
         ]
         for at in running[:MOST_UNITS]
     ]

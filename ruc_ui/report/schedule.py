@@ -37,22 +37,42 @@ _Columns = Mapping[str, Any]  # each a [step, item] array
 
 def schedule_tables(plan: Plan) -> dict[str, pd.DataFrame]:
     """The sheets of a schedule's workbook."""
-    whole = balanced_schedule(plan)
-    tables = {
-        "summary": _summary(plan),
-        "switching": switching(plan, whole),
-        "set_points": set_points(plan),
-        "schedule": whole,
-    }
+    tables = {"summary": _summary(plan), **control_tables(plan)}
     optional = {
-        "storage": _of_kind(whole, STORE, ["mw", "low_mw", "high_mw", "time", "energy_mwh"]),
-        "links": _of_kind(whole, LINK, ["time", "sent_mw", "received_mw"]),
+        "storage": _of_kind(
+            tables["schedule"], STORE, ["mw", "low_mw", "high_mw", "time", "energy_mwh"]
+        ),
+        "links": _of_kind(tables["schedule"], LINK, ["time", "sent_mw", "received_mw"]),
         "reserves": reserve_holders(plan),
     }
     if records := plan.forecast_records():
-        rules = rule_frame(records).reset_index()
-        optional["rules"] = _timed(rules[rules["hour"] <= plan.problem.day.own_hours], plan)
+        rules = rule_frame(records).reset_index().rename(columns={"hour": _step(plan)})
+        optional["rules"] = _timed(rules[rules[_step(plan)] <= plan.problem.day.own_hours], plan)
     return tables | {name: table for name, table in optional.items() if len(table)}
+
+
+def control_tables(plan: Plan) -> dict[str, pd.DataFrame]:
+    whole = balanced_schedule(plan)
+    return {"switching": switching(plan, whole), "set_points": set_points(plan), "schedule": whole}
+
+
+def by_step(plan: Plan) -> dict[str, pd.DataFrame]:
+    """What else the schedule says, by title, with a row for each step and no column of zeros."""
+    whole, tables = balanced_schedule(plan), {}
+    titles = {
+        "curtailed_mw": "Curtailment, MW",
+        "energy_mwh": "Energy in store at the end of the step, MWh",
+        "sent_mw": "Sent over links, MW",
+        "reserve_mw": f"{SPINNING}, MW",
+        **{f"{name} held_mw": f"Reserve “{name}”, MW" for name in plan.problem.products.ids},
+    }
+    steps = plan.problem.day.own_hours
+    for column in (column for column in titles if column in whole):
+        values = whole[column].fillna(0.0).to_numpy().reshape(-1, steps).T
+        if (used := values.any(axis=0)).any():
+            table = pd.DataFrame(values[:, used], columns=whole["unit"].to_numpy()[::steps][used])
+            tables[titles[column]] = _with_clock(table, plan)
+    return tables
 
 
 def unit_schedule(plan: Plan) -> pd.DataFrame:
@@ -76,7 +96,7 @@ def balanced_schedule(plan: Plan) -> pd.DataFrame:
         if part.ids
     ]
     table = _timed(pd.concat(rows, ignore_index=True), plan)
-    table["load_mw"] = points.load_mw[table["hour"] - 1]
+    table["load_mw"] = points.load_mw[table[_step(plan)] - 1]
     first = [*unit_schedule(plan).columns, "kind", "load_mw"]
     table = table.reindex(columns=[*dict.fromkeys([*first, *table.columns])])
     flags = {name: "Int64" for name in ("on", "standby") if name in table}
@@ -86,8 +106,8 @@ def balanced_schedule(plan: Plan) -> pd.DataFrame:
 def switching(plan: Plan, table: pd.DataFrame | None = None) -> pd.DataFrame:
     """Every start, stop and spell of standby in the schedule's `table`, by the clock."""
     table = unit_schedule(plan) if table is None else table
-    done = table[~table["action"].isin(["", CURTAIL])].sort_values("hour", kind="stable")
-    when = "time" if "time" in table else "hour"
+    done = table[~table["action"].isin(["", CURTAIL])].sort_values(_step(plan), kind="stable")
+    when = "time" if "time" in table else _step(plan)
     return done[[when, "unit", "action", "mw", "low_mw", "high_mw"]].reset_index(drop=True)
 
 
@@ -105,9 +125,7 @@ def set_points(plan: Plan) -> pd.DataFrame:
                 headings.append(_HEADINGS.get(kind, "{}").format(name))
                 columns.append(column)
     table = pd.DataFrame(np.column_stack([*columns, points.load_mw]), columns=[*headings, "Load"])
-    clock = np.array(day.clock[: day.own_hours])
-    table.insert(0, "time" if day.date else "hour", clock, allow_duplicates=True)
-    return table
+    return _with_clock(table, plan)
 
 
 def reserve_holders(plan: Plan) -> pd.DataFrame:
@@ -118,9 +136,9 @@ def reserve_holders(plan: Plan) -> pd.DataFrame:
         _long(plan, providers, {"mw": mw}).assign(reserve=name)
         for name, mw in [(SPINNING, spinning_mw), *held_mw.items()]
     ]
-    table = pd.concat([each.sort_values("hour", kind="stable") for each in tables])
+    table = pd.concat([each.sort_values(_step(plan), kind="stable") for each in tables])
     table = table[table["mw"] > 0].rename(columns={"unit": "provider"})
-    return _timed(table[["reserve", "hour", "provider", "mw"]].reset_index(drop=True), plan)
+    return _timed(table[["reserve", _step(plan), "provider", "mw"]].reset_index(drop=True), plan)
 
 
 def _details(plan: Plan, points: SetPoints) -> dict[str, _Columns]:
@@ -168,13 +186,20 @@ def _reserves_mw(plan: Plan, points: SetPoints) -> tuple[Floats, dict[str, Float
 def _long(plan: Plan, ids: Sequence[str], columns: _Columns) -> pd.DataFrame:
     """A row for each item and each step that the plan issues."""
     steps = plan.problem.day.own_hours
-    index = pd.MultiIndex.from_product([ids, range(1, steps + 1)], names=["unit", "hour"])
+    index = pd.MultiIndex.from_product([ids, range(1, steps + 1)], names=["unit", _step(plan)])
     cells = {name: values[:steps].T.ravel() for name, values in columns.items()}
     return pd.DataFrame(cells, index).reset_index()
 
 
+def _with_clock(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
+    day = plan.problem.day
+    clock = np.array(day.issued.clock)
+    table.insert(0, "time" if day.date else _step(plan), clock, allow_duplicates=True)
+    return table
+
+
 def _of_kind(whole: pd.DataFrame, kind: str, columns: Sequence[str]) -> pd.DataFrame:
-    names = [name for name in ("unit", "hour", *columns) if name in whole]
+    names = [name for name in ("unit", "hour", "step", *columns) if name in whole]
     return whole.loc[whole["kind"] == kind, names].rename(columns={"unit": kind})
 
 
@@ -186,10 +211,17 @@ def _actions(plan: Plan) -> np.ndarray:
     return np.select(done, [START, f"{STOP}, {STANDBY}", STOP, STANDBY], "")
 
 
+def _step(plan: Plan) -> str:
+    """The heading of the column that counts the steps."""
+    return plan.problem.case.settings.step_noun
+
+
 def _timed(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
-    """`hour` always counts from 1. `time` is left out where it would say the same."""
+    """`hour`, or `step`, always counts from 1. `time` is left out where it would say the same."""
     clock = plan.problem.day.clock
-    return table if clock[0] == 1 else table.assign(time=[clock[at - 1] for at in table["hour"]])
+    return (
+        table if clock[0] == 1 else table.assign(time=[clock[at - 1] for at in table[_step(plan)]])
+    )
 
 
 def _summary(plan: Plan) -> pd.DataFrame:

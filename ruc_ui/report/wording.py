@@ -114,8 +114,12 @@ def settings_rows(problem: Problem, methods: Collection[str]) -> list[tuple[str,
 
 
 def span_text(day: Day) -> str:
-    """`12 hours from 2020-07-15 12:00`"""
-    return f"{count(day.hours, 'hour')} from {'' if day.date else 'hour '}{day.clock[0]}"
+    """`12 hours from 2020-07-15 12:00`, and then any look-ahead."""
+    settings = day.case.settings
+    own_h, ahead_h = (settings.hours_in(n) for n in (day.own_hours, day.hours - day.own_hours))
+    first = day.clock[0] if day.date else f"{settings.step_noun} {day.clock[0]}"
+    said = f"{own_h:g} {'hour' if own_h == 1 else 'hours'} from {first}"
+    return f"{said} (looking {ahead_h:g} h further)" if ahead_h else said
 
 
 def derating(quantile: float | None) -> str:

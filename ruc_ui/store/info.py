@@ -90,6 +90,10 @@ class RunInfo:
     cut_short: tuple[str, ...] = ()  # the stages that a stop left unfinished
     more: tuple[str, ...] = ()  # the methods asked for besides the rival and the robust one
     own: Mapping[str, str] = field(default_factory=dict)  # uploaded commitments' names, by id
+    # For a run of the Tomorrow page: the plan that its state came from, as `RUN:SIDE`, and the
+    # scores of its day, as `ruc score --json` prints them.
+    follows: str = ""
+    scores: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def of(

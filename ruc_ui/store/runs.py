@@ -45,11 +45,13 @@ def save_run(
     name: str = "",
     methods: Sequence[str] = (),
     own: Mapping[str, str] | None = None,
+    **daily: Any,
 ) -> RunInfo:
     """`case_name` is what the catalogue calls the case, if it is in there.
 
     A line-up needs the `methods` that were asked for: the rival, the robust one, and the rest.
     `own` has the name of each uploaded commitment among its plans, by its id.
+    `daily` are the fields of `RunInfo` that only the Tomorrow page fills.
     """
     methods = methods or [side.plan.method for side in result.sides.values()]
     if case_name.startswith(STUDY_COPY):
@@ -59,6 +61,7 @@ def save_run(
     info = RunInfo.of(
         result, run_id, case_name, checked_name(name), list(map(str, methods)), own or {}
     )
+    info = dataclasses.replace(info, **daily)
     record = {
         "info": dataclasses.asdict(info),
         "day": (day.date, day.rows.start, day.rows.stop, day.own_hours),

@@ -56,7 +56,7 @@ RECORDS = {
         case.Settings,
         "name description source currency synthetic must_take_wind reserve_uses_ramp system_ratio "
         "penalty_price date uncertainty_pct reserve_pct wind_reserve_pct horizon_h first_hour "
-        "time_zone decimal_mark date_order cost_weighting co2_price step_minutes",
+        "time_zone decimal_mark date_order cost_weighting co2_price step_minutes look_ahead_h",
     ),
     "Series": Stored(
         case.Series,

@@ -39,11 +39,11 @@ def test_the_daily_job_from_upload_to_download_and_on_to_the_next_plan(site, tmp
     type_state(site, 0, 2, "60")
     site.wait_for_text("Ready to plan", answer)
 
-    site.click(selector(ids.UNIT))
+    site.click(selector(ids.OUTAGES.element))
     site.click("[role=option]")
-    site.choose(selector(ids.FIRST), "2030-01-01 21:00")
+    site.choose(selector(ids.OUTAGES.first), "2030-01-01 21:00")
     site.press("Add")
-    site.wait_for_text("Coal is out from 2030-01-01 21:00 through", selector(ids.OUTAGE_LIST))
+    site.wait_for_text("Coal is out from 2030-01-01 21:00 through", selector(ids.OUTAGES.listed))
     site.assert_clean()
 
     site.press("Solve")
@@ -85,12 +85,12 @@ def test_every_entry_outlasts_a_reload_and_back_and_cases_then_shows_the_grid(si
     site.click(state_cell(0, 1))
     site.paste("6\t60\n-8\t0\n")
     site.wait_for_text("-8", state_cell(1, 1))
-    site.click(selector(ids.UNIT))
+    site.click(selector(ids.OUTAGES.element))
     site.click("[role=option]:nth-child(2)")
     site.press("Add")
 
     def assert_all_there():
-        site.wait_for_text("Gas is out from 2021-06-01 00:00", selector(ids.OUTAGE_LIST))
+        site.wait_for_text("Gas is out from 2021-06-01 00:00", selector(ids.OUTAGES.listed))
         site.wait_for_text("3 hours from", answer)
         site.wait_for_text("60", state_cell(0, 2))
         site.settle()
@@ -118,6 +118,6 @@ def test_every_entry_outlasts_a_reload_and_back_and_cases_then_shows_the_grid(si
     assert chosen.startswith("2021-06-01 00:00 for 3 h, Gas out · certified plan")
 
     site.open(f"/tomorrow?case={save_case(town(), 'other town')}")
-    assert site.text(selector(ids.OUTAGE_LIST)) == ""
+    assert site.text(selector(ids.OUTAGES.listed)) == ""
     assert "certified" not in site.text(selector(ids.SHOWN))
     assert site.text(state_cell(0, 2)) == "50"

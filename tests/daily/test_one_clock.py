@@ -15,7 +15,14 @@ from ruc_core.case import Unit, check_case, with_columns
 from ruc_core.errors import InputError
 from ruc_core.io import Pasted, read_past_plan
 from ruc_core.planning import Mode
-from ruc_core.studies import case_of_plan, case_to_plan, learned_from, score_plan, with_actuals
+from ruc_core.studies import (
+    case_of_plan,
+    case_to_plan,
+    learned_from,
+    read_as,
+    score_plan,
+    with_actuals,
+)
 from tests.daily.grids import forecast, town
 from tests.io.published.downloads import dated, grid
 from tests.io.published.test_layouts import LAYOUTS
@@ -133,7 +140,7 @@ def test_actuals_are_read_by_settings_that_the_grid_was_given_after_the_plan():
     planned = case_to_plan(town(), forecast("2030-01-04 12:00", 1))
     actuals = pasted("time;Hill", "04/01/2030 11:00Z;1,234")
     now = having(town(), time_zone="Europe/Berlin", date_order="dmy", decimal_mark="comma")
-    assert with_actuals(planned, actuals, now).day().actual_wind_mw.item() == 1.234
+    assert with_actuals(read_as(planned, now), actuals).day().actual_wind_mw.item() == 1.234
 
 
 def test_utc_hours_are_split_between_the_hours_of_a_zone_that_is_half_past():

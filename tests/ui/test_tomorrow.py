@@ -1,5 +1,6 @@
 """The Tomorrow page's work, without a browser."""
 
+import datetime as dt
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -22,13 +23,15 @@ from ruc_ui.web.tomorrow.draft import (
     STATE_HEADINGS,
     draft_of,
     example,
+    example_for,
     grid_settings,
     outage_choices,
     planned_settings,
     state_rows,
 )
-from ruc_ui.web.tomorrow.plans import earlier_plans, solved_already
+from ruc_ui.web.tomorrow.plans import earlier_plans, same_day_as, solved_already
 from tests.daily.grids import UNITS, forecast, town
+from tests.daily.test_trips import FLEET
 from tests.io.native.ruled import ruled_folder
 
 
@@ -81,6 +84,12 @@ def planned(name, wind_mw=10.0, outages=()):
     return jobs.start_planning(grid, case, "")["run"]
 
 
+def scored(run, actuals=None, before=(), trips=()):
+    table = forecast("2030-01-01", 2) if actuals is None else actuals
+    token = keep_files({"a.csv": table.to_csv(index_label="time").encode()})
+    return jobs.start_scoring(run, token, "", before, trips)
+
+
 def runs_listed(name):
     return {plan.partition(":")[0] for plan in earlier_plans(settings_of(name))}
 
@@ -97,7 +106,7 @@ def test_a_plan_belongs_to_one_grid_whatever_its_title_or_later_its_name(at_once
     assert save_case(town(None, units=(replace(UNITS[0], max_mw=95), *UNITS[1:]))) == first
     assert runs_listed(first) == set()
     assert grid_settings({"case": first, "run": run}).case.units[0].max_mw == 100
-    assert "No history" in jobs.start_scoring(run, forecast("2030-01-01", 2), "")["said"]
+    assert "No history" in scored(run)["said"]
     assert [get_case(name).series.wind_history for name in (first, twin)] == [None, None]
 
 
@@ -105,7 +114,7 @@ def test_a_cancelled_scoring_saves_nothing_and_leaves_the_history_alone(at_once,
     name = save_case(town(None))
     run, context = planned(name), SimpleNamespace(watcher=Watcher(cancelled=lambda: True))
     monkeypatch.setattr(jobs, "submit", lambda work, payload, *_, **__: work(payload, context))
-    said = jobs.start_scoring(run, forecast("2030-01-01", 2), "")["said"]
+    said = scored(run)["said"]
     assert (get_case(name).series.wind_history, runs_listed(name)) == (None, {run})
     assert "cancelled" in said
 
@@ -158,9 +167,36 @@ def test_scores_on_a_bundled_grid_gather_in_one_copy_of_it(at_once):
     for time in ("2030-01-01 05:00", "2030-01-02 05:00"):
         case = draft_of(grid.case, token_of(grid.case, time), None, NO_PLAN, [], []).case
         calm = pd.DataFrame({"time": [time], **{farm.id: 0.0 for farm in case.farms}})
-        scored = jobs.start_scoring(jobs.start_planning(grid, case, "")["run"], calm, "")
-        assert load_run(scored["run"]).robust.dispatch("actual").wind_mw.sum() == 0
+        run = scored(jobs.start_planning(grid, case, "")["run"], calm.set_index("time"))["run"]
+        assert load_run(run).robust.dispatch("actual").wind_mw.sum() == 0
     assert saved_cases() == [other, copy := "two-corridors-daily-2"]
     assert len(get_case(copy).series.wind_history.times) == 2
     assert get_case(other).series.wind_history is None
     assert (len(runs_listed(copy)), runs_listed(other)) == (4, set())
+
+
+def test_the_example_of_an_undated_grid_gets_a_date_and_extends_a_history(at_once):
+    grid = settings_of(name := save_case(town(None, hours=2)))
+    token = keep_files({"f.csv": example_for(grid, dt.date(2030, 1, 1), "1").encode()})
+    case = draft_of(grid.case, token, "2", NO_PLAN, [], [], "2030-01-01", "1").case
+    assert (case.day().clock[0], case.day().own_hours, case.day().hours) == (
+        "2030-01-01 00:00",
+        2,
+        3,
+    )
+    scored(jobs.start_planning(grid, case, "")["run"])
+    assert len(get_case(name).series.wind_history.times) == 2
+
+
+def test_a_replan_is_scored_with_the_plan_that_it_followed_by_the_live_operator(at_once):
+    grid = settings_of(name := save_case(town(None, units=FLEET)))
+    morning = f"{planned(name)}:robust"
+    table = forecast("2030-01-01 01:00", 1).to_csv(index_label="time")
+    case = draft_of(grid.case, keep_files({"f.csv": table.encode()}), "", morning, [], []).case
+    replan = jobs.start_planning(grid, case, "", morning)["run"]
+    assert same_day_as(replan, earlier_plans(grid)) == [morning]
+    trip = ["Base", "2030-01-01 01:00", "2030-01-01 01:00", None]
+    scores = run_info(scored(replan, before=[morning], trips=[trip])["run"]).scores
+    # Base gives 70 MW. When it trips, the operator starts Turbine for them.
+    costs = [each["total_cost"] for each in scores["plans"]]
+    assert (scores["mode"], costs) == ("live", pytest.approx([700 + 7000 + 50] * 2))

@@ -140,7 +140,7 @@ def _cell_problem(column: schema.Column, value: object, ids: Mapping[str, Ids]) 
 
 
 def _store_flaws(case: Case, day: Day | None) -> Iterator[Flaw]:
-    hours, step_h = day.own_hours if day else 0, case.settings.step_h
+    hours, step_h = day.hours if day else 0, case.settings.step_h
     for index, store in enumerate(case.stores):
         name, full = f"store {quoted(store.id)}", f"energy_mwh {store.energy_mwh:g}"
         reach_mwh = store.reach_mwh(day.inflow_mw[:hours, index] if day else np.zeros(0), step_h)

@@ -65,6 +65,15 @@ CASE_SETTINGS = (
         since=2,
     ),
     Column(
+        "look_ahead_h",
+        Kind.HOURS,
+        "How many more hours a plan prepares for, without issuing them. Set by `--look-ahead`.",
+        "0",
+        low=0,
+        high=limits.MAX_LOOK_AHEAD_H,
+        since=3,
+    ),
+    Column(
         "first_hour",
         Kind.HOURS,
         "The number that a forecast with numbered hours gave to hour 1.",

@@ -50,6 +50,24 @@ class PastPlan:
     series: Mapping[str, Mapping[str, Floats]]  # by table and column, if not the case's own
     options: Mapping[str, object]  # those that it is operated under
     step_minutes: int = 60  # that it was made in
+    look_ahead_h: float = 0  # the last of its `hours`, which it did not issue
+
+    @property
+    def issued(self) -> "PastPlan":
+        """Without the look-ahead."""
+        own = slice(len(self.hours) - self.case.settings.steps_in(self.look_ahead_h))
+
+        def cut(columns: Mapping[str, Floats]) -> dict[str, Floats]:
+            return {name: values[own] for name, values in columns.items()}
+
+        return replace(
+            self,
+            hours=self.hours[own],
+            units=cut(self.units),
+            stores=cut(self.stores),
+            series={table: cut(columns) for table, columns in self.series.items()},
+            look_ahead_h=0,
+        )
 
 
 def is_plan(given: object, what: str = "state") -> bool:
@@ -104,7 +122,10 @@ def planned_step_minutes(saved: Any) -> int:
 
 
 def _parsed(saved: Any, case: Case, file: str) -> PastPlan:
-    minutes = planned_step_minutes(saved)
+    minutes, ahead = planned_step_minutes(saved), saved.get("look_ahead", {"clock": []})
+    ahead_h = len(ahead["clock"]) * minutes / 60
+    if ahead_h:
+        saved = _joined(saved, {key: each for key, each in ahead.items() if key != "rules"})
     case = in_steps_of(case, math.gcd(minutes, case.settings.step_minutes))
     hours = max(len(plan["on"]) for plan in saved["units"].values())
     units = _lists(saved["units"], case.units, "unit", hours)
@@ -131,8 +152,15 @@ def _parsed(saved: Any, case: Case, file: str) -> PastPlan:
     method = str(saved.get("method", ""))
     options = dict(saved.get("options", {}).items())
     planned = planned_hours(saved, hours, case)
-    past = PastPlan(file, began, planned, method, units, stores, series, options, minutes)
+    past = PastPlan(file, began, planned, method, units, stores, series, options, minutes, ahead_h)
     return past if minutes == case.settings.step_minutes else _in_shorter_steps(past)
+
+
+def _joined(issued: Any, ahead: Any) -> Any:
+    """Each list of a plan's JSON, followed by that of its look-ahead."""
+    if isinstance(issued, list):
+        return [*issued, *ahead]
+    return {**issued, **{key: _joined(issued[key], each) for key, each in ahead.items()}}
 
 
 def _in_shorter_steps(past: PastPlan) -> PastPlan:

@@ -29,7 +29,7 @@ from ruc_core.case import (
 from ruc_core.errors import Fault, InputError
 from ruc_core.io.daily.download import read_download
 from ruc_core.io.daily.given import is_bundle, source_of
-from ruc_core.io.daily.headings import FORECASTS, Headings, Target
+from ruc_core.io.daily.headings import Headings, Target
 from ruc_core.io.native.block import Block, read_block
 from ruc_core.io.native.hourly import Hourly, by_hour
 from ruc_core.io.native.read_measured import within_capacity
@@ -105,7 +105,7 @@ def _has_longer_rows(block: Block) -> bool:
 def read_actuals(given: object, case: Case, findings: Findings) -> Timetable:
     """Laid out as a forecast is, but it may have gaps, and any step."""
     clock = LocalClock.of(case.settings.time_zone, case.timeline, step_s=case.settings.step_s)
-    block, positions = _read(given, ACTUAL, case, clock, FORECASTS, findings)
+    block, positions = _read(given, ACTUAL, case, clock, forecast_tables(), findings)
     block.values[np.isin(block.values, MISSING_NUMBERS)] = np.nan
     solar = [plant for plant in case.plants if plant.uncertain]
     for table, kind, metered in (

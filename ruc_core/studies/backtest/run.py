@@ -26,11 +26,11 @@ from ruc_core.studies.question import (
     fair_options,
     had_time,
     penalty_price,
+    read_look_ahead,
 )
 from ruc_core.uncertainty import dates_with_actuals
 
 LOOK_AHEAD_H = 6
-MAX_LOOK_AHEAD_H = 48
 MAX_POLICIES = 30
 WEEK_DAYS = 7
 _SAID_BY_POLICIES = ("date", "wind_set", "uncertainty", "coverage", "wind_reserve", "quantile")
@@ -180,11 +180,7 @@ def check_backtest(
     """The policies, once everything that can be refused before solving has been."""
     case = replayed(case)
     _check_dates(case, periods, options.moving_kinds)
-    if look_ahead_h not in range(MAX_LOOK_AHEAD_H + 1):
-        raise InputError(
-            f"look-ahead must be a whole number of hours from 0 to {MAX_LOOK_AHEAD_H}, "
-            f"not {look_ahead_h!r}"
-        )
+    read_look_ahead(look_ahead_h)
     names = dict.fromkeys(
         each if isinstance(each, OwnMethod) else str(each).strip() for each in policies
     )

@@ -52,8 +52,10 @@ from ruc_core.studies.daily.horizon import (
     hours_played,
     read_hours,
     rows_of_case,
+    with_look_ahead,
 )
 from ruc_core.studies.daily.outages import Outage, with_outages
+from ruc_core.studies.question import read_look_ahead
 from ruc_core.text import count
 
 _BOUNDS = ("wind_low", "wind_high", "wind_total")
@@ -70,31 +72,43 @@ def case_to_plan(
     date: dt.date | None = None,
     outages: Sequence[Outage] = (),
     step_minutes: int | None = None,
+    look_ahead_h: object = None,
 ) -> Case:
     """A checked case whose own day is the horizon. Its notes say where each part came from.
 
     `forecast` is a table, as a file, Pasted or a DataFrame. So is `state`, or it is an earlier
     plan: the file or the dict that `ruc solve --json` gives. `date` is the day of the first hour.
+    The plan issues so many `hours`, and looks as far ahead as is asked and the forecast allows.
     """
     case = in_steps_of(case, step_minutes)
     findings, wanted_h = Findings(), read_hours(hours, case.settings)
     state = state.to_dict() if isinstance(state, Plan) else state
-    past = read_past_plan(state, case) if is_plan(state) else None
+    past = read_past_plan(state, case).issued if is_plan(state) else None
+    ahead_h = case.settings.look_ahead_h if look_ahead_h is None else read_look_ahead(look_ahead_h)
+    ahead = case.settings.steps_in(ahead_h)
     if forecast is None:
-        planned = over(case, clock := case_hours(case, date, wanted_h, past))
+        own = case_hours(case, date, wanted_h, past)
+        clock = with_look_ahead(case, own, ahead)
+        planned = over(case, clock, len(clock) - len(own))
         _report_missing(case, planned, None, findings)
         _report_lapsed_changes(case, planned, None, findings)
         source = "the case"
     else:
         table = read_forecast(forecast, case, clock_for(case, past), findings)
-        clock, rows = forecast_hours(case, table, date, wanted_h, past)
-        planned = _with_forecast(over(case, clock), table, rows, findings)
+        own, rows = forecast_hours(case, table, date, wanted_h, past, looks_ahead=bool(ahead))
+        steps = min(len(own) + ahead, len(table.hours) - rows.start)
+        clock, rows = forecast_hours(case, table, date, steps, past)
+        planned = _with_forecast(over(case, clock, steps - len(own)), table, rows, findings)
         if _takes_from(case, planned, table):
             findings.notes += doubts_between({table.file: clock, "the case": case.timeline})
         source = table.file
         _report_missing(case, planned, table, findings)
         _report_lapsed_changes(case, planned, table, findings)
     findings.raise_faults()
+    if (reached_h := planned.settings.look_ahead_h) < ahead_h:
+        findings.notes.append(
+            f"The plan looks {reached_h:g} h ahead, and not {ahead_h:g} h: {source} ends there."
+        )
     if past is not None:
         findings.notes += doubts_between({source: planned.timeline, past.file: past.hours})
         planned = _after(past, planned, findings).applied_to(planned)
@@ -112,7 +126,9 @@ def case_to_plan(
 
 def begun_in(case: Case, state: object, date: dt.date) -> Case:
     """The whole case, with its units and stores as `state` has them when that date begins."""
-    return State.of(case_to_plan(replayed(case), state=state, date=date)).applied_to(case)
+    return State.of(
+        case_to_plan(replayed(case), state=state, date=date, look_ahead_h=0)
+    ).applied_to(case)
 
 
 def case_of_plan(past: PastPlan) -> Case:
@@ -124,7 +140,7 @@ def case_of_plan(past: PastPlan) -> Case:
 
 
 def _as_planned(past: PastPlan) -> Case:
-    case = over(past.case, past.hours)
+    case = over(past.case, past.hours, past.case.settings.steps_in(past.look_ahead_h))
     case = replace(case, units=past.case.units, constraints=past.case.constraints)
     if past.series:  # it has every series that was used, so the case's own are not wanted
         case = without_tables(case, forecast_tables())
@@ -133,18 +149,22 @@ def _as_planned(past: PastPlan) -> Case:
     return case
 
 
-def over(case: Case, hours: Timeline) -> Case:
-    """The case in these hours, with NaN where it lacks one, and the history from before them."""
+def over(case: Case, hours: Timeline, ahead: int = 0) -> Case:
+    """The case in these hours, with NaN where it lacks one, and the history from before them.
+
+    So many of the last are its look-`ahead`.
+    """
     rows = rows_of_case(case, hours)
     if hours.dated and not hours.has_offset.any() and not case.timeline.is_utc:
         hours = replace(
             hours, offset_s=np.where(rows == ABSENT, np.nan, case.timeline.offset_s[rows])
         )
-    horizon_h = case.settings.hours_in(len(hours))
+    horizon_h = case.settings.hours_in(len(hours) - ahead)
     settings = replace(
         case.settings,
         date=date_of(hours.seconds[0]) if hours.dated else None,
         horizon_h=horizon_h if horizon_h <= limits.MAX_PLANNED_HOURS else None,
+        look_ahead_h=case.settings.hours_in(ahead),
         first_hour=1 if hours.dated else case.settings.hours_in(hours.labels[0] - 1) + 1,
     )
     series = replace(

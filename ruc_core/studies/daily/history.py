@@ -20,7 +20,8 @@ from ruc_core.case import (
     some,
 )
 from ruc_core.errors import InputError
-from ruc_core.io import read_actuals, with_history
+from ruc_core.io import heading_of, read_actuals, with_history
+from ruc_core.studies.daily.trips import TRIP_TABLES, Trips
 from ruc_core.text import count
 
 _ACTUALS = {
@@ -30,18 +31,27 @@ _ACTUALS = {
 }
 
 
-def with_actuals(case: Case, given: object, grid: Case | None = None) -> Case:
-    """A checked copy of a planned case that knows what happened in every hour of its own day.
+def read_as(case: Case, grid: Case | None) -> Case:
+    """A planned case with the `grid`'s settings for files, which may have been put right since."""
+    if grid is None:
+        return case
+    now = grid.settings
+    case = in_zone(case, now.time_zone) if now.time_zone else case
+    spelt = replace(case.settings, date_order=now.date_order, decimal_mark=now.decimal_mark)
+    return replace(case, settings=spelt)
 
-    `given` is laid out as a forecast is. It needs every farm, and may have plants and loads.
-    It is read by the settings of the `grid`, which may have been put right since the plan was made.
+
+def with_actuals(case: Case, given: object) -> Case:
+    """`what_happened`, but for the trips."""
+    return what_happened(case, given)[0]
+
+
+def what_happened(case: Case, given: object) -> tuple[Case, Trips]:
+    """The planned case, checked, with the actuals of the steps that it issues; and the trips.
+
+    `given` is laid out as a forecast is. It needs every farm, and may have any other series.
     """
-    if grid is not None:
-        now = grid.settings
-        case = in_zone(case, now.time_zone) if now.time_zone else case
-        spelt = replace(case.settings, date_order=now.date_order, decimal_mark=now.decimal_mark)
-        case = replace(case, settings=spelt)
-    findings, day = Findings(), case.day()
+    findings, day = Findings(), case.day().issued
     table, clock = read_actuals(given, case, findings), case.timeline[day.rows]
     own = table.hours
     findings.notes += doubts_between({table.file: own, "the plan": clock})
@@ -71,8 +81,10 @@ def with_actuals(case: Case, given: object, grid: Case | None = None) -> Case:
     changed: dict[str, Any] = {name: dict(getattr(case.series, name)) for name in _ACTUALS.values()}
     forecasts, unread = series_columns(case), []
     certain = {("plant_output", plant.id) for plant in case.plants if not plant.uncertain}
-    for kind, name in (target for target in table.positions if target[0] != "wind"):
-        if name in forecasts.get(kind, ()) and (kind, name) not in certain:
+    for kind, name in (each for each in table.positions if each[0] not in ("wind", *TRIP_TABLES)):
+        if kind not in _ACTUALS:
+            unread.append(heading_of(case, (kind, name)))
+        elif name in forecasts.get(kind, ()) and (kind, name) not in certain:
             changed[_ACTUALS[kind]][name] = known((kind, name)).mean(axis=1)
         else:
             unread.append(name)
@@ -81,7 +93,8 @@ def with_actuals(case: Case, given: object, grid: Case | None = None) -> Case:
     if case.farms:
         changed["wind_actual_mw"] = np.dstack([known(("wind", farm.id)) for farm in case.farms])
     findings.notes.append(f"Actuals from {table.file}.")
-    return checked(replace(case, series=replace(case.series, **changed)), findings)
+    trips = Trips.read(table, rows, day, findings)
+    return checked(replace(case, series=replace(case.series, **changed)), findings), trips
 
 
 def learned_from(grid: Case, scored: Case) -> Case:

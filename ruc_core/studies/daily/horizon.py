@@ -68,14 +68,27 @@ def read_hours(hours: object, settings: Settings) -> int | None:
     return round(steps)
 
 
+def steps_to_midnight(steps: Timeline, settings: Settings) -> int:
+    """How many come before the first that begins a day."""
+    midnights = (at for at in range(len(steps)) if not hour_of_day(steps[at:], settings))
+    return next(midnights, len(steps))
+
+
+def with_look_ahead(case: Case, own: Timeline, steps: int) -> Timeline:
+    """These, and as many of the next `steps` as the case has."""
+    row = int(case.timeline.rows_of(own)[-1])
+    return own if row == ABSENT or not steps else own + case.timeline[row + 1 : row + 1 + steps]
+
+
 def case_hours(
     case: Case, date: dt.date | None, hours: int | None, past: PastPlan | None
 ) -> Timeline:
     """With no forecast: from the date, or else from where the earlier plan ends."""
     own = case.timeline
     if not own.dated:
+        steps = np.arange(hours or case.day().own_hours)
         case.day(date)  # which refuses one
-        return Timeline.numbered(own.labels[0] + np.arange(hours or len(own)), case.settings.step_s)
+        return Timeline.numbered(own.labels[0] + steps, case.settings.step_s)
     if date is None and past is not None and past.hours.dated:
         start = _after(past.case, past.hours)
         if start.seconds[0] % case.settings.step_s:
@@ -83,16 +96,24 @@ def case_hours(
                 f"ends at {start.show(0)}, within a step of {case.settings.step_minutes} minutes"
             )
             raise InputError(Fault(cause, past.file))
-        day, row = case.day(date_of(start.seconds[0])), int(own.rows_of(start)[0])
+        day, row = case.day(date_of(start.seconds[0])).issued, int(own.rows_of(start)[0])
         return _from(case, start, hours or day.rows.stop - max(row, day.rows.start))
     day = case.day(date)
-    return _from(case, own[day.rows][:1], hours or day.hours)
+    return _from(case, own[day.rows][:1], hours or day.own_hours)
 
 
 def forecast_hours(
-    case: Case, forecast: Timetable, date: dt.date | None, hours: int | None, past: PastPlan | None
+    case: Case,
+    forecast: Timetable,
+    date: dt.date | None,
+    hours: int | None,
+    past: PastPlan | None,
+    looks_ahead: bool = False,
 ) -> tuple[Timeline, slice]:
-    """The hours to plan, and the forecast's rows for them."""
+    """The steps to issue, and the forecast's rows for them.
+
+    Unless told how many, that is all of them or, for a plan that `looks_ahead`, those to midnight.
+    """
     given, first = forecast.hours, 0
     if given.dated and date is not None:
         on_date = np.flatnonzero(given.labels.astype("datetime64[D]") == np.datetime64(date))
@@ -101,6 +122,8 @@ def forecast_hours(
             raise InputError(Fault(f"runs from {span}, and has no hour of {date}", forecast.file))
         first = int(on_date[0])
     left, noun = len(given) - first, case.settings.step_noun
+    if hours is None and looks_ahead:
+        hours = 1 + steps_to_midnight(given[first + 1 :], case.settings)
     if hours is not None and hours > left:
         cause = f"has {count(left, noun)} from {given.show(first)}, and {hours} are asked for"
         raise InputError(Fault(cause, forecast.file))
@@ -110,9 +133,7 @@ def forecast_hours(
         )
         raise InputError(Fault(cause, forecast.file))
     rows = slice(first, first + (hours or left))
-    if given.dated or not case.dates:
-        if not given.dated:
-            case.day(date)  # which refuses one
+    if given.dated or not (case.dates or date):
         return given[rows], rows
     # Numbered hours count from the start of the day that is planned.
     numbers = given.labels[rows]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,11 +12,23 @@ import numpy as np
 from ruc_core.case import Case, SourceKind, case_digest, sources_of
 from ruc_core.display import as_html
 from ruc_core.errors import InputError
-from ruc_core.evaluate import Dispatch, Simulation, Simulator, total_cost
+from ruc_core.evaluate import Dispatch, Simulation, total_cost
 from ruc_core.frames import pd
 from ruc_core.planning import Mode, Options, Plan, Problem, provenance
+from ruc_core.studies.daily.as_run import Issued, run_day, without_set
+from ruc_core.studies.daily.day_case import over
 from ruc_core.studies.daily.history import learned_from
+from ruc_core.studies.daily.trips import NO_TRIPS, Trips
 from ruc_core.text import listing
+
+_OPERATOR_NOTES = {
+    Mode.FORESIGHT: "These figures are for the foresight operator, who knows the whole day's wind "
+    "in advance and starts no unit unless it is on standby. A real day has no foresight: for a "
+    "real day's cost, use --mode live.",
+    Mode.HOURLY: "These figures are for the hourly operator, who starts no unit unless it is on "
+    "standby. With --mode live, any quick-start unit may be started.",
+    Mode.LIVE: "These figures are for the live operator.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,34 +39,48 @@ class Score:
     expected: Dispatch
     real: Dispatch
     measured: tuple[str, ...]
+    notes: tuple[str, ...] = ()
 
     @property
     def basis(self) -> str:
-        return f"Scored on the actual {listing(self.measured, 12)}; anything else is as forecast."
+        what = f"the actual {listing(self.measured, 12)}" if self.measured else "the trips alone"
+        return f"Scored on {what}; anything else is as forecast."
 
 
 def score_plan(plan: Plan, mode: Mode) -> Score | None:
-    """Every actual that is known throughout counts, even of a source that the plan took as sure."""
+    """On the actuals that its own case has."""
     day = plan.problem.day
-    actual = {each: each.actual_mw(day.case)[day.rows] for each in sources_of(day.case)}
+    case = over(day.case, day.case.timeline[day.issued.rows])
+    return score_day(case, [Issued("the plan", plan)], NO_TRIPS, mode)
+
+
+def score_day(case: Case, plans: Sequence[Issued], trips: Trips, mode: Mode) -> Score | None:
+    """The `case` has just the day's steps. None if nothing is known of what happened in them.
+
+    Every actual that is known throughout counts, even of a source that a plan took as sure.
+    """
+    actual = {each: each.actual_mw(case) for each in sources_of(case)}
     known = {each: mw for each, mw in actual.items() if not np.isnan(mw).any()}
-    if not known:
+    if not (known or trips):
         return None
-    problem = plan.problem.with_sources({each.kind for each in known})
-    sources, simulator = problem.sources, Simulator(problem, plan)
-    point = sources.forecast_mw.copy()
-    for at, each in enumerate(sources.listed):
-        if each in known:
-            point[:, at] = sources.sign[at] * known[each]
+    first = plans[0].plan.problem
+    kinds = {*first.sources.kinds, *(each.kind for each in known)}
+    problem = without_set(case, first.options).with_sources(kinds)
     every_farm = all(each in known for each in actual if each.kind is SourceKind.WIND)
     names = ("wind" if every_farm and each.kind is SourceKind.WIND else each.name for each in known)
-    expected, real = (simulator.run(mw, mode) for mw in (sources.forecast_mw, point))
-    return Score(problem, expected, real, tuple(dict.fromkeys(names)))
+    # What was expected is what each step's first plan would have cost.
+    expected, _ = run_day(problem, plans, {}, NO_TRIPS, mode)
+    actual_mw = {each.name: mw for each, mw in known.items()}
+    real, notes = run_day(problem, plans[::-1], actual_mw, trips, mode)
+    return Score(problem, expected, real, tuple(dict.fromkeys(names)), tuple(notes))
 
 
 @dataclass(frozen=True, eq=False)
 class ScoredPlan:
-    """`name` is its file's, or `plan 1` and so on. `method` is the one that it says made it."""
+    """`name` is its file's, or `plan 1` and so on. `method` is the one that it says made it.
+
+    With re-plans, `name` joins all their names with +, and `plan` is the first.
+    """
 
     name: str
     method: str
@@ -71,10 +99,12 @@ class Scores:
     case: Case  # the planned hours, with their actuals
     options: Options
     plans: tuple[ScoredPlan, ...]
+    trips: Trips = NO_TRIPS
+    why_live: str = ""  # if the operator that was asked for had to give way
 
     def __repr__(self) -> str:
         costs = [f"{each.name} cost {total_cost(each.score.real):,.2f}" for each in self.plans]
-        return f"<Scores: {listing(costs, 6)}>"
+        return f"<Scores with the {self.options.mode} operator: {listing(costs, 6)}>"
 
     def _repr_html_(self) -> str:
         shown = ["method", "forecast_cost", "total_cost", "penalty_cost", "violation_mwh"]
@@ -83,8 +113,18 @@ class Scores:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Where the actuals came from, and which sources they cover."""
-        return (*self.case.notes[len(self.grid.notes) :], self.plans[0].score.basis)
+        """Where the actuals came from, what tripped, who operated, and which sources count."""
+        read = self.case.notes[len(self.grid.notes) :]
+        run = dict.fromkeys(note for each in self.plans for note in each.score.notes)
+        trips, basis = self.trips.notes(self.case.day()), self.plans[0].score.basis
+        return (*read, *trips, *run, self.operator_note, basis)
+
+    @property
+    def operator_note(self) -> str:
+        """Which operator the figures are for. Another would give other figures."""
+        if self.why_live:
+            return f"{self.why_live} Scored alone, a plan may get another, and another figure."
+        return _OPERATOR_NOTES[self.options.mode]
 
     @property
     def approximations(self) -> tuple[str, ...]:
@@ -128,6 +168,13 @@ class Scores:
             "provenance": provenance(
                 self.grid,
                 vars(self.options.for_case(self.case)),
-                actuals_fingerprint=case_digest(self.case),
+                actuals_fingerprint=self._actuals_digest(),
             ),
         }
+
+    def _actuals_digest(self) -> str:
+        digest = case_digest(self.case)
+        if not self.trips:
+            return digest
+        limits = sorted((column, mw.tolist()) for column, mw in self.trips.columns.items())
+        return hashlib.sha256(repr((digest, limits)).encode()).hexdigest()[: len(digest)]

@@ -23,12 +23,15 @@ from ruc_core.io import (
 )
 from ruc_core.methods import METHODS, Method, OwnMethod
 from ruc_core.planning import SCENARIO_OPTIONS, MethodName, Options, Plan, Status, Watcher
+from ruc_core.studies.daily.as_run import Issued
 from ruc_core.studies.daily.day_case import case_of_plan, case_to_plan
-from ruc_core.studies.daily.history import learned_from, with_actuals
-from ruc_core.studies.daily.score import ScoredPlan, Scores, score_plan
+from ruc_core.studies.daily.history import learned_from, what_happened
+from ruc_core.studies.daily.outages import Outage
+from ruc_core.studies.daily.replans import PlannedDay, planned_days
+from ruc_core.studies.daily.score import ScoredPlan, Scores, score_day
 from ruc_core.studies.fixed import fixed_plan
 from ruc_core.studies.own.naming import without_prefix
-from ruc_core.studies.question import fair_options
+from ruc_core.studies.question import fair_options, why_live
 
 # A score neither makes a plan nor draws a wind.
 NOT_FOR_A_SCORE = ("samples", *SCENARIO_OPTIONS, "seed", "paths", "quantile", "wind_reserve")
@@ -43,11 +46,15 @@ def score_plans(
     *,
     daily: Mapping[str, object] | None = None,
     to_learn: bool = False,
+    names: Sequence[str] = (),
+    trips: Sequence[Outage] = (),
 ) -> Scores:
     """Each of `given` is a plan, its JSON or that JSON's file. `options` overrule the plans' own.
 
     Or it is a commitment, which is for the same hours as such a plan. With none beside it, the
     date and the `daily` forecast, state and hours say what it was made for.
+    A plan that begins later than the one before it is a re-plan, and is scored with that one.
+    `trips` are besides those in the actuals. Plans that are not files may be given `names`.
     With `to_learn`, hours that cannot join the grid's history are refused before the work starts.
     """
     options = {name: value for name, value in options.items() if value is not None}
@@ -55,29 +62,49 @@ def score_plans(
         raise InputError(f"the option {unused[0]!r} has no effect on a score")
     Options.parse(**options)  # first, so that a typing slip needs no file read
     day = {**(daily or {}), "date": Options.parse(date=options.pop("date", None)).date}
-    stepped = _in_steps_to_score(given, grid, Options.parse(**options).step_minutes)
-    plans = _read(given, stepped, actuals, {k: v for k, v in day.items() if v is not None})
-    parsed = Options.parse(**_own_options(plans, options) | options)
-    cases = [with_actuals(case_of_plan(past), actuals) for past in plans]
+    names = names or [f"plan {number}" for number in range(1, len(given) + 1)]
+    named = [
+        (each.to_dict() if isinstance(each, Plan) else each, name)
+        for each, name in zip(given, names, strict=True)
+    ]
+    stepped = _in_steps_to_score(named, grid, Options.parse(**options).step_minutes)
+    plans = _read(named, stepped, actuals, {k: v for k, v in day.items() if v is not None})
+    days = planned_days(plans)
+    shared = Options.parse(**_own_options([each.plans[0] for each in days], options) | options)
+    happened = [what_happened(each.case, actuals) for each in days]
+    case, tripped = happened[0]
+    tripped = tripped.with_marked(trips, case)
     if to_learn:
-        learned_from(grid, cases[0])
+        learned_from(grid, case)
     methods = [_method_of(past) for past in plans]
-    operated = fair_options(grid, methods, parsed)
+    operated = fair_options(grid, methods, shared)
     scored = []
-    for past, case in zip(plans, cases, strict=True):
-        plan = _rebuilt(past, case, parsed, watcher)
-        if (score := score_plan(plan, operated.mode)) is None:
+    for each, (own_case, _) in zip(days, happened, strict=True):
+        issued = _issued(each, options | {"mode": shared.mode}, watcher)
+        if (score := score_day(own_case, issued, tripped, operated.mode)) is None:
             file = Path(actuals).name if isinstance(actuals, str | os.PathLike) else "actuals"
             raise InputError(
                 Fault("has no farm, and not all the plants or loads of any area", file)
             )
-        scored.append(ScoredPlan(past.file, past.method, plan, score))
-    return Scores(grid, cases[0], operated, tuple(scored))
+        scored.append(ScoredPlan(each.name, each.method, issued[0].plan, score))
+    overruled = why_live(grid, methods) if operated.mode is not shared.mode else ""
+    return Scores(grid, case, operated, tuple(scored), tripped, overruled)
 
 
-def _in_steps_to_score(given: Sequence[object], grid: Case, minutes: int | None) -> Case:
+def _issued(day: PlannedDay, options: Mapping[str, Any], watcher: Watcher) -> list[Issued]:
+    """A re-plan keeps its own reserve, N-1 and CO2 price, unless the `options` overrule them."""
+    issued = []
+    for past, case, first in zip(day.plans, day.cases, day.firsts, strict=True):
+        own = Options.parse(**_own_options([past], options) | dict(options))
+        issued.append(Issued(past.file, _rebuilt(past, case, own, watcher), first))
+    return issued
+
+
+def _in_steps_to_score(
+    named: Sequence[tuple[object, str]], grid: Case, minutes: int | None
+) -> Case:
     """In the steps that are asked for, or else the longest in which every plan can be run."""
-    read = [_read_one(each, grid, f"plan {number}") for number, each in enumerate(given, start=1)]
+    read = [_read_one(each, grid, name) for each, name in named]
     ours = [each for each in read if isinstance(each, PastPlan)]
     for past in ours:
         if minutes and past.step_minutes % minutes:
@@ -87,11 +114,11 @@ def _in_steps_to_score(given: Sequence[object], grid: Case, minutes: int | None)
 
 
 def _read(
-    given: Sequence[object], grid: Case, actuals: object, day: Mapping[str, Any]
+    named: Sequence[tuple[object, str]], grid: Case, actuals: object, day: Mapping[str, Any]
 ) -> list[PastPlan]:
-    if not given:
+    if not named:
         raise InputError("a score needs at least one plan")
-    read = [_read_one(each, grid, f"plan {number}") for number, each in enumerate(given, start=1)]
+    read = [_read_one(each, grid, name) for each, name in named]
     first = next((each for each in read if isinstance(each, PastPlan)), None)
     if first is None:
         assert isinstance(read[0], GivenPlan)
@@ -99,15 +126,13 @@ def _read(
     elif day:
         unused = next(iter(day))
         raise InputError(f"the option {unused!r} has no effect on a score: {first.file} says it")
-    plans = [each if isinstance(each, PastPlan) else _in_place_of(first, each) for each in read]
-    for past in plans:
-        if not past.hours.same_as(plans[0].hours):
-            raise InputError(Fault(f"is for other hours than {plans[0].file}", past.file))
-    return plans
+    return [
+        each if isinstance(each, PastPlan) else _in_place_of(first.issued, each) for each in read
+    ]
 
 
 def _read_one(given: object, grid: Case, name: str) -> PastPlan | GivenPlan:
-    given = given.to_dict() if isinstance(given, Plan) else without_prefix(given)
+    given = without_prefix(given)
     if is_frame(given) or (isinstance(given, str | os.PathLike) and not is_plan(given, "plan")):
         return read_commitment(given, grid, name)
     return read_past_plan(given, grid, name)
@@ -116,7 +141,7 @@ def _read_one(given: object, grid: Case, name: str) -> PastPlan | GivenPlan:
 def _made_for(table: GivenPlan, grid: Case, actuals: object, day: Mapping[str, Any]) -> PastPlan:
     """The case and the hours of a commitment: as asked, or by its own times, or by the actuals'."""
     case = case_to_plan(grid, **day) if day else grid
-    hours = case.timeline[case.day().rows]
+    hours = case.timeline[case.day().issued.rows]
     if hours.dated and not day:
         measured = read_actuals(actuals, grid, Findings()).hours
         if (

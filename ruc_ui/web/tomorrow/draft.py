@@ -1,17 +1,21 @@
 """What the user has given so far, and the case that it makes. Any part may still be wrong."""
 
+import datetime as dt
 import functools
 import json
 import math
 import threading
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ruc_core.case import Case, Day, series_columns
+import numpy as np
+
+from ruc_core.case import Case, Day, Findings, date_of, in_steps_of, series_columns
 from ruc_core.errors import InputError, RucError
-from ruc_core.io import Pasted, heading_of
-from ruc_core.planning import Plan
-from ruc_core.studies import Outage, case_to_plan
+from ruc_core.io import Pasted, heading_of, read_forecast
+from ruc_core.planning import Mode, Options, Plan
+from ruc_core.studies import Outage, case_to_plan, read_look_ahead
 from ruc_core.text import mw
 from ruc_ui.store.grids import was_made_for
 from ruc_ui.store.info import run_key
@@ -53,7 +57,9 @@ def grid_settings(query: object) -> Settings:
 
 
 def planned_settings(grid: Settings, case: Case) -> Settings:
-    return replace(grid, case=case, options=replace(grid.options, date=case.day().date), run="")
+    """With the live operator, since a real day has no foresight."""
+    options = replace(grid.options, date=case.day().date, mode=Mode.LIVE)
+    return replace(grid, case=case, options=options, chosen_mode=Mode.LIVE, run="")
 
 
 def answers(run: str, asked: Settings) -> bool:
@@ -68,7 +74,7 @@ def answers(run: str, asked: Settings) -> bool:
         }
         methods = settings.rival.name, settings.robust.name
         state = case.units, case.stores, case.constraints
-        return run_key("", *methods, settings.options), day.clock, state, series
+        return run_key("", *methods, settings.options), day.clock, day.own_hours, state, series
 
     return question(Settings.parse({"run": run})) == question(asked)
 
@@ -82,26 +88,51 @@ def plan_named(name: object) -> Plan:
     return plan
 
 
+def stepped(grid: Settings) -> Case:
+    """In the steps that are chosen, and the same object each time."""
+    return _in_steps(grid.case, grid.options.step_minutes)
+
+
+_in_steps = functools.lru_cache(maxsize=4)(in_steps_of)
+
+
 def draft_of(grid: Case, *entries: object) -> Draft:
-    """From the forecast's token, the hours, the earlier plan, the typed cells and the outages."""
+    """From the page's `ENTRIES`, which `_draft` names."""
     with _drafting:  # every part of the page asks at once
-        return _draft(grid, json.dumps(entries))
+        return _drafted(grid, json.dumps(entries))
 
 
 @functools.lru_cache(maxsize=8)
-def _draft(grid: Case, entries: str) -> Draft:
-    token, hours, earlier, typed, outages = json.loads(entries)
+def _drafted(grid: Case, entries: str) -> Draft:
+    return _draft(grid, *json.loads(entries))
+
+
+def _draft(
+    grid: Case,
+    token: object,
+    hours: object,
+    earlier: object,
+    typed: object,
+    outages: object,
+    date: object = None,
+    look_ahead_h: object = None,
+) -> Draft:
     if not token:
         return Draft()
     step, begun = "forecast", None
     try:
-        forecast, wanted_h = upload_path(token), None if hours == "" else hours
+        forecast = upload_path(token)
+        span: dict[str, Any] = {
+            "hours": None if hours == "" else hours,
+            "date": _date_for(grid, forecast, date),
+            "look_ahead_h": look_ahead_h or 0,
+        }
         try:
             begun = case_to_plan(
-                grid, forecast, None if earlier == NO_PLAN else plan_named(earlier), wanted_h
+                grid, forecast, None if earlier == NO_PLAN else plan_named(earlier), **span
             )
         except RucError:
-            case_to_plan(grid, forecast, None, wanted_h)  # raises, unless the state is at fault
+            case_to_plan(grid, forecast, **span)  # raises, unless the state is at fault
             step = "state"
             raise
         step = "state"
@@ -110,6 +141,14 @@ def _draft(grid: Case, entries: str) -> Draft:
         return Draft(begun, case_to_plan(case, outages=outages_in(outages)) if outages else case)
     except RucError as error:
         return Draft(begun, None, step, error)
+
+
+def _date_for(grid: Case, forecast: object, given: object) -> dt.date | None:
+    """A forecast with times of its own overrules a date that was left from another day."""
+    if (date := Options.parse(date=given or None).date) is None:
+        return None
+    steps = read_forecast(forecast, grid, grid.clock, Findings()).hours
+    return None if steps.dated and date not in map(date_of, steps.seconds) else date
 
 
 def state_rows(case: Case, typed: object) -> list[list[Any]]:
@@ -148,16 +187,32 @@ def _outage(choice: object, first: object, last: object, left_mw: Any) -> Outage
     return Outage(element, str(first), str(last), max_mw, table or "units")
 
 
+def example_for(grid: Settings, date: dt.date, look_ahead_h: object) -> str:
+    """The case's forecast for that date. If it has none, its usual day's, with numbered steps."""
+    case, ahead_h = stepped(grid), read_look_ahead(look_ahead_h or 0)
+    if date in case.dates:
+        return example(case.day(date, ahead_h))
+    day = case.day(grid.options.date).issued
+    steps = np.arange(day.hours + case.settings.steps_in(ahead_h))
+    rows = day.rows.start + steps % day.hours  # the look-ahead begins the same day again
+    return _as_forecast(case, rows, case.settings.step_noun, (steps + 1).tolist())
+
+
 def example(day: Day) -> str:
     """One of the case's own days as a forecast, with the columns that every new day needs."""
-    case, columns = day.case, {}
-    for table, own in series_columns(case).items():
-        for name, values in own.items():
-            columns[heading_of(case, (table, name))] = values[day.rows].round(3).tolist()
-    cells = zip(day.clock, *columns.values(), strict=True)
-    rows = [["" if isinstance(c, float) and math.isnan(c) else c for c in row] for row in cells]
-    header = ["time" if day.date else "hour", *columns]
-    return Pasted.of_rows([header, *rows], "example", case.settings).text
+    heading = "time" if day.date else day.case.settings.step_noun
+    return _as_forecast(day.case, day.rows, heading, day.clock)
+
+
+def _as_forecast(case: Case, rows: Any, heading: str, clock: Sequence[object]) -> str:
+    columns = {
+        heading_of(case, (table, name)): values[rows].round(3).tolist()
+        for table, own in series_columns(case).items()
+        for name, values in own.items()
+    }
+    cells = zip(clock, *columns.values(), strict=True)
+    table = [["" if isinstance(c, float) and math.isnan(c) else c for c in row] for row in cells]
+    return Pasted.of_rows([[heading, *columns], *table], "example", case.settings).text
 
 
 def _state_text(case: Case, typed: object) -> Pasted:

@@ -2,10 +2,27 @@
 
 from typing import Any
 
+
+class OutageIds:
+    """Those of one form for outages."""
+
+    def __init__(self, name: str) -> None:
+        self._name = f"tomorrow-{name}"
+        self.element, self.first, self.last, self.left_mw, self.add, self.marked, self.listed = (
+            f"{self._name}-{part}"
+            for part in ("element", "first", "last", "left", "add", "marked", "list")
+        )
+
+    def remove(self, position: Any) -> dict[str, Any]:
+        return {f"{self._name}-remove": position}
+
+
 DROP = "tomorrow-drop"
 PASTE = "tomorrow-paste"
 EXAMPLE = "tomorrow-example"
 HOURS = "tomorrow-hours"
+DATE = "tomorrow-date"
+LOOK_AHEAD = "tomorrow-look-ahead"
 FORECAST = "tomorrow-forecast"  # a store of the upload's token, which outlasts a change of page
 ARRIVED = "tomorrow-arrived"
 QUERY = "tomorrow-query"
@@ -18,13 +35,7 @@ TYPED = "tomorrow-typed"  # a store of what was typed over the state, in order
 RESET = "tomorrow-reset"
 STATE_NEWS = "tomorrow-state-news"
 
-UNIT = "tomorrow-unit"
-FIRST = "tomorrow-first"
-LAST = "tomorrow-last"
-LEFT_MW = "tomorrow-left"
-ADD = "tomorrow-add"
-OUTAGES = "tomorrow-outages"
-OUTAGE_LIST = "tomorrow-outage-list"
+OUTAGES = OutageIds("outage")
 OUTAGE_NEWS = "tomorrow-outage-news"
 
 SOLVE = "tomorrow-solve"
@@ -37,7 +48,5 @@ ACTUALS = "tomorrow-actuals"
 ACTUALS_BOX = "tomorrow-actuals-box"
 SCORES = "tomorrow-scores"
 SCORE_NEWS = "tomorrow-score-news"
-
-
-def remove(position: Any) -> dict[str, Any]:
-    return {"tomorrow_remove": position}
+BEFORE = "tomorrow-before"
+TRIPS = OutageIds("trip")

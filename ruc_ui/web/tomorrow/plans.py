@@ -2,16 +2,18 @@
 
 import datetime as dt
 import functools
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from itertools import compress, islice
 
 import numpy as np
 
+from ruc_core.case import HOUR_S
 from ruc_core.errors import RucError
 from ruc_core.text import listing, mwh
 from ruc_ui.store.grids import is_run_of
 from ruc_ui.store.info import RunInfo
-from ruc_ui.store.runs import list_runs, load_run
+from ruc_ui.store.runs import list_runs, load_run, run_info
 from ruc_ui.web.runs.titles import distinct_titles
 from ruc_ui.web.settings import Settings
 
@@ -40,6 +42,29 @@ def earlier_plans(grid: Settings) -> dict[str, str]:
         for side, method in (("robust", run.robust), ("conventional", rival)):
             labels[f"{run.id}:{side}"] = f"{titles[run.id]} · {method} plan · {saved}"
     return labels
+
+
+def plans_before(run: str, among: Iterable[str]) -> list[str]:
+    """Those that began in the 24 hours before this run's plans, so may be of the same day."""
+    begins = _begins_h(run)
+    return [plan for plan in among if 0 < begins - _begins_h(plan.partition(":")[0]) < 24]
+
+
+def same_day_as(run: str, among: Collection[str]) -> list[str]:
+    """The plans that its state came from, back to midnight or to one that is not `among` these."""
+    chain: list[str] = []
+    while _begins_h(run) % 24 and (plan := run_info(run).follows) in among and plan not in chain:
+        chain.insert(0, plan)
+        run = plan.partition(":")[0]
+    return chain
+
+
+@functools.lru_cache(maxsize=1024)
+def _begins_h(run: str) -> float:
+    """In hours from some midnight."""
+    day = load_run(run).problem.day
+    steps = day.case.timeline[day.rows]
+    return float(steps.seconds[0] / HOUR_S if steps.dated else (steps.labels[0] - 1) * day.step_h)
 
 
 def solved_already(asked: Settings) -> RunInfo | None:
@@ -86,8 +111,11 @@ def _entries(run_id: str) -> _Entries:
     branches = [line.id for line in case.lines] + [link.id for link in case.links]
     if cut := list(compress(branches, is_out)):
         remarks.append(f"{listing(cut, _MOST_NAMED)} out")
-    if case.settings.horizon_h and case.series.wind_actual_mw is not None:
+    if run_info(run_id).scores or (case.settings.horizon_h and day.actual_wind_mw is not None):
         remarks.append("with actuals")
-    start = day.clock[0] if day.date else f"Hour {day.clock[0]}"
-    totals = f"wind {mwh(float(day.wind_mw.sum()))}", f"load {mwh(float(day.load_mw.sum()))}"
-    return _Entries(f"{start} for {day.hours} h", tuple(remarks), totals)
+    if day.hours > day.own_hours:
+        remarks.append(f"looking {(day.hours - day.own_hours) * day.step_h:g} h ahead")
+    start = day.clock[0] if day.date else f"{case.settings.step_noun.capitalize()} {day.clock[0]}"
+    wind_mwh, load_mwh = (float(mw.sum()) * day.step_h for mw in (day.wind_mw, day.load_mw))
+    totals = f"wind {mwh(wind_mwh)}", f"load {mwh(load_mwh)}"
+    return _Entries(f"{start} for {day.own_hours * day.step_h:g} h", tuple(remarks), totals)

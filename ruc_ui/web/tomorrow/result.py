@@ -1,24 +1,27 @@
 """A plan as the control room sees it, and its score."""
 
 import functools
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 from dash import html
 
-from ruc_core.evaluate import total_cost
-from ruc_core.planning import Plan
-from ruc_core.studies import FORECAST, Comparison, Judged, score_plan
-from ruc_core.text import count, listing, money, mwh, number
+from ruc_core.planning import Mode, Plan
+from ruc_core.studies import FORECAST, Comparison, Judged, ScoredPlan, score_plan
+from ruc_core.text import count, listing, money, mwh
 from ruc_ui.figures.plans import sides
 from ruc_ui.report import schedule
-from ruc_ui.report.wording import operator_of, plan_warnings, span_text, verdict_label
+from ruc_ui.report.set_points import SetPoints
+from ruc_ui.report.wording import operator_text, plan_warnings, span_text, verdict_label
+from ruc_ui.store.runs import load_run, run_info
 from ruc_ui.web.shell import components as ui
 from ruc_ui.web.shell.controls import folded
 from ruc_ui.web.shell.downloads import schedule_links
 from ruc_ui.web.tomorrow import ids
 
 _MOST_COLUMNS = 200
+_MOST_ROWS = 2_000
 
 
 def answer(judged: Judged) -> list[Any]:
@@ -28,7 +31,8 @@ def answer(judged: Judged) -> list[Any]:
     starts, stops, standby = (int(done.str.contains(word).sum()) for word in words)
     parts = [count(starts, "start"), count(stops, "stop")]
     parts += [f"{count(standby, 'unit')} on standby"] * bool(standby)
-    cost = money(total_cost(judged.dispatches[FORECAST]), problem.case.settings.currency)
+    issued = judged.dispatches[FORECAST].outcome.total_cost[: problem.day.own_hours]
+    cost = money(float(issued.sum()), problem.case.settings.currency)
     said = (
         f"The {plan.method} plan for {span_text(problem.day)} has {listing(parts)}, and costs "
         f"{cost} if the forecast holds."
@@ -39,51 +43,67 @@ def answer(judged: Judged) -> list[Any]:
 
 
 def schedule_cards(plan: Plan, run: str, side: str) -> list[Any]:
-    switching = schedule.switching(plan)
-    rows = [
-        [str(when), unit, action, *(["", ""] if action == schedule.STOP else _output(*mw))]
-        for when, unit, action, *mw in switching.itertuples(index=False, name=None)
-    ]
-    header = [switching.columns[0].capitalize(), "Unit", "Action", "Set point, MW", "Range, MW"]
-    listed = ui.table(header, rows, text_columns=3) if rows else ui.detail("No unit is switched.")
+    tables, decimals = schedule.control_tables(plan), SetPoints.of(plan).decimals
+
+    def shown(table: pd.DataFrame, text_columns: int = 1) -> html.Div:
+        table = table.iloc[:_MOST_ROWS, :_MOST_COLUMNS]
+        rows = [[_cell(cell, decimals) for cell in row] for row in table.itertuples(index=False)]
+        header = [table.columns[0].capitalize(), *table.columns[1:]]
+        return html.Div(
+            ui.table(header, rows, text_columns=text_columns), className="tomorrow-points"
+        )
+
+    switching = tables["switching"].copy()
+    switching.loc[switching["action"] == schedule.STOP, ["mw", "low_mw", "high_mw"]] = None
+    switching.columns = [switching.columns[0], "Unit", "Action", "Set point, MW", "From", "To"]
+    listed = shown(switching, 3) if len(switching) else ui.detail("No unit is switched.")
     links = [*schedule_links(run, side), ui.link_button("Open on Compare", f"/?run={run}")]
     links.append(ui.button("Plan other hours", ids.ANOTHER))
+    points = tables["set_points"].dropna(axis="columns", how="all")
+    legend = "Each row adds up to its load. Blank is off, and charging is negative. "
+    legend += "The downloads also have each unit's range."
+    more = [folded(title, shown(table)) for title, table in schedule.by_step(plan).items()]
     notes = [html.Li(note) for note in (*plan.problem.case.notes, *plan.notes)]
     return [
         html.Div(links, className="ruc-actions ruc-no-present"),
-        ui.card("Starts, stops and standby", html.Div(listed, className="tomorrow-points")),
-        _set_points(plan),
+        ui.card("Starts, stops and standby", listed),
+        ui.card("Set points, MW", shown(points), ui.detail(legend), *more),
         ui.card(None, folded("What it rests on", html.Ul(notes))) if notes else None,
     ]
 
 
+def _cell(value: object, decimals: int) -> str:
+    if not isinstance(value, float):
+        return str(value)
+    return "" if pd.isna(value) else f"{value:,.{decimals}f}".replace("-", "−")
+
+
+def scores(run: str) -> Any:
+    comparison = load_run(run)
+    if not (kept := run_info(run).scores or _scored_now(comparison)):
+        return None
+    currency, names = comparison.problem.case.settings.currency, comparison.names
+    rows, gave_way = [], []
+    for name, real, broken in zip(names, kept["plans"], kept["gave_way"], strict=True):
+        costs = [money(real[c], currency) for c in ("forecast_cost", "total_cost", "penalty_cost")]
+        rows.append([real["file"].capitalize(), *costs, mwh(real["violation_mwh"])])
+        if broken:
+            title = f"What gave way with the {name} plan"
+            gave_way.append(folded(title, html.Ul([html.Li(line) for line in broken])))
+    header = ["Plans", "Cost at the forecast", "Real cost", "Of it, penalties", "Violation"]
+    said = f"Scores for {kept['span']}, with the live operator: {operator_text(Mode.LIVE, [])}."
+    notes = html.Ul([html.Li(note) for note in kept["notes"]], className="ruc-detail")
+    return [ui.table(header, rows), ui.detail(said), notes, *gave_way]
+
+
 @functools.lru_cache(maxsize=8)
-def scores(comparison: Comparison) -> Any:
-    currency, mode = comparison.problem.case.settings.currency, comparison.problem.options.mode
-    rows = []
+def _scored_now(comparison: Comparison) -> Mapping[str, Any]:
+    """For a run whose case has actuals, though it has no scores of its own."""
+    plans, notes = [], []
     for side in sides(comparison):
-        if (score := score_plan(side.judged.plan, mode)) is None:
-            return None
-        real = score.real.outcome.totals()
-        costs = total_cost(score.expected), real["total_cost"], real["penalty_cost"]
-        rows.append([side.name, *(money(c, currency) for c in costs), mwh(real["violation_mwh"])])
-        said = f"{score.basis} Both get the same operator: {operator_of(comparison)}."
-    header = ["Plan", "Cost at the forecast", "Real cost", "Of it, penalties", "Violation"]
-    return [ui.table(header, rows), ui.detail(said)]
-
-
-def _output(mw: float, low_mw: float, high_mw: float) -> list[str]:
-    return [number(mw), f"{number(low_mw)} to {number(high_mw)}"]
-
-
-def _set_points(plan: Plan) -> html.Section:
-    """Of the units that run at all."""
-    table = schedule.set_points(plan).dropna(axis="columns", how="all")
-    shown = table.iloc[:, :_MOST_COLUMNS]
-    rows = [
-        [str(when), *("" if pd.isna(mw) else number(mw) for mw in outputs)]
-        for when, *outputs in shown.itertuples(index=False, name=None)
-    ]
-    body = ui.table([shown.columns[0].capitalize(), *shown.columns[1:]], rows)
-    note = "Blank is off. The downloads have every unit, with its range and reserve in each hour."
-    return ui.card("Set points, MW", html.Div(body, className="tomorrow-points"), ui.detail(note))
+        if (score := score_plan(plan := side.judged.plan, Mode.LIVE)) is None:
+            return {}
+        plans.append({"file": side.name} | ScoredPlan(side.name, plan.method, plan, score).totals())
+        notes = [score.basis]
+    span = span_text(comparison.problem.day)
+    return {"plans": plans, "notes": notes, "span": span, "gave_way": [[], []]}
