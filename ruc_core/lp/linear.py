@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ruc_core.arrays import Floats, Ints
+from ruc_core.arrays import Floats, Ints, broadcast
 
 
 class Linear:
@@ -75,7 +75,7 @@ class Linear:
     def __mul__(self, factor: ArrayLike) -> "Linear":
         scale = np.asarray(factor, dtype=float)
         coef = self.coef * scale[..., None]
-        column = np.broadcast_to(self.column, coef.shape)
+        column = broadcast(self.column, coef.shape)
         return Linear(column, coef, np.asarray(self.constant * scale))
 
     __radd__, __rmul__ = __add__, __mul__

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ruc_core.arrays import Flags, Floats, Ints
+from ruc_core.arrays import Flags, Floats, Ints, broadcast
 from ruc_core.lp.linear import Linear
 
 
@@ -49,12 +49,12 @@ class Program:
         where: ArrayLike = True,
     ) -> Linear:
         """New variables. An entry outside `where` is the constant zero."""
-        present = np.broadcast_to(np.asarray(where, dtype=bool), shape)
+        present = broadcast(np.asarray(where, dtype=bool), shape)
         count = int(present.sum())
         column = np.zeros(present.shape, dtype=np.int64)
         column[present] = len(self.low) + np.arange(count)
-        self.low = np.append(self.low, np.broadcast_to(low, shape)[present])
-        self.high = np.append(self.high, np.broadcast_to(high, shape)[present])
+        self.low = np.append(self.low, broadcast(low, shape)[present])
+        self.high = np.append(self.high, broadcast(high, shape)[present])
         self.integer = np.append(self.integer, np.full(count, integer))
         self.cost = np.append(self.cost, np.zeros(count))
         self.column_blocks.append(Block(name, present, *self._labels))
@@ -64,7 +64,7 @@ class Program:
         self, name: str, body: Linear, low: ArrayLike, high: ArrayLike, where: ArrayLike = True
     ) -> Ints:
         """Add `low ≤ body ≤ high`; returns each entry's row, or −1 outside `where`."""
-        present = np.broadcast_to(np.asarray(where, dtype=bool), body.shape)
+        present = broadcast(np.asarray(where, dtype=bool), body.shape)
         coef, column = body.coef[present], body.column[present]
         rows = np.full(body.shape, -1, dtype=np.int64)
         rows[present] = len(self.row_low) + np.arange(len(coef))
@@ -101,8 +101,8 @@ class Program:
         """Replace the bounds of variables as `variables()` returned them, or a slice of those."""
         present = variables.coef[..., 0] != 0
         column = variables.column[..., 0][present]
-        self.low[column] = np.broadcast_to(low, present.shape)[present]
-        self.high[column] = np.broadcast_to(high, present.shape)[present]
+        self.low[column] = broadcast(low, present.shape)[present]
+        self.high[column] = broadcast(high, present.shape)[present]
 
     @contextmanager
     def labelled(

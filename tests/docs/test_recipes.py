@@ -32,7 +32,7 @@ def patched(source, diff):
 def copy(tmp_path_factory):
     root = tmp_path_factory.mktemp("source")
     for folder in ("ruc_core", "ruc_ui", "pages", "assets", "cases"):
-        shutil.copytree(ROOT / folder, root / folder, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copytree(ROOT / folder, root / folder)  # with the bytecode, which saves compiling
     for language, path, text in EDITS:
         content = patched((root / path).read_text("utf-8"), text) if language == "diff" else text
         (root / path).write_text(content, "utf-8")
