@@ -39,7 +39,6 @@ LONG = (
     "test_the_scan_of_reserves_agrees_with_the_finding",
     "test_a_study_is_solved_again_once_the_source_has_changed",
     "test_coverage_is_met_within_5_points_on_later_days",
-    "test_a_large_fleets_search_brackets_the_optimum",
 )
 _GRIDS_FOR_EACH_IN_CI = 3
 _FEW_GRIDS = 4  # a test with fewer keeps them all
