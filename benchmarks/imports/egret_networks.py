@@ -34,7 +34,7 @@ RARE = {
     "start_or_stop_curve": "_curve'",
     "dual_fuel": "aux_fuel",
     "fuel_supply": "fuel_supply",
-    "other_steps": "steps of",
+    "other_steps": "",
     "contingency": "contingencies",
     "interface": "",
     "security_constraint": "",

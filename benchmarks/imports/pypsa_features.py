@@ -344,7 +344,7 @@ _FEATURES: list[tuple[str, float, str, Callable[[Draft], object]]] = [
         d, "snapshots", pd.RangeIndex(d.steps))),
     ("over midnight", RARE, "days", lambda d: _hours_from(d, "2030-05-06 22:00")),
     ("steps of 2 or 3 hours", OCCASIONAL, "snapshot", lambda d: d.step(d.whole(2, 3))),
-    ("half hours", RARE, "snapshot", lambda d: d.step(0.5)),
+    ("shorter steps", OCCASIONAL, "", lambda d: d.step(d.pick([0.5, 0.25]))),
     ("one weighting", OCCASIONAL, "", lambda d: d.weightings.update(dict.fromkeys(
         d.pick([["objective"], ["objective", "stores", "generators"]]), d.pick([0.5, 4, 365])))),
     ("hourly weightings", RARE, "weighting", lambda d: d.weightings.update(

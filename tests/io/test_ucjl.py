@@ -1,5 +1,6 @@
 import pytest
 
+import ruc_core
 from ruc_core.errors import InputError
 from tests.io.samples import approximated, conventional, exact_cost, noted, ucjl
 
@@ -126,13 +127,14 @@ def test_profiled_generators_become_farms_plants_or_priced_units(read_json):
     assert cost(case) == 850 + 1200 + 200 + 250
 
 
-def test_half_hour_steps_become_hours(read_json):
+def test_half_hour_steps_stay_half_hours(read_json):
     data = with_g1(**{"Ramp up limit (MW)": 20})
     data["Parameters"]["Time step (min)"] = 30
     data["Buses"]["b3"]["Load (MW)"] = [80, 100, 150, 150]
     case = read_json(data)
-    assert case.units[0].ramp_up_mw_per_h == 40
-    assert cost(case) == 2 * BASE  # the file's costs are per step
+    assert (case.settings.step_minutes, case.units[0].ramp_up_mw_per_h) == (30, 40)
+    assert case.day().load_mw.sum(axis=1).tolist() == [80, 100, 150, 150]
+    assert not approximated(case, "minutes")
 
 
 @pytest.mark.parametrize(
@@ -254,15 +256,24 @@ def test_a_line_limit_may_vary_in_time(read_json, unit):
     assert case.day().line_ratings_mw[1, 0, :, 0].tolist() == [100, 100]
 
 
-def test_a_start_up_limit_binds_for_one_short_step_and_is_named(read_json):
+def test_a_start_up_limit_binds_for_one_short_step(read_json):
     data = with_g1(**{MW: [50, 200], COST: [500, 2000], "Startup limit (MW)": 50, **OFF})
     data["Parameters"] |= {"Time step (min)": 15, "Time horizon (min)": 90}
     del data["Parameters"]["Time horizon (h)"]
     data["Buses"]["b3"]["Load (MW)"] = 100
     case = read_json(data)
-    assert case.units[0].startup_mw == (50 + 3 * 200) / 4
-    assert approximated(case, "15 minutes", "start-up limit")
-    assert approximated(case, "last 30 minutes")
+    assert not case.approximations
+    assert ruc_core.solve(case, "conventional", gap=0).mw[:, 0].tolist() == [50, *[100] * 5]
+
+
+@pytest.mark.parametrize(("theirs", "ours"), [(1, 5), (4, 20), (12, 60)])
+def test_a_step_that_no_case_has_is_averaged_and_named(read_json, theirs, ours):
+    data = with_g1()
+    data["Parameters"]["Time step (min)"] = theirs
+    data["Buses"]["b3"]["Load (MW)"] = 100
+    case = read_json(data)
+    assert (case.settings.step_minutes, len(case.series)) == (ours, 120 // ours)
+    assert approximated(case, f"Steps of {theirs} minutes")
 
 
 def test_a_penalty_is_reported_only_where_it_is_cheaper_than_a_remedy(read_json):

@@ -9,7 +9,7 @@ from ruc_core.arrays import Floats
 from ruc_core.case import quoted
 from ruc_core.io.foreign.costs import Point, spanning_curve, startup_costs
 from ruc_core.io.foreign.fuels import Supply, can_burn
-from ruc_core.io.foreign.record import Record, as_number
+from ruc_core.io.foreign.record import Record, as_hours, as_number
 from ruc_core.io.foreign.report import Refusal, Report
 from ruc_core.io.foreign.simplify import varies
 from ruc_core.io.foreign.steps import Steps
@@ -105,7 +105,7 @@ def _pairs(items: list[Any], key: str) -> list[Point]:
     return [(as_number(first, key), as_number(second, key)) for first, second in items]
 
 
-def start_costs(record: Record, steps: Steps) -> tuple[float, tuple[tuple[int, float], ...]]:
+def start_costs(record: Record, steps: Steps) -> tuple[float, tuple[tuple[float, float], ...]]:
     """Here a cost comes before fuel."""
     key = "startup_cost" if "startup_cost" in record else "startup_fuel"
     record.ignore("startup_fuel")
@@ -114,5 +114,9 @@ def start_costs(record: Record, steps: Steps) -> tuple[float, tuple[tuple[int, f
     burns = key == "startup_fuel" and any(fuel for _, fuel in pairs)
     price = steps.constant(record, "fuel_cost", "mean") if burns else 1.0
     fixed = record.number("non_fuel_startup_cost", 0.0)
-    by_hours = {max(round(lag), 1): fixed + price * each for lag, each in pairs}
+    per_hour = steps.steps_per_hour
+    by_hours = {
+        as_hours(max(round(lag * per_hour), 1), per_hour): fixed + price * each
+        for lag, each in pairs
+    }
     return startup_costs(list(by_hours.items()))

@@ -15,7 +15,7 @@ from ruc_core.io.foreign.record import Record, as_states
 from ruc_core.io.foreign.report import Refusal
 from ruc_core.io.foreign.simplify import one_value
 from ruc_core.io.foreign.steps import Steps
-from ruc_core.io.foreign.stores import above_floor, sparing_hour_1, with_standing_loss
+from ruc_core.io.foreign.stores import above_floor, sparing_step_1, with_standing_loss
 from ruc_core.io.foreign.thermal import Thermal, thermal_unit
 
 _MISSPELT = "discharge_efficienty"
@@ -65,6 +65,7 @@ class GeneratorReader:
             supply,
             fuel_curve,
             ramps_limit_reserves=bool(self.reserves.required),
+            steps_per_hour=steps.steps_per_hour,
         )
         given = self._held_first(given, record.name)
         startup_cost, startup_steps = start_costs(record, steps)
@@ -93,7 +94,7 @@ class GeneratorReader:
         return thermal_unit(rest, given, report)
 
     def _held_first(self, given: Thermal, name: str) -> Thermal:
-        held = np.arange(len(given.on)) < given.held_h
+        held = np.arange(len(given.on)) < given.held_steps
         is_on = (given.initial_h or 0) > 0
         if not (held & (given.on == (not is_on))).any():
             return given
@@ -102,12 +103,12 @@ class GeneratorReader:
         return replace(given, on=np.where(held, float(is_on), given.on))
 
     def _with_rounded_rest(self, given: Thermal, name: str) -> Thermal:
-        """For the cost of a start, Egret takes the hours off to the nearest whole number."""
-        before_h = given.initial_h or 0
-        if before_h >= 0 or round(before_h) == math.floor(before_h):
+        """For the cost of a start, Egret takes the steps off to the nearest whole number."""
+        before = round((given.initial_h or 0) * given.steps_per_hour, 9)
+        if before >= 0 or round(before) == math.floor(before):
             return given
-        rounded = replace(given, initial_h=round(before_h))
-        if rounded.initial_h and rounded.held_h <= max(given.held_h, 0):
+        rounded = replace(given, initial_h=round(before) / given.steps_per_hour)
+        if rounded.initial_h and rounded.held_steps <= max(given.held_steps, 0):
             return rounded
         what = "A part of an hour in initial_status counts as whole, for the start-up cost of"
         self.steps.report.approximate(what, name)
@@ -115,7 +116,7 @@ class GeneratorReader:
 
     def _edge_mw(self, record: Record, key: str, ramp_mw: float, profile: Profile) -> float:
         """By default the minimum and half an hour's ramp. What is above the minimum is per hour."""
-        steps, low, high = self.steps, float(profile.min_mw.max()), float(profile.max_mw.max())
+        steps, low = self.steps, float(profile.min_mw.max())
         limit_mw = low + ramp_mw / 2
         if key in record:
             given, runs = steps.hourly(record, key, math.inf), profile.max_mw > 0
@@ -123,9 +124,7 @@ class GeneratorReader:
             limit_mw = max(one_value(given, "lowest", f'"{key}"', record.name, steps.report), low)
             if given.max() < low - 1e-6:
                 raise Refusal(f'"{key}" is {given.max():g}, below its p_min of {low:g}')
-        return steps.edge_mw(
-            low + (limit_mw - low) / steps.per_hour, ramp_mw / steps.per_hour, high
-        )
+        return low + (limit_mw - low) / steps.per_hour
 
 
 def dispatched_unit(record: Record) -> list[Equipment]:
@@ -164,7 +163,7 @@ def read_store(record: Record, steps: Steps) -> Store:
     )
     record.left_out(report, "min_charge_rate", "min_discharge_rate")
     store = with_standing_loss(store, 1 - record.number("retention_rate_60min", 1.0), report)
-    store = sparing_hour_1(store)
+    store = sparing_step_1(store, 1 / steps.steps_per_hour)
     for side, most_mw in (("input", store.charge_mw), ("output", store.power_mw)):
         ramps = [record.number(f"ramp_{way}_{side}_60min", math.inf) for way in ("up", "down")]
         if np.min(ramps) < most_mw:

@@ -111,6 +111,7 @@ class _Reader:
             source=f"Egret model data {report.file}",
             reserve_uses_ramp=True,
             penalty_price=self._mismatch_price if is_priced else None,
+            step_minutes=steps.step_minutes,
         )
         case = Case(
             settings,
@@ -169,7 +170,6 @@ class _Reader:
         return mw
 
     def _hours_out(self, record: Record) -> Flags:
-        """An hour counts as out if most of its steps are."""
         steps = self._steps
         given = as_states(record.raw("planned_outage", False), "planned_outage", steps.count)
         out: Flags = steps.states(np.nan_to_num(given)) == 1

@@ -108,7 +108,9 @@ class Reserves:
                 what = "Units count in their zone, though Egret passes over those with no area"
                 self._report.approximate(what, record.name)
         self._note_shared_capacity(record, given, offered, ramp_mw["up"])
-        slow = given.initial_mw < min(given.min_mw[0], given.max_mw[0] - ramp_mw["up"])
+        slow = given.initial_mw < min(
+            given.min_mw[0], given.max_mw[0] - ramp_mw["up"] / given.steps_per_hour
+        )
         if (given.initial_h or 0) > 0 and slow and any(s.direction == "up" for s in offered):
             what = "From an initial power below the minimum, the ramp also caps the reserve of"
             self._report.approximate(what, record.name)

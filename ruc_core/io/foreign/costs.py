@@ -23,8 +23,8 @@ def spanning_curve(points: Sequence[Point], min_mw: float, max_mw: float) -> tup
 
 
 def startup_costs(
-    categories: Sequence[tuple[int, float]],
-) -> tuple[float, tuple[tuple[int, float], ...]]:
+    categories: Sequence[tuple[float, float]],
+) -> tuple[float, tuple[tuple[float, float], ...]]:
     """The hottest start's cost and the steps after it, from (hours off, cost) pairs."""
     if any(colder[0] <= hotter[0] for hotter, colder in pairwise(categories)):
         raise Refusal("the hours off of its start-up costs must rise")

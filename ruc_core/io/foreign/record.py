@@ -165,6 +165,10 @@ def read_each(
     return items
 
 
-def whole_hours(hours: float) -> int:
-    """Rounded away from zero, so that a part of an hour still counts."""
-    return int(math.copysign(math.ceil(abs(hours) - 1e-9), hours))
+def whole_steps(hours: float, steps_per_hour: int) -> int:
+    """Rounded away from zero, so that a part of a step still counts."""
+    return int(math.copysign(math.ceil(abs(hours) * steps_per_hour - 1e-9), hours))
+
+
+def as_hours(steps: int, steps_per_hour: int) -> float:
+    return steps // steps_per_hour if steps % steps_per_hour == 0 else steps / steps_per_hour

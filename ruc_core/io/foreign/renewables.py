@@ -98,7 +98,11 @@ def _as_plants(case: Case, ids: set[str], report: Report) -> Case:
         high = np.where(np.isnan(high), unit.max_mw, high)
         high = np.where((on == 0) | (high < unit.min_mw), 0.0, np.maximum(high, 0.0))
         price = np.nan_to_num(price)
-        if not _moves_freely(unit) or np.ptp(price) or unit.fuel_burnt.any():
+        if (
+            not _moves_freely(unit.per_step(case.settings.steps_per_hour))
+            or np.ptp(price)
+            or unit.fuel_burnt.any()
+        ):
             report.approximate(
                 "Units named as wind or solar keep only their hourly range and their mean price",
                 unit.id,

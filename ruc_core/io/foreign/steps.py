@@ -1,4 +1,4 @@
-"""A file's time steps, of any length, as our hours."""
+"""A file's time steps, of any length, as the steps of a case."""
 
 import math
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ruc_core.arrays import Floats
+from ruc_core.case import STEP_MINUTES
 from ruc_core.io.foreign.record import Record
 from ruc_core.io.foreign.report import Report, check_horizon
 from ruc_core.io.foreign.simplify import one_value
@@ -20,30 +21,45 @@ class Steps:
     report: Report
 
     @property
+    def step_minutes(self) -> int:
+        """The case's: the longest that divides the file's, or else the shortest that it divides."""
+        shorter = [each for each in STEP_MINUTES if self.minutes % each == 0]
+        longer = [each for each in STEP_MINUTES if each % self.minutes == 0]
+        return max(shorter, default=min(longer, default=60))
+
+    @property
+    def steps_per_hour(self) -> int:
+        """The case's."""
+        return 60 // self.step_minutes
+
+    @property
     def hours(self) -> int:
-        return -(-self.count * self.minutes // 60)
+        """How many steps the case has."""
+        return -(-self.count * self.minutes // self.step_minutes)
 
     @property
     def per_hour(self) -> float:
+        """The file's steps."""
         return 60 / self.minutes
 
     def begin(self, series: int) -> None:
         """Check that so many series fit our limits, and say what becomes of the steps."""
-        check_horizon(self.hours, series * 60 // math.gcd(self.minutes, 60))
-        if self.minutes != 60:
-            how = "averaged to" if self.minutes < 60 else "divided into"
+        ours = self.step_minutes
+        check_horizon(self.hours, series * ours // math.gcd(self.minutes, ours))
+        if self.minutes != ours:
+            how = "averaged to" if self.minutes < ours else "divided into"
             self.report.approximate(
-                f"Steps of {self.minutes} minutes are {how} hours. Units switch on the hour, and "
-                "each ramp, start-up limit and shut-down limit applies to an hour's mean output"
+                f"Steps of {self.minutes} minutes are {how} steps of {ours}, to which each "
+                "switch, ramp, start-up limit and shut-down limit then applies"
             )
-        if part := self.count * self.minutes % 60:
-            self.report.approximate(f"The last {part} minutes are planned as a whole hour")
+        if part := self.count * self.minutes % ours:
+            self.report.approximate(f"The last {part} minutes are planned as {ours}")
 
     def in_hours(self, values: Floats) -> Floats:
-        """[hour, part of the hour]"""
-        tick = math.gcd(self.minutes, 60)
+        """[the case's step, part of it]"""
+        tick = math.gcd(self.minutes, self.step_minutes)
         parts = np.repeat(values, self.minutes // tick)
-        missing = self.hours * 60 // tick - len(parts)
+        missing = self.hours * self.step_minutes // tick - len(parts)
         return np.pad(parts, (0, missing), "edge").reshape(self.hours, -1)
 
     def means(self, values: Floats) -> Floats:
@@ -58,17 +74,10 @@ class Steps:
         return one_value(values, pick, f'"{key}"', record.name or "the system", self.report)
 
     def states(self, fixed: Floats) -> Floats:
-        """Each hour's 1, 0 or NaN: the state that most of its fixed steps have."""
+        """1, 0 or NaN. Where steps are joined, the state that most of the fixed ones have."""
         parts = self.in_hours(fixed)
         on, off = (parts == 1).sum(axis=1), (parts == 0).sum(axis=1)
         return np.where(on + off, on >= off, np.nan)
 
     def ramp_mw_per_h(self, step_mw: float) -> float:
-        return step_mw * max(self.per_hour, 1.0)
-
-    def edge_mw(self, limit_mw: float, step_mw: float, max_mw: float) -> float:
-        """The highest mean output in a unit's first or last hour, from one step's limits."""
-        if self.minutes >= 60 or limit_mw >= max_mw:
-            return limit_mw
-        climb = min(step_mw, max_mw) * np.arange(round(self.per_hour))
-        return float(np.minimum(limit_mw + climb, max_mw).mean())
+        return step_mw * max(self.per_hour, self.steps_per_hour)

@@ -16,9 +16,9 @@ def with_standing_loss(store: Store, loss: float, report: Report) -> Store:
     return replace(store, standing_loss=usable)
 
 
-def sparing_hour_1(store: Store) -> Store:
+def sparing_step_1(store: Store, step_h: float) -> Store:
     """Where the source loses nothing in its first step, the store begins with that much more."""
-    return replace(store, initial_mwh=store.initial_mwh / (1 - store.standing_loss))
+    return replace(store, initial_mwh=store.initial_mwh / store.retained(step_h))
 
 
 def above_floor(store: Store, floor_mwh: float, initial: str, report: Report) -> Store:

@@ -13,7 +13,7 @@ from ruc_core.case import Unit
 from ruc_core.io.foreign.costs import Point, spanning_curve
 from ruc_core.io.foreign.fuels import Supply
 from ruc_core.io.foreign.profiles import HourlyUnit
-from ruc_core.io.foreign.record import whole_hours
+from ruc_core.io.foreign.record import as_hours, whole_steps
 from ruc_core.io.foreign.report import Refusal, Report
 from ruc_core.io.foreign.simplify import varies
 
@@ -26,7 +26,7 @@ _PAST_BLANK_MW = 1e-5
 
 @dataclass(frozen=True, eq=False)
 class Thermal:
-    """Arrays are by hour, and `curves` has one for each hour or one for all.
+    """Arrays are by step, and `curves` has one for each step or one for all.
 
     Durations are in hours and may be fractional. An `initial_h` of None is free.
     With a `supply`, it also burns `fuel_curve`, whose cost `curves` leave out.
@@ -43,14 +43,15 @@ class Thermal:
     supply: Supply | None = None
     fuel_curve: Curve = ()
     ramps_limit_reserves: bool = False  # the source has reserves with a response time
+    steps_per_hour: int = 1
 
     @property
-    def held_h(self) -> int:
+    def held_steps(self) -> int:
         """How long a minimum time keeps it in its initial state."""
         if self.initial_h is None:
             return 0
         least_h = self.min_up_h if self.initial_h > 0 else self.min_down_h
-        return whole_hours(least_h - abs(self.initial_h))
+        return whole_steps(least_h - abs(self.initial_h), self.steps_per_hour)
 
 
 def check_hourly_points(points: int) -> None:
@@ -99,26 +100,28 @@ def thermal_unit(rest: Unit, given: Thermal, report: Report) -> HourlyUnit:
 def _durations(given: Thermal) -> dict[str, Any]:
     if given.initial_h == 0:
         raise Refusal("its initial status is 0: it must be hours on (+) or off (−)")
-    before_h = given.initial_h and int(math.copysign(_hours(abs(given.initial_h)), given.initial_h))
+
+    def rounded_up(hours: float) -> float:
+        return as_hours(max(whole_steps(hours, given.steps_per_hour), 1), given.steps_per_hour)
+
+    before_h = given.initial_h and rounded_up(abs(given.initial_h)) * (
+        1 if given.initial_h > 0 else -1
+    )
     return {
-        "min_up_h": _hours(given.min_up_h),
-        "min_down_h": _hours(given.min_down_h),
-        "initial_h": None if before_h is None else int(before_h),
+        "min_up_h": rounded_up(given.min_up_h),
+        "min_down_h": rounded_up(given.min_down_h),
+        "initial_h": before_h,
     }
 
 
-def _hours(duration_h: float) -> int:
-    return max(whole_hours(duration_h), 1)
-
-
 def _with_initial_hold(unit: Unit, given: Thermal) -> Floats:
-    """Rounding a part of an hour in the initial state must not free the unit sooner."""
+    """Rounding a part of a step in the initial state must not free the unit sooner."""
     if given.initial_h is None or unit.initial_h is None:
         return given.on
-    is_on, on, left_h = given.initial_h > 0, given.on.copy(), given.held_h
+    is_on, on, left = given.initial_h > 0, given.on.copy(), given.held_steps
     kept_h = (unit.min_up_h if is_on else unit.min_down_h) - abs(unit.initial_h)
-    if max(kept_h, 0) < left_h <= len(on) and np.isnan(on[left_h - 1]):
-        on[left_h - 1] = is_on
+    if max(round(kept_h * given.steps_per_hour), 0) < left <= len(on) and np.isnan(on[left - 1]):
+        on[left - 1] = is_on
     return on
 
 
@@ -133,7 +136,7 @@ def _with_initial_output(
         what = "An initial power above the maximum becomes max_mw, and unit_max has the true limit"
         report.note(what, unit.id)
     if before_mw < unit.min_mw:
-        reach_mw = before_mw + unit.ramp_up_mw_per_h
+        reach_mw = before_mw + unit.ramp_up_mw_per_h / given.steps_per_hour
         tell = report.approximate if reach_mw < unit.min_mw else report.note
         tell("An initial power below the minimum is raised to it; hour 1 keeps its ramp", unit.id)
         most = np.r_[min(most[0], max(reach_mw, unit.min_mw)), most[1:]]

@@ -135,7 +135,8 @@ def _per_day(row: Component, name: str, limit: _Limit, outputs: Outputs) -> list
                 what = f"The efficiency or weighting under {limit.what}"
                 weights[item.unit.id] = generator.one(weighted, "mean", what) / mw_per_p
             elif isinstance(item, Profile) and np.array_equal(item.min_mw, item.max_mw):
-                forced += float(generator.hourly(weighted) @ item.min_mw) / mw_per_p
+                mwh = item.min_mw / row.snapshots.steps_per_hour
+                forced += float(generator.hourly(weighted) @ mwh) / mw_per_p
             else:
                 row.approximate(f"Left out: {limit.what} that counts a farm or a plant, not a unit")
                 return []

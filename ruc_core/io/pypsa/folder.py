@@ -112,7 +112,7 @@ class Folder:
         check_count(len(table.sheet.rows), _LIMITED_AS.get(kind, kind))
         most = limits.MAX_NUMBERED_HOURS if self.snapshots.times is None else limits.MAX_HOURS
         steps = max(self.snapshots.hours, len(self.snapshots))
-        check_horizon(self.snapshots.hours, 1, most)
+        check_horizon(math.ceil(self.snapshots.total_h), 1, most)
         check_horizon(steps, len(table.sheet.rows) * (kind in ("generators", "loads")), steps)
         rows, active = dict[str, Component](), []
         for index, name in enumerate(table.labels):

@@ -11,7 +11,7 @@ from ruc_core.arrays import Floats
 from ruc_core.case import SourceKind, Unit
 from ruc_core.io.foreign.costs import spanning_curve
 from ruc_core.io.foreign.profiles import Equipment, HourlyUnit, Profile, kind_of
-from ruc_core.io.foreign.record import whole_hours
+from ruc_core.io.foreign.record import as_hours
 from ruc_core.io.foreign.report import Refusal, check_count, check_horizon
 from ruc_core.io.foreign.simplify import varies
 from ruc_core.io.pypsa.attributes import COMMITMENT, RAMPS
@@ -135,11 +135,12 @@ def _note_certain(row: Component) -> None:
 
 
 def _committed(row: Component, output: Output, size: float, whole: bool) -> list[Equipment]:
-    hours, step_h = _hours(row, output, size, whole), row.snapshots.step_h
+    hours, snapshots = _hours(row, output, size, whole), row.snapshots
+    step_h = as_hours(1, snapshots.steps_per_hour)
     low, high, fixed = hours.low, hours.high, hours.fixed
     if kind_of(output.carrier):
         _note_certain(row)
-    if not row.snapshots.are_hours:
+    if not snapshots.are_steps:
         row.approximate("Units are switched by the hour, not from snapshot to snapshot")
     off = (high < low) | ((fixed == 0) & ((low > 0) | (high < 0)))
     on = (np.nan_to_num(fixed) != 0) & ~off
@@ -150,10 +151,10 @@ def _committed(row: Component, output: Output, size: float, whole: bool) -> list
     if (low != min_mw)[~off & ~on & ~(idle & (min_mw > 0))].any():
         row.approximate("p_min_pu varies in time, which is not modelled; its lowest value is used")
     fields = cost_fields(row, output, size, whole) | ramp_fields(row, output, size, min_mw)
-    up_h, down_h = (whole_hours(row.whole(f"min_{way}_time") * step_h) for way in ("up", "down"))
+    up_h, down_h = (snapshots.duration_h(row.whole(f"min_{way}_time")) for way in ("up", "down"))
     start_cost = row.constant("start_up_cost", "mean")
     stop_cost = row.constant("shut_down_cost", "mean")
-    remembers = start_cost or stop_cost or max(up_h, down_h) > 1 or has_ramps(fields)
+    remembers = start_cost or stop_cost or max(up_h, down_h) > step_h or has_ramps(fields)
     if min_mw > 0 and idle.any() and remembers:
         row.approximate("Units are off where p_min_pu and p_max_pu are 0; PyPSA may keep them on")
     was_up, was_down = (max(row.whole(f"{way}_time_before"), 0) for way in ("up", "down"))
@@ -172,10 +173,10 @@ def _committed(row: Component, output: Output, size: float, whole: bool) -> list
         no_load_cost=row.constant_cost("stand_by_cost"),
         startup_cost=start_cost,
         shutdown_cost=stop_cost,
-        min_up_h=max(up_h, 1),
-        min_down_h=max(down_h, 1),
+        min_up_h=max(up_h, step_h),
+        min_down_h=max(down_h, step_h),
         # With neither time given, PyPSA starts the unit off and free to start.
-        initial_h=whole_hours(before * step_h) or -max(down_h, 1),
+        initial_h=snapshots.duration_h(before) or -max(down_h, step_h),
         **fields,
     )
 
@@ -208,13 +209,14 @@ def _unit(
         if min_mw < curve[0][0] - NOISE or max_mw > curve[-1][0] + NOISE:
             row.approximate("A piecewise marginal_cost is run on to the unit's limits")
         fields["cost_curve"] = spanning_curve(curve, min_mw, max_mw)
+    forced_mwh = float(extra.sum()) / row.snapshots.steps_per_hour
     unit = Unit(
         row.name,
         output.bus,
         min_mw,
         max_mw,
         base_price,
-        energy_max_mwh=daily_limit(row, output.energy_mwh - float(extra.sum()), "e_sum_max"),
+        energy_max_mwh=daily_limit(row, output.energy_mwh - forced_mwh, "e_sum_max"),
         fuel=output.carrier,
         **fields,
     )

@@ -123,7 +123,11 @@ def read_pypsa(given: Given, report: Report) -> Case:
     source, horizon_h = f"PyPSA network {report.file}", folder.snapshots.horizon_h
     case = Case(
         Settings(
-            folder.name or given.name, source=source, horizon_h=horizon_h, cost_weighting=weighting
+            folder.name or given.name,
+            source=source,
+            horizon_h=horizon_h,
+            cost_weighting=weighting,
+            step_minutes=folder.snapshots.step_s // 60,
         ),
         tuple(node.bus for node in nodes.values()),
         tuple(branch.line for branch in branches),

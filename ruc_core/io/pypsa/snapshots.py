@@ -1,4 +1,4 @@
-"""PyPSA's snapshots and their weightings, as hours."""
+"""PyPSA's snapshots and their weightings, as the steps of a case."""
 
 import math
 import re
@@ -10,11 +10,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ruc_core.arrays import Floats, Ints
-from ruc_core.case import HOUR_S, LocalClock, clocks_may_change, limits, quoted, schema
+from ruc_core.case import (
+    HOUR_S,
+    STEP_MINUTES,
+    LocalClock,
+    clocks_may_change,
+    limits,
+    quoted,
+    schema,
+)
 from ruc_core.errors import Fault, InputError
 from ruc_core.io.clock.columns import only_column
 from ruc_core.io.clock.read import read_clock
 from ruc_core.io.clock.rows import Periods
+from ruc_core.io.foreign.record import as_hours, whole_steps
 from ruc_core.io.foreign.report import Report, check_horizon
 from ruc_core.io.pypsa.table import Table, with_place_of_settings
 from ruc_core.io.tables.cells import Cell, text_of
@@ -31,32 +40,47 @@ class Snapshots:
     labels: list[str]
     length_s: Ints
     weights: dict[str, Floats]
-    times: NDArray[np.datetime64] | None = None  # of the hours, on the local clock
-    utc_offset_s: Floats | None = None  # of the hours, if the snapshots give theirs
+    times: NDArray[np.datetime64] | None = None  # of the steps, on the local clock
+    utc_offset_s: Floats | None = None  # of the steps, if the snapshots give theirs
+    step_s: int = HOUR_S  # the case's. It is the snapshots' own, where a case can have that.
 
     def __len__(self) -> int:
         return len(self.labels)
 
     @cached_property
     def hours(self) -> int:
-        return math.ceil(self.length_s.sum() / HOUR_S)
+        """How many steps the case has."""
+        return math.ceil(self.length_s.sum() / self.step_s)
 
     @cached_property
-    def are_hours(self) -> bool:
-        return bool((self.length_s == HOUR_S).all())
+    def are_steps(self) -> bool:
+        return bool((self.length_s == self.step_s).all())
 
     @property
-    def step_h(self) -> float:
+    def steps_per_hour(self) -> int:
+        return HOUR_S // self.step_s
+
+    @property
+    def mean_h(self) -> float:
         return float(self.length_s.mean() / HOUR_S)
+
+    @property
+    def total_h(self) -> float:
+        return as_hours(self.hours, self.steps_per_hour)
+
+    def duration_h(self, snapshots: int) -> float:
+        """Rounded up to whole steps."""
+        steps = whole_steps(snapshots * self.mean_h, self.steps_per_hour)
+        return as_hours(steps, self.steps_per_hour)
 
     @cached_property
     def passes_midnight(self) -> bool:
         return self.times is not None and bool(np.ptp(self.times.astype("datetime64[D]")))
 
     @property
-    def horizon_h(self) -> int | None:
+    def horizon_h(self) -> float | None:
         """A day that does not begin at midnight is still planned whole."""
-        return self.hours if self.passes_midnight and self.hours <= 24 else None
+        return self.total_h if self.passes_midnight and self.total_h <= 24 else None
 
     @cached_property
     def cost_weighting(self) -> tuple[float, Floats | None]:
@@ -71,8 +95,8 @@ class Snapshots:
         return lowest, np.where(higher, hourly, np.nan) if higher.any() else None
 
     def hourly(self, values: Floats) -> tuple[Floats, bool]:
-        """Each hour's mean, and whether any hour had more than one value."""
-        if self.are_hours:
+        """Each step's mean, and whether any step had more than one value."""
+        if self.are_steps:
             return values, False
         if values.min() == values.max():
             return np.broadcast_to(values[0], self.hours), False
@@ -86,7 +110,7 @@ class Snapshots:
     def _pieces(self) -> tuple[Ints, Ints, Ints]:
         """Time cut at every snapshot and hour: each piece's snapshot, each hour's first piece, and
         each piece's length."""
-        ends, hours = np.cumsum(self.length_s), np.arange(self.hours) * HOUR_S
+        ends, hours = np.cumsum(self.length_s), np.arange(self.hours) * self.step_s
         cuts = np.union1d(ends, hours)
         return np.searchsorted(ends, cuts[1:]), np.searchsorted(cuts, hours), np.diff(cuts)
 
@@ -113,7 +137,11 @@ def _dated(numbered: Snapshots, periods: Periods, report: Report) -> Snapshots:
     has_offsets = not np.isnan(periods.offset_s).any()
     offset_s = periods.offset_s.astype(np.int64) if has_offsets else 0 * periods.start_s
     seconds, snapshots = periods.start_s - offset_s, numbered
-    if not ((np.diff(seconds) == HOUR_S).all() if has_offsets else _an_hour_apart(seconds)):
+    if (step_s := _short_step_s(seconds, numbered.weights, has_offsets)) is not None:
+        weights = {name: _ratio(each, step_s / HOUR_S) for name, each in numbered.weights.items()}
+        even_s = np.full(len(seconds), step_s)
+        snapshots = replace(numbered, length_s=even_s, weights=weights, step_s=step_s)
+    elif not _evenly_apart(seconds, HOUR_S, has_offsets):
         if (length_s := _lengths_s(seconds, numbered.weights)) is None:
             report.note(
                 "The snapshots' weightings are not the time between them, so each snapshot is "
@@ -132,9 +160,9 @@ def _dated(numbered: Snapshots, periods: Periods, report: Report) -> Snapshots:
 
 
 def _tell(snapshots: Snapshots, report: Report) -> None:
-    if not snapshots.are_hours:
+    if not snapshots.are_steps:
         report.note("The snapshots are not hours, and are spread over the hours that they cover")
-    if snapshots.length_s.sum() % HOUR_S:
+    if snapshots.length_s.sum() % snapshots.step_s:
         report.approximate("The snapshots end within an hour, which is counted whole")
     if (snapshots.weights["objective"] != 1).any():
         report.note(
@@ -176,9 +204,20 @@ def _periods(table: Table, date_order: str, report: Report) -> Periods | None:
     return clock.periods
 
 
-def _an_hour_apart(seconds: Ints) -> bool:
-    """But for the two changes of the clocks in a year."""
-    due, found = seconds[:-1] + HOUR_S, seconds[1:]
+def _short_step_s(seconds: Ints, weights: dict[str, Floats], are_utc: bool) -> int | None:
+    """A step under an hour that a case can have, if the times and a weighting both say so."""
+    for step_s in (60 * minutes for minutes in STEP_MINUTES[1:]):
+        is_stated = any(np.allclose(each * HOUR_S, step_s, rtol=1e-2) for each in weights.values())
+        if is_stated and seconds[0] % step_s == 0 and _evenly_apart(seconds, step_s, are_utc):
+            return step_s
+    return None
+
+
+def _evenly_apart(seconds: Ints, step_s: int, are_utc: bool) -> bool:
+    """Local times may also have the two changes of the clocks in a year."""
+    due, found = seconds[:-1] + step_s, seconds[1:]
+    if are_utc:
+        return bool((due == found).all())
     jumps = np.flatnonzero(due != found).tolist()
     return len(jumps) <= min(1 + len(seconds) // 2_000, len(seconds) // 4) and all(
         abs(found[at] - due[at]) == HOUR_S and clocks_may_change(int(min(due[at], found[at])))
@@ -195,6 +234,6 @@ def _lengths_s(seconds: Ints, weights: dict[str, Floats]) -> Ints | None:
     return None
 
 
-def _ratio(weight: Floats, hours: Floats) -> Floats:
+def _ratio(weight: Floats, hours: Floats | float) -> Floats:
     """A third of an hour is written with only so many digits."""
     return np.round(weight / hours, 9)

@@ -10,7 +10,7 @@ from ruc_core.arrays import Floats
 from ruc_core.case import Store, schema
 from ruc_core.io.foreign.profiles import Equipment, HourlyStore
 from ruc_core.io.foreign.rules import HourlyConstraint
-from ruc_core.io.foreign.stores import above_floor, sparing_hour_1, with_standing_loss
+from ruc_core.io.foreign.stores import above_floor, sparing_step_1, with_standing_loss
 from ruc_core.io.pypsa.component import NO_CAPACITY, NOISE, UNLIMITED, Component, denoised
 from ruc_core.io.pypsa.scheduled import is_scheduled, read_scheduled, set_point_constraints
 
@@ -54,13 +54,14 @@ def read_storage_unit(row: Component) -> Sequence[Equipment | HourlyConstraint]:
 
 
 def read_store(row: Component) -> Sequence[Equipment | HourlyConstraint]:
-    """It has no rating, which is the same as filling in one hour."""
+    """It has no rating, which is the same as filling in one step."""
     if not (size := min(row.capacity("e_nom"), UNLIMITED)):
         return _of_no_size(row, "e_initial")
     if is_scheduled(row):
         return read_scheduled(row, size)
     store = _energy_store(row, row.text("bus"), size)
-    store = _with_ports(row, store, Port(store.energy_mwh), Port(store.energy_mwh))
+    port = Port(store.energy_mwh * row.snapshots.steps_per_hour)
+    store = _with_ports(row, store, port, port)
     return [store, *set_point_constraints(row, store)]
 
 
@@ -110,9 +111,9 @@ def _reservoir(
     store = Store(row.name, bus, 0.0, top, initial, final_mwh=final)
     loss = 1 - max(1 - row.constant("standing_loss", "mean"), 0.0) ** weight
     store = with_standing_loss(store, loss, report)
-    if loss and not row.snapshots.are_hours:
+    if loss and not row.snapshots.are_steps:
         row.approximate("A standing_loss is taken by the hour, not from snapshot to snapshot")
-    store = store if row.flag(cyclic) else sparing_hour_1(store)
+    store = store if row.flag(cyclic) else sparing_step_1(store, 1 / row.snapshots.steps_per_hour)
     return above_floor(store, floor, f"{key}_initial", report)
 
 

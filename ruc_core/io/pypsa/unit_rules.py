@@ -37,10 +37,10 @@ def energy_limit_mwh(row: Component, weighted_sum: float, what: str) -> float:
 def daily_limit(row: Component, total: float, what: str) -> float:
     """A limit on a sum over the whole horizon, as one on each day's."""
     snapshots = row.snapshots
-    if total == math.inf or not (snapshots.hours > 24 or snapshots.passes_midnight):
+    if total == math.inf or not (snapshots.total_h > 24 or snapshots.passes_midnight):
         return total
     row.approximate(f"The limit of {what} is shared evenly between the days")
-    return total * 24 / snapshots.hours
+    return total * 24 / snapshots.total_h
 
 
 def cost_fields(row: Component, output: Output, size: float, whole: bool) -> dict[str, Any]:
@@ -92,12 +92,12 @@ def ramp_fields(row: Component, output: Output, size: float, min_mw: float) -> d
         span = max(row.series("p_max_pu").max(), 1) - min(row.series("p_min_pu").min(), 0)
         if share >= span and (step_mw >= span * capacity_mw or not committable):
             continue
-        fields[f"ramp_{ours}_mw_per_h"] = capacity_mw * share / row.snapshots.step_h
+        fields[f"ramp_{ours}_mw_per_h"] = capacity_mw * share / row.snapshots.mean_h
         if committable:
             fields[switch.replace("_", "") + "_mw"] = step_mw
         if committable and min_mw < 0:
             row.approximate("The ramp limits of a unit that consumes differ as it starts and stops")
-    if fields and not row.snapshots.are_hours:
+    if fields and not row.snapshots.are_steps:
         row.approximate("Ramp limits hold from hour to hour, not from snapshot to snapshot")
     if not math.isnan(before := row.number("p_init")) and fields:
         fields["initial_mw"] = before * output.mw_per_p

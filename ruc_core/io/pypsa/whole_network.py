@@ -60,7 +60,7 @@ def note_surplus(case: Case, rows: Iterable[Component], report: Report) -> None:
     for store in case.stores:
         lossy = store.charge_efficiency * store.discharge_efficiency < 1
         if lossy and store.charge_mw * store.power_mw > 0:
-            taken_mwh = min(surplus_mwh, store.charge_mw * len(case.series))
+            taken_mwh = min(surplus_mwh, store.charge_mw * case.settings.hours_in(len(case.series)))
             overflows = store.initial_mwh + taken_mwh * store.charge_efficiency > store.energy_mwh
             (report.approximate if overflows else report.note)(NO_WASTE, store.id)
         if store.id in pinned:
@@ -71,10 +71,10 @@ def _surplus_mwh(case: Case) -> float:
     """An estimate of the output that is forced, or paid to run, and that no load can take."""
     series, surplus = case.series, defaultdict[str, Floats](lambda: np.zeros(len(case.series)))
     added = np.zeros((1, len(case.units))) if series.unit_price is None else series.unit_price
-    for unit, extra in zip(case.units, np.nan_to_num(added).T, strict=True):
+    for unit, extra in zip(case.units_per_step, np.nan_to_num(added).T, strict=True):
         slopes = [(b[1] - a[1]) / (b[0] - a[0]) for a, b in pairwise(unit.cost_curve)]
         ramp = min(unit.ramp_up_mw_per_h, unit.ramp_down_mw_per_h)
-        is_paid = extra + min([unit.marginal_cost, *slopes]) < 0
+        is_paid = extra * case.settings.step_h + min([unit.marginal_cost, *slopes]) < 0
         surplus[unit.bus] += np.where(is_paid, unit.max_mw, max(unit.min_mw, unit.max_mw - ramp, 0))
     for farm, mw in zip(case.farms, series.wind_mw.T, strict=True):
         surplus[farm.bus] += mw * (farm.marginal_cost < 0)
@@ -90,7 +90,7 @@ def _surplus_mwh(case: Case) -> float:
         export_mw[branch.from_bus] += branch.limit_mw
         export_mw[branch.to_bus] += branch.reverse_limit_mw
     trapped = sum(np.maximum(mw - export_mw[bus], 0.0) for bus, mw in surplus.items())
-    return float(np.maximum(trapped, sum(surplus.values())).sum())
+    return float(np.maximum(trapped, sum(surplus.values())).sum()) * case.settings.step_h
 
 
 def _ends_at_a_level(row: Component) -> bool:

@@ -10,7 +10,14 @@ from ruc_core.case import NO_WASTE, Store, Unit, quoted
 from ruc_core.io.foreign.costs import startup_costs
 from ruc_core.io.foreign.prices import bidding_load, priced
 from ruc_core.io.foreign.profiles import Equipment, HourlyUnit, Profile
-from ruc_core.io.foreign.record import Record, as_number, as_series, as_states, whole_hours
+from ruc_core.io.foreign.record import (
+    Record,
+    as_hours,
+    as_number,
+    as_series,
+    as_states,
+    whole_steps,
+)
 from ruc_core.io.foreign.report import Refusal, Report, check_horizon
 from ruc_core.io.foreign.simplify import varies
 from ruc_core.io.foreign.steps import Steps
@@ -67,6 +74,7 @@ class GeneratorReader:
             record.number("Minimum uptime (h)", 1),
             record.number("Minimum downtime (h)", 1),
             *_initial_state(record, report),
+            steps_per_hour=steps.steps_per_hour,
         )
         holding = self.reserves.add_unit(record)
         rest, loose_edges = self._rest(record, given, holding)
@@ -76,7 +84,7 @@ class GeneratorReader:
         made = thermal_unit(rest, given, report)
         self._note_formulations(made, loose_edges)
         if self.reserves.any and holding.while_on:
-            self._note_reserve_ramps(made.unit)
+            self._note_reserve_ramps(made.unit.per_step(steps.steps_per_hour))
         return made
 
     def _rest(self, record: Record, given: Thermal, holding: Holding) -> tuple[Unit, bool]:
@@ -100,8 +108,8 @@ class GeneratorReader:
             ramp_up_mw_per_h=steps.ramp_mw_per_h(up),
             ramp_down_mw_per_h=steps.ramp_mw_per_h(down),
             # The default formulation ramps the output above the minimum, in these steps too.
-            startup_mw=steps.edge_mw(min(max(first, low), low + up), up, high),
-            shutdown_mw=steps.edge_mw(min(last, low + down), down, high),
+            startup_mw=min(max(first, low), low + up),
+            shutdown_mw=min(last, low + down),
             reserve_max_mw=math.inf if holding.while_on else 0.0,
             quick_start=holding.while_off,
             shutdown_cost=steps.constant(record, "Shutdown cost ($)", "mean", 0.0),
@@ -175,7 +183,7 @@ class GeneratorReader:
             curve.append((mw[at], cost[at] + lift))
         return tuple((at_mw, each * self.steps.per_hour) for at_mw, each in curve)
 
-    def _starts(self, record: Record, min_down_h: float) -> list[tuple[int, float]]:
+    def _starts(self, record: Record, min_down_h: float) -> list[tuple[float, float]]:
         steps, report = self.steps, self.steps.report
         delays, costs = record.items(DELAYS, [1]), record.items(START_COSTS, [0.0])
         if len(delays) != len(costs):
@@ -191,10 +199,15 @@ class GeneratorReader:
             if start != given:
                 report.note(_REPAIRED + "start-up delays and costs are made to rise", record.name)
             starts.append(start)
-        if starts and starts[0][0] > max(min_down_h, 1) and starts[0][1] < starts[-1][1]:
+        if (
+            starts
+            and starts[0][0] > max(min_down_h, 1 / steps.per_hour)
+            and starts[0][1] < starts[-1][1]
+        ):
             what = "A start sooner than the first delay costs as the hottest, not the coldest"
             report.approximate(what, record.name)
-        return list({whole_hours(hours): cost for hours, cost in starts}.items())
+        ours = steps.steps_per_hour
+        return list({as_hours(whole_steps(off, ours), ours): cost for off, cost in starts}.items())
 
     def _status(self, record: Record) -> Floats:
         fixed = self._states(record, "Commitment status", None)
@@ -219,11 +232,11 @@ def _initial_state(record: Record, report: Report) -> tuple[float | None, float]
 
 def _only_follows_its_range(rest: Unit, given: Thermal) -> bool:
     """Before there were profiled generators, must-take hydro was written as such a unit."""
-    limits = rest.ramp_up_mw_per_h, rest.ramp_down_mw_per_h, rest.startup_mw
+    ramp_mw = min(rest.ramp_up_mw_per_h, rest.ramp_down_mw_per_h) / given.steps_per_hour
     return (
         varies(given.min_mw)
         and bool((given.on == 1).all())
-        and min(limits) >= max(rest.max_mw, given.initial_mw)
+        and min(ramp_mw, rest.startup_mw) >= max(rest.max_mw, given.initial_mw)
         and not rest.start_cost(math.inf)
         and not any(cost for curve in given.curves for _, cost in curve)
     )

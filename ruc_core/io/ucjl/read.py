@@ -84,6 +84,7 @@ def read_ucjl(given: Given, report: Report) -> Case:
         source=" ".join(source.split()),
         reserve_uses_ramp=True,
         penalty_price=penalty if BALANCE_PENALTY in parameters else None,
+        step_minutes=steps.step_minutes,
     )
     case = Case(
         settings,
