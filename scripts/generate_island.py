@@ -1,10 +1,13 @@
 """Generate `cases/island`, a synthetic island with rules like Ireland's.
 
 The grid, plants, prices and rules are invented here. The load, wind and solar are RTS-GMLC's,
-scaled down, so that their forecast errors are real ones. Run: python -m scripts.generate_island
+scaled down, so that their forecast errors are real ones. They are given by the half hour.
+
+Run: python -m scripts.generate_island
 """
 
 import datetime as dt
+import math
 from dataclasses import replace
 from pathlib import Path
 
@@ -27,6 +30,7 @@ from ruc_core.case import (
     Term,
     Unit,
     check_case,
+    in_parts,
 )
 from ruc_core.files import write_atomically
 from ruc_core.io import load_case, write_case
@@ -136,17 +140,51 @@ def make_series(rts: Case) -> Series:
         return np.round(mw * scale, 1)
 
     solar = scaled(series.plant_mw[:, sunny].sum(axis=1), solar_scale)
+    solar_actual = scaled(solar_actual, solar_scale)
+    load = scaled(series.area_load_mw["3"], load_scale)
+    load_actual = scaled(series.area_load_actual_mw["3"], load_scale)
+    wind = scaled(series.wind_mw[:, farms], wind_scale)
+    readings = series.wind_actual_mw[..., farms]
+    wind_actual = scaled(readings.mean(axis=1), wind_scale)
+    rise = in_parts(readings, 2)[:, 1] * wind_scale - wind_actual
+    # A learned set starts from the last reading before midnight. With that hour level, hourly sets
+    # are those of the hourly means.
+    rise[23::24] = 0.0
     return Series(
-        wind_mw=scaled(series.wind_mw[:, farms], wind_scale),
+        wind_mw=wind,
         plant_mw=np.column_stack([solar, np.full(len(series), CABLE_MW)]),
-        area_load_mw={AREA: scaled(series.area_load_mw["3"], load_scale)},
+        area_load_mw={AREA: load},
         times=series.times,
-        wind_actual_mw=scaled(
-            series.wind_actual_mw[..., farms].mean(axis=1, keepdims=True), wind_scale
+        wind_actual_mw=np.dstack(
+            [halves(wind_actual[:, at], f.capacity_mw, rise[:, at]) for at, f in enumerate(FARMS)]
         ),
-        plant_actual_mw={"Solar": scaled(solar_actual, solar_scale)},
-        area_load_actual_mw={AREA: scaled(series.area_load_actual_mw["3"], load_scale)},
+        plant_actual_mw={"Solar": solar_actual},
+        area_load_actual_mw={AREA: load_actual},
+        finer={
+            "wind": {f.id: halves(wind[:, at], f.capacity_mw) for at, f in enumerate(FARMS)},
+            "plant_output": {"Solar": halves(solar, SOLAR_MW)},
+            "plant_actual": {"Solar": halves(solar_actual, SOLAR_MW)},
+            "area_load": {AREA: halves(load)},
+            "area_load_actual": {AREA: halves(load_actual)},
+        },
     )
+
+
+def halves(mw: Floats, most_mw: float = math.inf, rise_mw: Floats | None = None) -> Floats:
+    """[hour, half]: `rise_mw` under each hour's mean, and then as far over it.
+
+    By default they follow the slope from the hour before to the hour after. They are moved a
+    little towards the mean where that makes it come out the same to the last digit.
+    """
+    rise_mw = np.gradient(mw) / 4 if rise_mw is None else rise_mw
+    room_mw = np.minimum(mw, most_mw - mw)
+    rise_mw = np.clip(rise_mw, -room_mw, room_mw).round(1)
+    found = np.column_stack([mw, mw])
+    for less_mw in (0.3, 0.2, 0.1, 0.0):
+        apart_mw = np.sign(rise_mw) * np.maximum(np.abs(rise_mw) - less_mw, 0.0)
+        pair = np.column_stack([mw - apart_mw, mw + apart_mw]).round(1) + 0.0
+        found = np.where((pair.mean(axis=1) == mw)[:, None], pair, found)
+    return found
 
 
 def generate() -> Case:

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import ruc_core
+from ruc_core.case import in_steps_of
 from scripts.generate_island import generate
 
 
@@ -16,6 +17,12 @@ def test_the_script_regenerates_the_bundled_case(case):
         assert getattr(fresh, table) == getattr(case, table)
     np.testing.assert_array_equal(fresh.series.wind_actual_mw, case.series.wind_actual_mw)
     assert case.settings.synthetic
+    np.testing.assert_array_equal(
+        fresh.series.area_load_mw["Island"], case.series.area_load_mw["Island"]
+    )
+    halves = in_steps_of(case, 30).series.area_load_mw["Island"].reshape(-1, 2)
+    np.testing.assert_array_equal(fresh.series.finer["area_load"]["Island"], halves)
+    assert (halves[:, 0] != halves[:, 1]).mean() > 0.9
 
 
 @pytest.mark.parametrize("method", ["conventional", "certified"])
