@@ -45,6 +45,7 @@ nav:
   - Reference:
       - reference/formulation.md
       - reference/rules.md
+      - reference/steps.md
       - reference/wind-sets.md
       - reference/judging.md
       - reference/schedule.md

@@ -83,7 +83,7 @@ def _controls(settings: Settings, form: Form) -> list[Any]:
         budget_controls(settings),
         folded(
             "Method and solver",
-            *controls(settings, "n_1", "route"),
+            *controls(settings, "n_1", "step_minutes", "route"),
             *controls(settings, "risk_weight", "risk_tail", always=True),
             side_by_side(
                 box("look_ahead", "Look-ahead (h)", ahead),

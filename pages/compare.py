@@ -136,7 +136,7 @@ def _trade_card() -> Any:
 
 
 def _map_card(settings: Settings) -> Any:
-    hours = settings.case.day(settings.options.date).hours
+    hours = settings.case_in_steps.day(settings.options.date).hours
     hour = dcc.Slider(1, max(hours, 2), 1, value=1, marks=None, updatemode="drag", id=ids.HOUR)
     pair = [
         ui.field(name, ui.select(id, {}, ""))
@@ -145,7 +145,7 @@ def _map_card(settings: Settings) -> Any:
     toolbar = [
         html.Div(pair, id=ids.PAIR, hidden=True),
         ui.field("Wind", ui.select(ids.WIND, {}, "")),
-        ui.field("Hour", hour),
+        ui.field(html.Span("Hour", id=ids.HOUR_LABEL), hour),
         ui.button("Play", ids.PLAY),
         dcc.Interval(ids.PLAYER, interval=_HOUR_MS, disabled=True),
         dcc.Store(ids.REPLAY),
@@ -251,6 +251,7 @@ def _answer(stored: object, stop: object) -> tuple[Any, ...]:
     Output(ids.SECOND, "options"),
     Output(ids.HOUR, "max"),
     Output(ids.HOUR, "disabled"),
+    Output(ids.HOUR_LABEL, "children"),
     Output(ids.DETAILS, "children"),
     Input(ids.SHOWN, "data"),
 )
@@ -259,7 +260,7 @@ def _show_the_rest(stored: object) -> tuple[Any, ...]:
     names, hours = shown.result.names if shown.result else (), shown.day.hours
     plans = ui.choices({name: name.capitalize() for name in names})
     toolbar = not shown.has_plans, len(names) <= 2, plans, plans, max(hours, 2), hours == 1
-    return *toolbar, sections.details(shown)
+    return *toolbar, shown.day.case.settings.step_noun.capitalize(), sections.details(shown)
 
 
 @callback(
@@ -294,7 +295,8 @@ def _look(
     if failed in names:
         wind, side = BREAKS[names.index(failed)], pair.sides[names.index(failed)]
         rest = worst_hour(side.judged.dispatch(wind).violations)
-        hour, replay = max(rest - _LEAD_IN_H, 1), {"until": rest, "clicks": clicks}
+        lead_in = _LEAD_IN_H * shown.day.steps_per_hour
+        hour, replay = max(rest - lead_in, 1), {"until": rest, "clicks": clicks}
     winds = ui.choices(wind_choices(pair.comparison, names))
     return *names, winds, usual_name(pair.comparison, wind), hour, replay
 

@@ -36,7 +36,6 @@ from ruc_ui.web.tomorrow.draft import (
     grid_settings,
     plan_named,
     planned_settings,
-    stepped,
 )
 from ruc_ui.web.tomorrow.form import ENTRIES, form, state_choices
 from ruc_ui.web.tomorrow.outage_form import OutageForm, steps_offered
@@ -103,7 +102,7 @@ def _choices(plans: Mapping[str, str], shown: str) -> dict[str, str]:
 )
 def _solve(_clicks: object, query: object, *entries: object) -> tuple[Any, Any]:
     grid = grid_settings(query)
-    draft = draft_of(stepped(grid), *entries)
+    draft = draft_of(grid.case_in_steps, *entries)
     if draft.case is None:
         raise draft.error or InputError("give a forecast first")
     if run := solved_already(planned_settings(grid, draft.case)):
@@ -235,7 +234,7 @@ def _put_away(clicks: object) -> Any:
 )
 def _answer(shown: object, query: object, *entries: object) -> list[Any]:
     grid = grid_settings(query)
-    draft = draft_of(stepped(grid), *entries)
+    draft = draft_of(grid.case_in_steps, *entries)
     if shown == NO_PLAN:
         said = "Put right what is marked below." if draft.error else "Give a forecast to begin."
         if draft.case:

@@ -81,7 +81,7 @@ def layout(settings: Settings, query: Mapping[str, str]) -> View:
         scenario_controls(settings),
         folded(
             "Method and solver",
-            *controls(settings, "robust", "n_1", "route"),
+            *controls(settings, "robust", "n_1", "step_minutes", "route"),
             side_by_side(*controls(settings, "solver", "gap", "time_limit", "seed", "paths")),
         ),
         opening.panel,

@@ -65,11 +65,11 @@ def runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
     return list(zip(firsts, lasts, strict=True))
 
 
-def hours(numbers: Iterable[int]) -> str:
+def steps(numbers: Iterable[int], noun: str = "hour") -> str:
     """`hour 3`, or `hours 1–4 and 9`."""
     given = set(numbers)
     spans = [str(a) if a == b else f"{a}–{b}" for a, b in runs(given)]
-    return f"hour{'s' * (len(given) > 1)} {listing(spans)}" if given else "no hour"
+    return f"{noun}{'s' if len(given) > 1 else ''} {listing(spans)}" if given else f"no {noun}"
 
 
 def labelled(name: str, synthetic: bool) -> str:

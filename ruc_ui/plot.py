@@ -35,7 +35,7 @@ from ruc_ui.figures.network import Panel, grid_map, network_maps
 from ruc_ui.figures.plans import MOST_UNITS, Pair, dispatch_maps, sides, wind_names, worst_hour
 from ruc_ui.figures.snapshot import Snapshot
 from ruc_ui.report.study import sweep_findings, sweep_rows
-from ruc_ui.text import escape
+from ruc_ui.text import escape, step_caption
 
 __all__ = ["commitments", "costs", "frontier", "maps"]
 
@@ -69,7 +69,7 @@ def maps(
         hour = _hour(hour, day, _peak_hour(day))
         snapshot = Snapshot.of_plan(result.problem, result, hour)
         colour = theme.method_colour(result.method)
-        panel = Panel(result.method.capitalize(), snapshot, colour, f"Hour {hour}")
+        panel = Panel(result.method.capitalize(), snapshot, colour, step_caption(day, hour))
         return _finished(network_maps(day, [panel]), result, "if the forecast holds")
     day, dispatch = result._problem.day, result._dispatch
     hour = _hour(hour, day, worst_hour(dispatch.violations) or _peak_hour(day))

@@ -1,8 +1,11 @@
-"""Keeping a user's text as text."""
+"""Keeping a user's text as text, and naming steps."""
 
 import html
 import re
 import unicodedata
+
+from ruc_core.case import Day
+from ruc_core.text import count
 
 
 def escape(text: object) -> str:
@@ -27,3 +30,29 @@ def slug(text: str, fallback: str = "case") -> str:
 def capitalised(text: str) -> str:
     """Unlike `str.capitalize`, it leaves the other letters alone."""
     return text[:1].upper() + text[1:]
+
+
+def step_caption(day: Day, number: int) -> str:
+    """`Hour 13`, with its clock time where there is one; or `12:30–13:00`, or `Step 26`."""
+    name = capitalised(day.name_step(number))
+    is_dated_hour = day.clock_times and day.steps_per_hour == 1
+    return f"{name} ({day.clock_times[number - 1]})" if is_dated_hour else name
+
+
+def length_text(day: Day) -> str:
+    """`24 hours`, or `23 steps of 30 minutes`."""
+    settings = day.case.settings
+    length = f" of {settings.step_minutes} minutes" if day.steps_per_hour > 1 else ""
+    return count(day.hours, settings.step_noun) + length
+
+
+def step_heading(day: Day) -> str:
+    """For an axis or a column of `step_label`s."""
+    if day.steps_per_hour == 1:
+        return "Hour"
+    return "Time" if day.clock_times else "Step"
+
+
+def step_label(day: Day, number: int) -> str:
+    """Its number or, for a dated step under an hour, when it begins."""
+    return day.clock_times[number - 1] if step_heading(day) == "Time" else str(number)

@@ -31,8 +31,8 @@ def test_small_amounts_do_not_read_as_zero():
 
 
 def test_hours_are_grouped_into_runs():
-    assert text.hours([9, 1, 2, 3]) == "hours 1–3 and 9"
-    assert text.hours([3]) == "hour 3"
+    assert text.steps([9, 1, 2, 3]) == "hours 1–3 and 9"
+    assert text.steps([3]) == "hour 3"
 
 
 def test_a_long_list_is_cut_short():

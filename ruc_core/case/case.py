@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ruc_core import text
 from ruc_core.arrays import Flags, Floats, Ints
 from ruc_core.case import schema
 from ruc_core.case.clock import DAY_S, HOUR_S, STEP_MINUTES, LocalClock, Timeline, step_noun
@@ -21,7 +22,6 @@ from ruc_core.case.unit_hours import UnitHours
 from ruc_core.display import as_html
 from ruc_core.errors import InputError
 from ruc_core.frames import pd
-from ruc_core.text import count, labelled, listing, runs
 
 PENALTY_MULTIPLE = 10.0
 
@@ -174,7 +174,7 @@ class Case:
     def _repr_html_(self) -> str:
         rows = {table.name: len(getattr(self, table.field)) for table in schema.OBJECT_TABLES}
         sizes = pd.DataFrame([{name: size for name, size in rows.items() if size}], ["rows"])
-        hours = count(len(self.series), self.settings.step_noun)
+        hours = text.count(len(self.series), self.settings.step_noun)
         if self.dates:
             hours += f", from {self.dates[0]} to {self.dates[-1]}"
         about = self.settings.description, sizes, f"Its series have {hours}."
@@ -186,7 +186,7 @@ class Case:
 
     @property
     def title(self) -> str:
-        return labelled(self.name, self.settings.synthetic)
+        return text.labelled(self.name, self.settings.synthetic)
 
     @property
     def approximations(self) -> tuple[str, ...]:
@@ -436,19 +436,18 @@ class Day:
             days[-1], within[-1] = days[-1] - 1, DAY_S
         return [
             f"{second // HOUR_S:02}:{second % HOUR_S // 60:02}"
-            + (f" (+{count(later, 'day')})" if later else "")
+            + (f" (+{text.count(later, 'day')})" if later else "")
             for later, second in zip(days.tolist(), within.tolist(), strict=True)
         ]
 
     def name_steps(self, numbers: Iterable[int]) -> str:
         """Steps counted from 1, as `hours 1–4 and 9`, or `12:30–14:00` where they are shorter."""
-        settings, given = self.case.settings, set(numbers)
-        if not given:
-            return f"no {settings.step_noun}"
-        if self.steps_per_hour > 1 and (times := self.clock_times):
-            return listing([f"{times[first - 1]}–{times[last]}" for first, last in runs(given)])
-        spans = [str(first) if first == last else f"{first}–{last}" for first, last in runs(given)]
-        return f"{settings.step_noun}{'s' if len(given) > 1 else ''} {listing(spans)}"
+        given = set(numbers)
+        if given and self.steps_per_hour > 1 and (times := self.clock_times):
+            return text.listing(
+                [f"{times[first - 1]}–{times[last]}" for first, last in text.runs(given)]
+            )
+        return text.steps(given, self.case.settings.step_noun)
 
     def name_step(self, number: int) -> str:
         return self.name_steps([number])

@@ -15,6 +15,7 @@ class NoteType(StrEnum):
     SOURCE_LINKS_MAY_BURN = "source_links_may_burn"
     ENCODING_GUESSED = "encoding_guessed"
     NO_STATE_GIVEN = "no_state_given"
+    STEP_NOT_GIVEN = "step_not_given"
 
 
 class Note(str):

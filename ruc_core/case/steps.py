@@ -10,8 +10,11 @@ import numpy as np
 from ruc_core.arrays import Floats
 from ruc_core.case import limits, schema
 from ruc_core.case.case import Case, Series, WindHistory
+from ruc_core.case.checks.whole_case import checked
 from ruc_core.case.clock import LocalClock, Timeline
+from ruc_core.case.findings import Findings
 from ruc_core.case.finer import finer_values, in_parts, mean_if_all_known, mean_of_parts, varying
+from ruc_core.case.notes import NoteType
 from ruc_core.case.tables import series_columns
 from ruc_core.case.window import with_columns
 from ruc_core.errors import Fault, InputError
@@ -62,6 +65,8 @@ def in_steps_of(case: Case, minutes: int | None) -> Case:
     if minutes is None or minutes == old.step_minutes:
         return case
     new = replace(old, step_minutes=minutes)
+    if unsaid := case.noted(NoteType.STEP_NOT_GIVEN):  # so its rows are steps of this length
+        return replace(case, settings=new, notes=tuple(n for n in case.notes if n not in unsaid))
     regrouping = Regrouping(case.timeline, old.step_s, new.step_s)
     if not regrouping.fills_every_row:
         first, last = case.timeline.show(0), case.timeline.show(len(case.series) - 1)
@@ -84,7 +89,9 @@ def in_steps_of(case: Case, minutes: int | None) -> Case:
             means = {name: mean_if_all_known(values) for name, values in parts.items()}
             stepped = with_columns(stepped, table, means) if means else stepped
             finer[table] = varying(parts)
-    return replace(stepped, series=replace(stepped.series, finer=_not_empty(finer)))
+    stepped = replace(stepped, series=replace(stepped.series, finer=_not_empty(finer)))
+    # So far only the means of the finer values have been checked.
+    return checked(stepped, Findings()) if case.series.finer else stepped
 
 
 def _held_or_averaged(case: Case, regrouping: Regrouping, step_s: int) -> Series:

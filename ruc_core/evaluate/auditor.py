@@ -65,10 +65,11 @@ def audit_plan(
         return Audit(
             Verdict.NOT_PROVEN,
             "This commitment serves every corner of the set, but in "
-            f"{text.hours(hours_that_may_burn(problem, ranged))} a wind between them may leave a "
+            f"{problem.day.name_steps(hours_that_may_burn(problem, ranged))} a wind between them "
+            "may leave a "
             "surplus that only running a cable both ways at once could burn.",
         )
-    tight = text.hours(violation.hour for violation in ranged.violations)
+    tight = problem.day.name_steps(violation.hour for violation in ranged.violations)
     reason = (
         "No wind in the set was found to break this commitment, but no ramp-safe ranges were found "
         f"that serve every wind: the best fall {text.mwh(ranged.violation_mwh)} short in {tight}."
@@ -90,7 +91,8 @@ def _without_foresight(
         run = simulator.run(wind, mode)
         if run.outcome.violation_mwh.sum() > FAILURE_MWH:
             failure = describe_failure(problem, run)
-            return f"{said}. An operator who sees only the present hour can fail: {failure}."
+            noun = problem.case.settings.step_noun
+            return f"{said}. An operator who sees only the present {noun} can fail: {failure}."
     return f"{said}."
 
 
@@ -123,7 +125,7 @@ def describe_failure(problem: Problem, failure: Dispatch) -> str:
     what = hour_text(each for each in failure.violations if each.hour == largest.hour)
     sources = problem.sources
     under = f", with {sources.against_forecast(failure.point_mw, largest.hour - 1)}"
-    said = f"in hour {largest.hour}{under if sources else ''}, there is {what}"
+    said = f"in {largest.step_name}{under if sources else ''}, there is {what}"
     if largest.kind is not ViolationKind.OVERLOAD and (full := _full_line(problem, failure)):
         return f"{said}, while {full}"
     return said
@@ -230,7 +232,7 @@ def _fails(problem: Problem, failure: Dispatch) -> Audit:
     )
     reason = f"No dispatch serves {what}: {describe_failure(problem, failure)}."
     if len(failure.violations) > 1:
-        hours = text.hours(violation.hour for violation in failure.violations)
+        hours = problem.day.name_steps(violation.hour for violation in failure.violations)
         total = text.mwh(float(failure.outcome.violation_mwh.sum()))
         reason += f" In all, {total} gives way in {hours}."
     return Audit(Verdict.FAILS, reason, failure)

@@ -25,7 +25,7 @@ class Call:
     when: str = field(default="", compare=False, repr=False)  # the steps' name, if under an hour
 
     def describe(self, currency: str) -> str:
-        hours = self.when or text.hours(range(self.first_hour, self.last_hour + 1))
+        hours = self.when or text.steps(range(self.first_hour, self.last_hour + 1))
         return f"{self.unit}, {hours}: {text.mwh(self.mwh)} for {text.money(self.cost, currency)}"
 
 

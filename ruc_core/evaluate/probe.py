@@ -178,8 +178,8 @@ def _need_sentence(problem: Problem, unit_id: str, kept: Dispatch, without: Disp
     said = f"{unit_id} is needed to keep {rules}. Without it,{when} {missed}."
     others = besides_rules(problem.case, without.violations)
     if total_mw(others) > FAILURE_MWH:
-        hours = text.hours(each.hour for each in others)
-        said += f" There is also {energy_text(others)}, in {hours}."
+        hours = problem.day.name_steps(each.hour for each in others)
+        said += f" There is also {energy_text(others, problem.day)}, in {hours}."
     return said
 
 

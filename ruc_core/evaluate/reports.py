@@ -16,7 +16,7 @@ from ruc_core.evaluate.results import Audit, Dispatch
 from ruc_core.evaluate.rules import rule_frame, rule_records
 from ruc_core.evaluate.violation_words import what_gives_way
 from ruc_core.frames import by_hour, pd
-from ruc_core.planning import Problem, Violation, provenance
+from ruc_core.planning import Problem, Violation, provenance, step_of
 
 _MOST_VIOLATIONS = 5
 
@@ -107,7 +107,8 @@ class Simulation:
 
     def rules(self) -> pd.DataFrame:
         """A row for each constraint or reserve and each hour: its margin and its shadow price."""
-        return rule_frame(rule_records(self._problem.day, self._dispatch))
+        records = rule_records(self._problem.day, self._dispatch)
+        return rule_frame(records, self._case.settings.step_noun)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -152,6 +153,7 @@ class AuditResult:
     def to_dict(self) -> dict[str, Any]:
         """What `ruc audit --json` prints."""
         about: dict[str, Any] = {"wind_set": self.wind_set, "farms": _ids(self._problem.case.farms)}
+        about |= step_of(self._problem.case, self._problem.options)
         about["approximations"] = list(self._problem.case.approximations)
         sources = self._problem.sources
         if (failure := self.failure) and not sources.wind_alone:

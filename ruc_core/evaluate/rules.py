@@ -53,6 +53,7 @@ class RuleRecord:
     due: Flags
     broken: Flags
     lost: tuple[str, ...]  # the infeeds whose loss it does not cover
+    day: Day
 
     @property
     def binds(self) -> Flags:
@@ -109,7 +110,7 @@ class RuleRecord:
     def _when(self, hours: Flags) -> str:
         if self.rule.over_a_day and self.due.sum() == 1:
             return "over the day"
-        listed = text.hours((np.flatnonzero(hours) + 1).tolist())
+        listed = self.day.name_steps((np.flatnonzero(hours) + 1).tolist())
         return f"over the day that ends with {listed}" if self.rule.over_a_day else f"in {listed}"
 
 
@@ -127,14 +128,14 @@ def rule_records(day: Day, dispatch: Dispatch) -> list[RuleRecord]:
     ]
 
 
-def rule_frame(records: Sequence[RuleRecord]) -> "pd.DataFrame":
+def rule_frame(records: Sequence[RuleRecord], step: str = "hour") -> "pd.DataFrame":
     rows = [
         (record.rule.id, hour, str(record.rule.kind), margin, price)
         for record in records
         for hour, (margin, price) in enumerate(zip(record.margin, record.price, strict=True), 1)
     ]
-    columns = ["rule", "hour", "kind", "margin", "shadow_price"]
-    return pd.DataFrame(rows, columns=columns).set_index(["rule", "hour"])
+    columns = ["rule", step, "kind", "margin", "shadow_price"]
+    return pd.DataFrame(rows, columns=columns).set_index(["rule", step])
 
 
 def missed_rules(problem: Problem, violations: Sequence[Violation]) -> list[RuleRecord]:
@@ -169,6 +170,7 @@ def _record(
         due=np.isin(hours, due),
         broken=np.isin(hours, [each.hour for each in own]),
         lost=tuple(dict.fromkeys(each.outage for each in own if each.outage)),
+        day=day,
     )
 
 

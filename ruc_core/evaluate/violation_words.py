@@ -6,6 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from ruc_core import text
+from ruc_core.case import Day
 from ruc_core.evaluate.rules import besides_rules, missed_rules
 from ruc_core.planning import Problem, Violation, ViolationKind
 
@@ -23,10 +24,10 @@ def total_mw(violations: Iterable[Violation]) -> float:
     return sum(each.mw for each in violations)
 
 
-def energy_text(violations: Iterable[Violation]) -> str:
+def energy_text(violations: Iterable[Violation], day: Day) -> str:
     """Over any hours: `40 MWh of unserved load and 15 MWh of reserve shortfall`."""
-    kinds = by_kind(violations).items()
-    return text.listing([f"{text.mwh(total_mw(all_))} of {kind.label}" for kind, all_ in kinds], 5)
+    kinds = {kind: total_mw(alike) * day.step_h for kind, alike in by_kind(violations).items()}
+    return text.listing([f"{text.mwh(mwh)} of {kind.label}" for kind, mwh in kinds.items()], 5)
 
 
 def hour_text(violations: Iterable[Violation]) -> str:
@@ -43,14 +44,14 @@ def hour_text(violations: Iterable[Violation]) -> str:
 def worst_hours(violations: Iterable[Violation]) -> list[str]:
     """A line for each hour, the worst first, so that a list cut short never loses it."""
     hours = _grouped(violations, lambda each: each.hour)
-    return [f"hour {hour}: {hour_text(its)}" for hour, its in hours.items()]
+    return [f"{its[0].step_name}: {hour_text(its)}" for its in hours.values()]
 
 
 def what_gives_way(problem: Problem, violations: Sequence[Violation]) -> list[str]:
     """A line for each of the grid's own rules that is missed, then `worst_hours` of all else."""
     lines = []
     for record in missed_rules(problem, violations):
-        hours = text.hours((np.flatnonzero(record.broken) + 1).tolist())
+        hours = problem.day.name_steps((np.flatnonzero(record.broken) + 1).tolist())
         when = f"the day that ends with {hours}" if record.rule.over_a_day else hours
         lines.append(f"{when}: {record.rule.name} {record.miss}{record.if_lost}")
     return lines + worst_hours(besides_rules(problem.case, violations))

@@ -54,9 +54,13 @@ class Violation:
         name = f"{noun}{self.element}" if self.element.isdecimal() else self.element
         return f" {word} {name}" + (f" if {lost}{self.outage} is lost" if self.outage else "")
 
+    @property
+    def step_name(self) -> str:
+        return self.when or f"hour {self.hour}"
+
     def __str__(self) -> str:
         mw = f"{self.mw:,.{1 if self.mw >= 1 else 3}f}"
-        return f"{self.when or f'hour {self.hour}'}: {mw} MW of {self.kind.label}{self.place}"
+        return f"{self.step_name}: {mw} MW of {self.kind.label}{self.place}"
 
     def to_dict(self) -> dict[str, Any]:
         said = {**vars(self), "kind": str(self.kind)}

@@ -7,7 +7,7 @@ from ruc_core.case import Case, case_digest, limits
 from ruc_core.errors import InputError
 from ruc_core.fingerprint import code_fingerprint
 from ruc_core.methods import Method, declared
-from ruc_core.planning import OPTIONS, Mode, Options, Plan, Problem, Status
+from ruc_core.planning import OPTIONS, Mode, Options, Plan, Problem, Status, step_of
 from ruc_core.runtime import Record
 from ruc_core.text import money
 
@@ -99,7 +99,7 @@ def assumptions_of(
     for name, option in OPTIONS.items():
         values = {each[name] for each in used if name in each}
         if (
-            name not in (*but, "co2_price")
+            name not in (*but, "co2_price", "step_minutes")
             and len(values) == 1
             and (value := values.pop()) is not None
         ):
@@ -112,6 +112,8 @@ def assumptions_of(
         ends = (money(each, case.settings.currency) for each in (prices[0], prices[-1]))
         return " to ".join(dict.fromkeys(ends))
 
+    for minutes in {step_of(case, options).get("step_minutes") for _, options in plans} - {None}:
+        rows.append(("Step", f"{minutes} minutes"))
     if case.co2_per_fuel.any():
         rows.append(("CO2 price", f"{span(co2_price)} a tonne"))
     rows.append(("Penalty price", f"{span(penalty_price)} a MWh"))

@@ -3,6 +3,7 @@
 import argparse
 import datetime as dt
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import ruc_core
@@ -19,6 +20,7 @@ from ruc_ui.cli.output import check_output, write_output
 from ruc_ui.cli.progress import watching
 from ruc_ui.cli.streams import say, say_json, tell
 from ruc_ui.cli.tables import say_list, say_prose, say_table
+from ruc_ui.text import step_heading, step_label
 
 MOST_FARMS, MOST_VIOLATIONS = 6, 30
 
@@ -93,16 +95,22 @@ def _say_audit(found: AuditResult, problem: Problem, what: str) -> None:
     if (failure := found.failure) is None:
         return
     say_list("What gives way", what_gives_way(problem, failure.violations), MOST_VIOLATIONS)
+    heading, label = step_heading(problem.day), partial(step_label, problem.day)
     if farms := [farm.id for farm in problem.case.farms[:MOST_FARMS]]:
         say("\nThe wind that breaks it, MW")
         winds = zip(failure.wind().to_numpy(), problem.day.wind_mw, strict=True)
         rows = [
-            [hour, *(f"{mw:,.1f}" for mw in (*wind[:MOST_FARMS], wind.sum(), forecast.sum()))]
+            [
+                label(hour),
+                *(f"{mw:,.1f}" for mw in (*wind[:MOST_FARMS], wind.sum(), forecast.sum())),
+            ]
             for hour, (wind, forecast) in enumerate(winds, start=1)
         ]
-        say_table(rows, ">" * (len(farms) + 3), ["Hour", *farms, "All farms", "Forecast"])
+        say_table(rows, ">" * (len(farms) + 3), [heading, *farms, "All farms", "Forecast"])
     if len((others := failure.sources().iloc[:, len(problem.case.farms) :]).columns):
         say("\nThe solar and load that break it, MW")
         others = others.iloc[:, :MOST_FARMS]
-        rows = [[hour, *(f"{mw:,.1f}" for mw in each)] for hour, *each in others.itertuples()]
-        say_table(rows, ">" * (others.shape[1] + 1), ["Hour", *others.columns])
+        rows = [
+            [label(hour), *(f"{mw:,.1f}" for mw in each)] for hour, *each in others.itertuples()
+        ]
+        say_table(rows, ">" * (others.shape[1] + 1), [heading, *others.columns])

@@ -4,11 +4,12 @@ from typing import Any
 
 from ruc_core.case import PROVIDERS, QUANTITIES, Case, cautions, match, sources_of
 from ruc_core.io import Imported
-from ruc_core.planning import Problem
+from ruc_core.planning import Options, Problem, step_of
 from ruc_core.text import RESTS_ON_IMPORT, count, listing
 from ruc_ui.cli.streams import say
 from ruc_ui.cli.tables import say_list, say_prose, say_table
 from ruc_ui.report.wording import span_text
+from ruc_ui.text import length_text
 
 _MOST_MATCHES = 20
 _KINDS = {
@@ -33,7 +34,8 @@ def case_facts(case: Case) -> dict[str, Any]:
         **{kind: len(getattr(case, kind)) for kind in _KINDS},
         "unit_capacity_mw": sum(unit.max_mw for unit in case.units),
         "wind_capacity_mw": sum(farm.capacity_mw for farm in case.farms),
-        "hours": len(case.series),
+        "hours": case.settings.hours_in(len(case.series)),
+        **step_of(case, Options()),
         "first_date": case.dates[0].isoformat() if case.dates else None,
         "last_date": case.dates[-1].isoformat() if case.dates else None,
         "actual_wind": case.series.wind_actual_mw is not None,
@@ -81,6 +83,8 @@ def _patterns(case: Case) -> list[str]:
 def say_heading(problem: Problem, subject: str) -> None:
     day = problem.day
     when = span_text(day) if day.case.settings.horizon_h else day.date
+    if day.steps_per_hour > 1 and not day.case.settings.horizon_h:
+        when = f"{when}, {length_text(day)}" if when else length_text(day)
     say_prose(f"{problem.case.title}{f', {when}' if when else ''}: {subject}")
     say_approximations(problem.case)
     say()

@@ -100,13 +100,18 @@ def _say_plan(plan: Solution) -> None:
     say_list("Notes", plan.notes)
 
 
+def _most_steps(plan: Solution) -> int:
+    """A line holds two days of hours, or one of quarter hours."""
+    return MOST_HOURS * min(plan.problem.day.steps_per_hour, 2)
+
+
 def _say_units(plan: Solution) -> None:
     """The units that run or stand by, by energy, each with its hours drawn as a bar."""
     marks = np.select([plan.on, plan.standby], ["#", "s"], ".")
     issued = slice(plan.problem.day.own_hours)
     used = (plan.on | plan.standby)[issued].sum(axis=0) > 0
     running = [at for at in np.argsort(-plan.mw.sum(axis=0), kind="stable") if used[at]]
-    problem, hours = plan.problem, min(issued.stop, MOST_HOURS)
+    problem, hours = plan.problem, min(issued.stop, _most_steps(plan))
     rows = [
         [
             plan.unit_ids[at],
@@ -119,7 +124,9 @@ def _say_units(plan: Solution) -> None:
     if rows:
         say()
         span = "hour 1" if hours == 1 else f"hours 1-{hours}"
-        if problem.case.settings.horizon_h and (first := problem.day.clock[0]) != 1:
+        if problem.day.steps_per_hour > 1:
+            span = problem.day.name_steps(range(1, hours + 1))
+        elif problem.case.settings.horizon_h and (first := problem.day.clock[0]) != 1:
             span += f" from {first}"
         key = "On (#)" + ", standby (s)" * bool(plan.standby.any())
         say_table(rows, "<<>>", ["Unit", f"{key}, {span}", "MWh", "Top of range, MW"])
@@ -133,7 +140,9 @@ def _say_units(plan: Solution) -> None:
 
 def _say_rules(plan: Solution) -> None:
     def by_hour(record: RuleRecord) -> str:
-        return "".join(np.select([record.broken, record.binds], ["!", "="], ".")[:MOST_HOURS])
+        return "".join(
+            np.select([record.broken, record.binds], ["!", "="], ".")[: _most_steps(plan)]
+        )
 
     currency = plan.problem.case.settings.currency
     rows = [

@@ -1,14 +1,16 @@
 """The look that every figure shares."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
 from ruc_core.arrays import Floats
+from ruc_core.case import Day
 from ruc_core.planning import ViolationKind
 from ruc_ui import theme
+from ruc_ui.text import step_heading
 
 Trace = dict[str, Any]
 
@@ -69,10 +71,10 @@ def blank_figure() -> go.Figure:
 
 
 def hourly_figure(
-    traces: Iterable[Trace], hours: int, up: dict[str, Any], **layout: Any
+    traces: Iterable[Trace], across: dict[str, Any], up: dict[str, Any], **layout: Any
 ) -> go.Figure:
-    """The hours run across, and one hover label reads every trace. `up` is the vertical axis."""
-    usual = {"xaxis": hour_axis(hours), "yaxis": up, "legend": {"traceorder": "normal"}}
+    """Time runs `across`, and one hover label reads every trace. `up` is the vertical axis."""
+    usual = {"xaxis": across, "yaxis": up, "legend": {"traceorder": "normal"}}
     return figure(traces, hovermode="x unified", **(usual | layout))
 
 
@@ -123,11 +125,24 @@ def spread_range(values: Iterable[float], least_share: float = 0.01) -> list[flo
     return [(low + high) / 2 - half, (low + high) / 2 + half]
 
 
-def hour_axis(hours: int, **more: Any) -> dict[str, Any]:
-    """Hours count from 1."""
-    step = next((step for step in (1, 2, 4, 12) if hours <= 8 * step), 24)
-    ticks = {"tick0": 0, "dtick": step, "range": [0.5, hours + 0.5], "showgrid": False}
-    return axis("Hour", **(ticks | more))
+def hour_axis(day: Day, **more: Any) -> dict[str, Any]:
+    times = day.clock_times if day.steps_per_hour > 1 else []
+    return step_axis(day.hours, day.steps_per_hour, times, step_heading(day), **more)
+
+
+def step_axis(
+    steps: int, per_hour: int, times: Sequence[str], title: str, **more: Any
+) -> dict[str, Any]:
+    """Steps count from 1. With `times`, ticks and hover labels say when each begins."""
+    apart_h = next((each for each in (1, 2, 4, 12) if steps <= 8 * each * per_hour), 24)
+    ticks: dict[str, Any] = {"tick0": 0, "dtick": apart_h * per_hour}
+    if times:
+        apart_h = next((each for each in (1, 3, 6, 12) if steps <= 5 * each * per_hour), 24)
+        hours = [at for at, time in enumerate(times[:steps], start=1) if time[3:5] == "00"]
+        even = [at for at in hours if int(times[at - 1][:2]) % apart_h == 0]
+        ticks = {"tick0": (even or hours or [1])[0], "dtick": apart_h * per_hour}
+        ticks["labelalias"] = {str(at): time for at, time in enumerate(times[:steps], start=1)}
+    return axis(title, **(ticks | {"range": [0.5, steps + 0.5], "showgrid": False} | more))
 
 
 def money_scale(largest: float, currency: str) -> tuple[float, str]:

@@ -64,7 +64,7 @@ def commitment_chart(comparison: Comparison, rows: list[int]) -> go.Figure:
         traces += [trace | on_axes for trace in _bars(comparison, shown)]
         left = place * (width + _LABEL_SHARE)
         layout[f"xaxis{number}"] = hour_axis(
-            comparison.problem.day.hours,
+            comparison.problem.day,
             domain=[left, min(left + width, 1.0)],
             anchor=f"y{number}",
             showgrid=True,
@@ -94,15 +94,15 @@ def plan_chart(plan: Plan, rows: list[int]) -> go.Figure:
     """One plan's units, in its method's colour."""
     labels = [escape(unit_label(plan.problem.case.units[at])) for at in rows]
     colour = theme.method_colour(plan.method)
-    standby = spells("Standby", plan.standby[:, rows], colour, "", labels)
+    standby = spells(plan.problem.day, "Standby", plan.standby[:, rows], colour, "", labels)
     bars = [
-        spells("On", plan.on[:, rows], colour, "", labels),
+        spells(plan.problem.day, "On", plan.on[:, rows], colour, "", labels),
         standby | {"width": 0.4, "marker": standby_look(colour)},
     ]
     return figure(
         [bar for bar in bars if bar["x"]],
         barmode="overlay",
-        xaxis=hour_axis(len(plan.on), showgrid=True),
+        xaxis=hour_axis(plan.problem.day, showgrid=True),
         yaxis=row_axis(labels, 1),
         height=90 + 20 * max(len(rows), 2),
         showlegend=True,

@@ -15,6 +15,7 @@ from ruc_ui.figures.base import (
     axis,
     figure,
     hatched,
+    hour_axis,
     hourly_figure,
     markers,
     money_scale,
@@ -125,7 +126,7 @@ def cost_by_hour(problem: Problem, plans: Sequence[Side], wind: str) -> go.Figur
         }
         for side, cost in zip(plans, costs, strict=True)
     ]
-    return hourly_figure(traces, hours, axis(f"Cost ({unit})", rangemode="tozero"))
+    return hourly_figure(traces, hour_axis(problem.day), axis(f"Cost ({unit})", rangemode="tozero"))
 
 
 def cost_across_samples(comparison: Compared) -> go.Figure:

@@ -95,22 +95,22 @@ def aligned_commitments(lineup: Compared, shown: list[int]) -> go.Figure:
     plans = [side.plan for side in lineup.sides.values()]
     labels = [escape(unit_label(lineup.problem.case.units[at])) for at in shown]
     in_all = np.all([plan.on[:, shown] for plan in plans], axis=0)
-    step, hours = (1 + _GUTTER) / len(plans), lineup.problem.day.hours
+    step, day = (1 + _GUTTER) / len(plans), lineup.problem.day
     traces: list[Trace] = []
     layout: dict[str, Any] = {"annotations": []}
     colours = [side.colour for side in sides(lineup)]
     for index, (name, plan) in enumerate(zip(lineup.sides, plans, strict=True)):
         number, colour = str(index + 1) * bool(index), colours[index]
         bars = [
-            spells("On in every plan", in_all, theme.faded(theme.NEUTRAL, 0.45), "", labels),
-            spells("On", plan.on[:, shown] & ~in_all, colour, "", labels) | {"name": ""},
-            spells("Standby", plan.standby[:, shown], colour, "", labels)
+            spells(day, "On in every plan", in_all, theme.faded(theme.NEUTRAL, 0.45), "", labels),
+            spells(day, "On", plan.on[:, shown] & ~in_all, colour, "", labels) | {"name": ""},
+            spells(day, "Standby", plan.standby[:, shown], colour, "", labels)
             | {"width": 0.4, "marker": standby_look(colour)},
         ]
         traces += [bar | {"xaxis": f"x{number}"} for bar in bars if bar["x"]]
         left, right = index * step, min((index + 1) * step - _GUTTER, 1.0)
-        ticks = {"dtick": max(hours // 4, 1), "showgrid": True, "showline": True, "anchor": "y"}
-        layout[f"xaxis{number}"] = hour_axis(hours, domain=[left, right], **ticks)
+        ticks = {"dtick": max(day.hours // 4, 1), "showgrid": True, "showline": True, "anchor": "y"}
+        layout[f"xaxis{number}"] = hour_axis(day, domain=[left, right], **ticks)
         place = {"xref": "paper", "yref": "paper", "x": (left + right) / 2, "y": 1}
         title = {"text": f"<b>{name}</b>", "xanchor": "center", "yanchor": "bottom"}
         layout["annotations"].append(place | title | {"showarrow": False})

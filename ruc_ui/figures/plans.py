@@ -18,7 +18,7 @@ from ruc_ui.figures.network import Panel, network_maps
 from ruc_ui.figures.network_differences import difference_map
 from ruc_ui.figures.snapshot import Snapshot
 from ruc_ui.store.info import pair_of
-from ruc_ui.text import escape
+from ruc_ui.text import escape, step_caption
 
 BREAKS = (studies.BREAKS_CONVENTIONAL, studies.BREAKS_ROBUST)
 MOST_UNITS = 40
@@ -151,19 +151,19 @@ def dispatch_maps(
     for title, colour, dispatch in shown:
         snapshot = Snapshot.of_dispatch(day, dispatch, hour)
         snapshot = replace(snapshot, lost=frozenset(lost), lost_links=frozenset(lost_links))
-        panels.append(Panel(title, snapshot, colour, _hour_note(snapshot, hour)))
+        panels.append(Panel(title, snapshot, colour, _hour_note(snapshot, step_caption(day, hour))))
     if as_one:
-        return difference_map(day.case, panels, f"Hour {hour}")
+        return difference_map(day.case, panels, step_caption(day, hour))
     return network_maps(day, panels)
 
 
-def _hour_note(snapshot: Snapshot, hour: int) -> str:
+def _hour_note(snapshot: Snapshot, when: str) -> str:
     """What gives way in the hour. Not its cost, which holds start-ups that serve other hours."""
     kinds = list(by_kind(snapshot.violations).items())
     if not kinds:
-        return f"Hour {hour}: no violation"
+        return f"{when}: no violation"
     kind, alike = kinds[0]
-    return f"Hour {hour}: ⚠ {text.mw(total_mw(alike))} {kind.label}{', and more' * bool(kinds[1:])}"
+    return f"{when}: ⚠ {text.mw(total_mw(alike))} {kind.label}{', and more' * bool(kinds[1:])}"
 
 
 def commitment_differences(
@@ -177,7 +177,7 @@ def commitment_differences(
     return figure(
         commitment_bars((first, second), shown, names, labels),
         barmode="overlay",
-        xaxis=hour_axis(len(first.on), showgrid=True),
+        xaxis=hour_axis(first.problem.day, showgrid=True),
         yaxis=row_axis(labels, 1),
         height=90 + _ROW_PX * max(len(labels), 2),
         showlegend=True,
@@ -198,16 +198,19 @@ def commitment_bars(
         (escape(f"Only {names[0]}"), first & ~second, theme.CONVENTIONAL, "/"),
         (escape(f"Only {names[1]}"), second & ~first, theme.ROBUST, ""),
     )
-    traces = [spells(*layer, labels) for layer in layers]
+    day = plans[0].problem.day
+    traces = [spells(day, *layer, labels) for layer in layers]
     # Each plan's standby takes half of the row, so that it hides nothing of the other plan.
     halves = ((theme.CONVENTIONAL, -0.35), (theme.ROBUST, 0.0))
     for plan, name, (colour, offset) in zip(plans, names, halves, strict=True):
         if plan.standby.any():
-            bars = spells(escape(f"Standby, {name}"), plan.standby[:, units], colour, "", labels)
+            bars = spells(
+                day, escape(f"Standby, {name}"), plan.standby[:, units], colour, "", labels
+            )
             traces.append(bars | {"width": 0.35, "offset": offset, "marker": standby_look(colour)})
     first_out, second_out = (plan.problem.day.units.out for plan in plans)
     if (out := first_out | second_out).any():  # two runs may have different outages
-        traces.append(spells("Outage", out[:, units], theme.BAD, "", labels) | {"width": 0.12})
+        traces.append(spells(day, "Outage", out[:, units], theme.BAD, "", labels) | {"width": 0.12})
     return traces
 
 
@@ -217,12 +220,15 @@ def standby_look(colour: str) -> dict[str, Any]:
     return {"color": colour, "pattern": dots, "line": {"color": colour, "width": 1}}
 
 
-def spells(name: str, on: np.ndarray, colour: str, hatch: str, labels: list[str]) -> Trace:
+def spells(
+    day: Day, name: str, on: np.ndarray, colour: str, hatch: str, labels: list[str]
+) -> Trace:
     """One bar for each unbroken run of hours."""
     edges = np.diff(np.pad(on.T.astype(int), ((0, 0), (1, 1))), axis=1)
     (rows, starts), (_, stops) = np.nonzero(edges > 0), np.nonzero(edges < 0)
     spans = [
-        text.hours(range(start + 1, stop + 1)) for start, stop in zip(starts, stops, strict=True)
+        day.name_steps(range(start + 1, stop + 1))
+        for start, stop in zip(starts, stops, strict=True)
     ]
     return {
         "type": "bar",

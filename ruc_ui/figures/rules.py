@@ -16,22 +16,22 @@ from ruc_ui.text import escape
 
 def rule_chart(sides: Sequence[Side], records: Sequence[RuleRecord], price_unit: str) -> go.Figure:
     """Its margin and, where it has one, its shadow price beside that."""
-    unit, hours = escape(records[0].rule.unit), len(records[0].margin)
+    unit, day = escape(records[0].rule.unit), records[0].day
     # The dashed plan is drawn last, so that both show where they are alike.
     both = list(zip(sides, records, strict=True))[::-1]
     traces = [_steps(side, record.margin, unit) for side, record in both]
     traces += [_misses(record) for record in records if record.broken.any()]
     margins = np.concatenate([record.margin for record in records])
     up = _from_zero(f"Margin ({unit})" if unit else "Margin", margins)
-    layout = {"xaxis": hour_axis(hours), "yaxis": up}
+    layout = {"xaxis": hour_axis(day), "yaxis": up}
     if any(record.highest_price for record in records):
         price_unit, on_the_right = escape(price_unit), {"xaxis": "x2", "yaxis": "y2"}
         traces += [_steps(side, record.price, price_unit) | on_the_right for side, record in both]
         prices = np.concatenate([record.price for record in records])
         up = _from_zero(f"Shadow price<br>({price_unit})", prices)
         layout |= {
-            "xaxis": hour_axis(hours, domain=[0, 0.47]),
-            "xaxis2": hour_axis(hours, domain=[0.53, 1], anchor="y2"),
+            "xaxis": hour_axis(day, domain=[0, 0.47]),
+            "xaxis2": hour_axis(day, domain=[0.53, 1], anchor="y2"),
             "yaxis2": up | {"anchor": "x2", "side": "right"},
         }
     legend = {"traceorder": "reversed"}

@@ -13,15 +13,16 @@ from ruc_ui.figures.base import Trace, axis, hour_axis, hourly, hourly_figure, m
 
 def wind_set_chart(problem: Problem, *, small: bool = False) -> go.Figure:
     """The total forecast inside its set, and the actual where it is known."""
-    traces, hours = set_traces(*totals_mw(problem)), problem.day.hours
+    traces, day = set_traces(*totals_mw(problem)), problem.day
     if not small:
-        return hourly_figure(traces, hours, total_axis(problem))
+        return hourly_figure(traces, hour_axis(day), total_axis(problem))
     up = axis("", rangemode="tozero", ticksuffix=" MW", tickformat=",", fixedrange=True)
-    across = hour_axis(hours, ticksuffix=" h", fixedrange=True) | axis("")
+    suffix = " h" if day.steps_per_hour == 1 else ""
+    across = hour_axis(day, ticksuffix=suffix, fixedrange=True) | axis("")
     tight = {"showlegend": False, "font": {"size": 10}, "margin": {"l": 0, "r": 8, "t": 4, "b": 0}}
     name = {"text": total_label(problem), "showarrow": False, "xref": "paper", "yref": "paper"}
     notes = [name | {"x": 1, "y": 0}]
-    return hourly_figure(traces, hours, up, xaxis=across, annotations=notes, **tight)
+    return hourly_figure(traces, across, up, annotations=notes, **tight)
 
 
 def total_label(problem: Problem) -> str:

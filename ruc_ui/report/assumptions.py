@@ -19,6 +19,7 @@ from ruc_ui.report.wording import (
     tightening_note,
 )
 from ruc_ui.store.catalogue import digest_of
+from ruc_ui.text import length_text
 
 _NOT_MODELLED = "Flows are DC: voltage, losses and stability are not modelled."
 
@@ -38,7 +39,7 @@ def assumption_rows(comparison: Compared) -> list[tuple[str, str]]:
         ("Case", f"{case.name}: {size}"),
         ("Data", "Synthetic: made up, not measured" if case.settings.synthetic else ""),
         ("Source", case.settings.source),
-        ("Horizon", f"{day.date or 'Undated'}, {count(day.hours, 'hour')}"),
+        ("Horizon", f"{day.date or 'Undated'}, {length_text(day)}"),
         ("Peak load", mw(day.peak_load_mw)),
         *settings_rows(problem, [plan.method for plan in plans]),
         ("Spilled wind", "a violation" if case.settings.must_take_wind else "free"),
@@ -123,4 +124,5 @@ def _actual_wind(comparison: Compared) -> str:
         return ""
     inside = comparison.problem.wind_set.contains(actual.point_mw)
     what = "actual wind was" if comparison.problem.sources.wind_alone else "actuals were"
-    return f" The {what} inside it in {inside.sum()} of {count(len(inside), 'hour')}."
+    steps = count(len(inside), comparison.problem.case.settings.step_noun)
+    return f" The {what} inside it in {inside.sum()} of {steps}."

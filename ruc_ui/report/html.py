@@ -80,6 +80,10 @@ def _rule_charts(comparison: Compared) -> Charts:
 def _charts(comparison: Compared, scan: ReserveScan | None) -> Charts:
     pair, problem = plans.Pair.of(comparison), comparison.problem
     wind, hour = pair.where_to_look()
+    step, noun = (
+        pair.comparison.problem.day.name_step(hour),
+        pair.comparison.problem.case.settings.step_noun,
+    )
     noun, hardest = problem.sources.scenario_noun, wording.hardest_wind(comparison)
     shown = plans.wind_names(pair.comparison, pair.names)[wind].lower()
     under = f", {noun}: {shown}" if problem.sources else ""
@@ -87,9 +91,9 @@ def _charts(comparison: Compared, scan: ReserveScan | None) -> Charts:
     judged = problem, plans.sides(comparison), hardest
     figures: dict[str, tuple[str, go.Figure]] = {
         "bars": (plain.COST_TITLE, costs.cost_bars(comparison)),
-        "maps": (f"The grid in hour {hour}{under}", pair.maps(wind, hour)),
+        "maps": (f"The grid in {step}{under}", pair.maps(wind, hour)),
         "components": (f"Cost by component{when}", costs.cost_by_component(*judged)),
-        "hours": (f"Cost by hour{when}", costs.cost_by_hour(*judged)),
+        "hours": (f"Cost by {noun}{when}", costs.cost_by_hour(*judged)),
     }
     if hardest == WORST:
         figures["trade"] = (plain.RISK_TITLE, cost_against_risk(comparison))
@@ -101,5 +105,5 @@ def _charts(comparison: Compared, scan: ReserveScan | None) -> Charts:
     if commitments := differing_commitments(comparison):
         figures["units"] = ("The hours in which each runs", commitments)
         one = pair.maps(wind, hour, as_one=True)
-        figures["difference"] = (f"What each plan has more of: hour {hour}{under}", one)
+        figures["difference"] = (f"What each plan has more of: {step}{under}", one)
     return figures

@@ -141,7 +141,8 @@ def failure(side: Judged) -> str:
     if not (hour := worst_hour(violations)):
         return ""
     kind, alike = next(iter(by_kind(each for each in violations if each.hour == hour).items()))
-    return f"{text.mw(total_mw(alike))} {kind.label}, hour\N{NO-BREAK SPACE}{hour}"
+    when = alike[0].step_name.replace(" ", "\N{NO-BREAK SPACE}")
+    return f"{text.mw(total_mw(alike))} {kind.label}, {when}"
 
 
 def actual_line(result: Compared) -> str:
@@ -154,7 +155,7 @@ def actual_line(result: Compared) -> str:
         return f"{real} broke {'neither' if len(found) == 2 else 'no'} plan."
     kind = next(iter(kinds))
     amounts = [
-        f"{name} {text.mwh(total_mw(by_kind(violations)[kind]))}"
+        f"{name} {text.mwh(total_mw(by_kind(violations)[kind]) * result.problem.day.step_h)}"
         for name, violations in found.items()
         if kind in by_kind(violations)
     ]

@@ -33,7 +33,8 @@ def set_meaning(problem: Problem) -> str:
     if (actual := sources.actual_mw) is None:
         return f"{said} There are no actuals to check it against."
     inside = problem.wind_set.contains(actual).sum()
-    return f"{said} {real} stayed inside in {inside} of this day's {count(len(actual), 'hour')}."
+    steps = count(len(actual), problem.case.settings.step_noun)
+    return f"{said} {real} stayed inside in {inside} of this day's {steps}."
 
 
 def real_wind_note(problem: Problem) -> str:

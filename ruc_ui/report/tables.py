@@ -18,6 +18,8 @@ from ruc_core.methods import CONVENTIONAL
 from ruc_core.planning import Plan
 from ruc_core.studies import FORECAST, Compared, Comparison, Judged
 from ruc_ui.report import assumptions, schedule, wording
+from ruc_ui.report.step_columns import in_steps
+from ruc_ui.text import step_label
 
 DECIMALS = 6
 _VIOLATION_COLUMNS = ["kind", "hour", "mw", "element", "outage"]
@@ -60,7 +62,11 @@ def result_tables(comparison: Compared) -> dict[str, pd.DataFrame]:
     if isinstance(comparison, Comparison) and comparison.names[0] != CONVENTIONAL.name:
         names = dict(zip(sides, comparison.names, strict=True))
         tables = {name: _renamed(table, names) for name, table in tables.items()}
-    return {name: _rounded(table) for name, table in tables.items() if len(table)}
+    return {
+        name: _rounded(in_steps(table, comparison.problem.day))
+        for name, table in tables.items()
+        if len(table)
+    }
 
 
 def csv_zip_bytes(comparison: Compared) -> bytes:
@@ -142,7 +148,10 @@ def _differing_units(comparison: Compared) -> pd.DataFrame:
 
 
 def _commitment(plan: Plan, on: Flags) -> pd.DataFrame:
-    return by_hour(on.astype(int), plan.unit_ids, "unit").T.add_prefix("h").reset_index()
+    day, table = plan.problem.day, by_hour(on.astype(int), plan.unit_ids, "unit").T
+    if day.steps_per_hour == 1:
+        return table.add_prefix("h").reset_index()
+    return table.rename(columns=lambda step: step_label(day, step)).reset_index()
 
 
 def _as_run(side: Judged) -> pd.DataFrame:

@@ -29,8 +29,8 @@ from ruc_core.studies import (
     contested_units,
     why_live,
 )
-from ruc_core.text import count, hours, listing, money, mw, number, percent
-from ruc_ui.text import capitalised
+from ruc_core.text import count, listing, money, mw, number, percent
+from ruc_ui.text import capitalised, step_heading, step_label
 
 STATUSES = {
     Status.OPTIMAL: "proven within the gap asked for",
@@ -178,16 +178,17 @@ def shortfalls(name: str, plan: Plan) -> list[str]:
     """What a plan's own method could not meet. A missed wind reserve is no violation once run."""
     margin = [each for each in plan.violations if each.kind is ViolationKind.WIND_RESERVE]
     real, said = [each for each in plan.violations if each not in margin], []
+    day = plan.problem.day
     if real:
         worst = f"; the worst is {worst_hours(real)[0]}" * bool(real[1:])
-        what = energy_text(real) + (worst or f"{real[0].place} in hour {real[0].hour}")
+        what = energy_text(real, day) + (worst or f"{real[0].place} in {real[0].step_name}")
         terms = "Even if the forecast holds" if plan.is_given else "On the terms it was planned for"
         said.append(f"{terms}, the {name} plan cannot avoid {what}.")
     if margin:
         said.append(
             f"The {name} plan holds up to {mw(max(each.mw for each in margin))} less wind reserve "
-            f"than was asked, in {hours(each.hour for each in margin)}. That is a thinner margin, "
-            "and not counted as a violation when the plan is run."
+            f"than was asked, in {day.name_steps(each.hour for each in margin)}. That is a thinner "
+            "margin, and not counted as a violation when the plan is run."
         )
     return said
 
@@ -342,7 +343,7 @@ def differing_note(comparison: Compared, most_shown: int) -> str:
 def _on_and_ready(plan: Plan, unit: int) -> str:
     states = {"": plan.on[:, unit], "standby ": plan.standby[:, unit]}
     spells = [
-        state + hours((flags.nonzero()[0] + 1).tolist())
+        state + plan.problem.day.name_steps((flags.nonzero()[0] + 1).tolist())
         for state, flags in states.items()
         if flags.any()
     ]
@@ -366,9 +367,11 @@ def standby_tables(comparison: Compared) -> list[TextTable]:
 
 
 def standby_table(plan: Plan, name: str) -> TextTable:
-    rows = [[unit, str(hour), number(most_mw)] for unit, hour, most_mw in standby_spells(plan)]
-    header = ["Unit", "Ready from hour", "May be asked for, MW"]
-    note = "Each stays off, and ready to start within the hour, from then to the end of the plan."
+    day, noun = plan.problem.day, plan.problem.case.settings.step_noun
+    rows = [[unit, step_label(day, step), number(mw)] for unit, step, mw in standby_spells(plan)]
+    header = ["Unit", f"Ready from {step_heading(day).lower()}", "May be asked for, MW"]
+    ready = f"ready to start within the {noun}"
+    note = f"Each stays off, and {ready}, from then to the end of the plan."
     return TextTable(f"Units that the {name} plan keeps on standby", header, rows, note)
 
 
@@ -386,7 +389,7 @@ def calls_table(comparison: Compared, dispatches: Iterable[Dispatch], title: str
     rows: list[list[str]] = []
     for name, dispatch in zip(comparison.names, dispatches, strict=True):
         for call in dispatch.calls:
-            when = hours(range(call.first_hour, call.last_hour + 1))
+            when = comparison.problem.day.name_steps(range(call.first_hour, call.last_hour + 1))
             rows.append([name.capitalize(), call.unit, when, number(call.mwh), _whole(call.cost)])
         cost = money(sum(call.cost for call in dispatch.calls), currency)
         made = f"{count(len(dispatch.calls), 'call')} for {cost}" if dispatch.calls else "no call"

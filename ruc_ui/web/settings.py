@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from urllib.parse import urlencode
 
-from ruc_core.case import Case
+from ruc_core.case import Case, in_steps_of
 from ruc_core.errors import InputError
 from ruc_core.io import ScenarioFile
 from ruc_core.methods import (
@@ -124,15 +124,20 @@ class Settings:
         return why_live(self.case, self.methods)
 
     @property
+    def case_in_steps(self) -> Case:
+        """In the steps that are planned, as a run keeps it."""
+        return _in_steps(self.case, self.options.step_minutes)
+
+    @property
     def problem(self) -> Problem:
         """Raises InputError when the wind set cannot be built."""
-        return posed(self.case, self.options)
+        return posed(self.case_in_steps, self.options)
 
     @property
     def key(self) -> str:
         pair = self.rival.name, self.robust.name
         more = [*self.more, *(each.id for each in self.own)]
-        return run_key(digest_of(self.case), *pair, self.options, more)
+        return run_key(digest_of(self.case_in_steps), *pair, self.options, more)
 
     @property
     def is_default(self) -> bool:
@@ -173,6 +178,9 @@ def _settings_in(query: object) -> dict[str, str]:
         if isinstance(value, list | dict) or len(str(value)) > 100:
             raise InputError(f"{name} must be given once, as one short value")
     return {name: str(value) for name, value in given.items()}
+
+
+_in_steps = functools.lru_cache(maxsize=4)(in_steps_of)
 
 
 @functools.lru_cache(maxsize=32)

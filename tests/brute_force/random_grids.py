@@ -203,6 +203,7 @@ def as_problem(grid, **options):
         return tuple(element(**{k: item[k] for k in known & item.keys()}) for item in grid[kind])
 
     settings = ("must_take_wind", "reserve_uses_ramp", "system_ratio", "co2_price", "penalty_price")
+    settings += ("step_minutes",)
     case = Case(
         Settings(**{name: grid[name] for name in settings if name in grid}),
         tuple(map(Bus, grid["buses"])),

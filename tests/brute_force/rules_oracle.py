@@ -307,7 +307,8 @@ class Ruled(Model):
                 self.le(standby + on, 1)
             most = min(reach, hourly_rules.most_mw(unit, hour))
             price = rules.fuel_price(self.grid, unit, hour)
-            spread = (cycle + price * unit.get("fuel_per_start", 0)) / max(unit["min_up_h"], CALL_H)
+            spell = max(unit["min_up_h"], CALL_H * self.grid.get("slowed", 1))
+            spread = (cycle + price * unit.get("fuel_per_start", 0)) / spell
             per_mwh = float(spread + own + price * rules.burnt(unit, reach)) / reach
             state["call_price"] = per_mwh + in_hour(unit, "price", hour, 0)
             state["top"] = self.between(unit["min_mw"] * standby, most * standby)
@@ -370,7 +371,8 @@ class Ruled(Model):
                 self.le(discharge, power * (1 - charging))
                 state[path] = discharge - charge
                 state[path, "gain"] = charge * into - discharge * (1 / out)
-            mw, mwh = {"up": state["r"], "down": 0}, {"up": state["r"], "down": 0}
+            for_an_hour = state["r"] * self.grid.get("slowed", 1)
+            mw, mwh = {"up": state["r"], "down": 0}, {"up": for_an_hour, "down": 0}
             for reserve in self.grid["reserves"]:
                 mw[reserve["direction"]] += (held := self.hold(reserve, store, hour))
                 mwh[reserve["direction"]] += held * reserve.get("duration_h", 1)

@@ -52,7 +52,9 @@ def read_source(source: Source, name: str) -> Case:
     on_its_clock = Settings(
         time_zone=settings.get("time_zone", ""), step_minutes=settings.get("step_minutes", 60)
     )
-    series = read_series(source, ids, Case(on_its_clock, series=no_series, **elements))
+    series = read_series(
+        source, ids, Case(on_its_clock, series=no_series, **elements), "step_minutes" in settings
+    )
     if series is None:
         findings.unread.update(schema.SERIES_TABLES)
         series = no_series

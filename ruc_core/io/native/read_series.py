@@ -14,6 +14,8 @@ from ruc_core.case import (
     Case,
     Ids,
     LocalClock,
+    Note,
+    NoteType,
     Place,
     Series,
     limits,
@@ -35,19 +37,28 @@ from ruc_core.io.native.source import Source
 _MEASURED = ("wind_actual", "wind_history", *(each.name for each in schema.ACTUAL_TABLES.values()))
 _NEED_EVERY_ID = ("wind", "wind_low", "wind_high", "plant_output")
 
+_STEP_NOT_GIVEN = Note(
+    "The series count steps, and no setting says how long those are. They are taken as hours, "
+    "unless a plan is given step_minutes.",
+    NoteType.STEP_NOT_GIVEN,
+)
+
 Columns = dict[str, Floats]
 
 
-def read_series(source: Source, ids: Mapping[str, Ids], grid: Case) -> Series | None:
+def read_series(
+    source: Source, ids: Mapping[str, Ids], grid: Case, has_step: bool
+) -> Series | None:
     """None if the hours cannot be told. A table that cannot be read is filled with NaN.
 
-    `grid` is the case without its series.
+    `grid` is the case without its series, and `has_step` says whether its settings give the step.
     """
     farms, plants = grid.farms, [plant.id for plant in grid.plants]
     findings, tables = source.findings, {}
     base: Hourly | None = None
     local = LocalClock.of(grid.settings.time_zone, step_s=grid.settings.step_s)
     finer: dict[str, Columns] = {}
+    headings: set[str] = set()  # of the tables' clock columns
     lone_s = HOUR_S  # in a table of changes, a row by itself lasts as long as one of the load's
     for name, table in schema.SERIES_TABLES.items():
         if name not in _MEASURED:
@@ -59,6 +70,7 @@ def read_series(source: Source, ids: Mapping[str, Ids], grid: Case) -> Series | 
                     hourly = by_hour(
                         block, measured=False, lone_s=lone_s if table.field else HOUR_S
                     )
+                    headings.add(plain(block.clock.name))
                     if base:
                         findings.notes += hourly.check_same_clock(base)
                     if table.field and base:
@@ -75,6 +87,8 @@ def read_series(source: Source, ids: Mapping[str, Ids], grid: Case) -> Series | 
         return None
     if not base.hours.dated and base.hours.labels[0] <= 0:
         findings.notes.append("The hours are numbered from 0 in the files, and from 1 here.")
+    if not has_step and not base.hours.dated and headings == {"step"}:
+        findings.notes.append(_STEP_NOT_GIVEN)
     hours, farm_ids = len(base.hours), [farm.id for farm in farms]
 
     def matrix(name: str, order: Sequence[str], absent: float = np.nan) -> Floats:
@@ -124,8 +138,7 @@ def _columns(source: Source, table: schema.SeriesTable, hourly: Hourly, known: I
     findings, block = source.findings, hourly.block
     findings.places[table.name] = Place(block.file, hourly.lines[:, 0].tolist())
     if hourly.values.shape[1] > 1:
-        noun = step_noun(block.clock.local.step_s)
-        findings.notes.append(f"{block.file}: the rows within each {noun} were averaged.")
+        findings.notes.append(f"{block.file}: the rows within each step of a plan are averaged.")
     positions = columns_by_id(block, table.per, known, table.name in _NEED_EVERY_ID, findings)
     return {name: hourly.values[..., at] for name, at in positions.items()}
 

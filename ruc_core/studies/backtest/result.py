@@ -54,6 +54,7 @@ class Backtest:
     repeats_one_day: bool = False  # the case's only day, under the winds of its history
     provenance: Record | None = None  # older results lack it
     hours: Hours | None = None  # too large to be stored with the rest
+    step_minutes: int | None = None  # unless it is an hour, and no step was asked for
 
     def __repr__(self) -> str:
         return f"<Backtest of {self.case_name!r}: {self.days} days, {len(self.policies)} policies>"
@@ -207,6 +208,7 @@ class Backtest:
             "currency": self.currency,
             "days": self.days,
             "complete": self.complete,
+            **({"step_minutes": self.step_minutes} if self.step_minutes else {}),
             "look_ahead_h": self.look_ahead_h,
             "mode": self.mode,
             "sources": list(self.sources),

@@ -9,7 +9,7 @@ from functools import partial
 from ruc_core.case import WIND_ALONE, Case, SourceKind, in_steps_of, sources_of
 from ruc_core.errors import InputError, NoPlanError, RucError, SolverError
 from ruc_core.methods import OwnMethod
-from ruc_core.planning import UNWATCHED, Options, Problem, Watcher, provenance
+from ruc_core.planning import UNWATCHED, Options, Problem, Watcher, provenance, step_of
 from ruc_core.runtime import Chain, Execution, Record, Task, Workload, execute
 from ruc_core.studies.backtest.day import play_day
 from ruc_core.studies.backtest.handover import State
@@ -121,6 +121,7 @@ def run_backtest(
             repeats_one_day=case is not given,
             provenance=made,
             hours=hours,
+            **step_of(case, options),
         )
 
     def chain(policy: Policy, period: Stretch) -> Chain:

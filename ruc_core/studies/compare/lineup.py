@@ -119,7 +119,7 @@ class Lineup(Compared):
         on = np.stack([side.plan.on.T for side in self.judged.values()], axis=1)
         ids, hours = [unit.id for unit in self.problem.case.units], self.problem.day.hours
         rows = pd.MultiIndex.from_product([ids, list(self.judged)], names=["unit", "method"])
-        columns = pd.RangeIndex(1, hours + 1, name="hour")
+        columns = pd.RangeIndex(1, hours + 1, name=self.problem.case.settings.step_noun)
         return pd.DataFrame(on.reshape(-1, hours).astype(int), rows, columns)
 
     def pair(self, first: str, second: str) -> Comparison:

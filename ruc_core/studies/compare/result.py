@@ -16,7 +16,7 @@ from ruc_core.errors import InputError
 from ruc_core.evaluate import Audit, Call, Dispatch, Outcome
 from ruc_core.frames import pd
 from ruc_core.methods import declared
-from ruc_core.planning import Plan, Problem, provenance, widest_gap_percent
+from ruc_core.planning import Plan, Problem, provenance, step_of, widest_gap_percent
 from ruc_core.studies.compare.finding import finding
 from ruc_core.studies.compare.stages import Stage, stages_cut_short, what_was_cut_short
 from ruc_core.studies.compare.winds import ACTUAL, FORECAST, MEAN, WORST
@@ -167,7 +167,7 @@ class Compared(ABC):
             for hour in range(self.problem.day.hours)
             for name, columns in hourly.items()
         }
-        return _table(rows, ["hour", "plan"])
+        return _table(rows, [self.problem.case.settings.step_noun, "plan"])
 
     def calls(self, wind: str = FORECAST) -> pd.DataFrame:
         """The units that the operator started under one wind, as in `Simulation.calls`."""
@@ -184,6 +184,7 @@ class Compared(ABC):
         return {
             "case": problem.case.name,
             "date": problem.day.date and problem.day.date.isoformat(),
+            **step_of(problem.case, problem.options),
             "currency": problem.case.settings.currency,
             "synthetic": problem.case.settings.synthetic,
             "wind_set": problem.wind_set.label,
@@ -240,10 +241,11 @@ class Comparison(Compared):
     def _differing_units(self) -> list[dict[str, Any]]:
         first, second = self.conventional.plan.on, self.robust.plan.on
         units, differs = self.problem.case.units, (first != second).sum(axis=0)
+        hours_in = self.problem.case.settings.hours_in
 
         def only(one: np.ndarray, other: np.ndarray) -> str:
             hours = (np.flatnonzero(one & ~other) + 1).tolist()
-            return text.hours(hours) if hours else ""
+            return self.problem.day.name_steps(hours) if hours else ""
 
         return [
             {
@@ -251,8 +253,8 @@ class Comparison(Compared):
                 "bus": units[at].bus,
                 "fuel": units[at].fuel,
                 "max_mw": units[at].max_mw,
-                "conventional_hours": int(first[:, at].sum()),
-                "robust_hours": int(second[:, at].sum()),
+                "conventional_hours": hours_in(first[:, at].sum()),
+                "robust_hours": hours_in(second[:, at].sum()),
                 "only_conventional": only(first[:, at], second[:, at]),
                 "only_robust": only(second[:, at], first[:, at]),
             }

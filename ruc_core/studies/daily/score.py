@@ -14,7 +14,7 @@ from ruc_core.display import as_html
 from ruc_core.errors import InputError
 from ruc_core.evaluate import Dispatch, Simulation, total_cost
 from ruc_core.frames import pd
-from ruc_core.planning import Mode, Options, Plan, Problem, provenance
+from ruc_core.planning import Mode, Options, Plan, Problem, provenance, step_of
 from ruc_core.studies.daily.as_run import Issued, run_day, without_set
 from ruc_core.studies.daily.day_case import over
 from ruc_core.studies.daily.history import learned_from
@@ -161,6 +161,7 @@ class Scores:
         ]
         return {
             "case": self.grid.name,
+            **step_of(self.case, self.options),
             "mode": str(self.options.mode),
             "plans": plans,
             "notes": list(self.notes),

@@ -33,6 +33,7 @@ class Sweep:
     assumptions: Sequence[Sequence[str]] = ()  # a label and a text each
     unit_ids: Sequence[str] = ()  # in the order of a row's `on`. Older results lack them
     provenance: Record | None = None  # older results lack it
+    step_minutes: int | None = None  # unless it is an hour, and no step was asked for
 
     def __repr__(self) -> str:
         return f"<Sweep of {self.case_name!r}: {len(self.rows)} of {self.points_asked} points>"
@@ -79,6 +80,7 @@ class Sweep:
             "synthetic": self.synthetic,
             "approximations": list(self.approximations),
             "currency": self.currency,
+            **({"step_minutes": self.step_minutes} if self.step_minutes else {}),
             "complete": self.complete,
             "headline": self.headline(),
             "points": json.loads(self.table().to_json(orient="records")),

@@ -21,6 +21,7 @@ from ruc_core.planning import (
     build_wind_set,
     or_after,
     provenance,
+    step_of,
 )
 from ruc_core.runtime import Chain, Execution, Record, Task, Workload, execute
 from ruc_core.solver import solve_problem
@@ -77,6 +78,7 @@ def run_sweep(
             assumptions=assumptions,
             unit_ids=tuple(unit.id for unit in case.units),
             provenance=made,
+            **step_of(case, points[0].options),
         )
 
     def chain(sharing: list[Point]) -> Chain:
@@ -175,7 +177,7 @@ def _solve_and_judge(
             dispatch = simulator.run(wind, options.mode)
             calls += dispatch.calls
             spilled_mwh.append(dispatch.outcome.spilled_mwh.sum())
-            wind_mwh.append(dispatch.available_wind_mw.sum())
+            wind_mwh.append(dispatch.available_wind_mw.sum() * problem.day.step_h)
             for name, values in sampled.items():
                 values.append(float(getattr(dispatch.outcome, name).sum()))
         found: Record = {"judged_on": wind_set.label, "sampled": sampled}

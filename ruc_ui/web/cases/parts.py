@@ -25,7 +25,7 @@ def size_line(case: Case) -> str:
 
 def span(case: Case) -> str:
     days = len(case.dates)
-    return count(days, "day") if days > 1 else count(len(case.series), "hour")
+    return count(days, "day") if days > 1 else count(len(case.series), case.settings.step_noun)
 
 
 def summary(day: Day) -> str:

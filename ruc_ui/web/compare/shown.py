@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import plotly.graph_objects as go
 
-from ruc_core import studies, text
+from ruc_core import studies
 from ruc_core.arrays import Floats
 from ruc_core.case import Day
 from ruc_core.errors import RucError
@@ -99,7 +99,7 @@ class Shown:
 
     @property
     def day(self) -> Day:
-        return self.settings.case.day(self.settings.options.date)
+        return self.settings.case_in_steps.day(self.settings.options.date)
 
     def answers(self, query: object) -> bool:
         """False once the controls have left the settings that the plans were made for."""
@@ -140,7 +140,7 @@ def set_verdict(problem: Problem, outside: list[int]) -> str:
     this = "This wind" if problem.sources.wind_alone else "This day"
     if not outside:
         return f"{this} stays inside the set."
-    return f"{this} leaves the set in {text.hours(outside)}, so no guarantee applies."
+    return f"{this} leaves the set in {problem.day.name_steps(outside)}, so no guarantee applies."
 
 
 def usual_name(comparison: Comparison, wind: str) -> str:

@@ -40,12 +40,15 @@ def _differences(comparison: Comparison) -> str:
     if not differing:
         running = f"{first.any(axis=0).sum():,} of {text.count(len(units), 'unit')}"
         return f"Both plans run the same {running}, in the same hours."
-    extra_mw = ((second.astype(float) - first) * comparison.problem.day.units.max_mw).sum(axis=1)
+    day = comparison.problem.day
+    extra_mw = ((second.astype(float) - first) * day.units.max_mw).sum(axis=1)
     swings: list[str] = []
     for mw, way in ((extra_mw, "more"), (-extra_mw, "less")):
         if mw.max() > 1e-6:
             what = way if swings else f"{way} capacity running"
-            swings.append(f"up to {text.mw(mw.max())} {what} (hour {mw.argmax() + 1})")
+            swings.append(
+                f"up to {text.mw(mw.max())} {what} ({day.name_step(int(mw.argmax()) + 1)})"
+            )
     opening = f"The plans commit {differing:,} of {text.count(len(units), 'unit')} differently"
     if not swings:
         return f"{opening}, but keep the same capacity running in every hour."

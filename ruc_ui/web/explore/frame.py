@@ -43,7 +43,8 @@ def _about(settings: Settings, run: str = "") -> html.P:
 def hour_slider(id: str, comparison: Comparison, hour: int) -> html.Div:
     hours = comparison.problem.day.hours
     look: dict[str, Any] = {"marks": None, "updatemode": "drag", "disabled": hours == 1}
-    return ui.field("Hour", dcc.Slider(1, max(hours, 2), 1, value=hour, id=id, **look))
+    label = comparison.problem.case.settings.step_noun.capitalize()
+    return ui.field(label, dcc.Slider(1, max(hours, 2), 1, value=hour, id=id, **look))
 
 
 def toolbar(*children: Any) -> html.Div:

@@ -9,11 +9,11 @@ from ruc_core.case import Case, Day
 from ruc_core.evaluate import Dispatch, UnitRole
 from ruc_core.studies import Comparison
 from ruc_ui import theme
-from ruc_ui.figures.base import Trace, axis, figure, hourly_figure, markers, row_axis
+from ruc_ui.figures.base import Trace, axis, figure, hour_axis, hourly_figure, markers, row_axis
 from ruc_ui.figures.network import Panel, network_maps
 from ruc_ui.figures.plans import Side, dispatch_maps, sides
 from ruc_ui.figures.snapshot import Snapshot
-from ruc_ui.text import escape
+from ruc_ui.text import escape, step_heading
 from ruc_ui.web.explore.panels import two_panels
 from ruc_ui.web.explore.schedule_figures import curve
 
@@ -37,6 +37,7 @@ def line_loading(comparison: Comparison, wind: str) -> go.Figure:
     worse = np.max(list(both.values()), axis=0)
     rows = np.lexsort((-worse.mean(axis=0), -worse.max(axis=0).round(1)))[:MOST_LINES]
     names = [escape(case.lines[at].id[:28]) for at in rows]
+    when = step_heading(comparison.problem.day)
 
     def draw(side: Side) -> list[Trace]:
         pct = both[side.name][:, rows].T
@@ -46,7 +47,7 @@ def line_loading(comparison: Comparison, wind: str) -> go.Figure:
             "y": list(range(len(rows))),
             "z": pct.round(1).tolist(),
             "text": [[name] * pct.shape[1] for name in names],
-            "hovertemplate": "Line %{text}<br>Hour %{x}: %{z}% of its limit<extra></extra>",
+            "hovertemplate": "Line %{text}<br>" + when + " %{x}: %{z}% of its limit<extra></extra>",
             "coloraxis": "coloraxis",
             "xgap": 1,
             "ygap": 1,
@@ -97,7 +98,7 @@ def price_by_hour(comparison: Comparison, wind: str) -> go.Figure:
         | {"line": {"color": side.colour, "dash": side.dash, "shape": "hvh"}}
         for side in sides(comparison)
     ]
-    return hourly_figure(traces, day.hours, axis(f"Price ({unit})", rangemode="tozero"))
+    return hourly_figure(traces, hour_axis(day), axis(f"Price ({unit})", rangemode="tozero"))
 
 
 def widest_price_hour(comparison: Comparison, wind: str) -> int:

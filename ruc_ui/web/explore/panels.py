@@ -20,7 +20,7 @@ def two_panels(
     titles = []
     for side, number, domain in zip(sides(comparison), ("", "2"), _DOMAINS, strict=True):
         traces += [trace | {"xaxis": f"x{number}", "yaxis": f"y{number}"} for trace in draw(side)]
-        across = hour_axis(comparison.problem.day.hours, domain=domain, anchor=f"y{number}")
+        across = hour_axis(comparison.problem.day, domain=domain, anchor=f"y{number}")
         layout[f"xaxis{number}"] = across | ({"matches": "x"} if number else {})
         place = {"xref": "paper", "yref": "paper", "x": sum(domain) / 2, "y": 1, "showarrow": False}
         titles.append(

@@ -1,6 +1,7 @@
 """How each plan runs its units and stores, hour by hour."""
 
 from collections import defaultdict
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,16 @@ from ruc_core.evaluate import Dispatch
 from ruc_core.methods import METHODS
 from ruc_core.studies import Comparison
 from ruc_ui import theme
-from ruc_ui.figures.base import SURPLUS, UNSERVED, Trace, axis, hatched, hourly, hourly_figure
+from ruc_ui.figures.base import (
+    SURPLUS,
+    UNSERVED,
+    Trace,
+    axis,
+    hatched,
+    hour_axis,
+    hourly,
+    hourly_figure,
+)
 from ruc_ui.figures.plans import Side, sides, standby_look
 from ruc_ui.text import capitalised, escape
 from ruc_ui.web.explore.panels import two_panels
@@ -126,10 +136,9 @@ def state_of_charge(comparison: Comparison, at: int) -> go.Figure:
         plan = side.judged.plan
         inflow, low = comparison.problem.day.inflow_mw[:, at], plan.store_low_mw[:, at]
         room = comparison.problem.store_room_mwh(plan.held_mw)[:, at]
-        level, most = (
-            store.level_mwh(mw, inflow, None, room) for mw in (plan.store_mw[:, at], low)
-        )
-        least = store.level_mwh(plan.store_high_mw[:, at], inflow, low, room)
+        level_mwh = partial(store.level_mwh, step_h=comparison.problem.day.step_h)
+        level, most = (level_mwh(mw, inflow, None, room) for mw in (plan.store_mw[:, at], low))
+        least = level_mwh(plan.store_high_mw[:, at], inflow, low, room)
         full = np.full(hours, store.energy_mwh)
         return [
             shaded("Range", least, most, side.colour, "MWh"),
@@ -154,4 +163,4 @@ def reserve_chart(comparison: Comparison, wind: str) -> go.Figure:
             curve(f"{side.name} spare", spare, side.colour, dash=side.dash),
         ]
     traces.append(curve("Needed", problem.reserve_mw, theme.BAD, dash="dot"))
-    return hourly_figure(traces, problem.day.hours, axis("Reserve (MW)", rangemode="tozero"))
+    return hourly_figure(traces, hour_axis(problem.day), axis("Reserve (MW)", rangemode="tozero"))

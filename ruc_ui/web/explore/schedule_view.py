@@ -139,13 +139,13 @@ def role(comparison: Comparison, unit: int) -> html.Section:
     side = 1 if robust_on.any() else 0
     title, extra = f"Why the {comparison.names[side]} plan runs {own.id}", robust_on & ~rival_on
     if extra.any():
-        meaning = f"Only the {second} plan runs it in {_hours(extra)}. "
+        meaning = f"Only the {second} plan runs it in {_hours(comparison, extra)}. "
         if rival_on.any():
             meaning += f"“Without” means running it only when the {first} plan does. "
     elif robust_on.any():
-        meaning = f"Both plans run it in {_hours(robust_on)}. "
+        meaning = f"Both plans run it in {_hours(comparison, robust_on)}. "
     else:
-        meaning = f"Only the {first} plan runs it, in {_hours(rival_on)}. "
+        meaning = f"Only the {first} plan runs it, in {_hours(comparison, rival_on)}. "
     asked_about = extra if extra.any() else plans[side].on[:, unit]
     if problem.day.units.kept_on[asked_about, unit].all():
         return ui.card(title, ui.detail(f"{meaning}The case says that it must run."))
@@ -161,14 +161,16 @@ def role(comparison: Comparison, unit: int) -> html.Section:
     return ui.card(
         title,
         lead,
-        ui.detail(f"{meaning}The maps show hour {found.hour} of that day."),
+        ui.detail(
+            f"{meaning}The maps show {comparison.problem.day.name_step(found.hour)} of that day."
+        ),
         ui.graph(None, maps, size="large", label=title),
         tools=ui.save_buttons(title),
     )
 
 
-def _hours(on: Flags) -> str:
-    return text.hours((np.flatnonzero(on) + 1).tolist())
+def _hours(comparison: Comparison, on: Flags) -> str:
+    return comparison.problem.day.name_steps((np.flatnonzero(on) + 1).tolist())
 
 
 def _store_card(comparison: Comparison) -> html.Section | None:

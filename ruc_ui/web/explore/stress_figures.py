@@ -13,7 +13,7 @@ from ruc_core.case import Case
 from ruc_core.evaluate import ErrorCurve
 from ruc_core.studies import Comparison
 from ruc_ui import theme
-from ruc_ui.figures.base import Trace, axis, figure, hourly, hourly_figure, markers
+from ruc_ui.figures.base import Trace, axis, figure, hour_axis, hourly, hourly_figure, markers
 from ruc_ui.figures.network_lines import branch_paths
 from ruc_ui.figures.plans import Side, dispatch_maps, sides
 from ruc_ui.figures.positions import bus_positions
@@ -88,11 +88,13 @@ def wind_over_the_day(result: Result, hour: int) -> go.Figure:
         hourly("This test", total_mw, digits=".0f", mode="lines+markers", **look),
         outside_marks(total_mw, np.array(result.hours_outside, dtype=int), 8),
     ]
-    return hourly_figure(traces, result.day.hours, total_axis(problem), shapes=[_now(hour)])
+    return hourly_figure(traces, hour_axis(result.day), total_axis(problem), shapes=[_now(hour)])
 
 
 def violation_by_hour(result: Result, hour: int) -> go.Figure:
-    broken_mw = [dispatch.outcome.violation_mwh.round(3) for dispatch in result.dispatches]
+    broken_mw = [
+        (run.outcome.violation_mwh / result.day.step_h).round(3) for run in result.dispatches
+    ]
     bars = [
         hourly(side.name, mw, digits=".3~r", type="bar", marker=side.bar)
         for side, mw in zip(sides(result.comparison), broken_mw, strict=True)
@@ -100,7 +102,7 @@ def violation_by_hour(result: Result, hour: int) -> go.Figure:
     centre = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5, "showarrow": False}
     notes = [] if np.any(broken_mw) else [centre | {"text": "Nothing gives way"}]
     up = axis("Violation (MW)", range=[0, 1.08 * max(float(np.max(broken_mw)), 1.0)])
-    return hourly_figure(bars, result.day.hours, up, shapes=[_now(hour)], annotations=notes)
+    return hourly_figure(bars, hour_axis(result.day), up, shapes=[_now(hour)], annotations=notes)
 
 
 def survival_chart(comparison: Comparison, curves: Sequence[ErrorCurve]) -> go.Figure:

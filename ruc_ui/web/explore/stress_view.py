@@ -130,7 +130,7 @@ def answer(result: Result) -> html.Div:
     found, said = stress_words.finding(result), [stress_words.describe_wind(result)]
     if result.covers:
         found += f" {trip_words.verdict(result.comparison.names, result.covers)}"
-        said.append(trip_words.evidence(result.comparison.names, result.covers))
+        said.append(trip_words.evidence(result.comparison.names, result.covers, result.day))
     if may_call(result.comparison):
         said.append(calls_table(result.comparison, result.dispatches, "").note)
     return ui.finding(found, [" ".join(said), " ", html.B(caveats, className="ruc-warn")])

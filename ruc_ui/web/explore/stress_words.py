@@ -18,7 +18,7 @@ from ruc_core.evaluate import (
 )
 from ruc_core.studies import FORECAST, Comparison, CostDifference, larger_gap
 from ruc_ui.report.wording import may_call, operator_of
-from ruc_ui.text import capitalised
+from ruc_ui.text import capitalised, step_caption
 from ruc_ui.web.compare.shown import SET_TOLERANCE_MW, set_verdict
 from ruc_ui.web.explore.bench import Trips, errors_in_set
 from ruc_ui.web.explore.trial import SEARCHES, Result, presets
@@ -135,7 +135,8 @@ def describe_wind(result: Result) -> str:
 def hour_caption(result: Result, hour: int) -> str:
     sources = result.comparison.problem.sources
     wind = f"{sources.against_forecast(result.wind_mw, hour - 1)}. " if sources else ""
-    return f"Hour {hour}: {wind}Click a line to trip it, or a bus to trip its largest unit."
+    when = step_caption(result.day, hour)
+    return f"{when}: {wind}Click a line to trip it, or a bus to trip its largest unit."
 
 
 def farm_note(result: Result, farm: int, hour: int) -> tuple[str, bool]:

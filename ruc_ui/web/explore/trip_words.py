@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ruc_core import text
+from ruc_core.case import Day
 from ruc_core.evaluate import TripCover
 
 
@@ -13,9 +14,9 @@ def verdict(names: Sequence[str], covers: Sequence[TripCover]) -> str:
     return f"The {names[0]} plan's reserves are {first}; the {names[1]} plan's are {second}."
 
 
-def evidence(names: Sequence[str], covers: Sequence[TripCover]) -> str:
+def evidence(names: Sequence[str], covers: Sequence[TripCover], day: Day) -> str:
     """Each plan's hardest hour for the trip, and what is assumed after it."""
-    first, second = map(_hardest, covers)
+    first, second = (_hardest(cover, day) for cover in covers)
     if first == second:
         said = f"In both plans, {first}."
     else:
@@ -31,12 +32,12 @@ def _verdict(cover: TripCover) -> str:
     return "large enough, but cannot be delivered" if cover.large_enough else "too small"
 
 
-def _hardest(cover: TripCover) -> str:
+def _hardest(cover: TripCover, day: Day) -> str:
     if not cover.lost_mw.round(3).any():
         return "the trip loses no output"
     at = cover.hardest_hour - 1
     lost, held = text.mw(cover.lost_mw[at]), text.mw(cover.held_mw[at])
-    said = f"a trip in hour {at + 1} loses {lost}, and the others hold {held}"
+    said = f"a trip in {day.name_step(at + 1)} loses {lost}, and the others hold {held}"
     if cover.enough or not cover.large_enough:
         return said
     short, lines = text.mw(cover.short_mw[at]), cover.full_lines[at]

@@ -136,7 +136,10 @@ def _side(result: Backtest, date: object, name: str, day: DayDetail, pair: list[
     if totals["status"] != Status.OPTIMAL:
         summary += f" The solve stopped at a gap of {percent(totals['gap_percent'])}."
     look = backtest_figures.looks(result)[name]
-    own, *both = (UnitStates(each.unit_ids, each.on, each.initial_h) for each in (day, *pair))
+    own, *both = (
+        UnitStates(each.unit_ids, each.on, each.initial_h, each.clock_times)
+        for each in (day, *pair)
+    )
     return card(
         f"{look.name} on {date}",
         html.P(summary, className="ruc-day-totals"),

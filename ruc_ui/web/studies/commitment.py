@@ -24,6 +24,7 @@ class UnitStates:
     unit_ids: Sequence[str]
     on: Sequence[str]
     initial_h: Sequence[float | None] = ()
+    clock_times: Sequence[str] = ()  # of steps under an hour
 
     @property
     def states(self) -> Ints:
@@ -54,6 +55,9 @@ def _chart(own: UnitStates, units: list[int], colour: str) -> go.Figure:
     """A state that was handed over comes first, and a line marks midnight."""
     states, names = own.states, [escape(own.unit_ids[unit]) for unit in units]
     ticks = {hour: str(hour) for hour in range(4, states.shape[1] + 1, 4)}
+    if own.clock_times:
+        times = enumerate(own.clock_times[:-1], start=1)
+        ticks = {step: time for step, time in times if time in ("06:00", "12:00", "18:00")}
     shapes = []
     if own.initial_h:
         states = np.column_stack([own.states_before, states])
@@ -81,6 +85,6 @@ def _chart(own: UnitStates, units: list[int], colour: str) -> go.Figure:
         [cells],
         margin={"t": 8},
         shapes=shapes,
-        xaxis=axis("Hour", **marks, showgrid=False, zeroline=False),
+        xaxis=axis("Time" if own.clock_times else "Hour", **marks, showgrid=False, zeroline=False),
         yaxis=row_axis(names),
     )

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ruc_core.case import Case, Day, Findings, date_of, in_steps_of, series_columns
+from ruc_core.case import Case, Day, Findings, date_of, series_columns
 from ruc_core.errors import InputError, RucError
 from ruc_core.io import Pasted, heading_of, read_forecast
 from ruc_core.planning import Mode, Options, Plan
@@ -86,14 +86,6 @@ def plan_named(name: object) -> Plan:
         raise InputError(_UNREADABLE)
     plan: Plan = getattr(load_run(run), side).plan
     return plan
-
-
-def stepped(grid: Settings) -> Case:
-    """In the steps that are chosen, and the same object each time."""
-    return _in_steps(grid.case, grid.options.step_minutes)
-
-
-_in_steps = functools.lru_cache(maxsize=4)(in_steps_of)
 
 
 def draft_of(grid: Case, *entries: object) -> Draft:
@@ -189,7 +181,7 @@ def _outage(choice: object, first: object, last: object, left_mw: Any) -> Outage
 
 def example_for(grid: Settings, date: dt.date, look_ahead_h: object) -> str:
     """The case's forecast for that date. If it has none, its usual day's, with numbered steps."""
-    case, ahead_h = stepped(grid), read_look_ahead(look_ahead_h or 0)
+    case, ahead_h = grid.case_in_steps, read_look_ahead(look_ahead_h or 0)
     if date in case.dates:
         return example(case.day(date, ahead_h))
     day = case.day(grid.options.date).issued

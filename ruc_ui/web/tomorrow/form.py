@@ -29,7 +29,6 @@ from ruc_ui.web.tomorrow.draft import (
     example_for,
     grid_settings,
     state_rows,
-    stepped,
 )
 from ruc_ui.web.tomorrow.outage_form import OutageForm, steps_offered
 
@@ -194,7 +193,7 @@ def _forget_typed(_clicks: object, _earlier: object) -> list[object]:
 )
 def _check(*given: Any) -> tuple[Any, ...]:
     *entries, query, first, last = given
-    grid, typed = stepped(grid_settings(query)), entries[ENTRIES.index((ids.TYPED, "data"))]
+    grid, typed = grid_settings(query).case_in_steps, entries[ENTRIES.index((ids.TYPED, "data"))]
     draft = draft_of(grid, *entries)
     news: dict[str, Any] = dict.fromkeys(("forecast", "state", "outages"))
     if read := draft.case or draft.begun:

@@ -35,7 +35,7 @@ class PairErrors:
     """Two sources in one hour. Every array is [point, 2] of actual less forecast."""
 
     farm_ids: tuple[str, str]
-    hour: int
+    when: str
     past_mw: Floats
     actual_mw: Floats  # empty when unknown
     outlines_mw: dict[SetKind, Floats]  # each set, seen from these two farms
@@ -57,10 +57,10 @@ def pair_errors(problem: Problem, first: str, second: str, hour: int) -> PairErr
     history, sign = History.before(day, sources.kinds), sources.sign[pair]
     forecast, actual = sources.forecast_mw[at, pair], sources.actual_mw
     distance = np.linalg.norm(history.forecast_mw[history.known][:, pair] - forecast, axis=1)
-    alike = np.argsort(distance)[: min(ALIKE_HOURS, len(distance) // 3)]
+    alike = np.argsort(distance)[: min(ALIKE_HOURS * day.steps_per_hour, len(distance) // 3)]
     return PairErrors(
         (first, second),
-        at + 1,
+        day.name_step(at + 1),
         history.error_mw[history.known][alike][:, pair] * sign,
         np.zeros((0, 2)) if actual is None else (actual[at, pair][None] - forecast) * sign,
         {kind: outline_mw(wind_set, at, pair) * sign for kind, wind_set in sets.items()},

@@ -38,7 +38,7 @@ def shown_sources(sources: DaySources) -> list[int]:
 
 
 def total_chart(problem: Problem) -> go.Figure:
-    return hourly_figure(_bounds(*totals_mw(problem)), problem.day.hours, total_axis(problem))
+    return hourly_figure(_bounds(*totals_mw(problem)), hour_axis(problem.day), total_axis(problem))
 
 
 def source_charts(problem: Problem) -> go.Figure:
@@ -56,7 +56,7 @@ def source_charts(problem: Problem) -> go.Figure:
         own = _bounds(*bounds, None if actual is None else actual[:, at])
         traces += [trace | {"xaxis": f"x{n}", "yaxis": f"y{n}"} for trace in own]
         unlabelled = {} if bottom else {"title": None, "showticklabels": False}
-        axes[f"xaxis{n}"] = hour_axis(problem.day.hours) | unlabelled
+        axes[f"xaxis{n}"] = hour_axis(problem.day) | unlabelled
         scale = {"rangemode": "tozero" if sign[at] > 0 else "normal", "nticks": 4 * (down > 2)}
         axes[f"yaxis{n}"] = axis("" if place % across else "MW", **scale)
         corner = {"xref": f"x{n} domain", "yref": f"y{n} domain", "x": 0, "y": 1}
@@ -121,7 +121,7 @@ def pair_chart(errors: PairErrors) -> go.Figure:
         edge = {"mode": "lines+markers", "line": line, "marker": {"size": 4}, "hoveron": "points"}
         traces.append(points(name, closed, **edge, **fill))
     mark = {"color": theme.CONVENTIONAL, "symbol": "diamond", "size": 12}
-    traces.append(points(f"Actual, hour {errors.hour}", errors.actual_mw, marker=mark))
+    traces.append(points(f"Actual, {errors.when}", errors.actual_mw, marker=mark))
     first, second = (f"{escape(name)}: actual − forecast (MW)" for name in errors.farm_ids)
     return figure(traces, xaxis=axis(first), yaxis=axis(second))
 

@@ -69,7 +69,7 @@ def _pair_card(sources: DaySources) -> html.Section:
     choices = [
         ui.field("Across", ui.select(ids.FIRST_FARM, names, largest[0])),
         ui.field("Up", ui.select(ids.SECOND_FARM, names, largest[1])),
-        ui.field("Hour", hour),
+        ui.field(sources.day.case.settings.step_noun.capitalize(), hour),
     ]
     lead, note = html.Div(choices, className="ruc-wind-choices"), html.Span(id=ids.PAIR_NOTE)
     return ui.chart_card(

@@ -37,7 +37,8 @@ def outcome(problem: Problem) -> str:
     if (actual := sources.actual_mw) is None:
         verb = "are not all" if len(sources.distinct_kinds) > 1 else "is not"
         return f"The actual {sources.noun} of this day {verb} known."
-    inside, hours = int(winds.contains(actual).sum()), count(len(actual), "hour")
+    inside = int(winds.contains(actual).sum())
+    hours = count(len(actual), problem.case.settings.step_noun)
     stayed = f"The actual {sources.noun} stayed inside the set in {inside} of {hours}"
     short = winds.range_mw()[0] - actual.sum(axis=1)
     total, went, past = "its total" if sources.wind_alone else "the total", "fell", "below"
@@ -45,7 +46,8 @@ def outcome(problem: Problem) -> str:
         total, went, past = "the net load", "rose", "above"
     if short.max() < _NOTICEABLE_MW:
         return f"{stayed}, and {total} never {went} {past} it."
-    return f"{stayed}; {total} {went} {mw(short.max())} {past} it in hour {short.argmax() + 1}."
+    when = problem.day.name_step(int(short.argmax()) + 1)
+    return f"{stayed}; {total} {went} {mw(short.max())} {past} it in {when}."
 
 
 def definition(problem: Problem, record: CoverageRecord | None) -> str:
@@ -69,14 +71,23 @@ def headlines(problem: Problem) -> list[tuple[str, str, str]]:
     """A label, a value and a note for each card."""
     sources, name = problem.sources, problem.sources.total_name
     low, high, forecast, actual = totals_mw(problem)
+    step_h = problem.day.step_h
 
     def energy(label: str, total_mw: Floats) -> tuple[str, str, str]:
         more = total_mw.sum() - forecast.sum()
         change = 100 * more / abs(forecast.sum()) if forecast.sum() else 0.0
-        return label, mwh(total_mw.sum()), f"{percent(change, signed=True)} against the forecast"
+        return (
+            label,
+            mwh(total_mw.sum() * step_h),
+            f"{percent(change, signed=True)} against the forecast",
+        )
 
     return [
-        (f"Forecast {name}", mwh(forecast.sum()), f"from {count(len(sources), each(sources))}"),
+        (
+            f"Forecast {name}",
+            mwh(forecast.sum() * step_h),
+            f"from {count(len(sources), each(sources))}",
+        ),
         energy(f"Least {name} in the set", low),
         energy(f"Most {name} in the set", high),
         *([] if actual is None else [energy(f"Actual {name}", actual)]),
@@ -90,7 +101,7 @@ def dependence_note(dependence: Dependence) -> str:
         else "Assumed, not measured: there are too few actuals before this day."
     )
     return (
-        f"{source} From one hour to the next, errors correlate at {dependence.persistence:.2f}. "
+        f"{source} From one step to the next, errors correlate at {dependence.persistence:.2f}. "
         "Samples follow both."
     )
 
@@ -99,8 +110,8 @@ def pair_note(errors: PairErrors) -> str:
     if SetKind.PCA not in errors.outlines_mw:
         return "There are too few actuals before this day to learn the box and the PCA set."
     return (
-        f"Dots are the {len(errors.past_mw)} past hours with a forecast most like hour "
-        f"{errors.hour}'s. Both learned sets aim at {errors.coverage_pct:g}% of hours: PCA cuts "
+        f"Dots are the {len(errors.past_mw)} past errors with a forecast most like that of "
+        f"{errors.when}. Both learned sets aim at {errors.coverage_pct:g}% of hours: PCA cuts "
         "off corners where they disagree, and makes up for it with wider bounds on each."
     )
 
