@@ -10,7 +10,7 @@ from ruc_core.errors import Fault, InputError
 from ruc_core.planning import OPTIONS, SCENARIO_OPTIONS, SET_OPTIONS, SOURCE_OPTIONS
 from ruc_ui.report.wording import span_text
 from ruc_ui.store.grids import was_made_for
-from ruc_ui.store.runs import load_run, run_info
+from ruc_ui.store.runs import run_info
 from ruc_ui.web.cases.parts import drop_zone
 from ruc_ui.web.cases.uploads import keep_upload
 from ruc_ui.web.jobs import queue
@@ -213,8 +213,7 @@ def _carry_run(shown: object, query: object) -> dict[str, str]:
     if shown == NO_PLAN:
         return carried
     carried.pop("date", None)
-    run = run_info(str(shown).partition(":")[0])
-    return carried | {"run": run.id, "mode": run.options["mode"]}
+    return carried | {"run": str(shown).partition(":")[0]}
 
 
 @callback(
@@ -242,7 +241,7 @@ def _answer(shown: object, query: object, *entries: object) -> list[Any]:
         return [ui.finding(said, f"{grid.case.name}. What the forecast leaves out comes from it.")]
     plan_named(shown)
     run, _, side = str(shown).partition(":")
-    parts = [*result.answer(getattr(load_run(run), side)), unfinished_notice(run)]
+    parts = [*result.answer(run, side), unfinished_notice(run)]
     if draft.error or (draft.case and not answers(run, planned_settings(grid, draft.case))):
         stale = "This plan was not made from the entries below. Press Solve for one that is."
         parts.append(ui.notice(stale, "warn"))

@@ -140,9 +140,8 @@ def _say_units(plan: Solution) -> None:
 
 def _say_rules(plan: Solution) -> None:
     def by_hour(record: RuleRecord) -> str:
-        return "".join(
-            np.select([record.broken, record.binds], ["!", "="], ".")[: _most_steps(plan)]
-        )
+        marks = np.select([record.broken, record.binds], ["!", "="], ".")
+        return "".join(marks[: min(plan.problem.day.own_hours, _most_steps(plan))])
 
     currency = plan.problem.case.settings.currency
     rows = [

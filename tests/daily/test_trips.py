@@ -209,3 +209,25 @@ def test_the_command_says_beside_the_figure_which_operator_it_is_for(tmp_path, m
 
     assert "foresight operator" in under_the_table("conventional")
     assert "so every plan gets the live operator" in under_the_table("conventional", "hedged")
+
+
+def test_a_late_replan_refills_an_emptied_store_as_far_as_it_can():
+    grid = town(None, units=FLEET, stores=(Store("Battery", "Town", 10, 60, 30, 1, 1),))
+    plan = planned(grid, hours=1, state=pd.DataFrame({"unit": ["Battery"], "initial_mwh": [0]}))
+    assert plan.store_energy().Battery.tolist() == approx([10])
+    assert "cannot get back to 30 MWh" in " ".join(plan.problem.case.notes)
+    assert by_hour(ruc_core.score(grid, plan, actuals(1))) == approx([800])
+
+
+def test_an_hourly_plan_is_scored_with_a_replan_from_half_past():
+    grid = town(None, units=FLEET)
+    morning = planned(grid, hours=2)
+    later = pd.DataFrame(
+        {"Hill": 10.0, "Town": 80.0, "Base unit_max": OUT}, [pd.Timestamp(f"{DAY} 01:30")]
+    )
+    replan = ruc_core.solve(
+        grid, "conventional", forecast=later, state=morning, hours=0.5, step_minutes=30
+    )
+    assert by_hour(ruc_core.score(grid, [morning, replan], actuals(2))) == approx(
+        [350, 350, 350, 200 + 1050]
+    )

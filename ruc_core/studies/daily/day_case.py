@@ -42,7 +42,7 @@ from ruc_core.io import (
     with_state_table,
 )
 from ruc_core.planning import Plan
-from ruc_core.studies.backtest.handover import State
+from ruc_core.studies.backtest.handover import State, with_targets_in_reach
 from ruc_core.studies.backtest.replay import replayed
 from ruc_core.studies.daily.day_totals import note_unknown_totals, with_totals_so_far
 from ruc_core.studies.daily.horizon import (
@@ -59,6 +59,7 @@ from ruc_core.studies.question import read_look_ahead
 from ruc_core.text import count
 
 _BOUNDS = ("wind_low", "wind_high", "wind_total")
+_ROUNDING_MWH = 1e-3
 _NO_STATE = Note(
     "No state was given, so units and stores begin as in the case.", NoteType.NO_STATE_GIVEN
 )
@@ -120,6 +121,7 @@ def case_to_plan(
     if state is not None:
         kept = (note for note in case.notes if type_of(note) is not NoteType.NO_STATE_GIVEN)
         planned = replace(planned, notes=tuple(kept))
+        planned = _refilling(planned, findings)
     note_unknown_totals(planned, findings)
     return checked(with_outages(planned, outages, findings), findings)
 
@@ -136,7 +138,19 @@ def case_of_plan(past: PastPlan) -> Case:
     findings, case = Findings(), _as_planned(past)
     _report_missing(past.case, case, None, findings)
     findings.raise_faults()
-    return checked(case, findings)
+    return checked(_refilling(case, findings), findings)
+
+
+def _refilling(case: Case, findings: Findings) -> Case:
+    """A store that was drawn down may be unable to reach its final energy in the steps left."""
+    lowered = with_targets_in_reach(case.day())
+    for store, now in zip(case.stores, lowered.stores, strict=True):
+        if now.final_mwh < store.final_mwh - _ROUNDING_MWH:
+            findings.notes.append(
+                f"{store.id} cannot get back to {store.final_mwh:g} MWh in time, so it ends as "
+                f"full as it can: {now.final_mwh:g} MWh."
+            )
+    return lowered
 
 
 def _as_planned(past: PastPlan) -> Case:

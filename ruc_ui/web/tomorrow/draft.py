@@ -14,7 +14,7 @@ import numpy as np
 from ruc_core.case import Case, Day, Findings, date_of, series_columns
 from ruc_core.errors import InputError, RucError
 from ruc_core.io import Pasted, heading_of, read_forecast
-from ruc_core.planning import Mode, Options, Plan
+from ruc_core.planning import Options, Plan
 from ruc_core.studies import Outage, case_to_plan, read_look_ahead
 from ruc_core.text import mw
 from ruc_ui.store.grids import was_made_for
@@ -57,9 +57,7 @@ def grid_settings(query: object) -> Settings:
 
 
 def planned_settings(grid: Settings, case: Case) -> Settings:
-    """With the live operator, since a real day has no foresight."""
-    options = replace(grid.options, date=case.day().date, mode=Mode.LIVE)
-    return replace(grid, case=case, options=options, chosen_mode=Mode.LIVE, run="")
+    return replace(grid, case=case, options=replace(grid.options, date=case.day().date), run="")
 
 
 def answers(run: str, asked: Settings) -> bool:

@@ -158,7 +158,8 @@ def _receive(contents: object, pasted: object, _clicks: object, *given: object) 
         )
     if ctx.triggered_id == ids.DROP:
         discard_upload(old)
-        return keep_upload(name, contents), None, "", no_update
+        date = "" if pasted else no_update  # it was the pasted text's
+        return keep_upload(name, contents), None, "", date
     filled: tuple[Any, Any] = no_update, no_update
     if ctx.triggered_id == ids.EXAMPLE:
         grid, tomorrow = grid_settings(query), dt.date.today() + dt.timedelta(days=1)

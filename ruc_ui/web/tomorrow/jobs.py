@@ -31,6 +31,7 @@ from ruc_ui.web.jobs.queue import jobs_of, kind_of, submit
 from ruc_ui.web.jobs.worker import Context
 from ruc_ui.web.settings import Settings
 from ruc_ui.web.tomorrow.draft import NO_PLAN, SIDES, outages_in, plan_named, planned_settings
+from ruc_ui.web.tomorrow.result import live_cost
 
 _CANCELLED = {"said": "The scoring was cancelled. Nothing was saved, and no history changed."}
 _MOST_SAID = 8
@@ -69,7 +70,10 @@ def plan(payload: Json, context: Context) -> Json:
         watcher=context.watcher,
         **vars(settings.options),
     )
-    return {"run": save_run(comparison, settings.case_name, follows=payload.get("follows", "")).id}
+    run = save_run(comparison, settings.case_name, follows=payload.get("follows", ""))
+    if not context.watcher.cancelled():
+        live_cost(run.id, "robust")  # which the page then has at once
+    return {"run": run.id}
 
 
 def score(payload: Json, context: Context) -> Json:
@@ -99,6 +103,8 @@ def score(payload: Json, context: Context) -> Json:
     if cancelled():
         return _CANCELLED
     kept = scores.to_dict() | {"span": span_text(scores.case.day()), "gave_way": _gave_way(scores)}
+    # The page names the operator beside the figures.
+    kept["notes"] = [note for note in scores.notes if note != scores.operator_note]
     run = save_run(comparison, info.case_name, info.name, follows=info.follows, scores=kept)
     discard_upload(payload["actuals"])
     return {"run": run.id, "said": _extend_history(info, scores.case)}

@@ -111,7 +111,9 @@ def _entries(run_id: str) -> _Entries:
     branches = [line.id for line in case.lines] + [link.id for link in case.links]
     if cut := list(compress(branches, is_out)):
         remarks.append(f"{listing(cut, _MOST_NAMED)} out")
-    if run_info(run_id).scores or (case.settings.horizon_h and day.actual_wind_mw is not None):
+    if run_info(run_id).scores:
+        remarks.append("scored")
+    elif case.settings.horizon_h and case.series.wind_actual_mw is not None:
         remarks.append("with actuals")
     if day.hours > day.own_hours:
         remarks.append(f"looking {(day.hours - day.own_hours) * day.step_h:g} h ahead")

@@ -2,18 +2,21 @@
 
 import functools
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 from dash import html
 
+from ruc_core.evaluate import Simulator
 from ruc_core.planning import Mode, Plan
-from ruc_core.studies import FORECAST, Comparison, Judged, ScoredPlan, score_plan
+from ruc_core.studies import Comparison, Judged, ScoredPlan, score_plan
 from ruc_core.text import count, listing, money, mwh
 from ruc_ui.figures.plans import sides
 from ruc_ui.report import schedule
 from ruc_ui.report.set_points import SetPoints
 from ruc_ui.report.wording import operator_text, plan_warnings, span_text, verdict_label
+from ruc_ui.store.cache import cache_key, keep, kept
 from ruc_ui.store.runs import load_run, run_info
 from ruc_ui.web.shell import components as ui
 from ruc_ui.web.shell.controls import folded
@@ -24,20 +27,36 @@ _MOST_COLUMNS = 200
 _MOST_ROWS = 2_000
 
 
-def answer(judged: Judged) -> list[Any]:
+def live_cost(run: str, side: str) -> float:
+    """Of the issued steps, if the forecast holds. It is the figure that a score will repeat.
+
+    The run itself was judged on many winds, for which the live operator is usually too slow.
+    """
+    plan: Plan = getattr(load_run(run), side).plan
+    key = cache_key(["live cost", run, side], "", plan.problem.options)
+    if (cost := kept(key)) is None:
+        problem = replace(plan.problem)  # so that no two threads share a network factorisation
+        own = problem.day.own_hours
+        dispatch = Simulator(problem, plan).run(problem.sources.forecast_mw, Mode.LIVE, own)
+        keep(key, cost := float(dispatch.outcome.total_cost[:own].sum()))
+    return float(cost)
+
+
+def answer(run: str, side: str) -> list[Any]:
+    judged: Judged = getattr(load_run(run), side)
     plan = judged.plan
     problem, done = plan.problem, schedule.switching(plan)["action"]
     words = (schedule.START, schedule.STOP, schedule.STANDBY)
     starts, stops, standby = (int(done.str.contains(word).sum()) for word in words)
     parts = [count(starts, "start"), count(stops, "stop")]
     parts += [f"{count(standby, 'unit')} on standby"] * bool(standby)
-    issued = judged.dispatches[FORECAST].outcome.total_cost[: problem.day.own_hours]
-    cost = money(float(issued.sum()), problem.case.settings.currency)
+    cost = money(live_cost(run, side), problem.case.settings.currency)
     said = (
         f"The {plan.method} plan for {span_text(problem.day)} has {listing(parts)}, and costs "
         f"{cost} if the forecast holds."
     )
     context = f"{problem.case.name} · {problem.wind_set.label} · {verdict_label(judged)}"
+    context += " · Costs are with the live operator"
     warnings = " ".join(plan_warnings(plan.method, plan))
     return [ui.finding(said, context), ui.notice(warnings, "warn") if warnings else None]
 
@@ -55,7 +74,14 @@ def schedule_cards(plan: Plan, run: str, side: str) -> list[Any]:
 
     switching = tables["switching"].copy()
     switching.loc[switching["action"] == schedule.STOP, ["mw", "low_mw", "high_mw"]] = None
-    switching.columns = [switching.columns[0], "Unit", "Action", "Set point, MW", "From", "To"]
+    switching.columns = [
+        switching.columns[0],
+        "Unit",
+        "Action",
+        "Set point, MW",
+        "Range from",
+        "to",
+    ]
     listed = shown(switching, 3) if len(switching) else ui.detail("No unit is switched.")
     links = [*schedule_links(run, side), ui.link_button("Open on Compare", f"/?run={run}")]
     links.append(ui.button("Plan other hours", ids.ANOTHER))
@@ -80,19 +106,19 @@ def _cell(value: object, decimals: int) -> str:
 
 def scores(run: str) -> Any:
     comparison = load_run(run)
-    if not (kept := run_info(run).scores or _scored_now(comparison)):
+    if not (scored := run_info(run).scores or _scored_now(comparison)):
         return None
     currency, names = comparison.problem.case.settings.currency, comparison.names
     rows, gave_way = [], []
-    for name, real, broken in zip(names, kept["plans"], kept["gave_way"], strict=True):
+    for name, real, broken in zip(names, scored["plans"], scored["gave_way"], strict=True):
         costs = [money(real[c], currency) for c in ("forecast_cost", "total_cost", "penalty_cost")]
         rows.append([real["file"].capitalize(), *costs, mwh(real["violation_mwh"])])
         if broken:
             title = f"What gave way with the {name} plan"
             gave_way.append(folded(title, html.Ul([html.Li(line) for line in broken])))
     header = ["Plans", "Cost at the forecast", "Real cost", "Of it, penalties", "Violation"]
-    said = f"Scores for {kept['span']}, with the live operator: {operator_text(Mode.LIVE, [])}."
-    notes = html.Ul([html.Li(note) for note in kept["notes"]], className="ruc-detail")
+    said = f"Scores for {scored['span']}, with the live operator: {operator_text(Mode.LIVE, [])}."
+    notes = html.Ul([html.Li(note) for note in scored["notes"]], className="ruc-detail")
     return [ui.table(header, rows), ui.detail(said), notes, *gave_way]
 
 
