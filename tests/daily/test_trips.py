@@ -111,15 +111,53 @@ def test_the_reserve_that_replaces_a_trip_is_owed_again_after_an_hour():
     assert scores.simulation().hourly().reserve_short_mwh.tolist() == approx([0, 0, 20])
 
 
-def test_trips_may_come_in_a_file_of_their_own_beside_a_publishers_download(tmp_path):
+@pytest.fixture
+def beside_a_download(tmp_path):
+    """Scores a folder that has a publisher's wind, and this table of trips."""
     rows = [f"01.01.2030 0{h}:00;01.01.2030 0{h + 1}:00;10,0;999,0" for h in range(4)]
     head = "Datum von;Datum bis;Wind Onshore [MWh] Berechnete Auflösungen;Biomasse [MWh]"
     (tmp_path / "Realisierte_Erzeugung.csv").write_text("\n".join([head, *rows]), "utf-8")
-    trips = "time,Base unit_max\n2030-01-01 02:00,0\n2030-01-01 03:00,0\n"
-    (tmp_path / "trips.csv").write_text(trips)
-    grid = town(None, units=FLEET)
-    scores = ruc_core.score(grid, planned(grid), tmp_path, mode="live")
-    assert by_hour(scores) == approx([700, 700, 7050, 7000])
+
+    def score(trips):
+        (tmp_path / "trips.csv").write_text(trips)
+        grid = town(None, units=FLEET)
+        return by_hour(ruc_core.score(grid, planned(grid), tmp_path, mode="live"))
+
+    return score
+
+
+@pytest.mark.parametrize(
+    "trips",
+    [
+        "time,Base unit_max\n2030-01-01 02:00,0\n2030-01-01 03:00,0",
+        "start,end,Base unit_max\n2030-01-01 02:00,2030-01-03 02:00,0",
+        "unit,from,to,cause\nBase,2030-01-01 02:35,,boiler leak",
+        "Status;Unavailability period;Unit Name;Installed [MW];Available [MW]\n"
+        "Active;01.01.2030 02:00 - 13.01.2030 09:00;Base;100;0\n"
+        "Cancelled;01.01.2030 00:00 - 13.01.2030 09:00;Turbine;100;0\n"
+        "Active;01.01.2030 00:00 - 13.01.2030 09:00;A neighbour;500;20,5",
+    ],
+)
+def test_trips_may_come_in_a_file_of_their_own_beside_a_download(beside_a_download, trips):
+    assert beside_a_download(trips) == approx([700, 700, 7050, 7000])
+
+
+@pytest.mark.parametrize(
+    ("trips", "said"),
+    [
+        ("time,Nobody unit_max\n2030-01-01 02:00,0", "'Nobody unit_max' is no"),
+        ("unit,start,end\nBass,2030-01-01 02:00,", "row 2, column unit: .* did you mean 'Base'"),
+        ("unit,start,end\nBase,2030-01-01 02:00,2030-01-01 01:00", "an end that is later"),
+    ],
+)
+def test_a_trip_that_cannot_be_placed_is_not_passed_over(beside_a_download, trips, said):
+    with pytest.raises(InputError, match=said):
+        beside_a_download(trips)
+
+
+def test_a_list_of_what_units_gave_is_no_list_of_trips(beside_a_download):
+    output = "unit,start,end,value\nBase,2030-01-01 02:00,2030-01-01 03:00,70"
+    assert beside_a_download(output) == approx([700] * 4)
 
 
 def test_a_trip_in_half_hours_counts_from_its_own_step():

@@ -1,7 +1,7 @@
 """A forecast, or the actuals, in any layout that a history may have."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from ruc_core.case import (
     UncertainSource,
     forecast_shares,
     limits,
+    plain,
     quoted,
     series_columns,
     some,
@@ -27,9 +28,10 @@ from ruc_core.errors import Fault, InputError
 from ruc_core.io.clock.rows import RowClock
 from ruc_core.io.daily.given import as_text, is_bundle, path_of
 from ruc_core.io.daily.headings import Headings, Target
+from ruc_core.io.daily.outage_list import LIMIT_TABLES, Spell, read_outage_list, with_spells
 from ruc_core.io.native.block import Block
 from ruc_core.io.published.columns import Published
-from ruc_core.io.published.files import files_in
+from ruc_core.io.published.files import files_in, sheets_in
 from ruc_core.io.published.history import series_of_files
 from ruc_core.io.published.matching import Matcher, Sum, without_unit
 from ruc_core.io.published.notes import check_one_clock, clock_notes, unit_notes
@@ -60,6 +62,7 @@ def read_download(
         else:
             files = files_in([_path(given, table)], notes)
         settings = HistorySettings.of_daily_files(case, files, clock, headings.known)
+        spells, files = _outage_lists(files, case, settings, headings, notes)
         found = series_of_files(files, settings, notes, [s.name for s in sources])
     except UnsettledError as error:
         raise InputError(question.as_a_fault for question in error.questions) from None
@@ -72,13 +75,32 @@ def read_download(
             return None
         used = [each for parts in taken.values() for part in parts for each in part]
         check_one_clock(used, clock)
-        block, positions = _block(taken, used, case, notes)
+        block, positions = with_spells(*_block(taken, used, case, notes), spells)
     except UnsettledError as error:
         faults = (question.as_a_fault for question in error.questions)
         raise InputError(replace(f, file=f.file or listing([*files])) for f in faults) from None
     findings.notes += [*notes, *unit_notes(used), *clock_notes(used, clock)]
     _note_matches(taken, found, used, role, findings)
     return block, positions
+
+
+def _outage_lists(
+    files: Mapping[str, bytes],
+    case: Case,
+    settings: HistorySettings,
+    headings: Headings,
+    notes: list[str],
+) -> tuple[list[Spell], dict[str, bytes]]:
+    """The spells of those files that are such lists, beside others; and the files that are not."""
+    spells, others = [], dict(files)
+    for name, data in files.items() if len(files) > 1 else ():
+        sheets = sheets_in(name, data, settings["encoding"], [], [unit.id for unit in case.units])
+        if len(sheets) == 1:
+            found = read_outage_list(sheets[0], case, settings, headings, notes)
+            if found is not None:
+                spells += found
+                del others[name]
+    return spells, others
 
 
 def _path(given: object, table: str) -> Path:
@@ -169,7 +191,8 @@ def _refuse_unknown(
         if meaning.role not in (role, "") or meaning.lead == OTHER_LEAD or is_spare:
             continue
         slip = headings.slip(name) if each.table in with_ids else headings.table_slip(name)
-        if each.table in ours or (slip and meaning.tags):
+        is_limit = plain(name).endswith(LIMIT_TABLES)  # no publisher has such a heading
+        if each.table in ours or (slip and meaning.tags) or is_limit:
             same = f"{quoted(name)} is the same series as another column"
             faults[name] = _fault(same if headings.matches(name) else headings.unknown(name), each)
     if faults:
