@@ -90,7 +90,7 @@ def _charts(comparison: Compared, scan: ReserveScan | None) -> Charts:
     when = f", at each plan's worst {noun}" if hardest == WORST else ""
     judged = problem, plans.sides(comparison), hardest
     figures: dict[str, tuple[str, go.Figure]] = {
-        "bars": (plain.COST_TITLE, costs.cost_bars(comparison)),
+        "bars": (plain.cost_title(comparison), costs.cost_bars(comparison)),
         "maps": (f"The grid in {step}{under}", pair.maps(wind, hour)),
         "components": (f"Cost by component{when}", costs.cost_by_component(*judged)),
         "hours": (f"Cost by {noun}{when}", costs.cost_by_hour(*judged)),

@@ -10,7 +10,6 @@ from ruc_core.studies import ACTUAL, Compared, CostDifference, Judged, ReserveSc
 from ruc_ui.figures.plans import worst_hour
 from ruc_ui.report.wording import has_co2, told_winds
 
-COST_TITLE = "Cost of the day"
 RESERVE_TITLE = "Would another reserve do?"
 RISK_TITLE = "Cost against risk"
 _LEAST_CO2_PCT = 0.05  # a smaller difference is not worth a clause
@@ -20,6 +19,11 @@ _BREAKS = {
     ViolationKind.SURPLUS: "makes more power than can be used",
     ViolationKind.RESERVE: "runs short of reserve",
 }
+
+
+def cost_title(result: Compared) -> str:
+    day = result.problem.day
+    return "Cost, with the look-ahead" if day.hours > day.own_hours else "Cost of the day"
 
 
 def headline(result: Compared) -> str:

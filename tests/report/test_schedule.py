@@ -67,7 +67,7 @@ def test_a_schedule_is_read_back_as_its_commitment(plan, suffix, tmp_path):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_every_methods_rounded_schedule_adds_up_to_the_load(method):
-    problem = ruled_problem(ruled_grid(6), solver="highs", gap=5)  # its load is uncertain
+    problem = ruled_problem(ruled_grid(6), solver="highs", gap=50)  # its load is uncertain
     plan = solve_problem(problem, METHODS[method])
     (table, sheets), load_mw = downloads(plan), problem.day.load_mw.sum(axis=1).round(1)
     for rows in (table, sheets["Schedule"]):

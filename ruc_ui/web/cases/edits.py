@@ -154,7 +154,7 @@ KINDS = {
         _add_battery,
     ),
     SERIES: Kind(
-        "Add a series: an outage, a price, a load",
+        "Add a series",
         (Field(SERIES, "Series", _series_choices),),
         _check_series,
     ),

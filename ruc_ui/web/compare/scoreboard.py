@@ -31,7 +31,7 @@ def cards(shown: Shown) -> list[Any]:
         more = f"Solving more exactly, for up to {TIGHTENING_S:g}\N{NO-BREAK SPACE}s a plan…"
         said += f" {more if shown.solving else 'Press Solve to settle the tie.'}"
     bars = ui.graph(ids.COST_BARS, cost_bars(result), size="tiny", label="Each plan's cost")
-    cost = ui.card(ui.term(plain.COST_TITLE, _COST), bars, html.P(said), id=ids.COST)
+    cost = ui.card(ui.term(plain.cost_title(result), _COST), bars, html.P(said), id=ids.COST)
     return [cost, _risk_card(result)]
 
 
