@@ -29,7 +29,8 @@ def layout(settings: Settings, _query: Mapping[str, str]) -> View:
 
 def _sources(settings: Settings) -> DaySources:
     """Unlike the set, these can always be told."""
-    return DaySources(settings.case.day(settings.options.date), settings.options.moving_kinds)
+    day = settings.case_in_steps.day(settings.options.date)
+    return DaySources(day, settings.options.moving_kinds)
 
 
 @callback(

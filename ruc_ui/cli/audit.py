@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import ruc_core
-from ruc_core.case import date_of
+from ruc_core.case import date_of, in_steps_of
 from ruc_core.errors import InputError
 from ruc_core.evaluate import AuditResult, Verdict, what_gives_way
 from ruc_core.io import GivenPlan, read_commitment, read_past_plan
@@ -62,6 +62,7 @@ def _plan(args: argparse.Namespace, watcher: Watcher) -> Solution:
     if args.plan is None:
         return ruc_core.solve(case, args.method or "certified", watcher=watcher, **options)
     given = read_commitment(args.plan, case)
+    case = in_steps_of(case, Options.parse(**options).step_minutes or given.step_minutes)
     if given.has_series and not arguments.daily_of(args):
         past = read_past_plan(args.plan, case)
         case = case_of_plan(past)

@@ -45,7 +45,8 @@ def real_wind_note(problem: Problem) -> str:
     how_often = (
         "seldom stays in this range: only" if inside < _SELDOM_PCT else "stays in this range in"
     )
-    return f"Real {problem.sources.noun} {how_often} {inside:.0f}% of past hours."
+    steps = f"{problem.case.settings.step_noun}s"
+    return f"Real {problem.sources.noun} {how_often} {inside:.0f}% of past {steps}."
 
 
 def fixed_record(problem: Problem) -> CoverageRecord | None:

@@ -19,7 +19,6 @@ from ruc_core.planning import Plan
 from ruc_core.studies import FORECAST, Compared, Comparison, Judged
 from ruc_ui.report import assumptions, schedule, wording
 from ruc_ui.report.step_columns import in_steps
-from ruc_ui.text import step_label
 
 DECIMALS = 6
 _VIOLATION_COLUMNS = ["kind", "hour", "mw", "element", "outage"]
@@ -151,7 +150,8 @@ def _commitment(plan: Plan, on: Flags) -> pd.DataFrame:
     day, table = plan.problem.day, by_hour(on.astype(int), plan.unit_ids, "unit").T
     if day.steps_per_hour == 1:
         return table.add_prefix("h").reset_index()
-    return table.rename(columns=lambda step: step_label(day, step)).reset_index()
+    names = day.clock if day.date else [f"step {number}" for number in table.columns]
+    return table.set_axis(names[: table.shape[1]], axis="columns").reset_index()
 
 
 def _as_run(side: Judged) -> pd.DataFrame:

@@ -112,7 +112,7 @@ def test_what_cannot_be_put_in_a_step_is_refused():
         town([50, 50], settings={"step_minutes": 45})
     with pytest.raises(InputError, match="step minutes must be one of 60, 30"):
         solve(town([50, 50]), step_minutes=7)
-    with pytest.raises(InputError, match="give the case the setting step_minutes"):
+    with pytest.raises(InputError, match="For steps under an hour, set step_minutes"):
         town([50, 50, 50])
     with pytest.raises(InputError, match="do not fill whole steps of 60"):
         solve(town([50, 50, 50], settings={"step_minutes": 30}), step_minutes=60)

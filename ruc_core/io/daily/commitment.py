@@ -40,7 +40,7 @@ from ruc_core.io.clock.read import read_clock
 from ruc_core.io.clock.rows import RowClock
 from ruc_core.io.daily.commitment_layout import CommitmentHeadings, Entry, entries_of
 from ruc_core.io.daily.given import Pasted, path_of, source_of
-from ruc_core.io.daily.past_plan import is_plan, planned_hours, read_json
+from ruc_core.io.daily.past_plan import is_plan, planned_hours, planned_step_minutes, read_json
 from ruc_core.io.tables.cells import Cell, Numbers, parse_flag, text_of
 from ruc_core.io.tables.formulas import refuse_uncalculated
 from ruc_core.text import count
@@ -63,6 +63,7 @@ class GivenPlan:
     date: Any = None
     has_series: bool = False  # it was made from a forecast, which it holds
     notes: tuple[str, ...] = ()  # on how it was read
+    step_minutes: int | None = None  # a JSON file's own, if it gives one
 
     def by_number(self) -> GivenPlan:
         """Without its times, so that it fits any day of as many hours."""
@@ -103,7 +104,7 @@ class GivenPlan:
             cause = (
                 f"has several rows within {within}; give one for each {day.case.settings.step_noun}"
             )
-            raise InputError(Fault(cause, self.file))
+            raise InputError(Fault(f"{cause}, or set step_minutes", self.file))
         if own_s == step_s or HOUR_S % own_s:
             return self
         regrouping = Regrouping(self.hours, own_s, step_s)
@@ -163,7 +164,8 @@ def _from_json(path: Path, case: Case) -> GivenPlan:
         raise InputError(Fault(cause, path.name)) from None
     clock = RowClock.plain("hour", np.arange(hours) + 1, False, LocalClock())
     plan = _gathered(entries, clock, case, path.name, Findings())
-    return replace(plan, hours=timeline, date=saved.get("date"), has_series="series" in saved)
+    plan = replace(plan, hours=timeline, date=saved.get("date"), has_series="series" in saved)
+    return replace(plan, step_minutes=saved.get("step_minutes") and planned_step_minutes(saved))
 
 
 def _json_entries(saved: Any) -> Iterator[Entry]:

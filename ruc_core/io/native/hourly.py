@@ -20,7 +20,7 @@ from ruc_core.errors import Fault, InputError
 from ruc_core.io.clock.rows import LONGEST_ROW_S
 from ruc_core.io.native.block import Block
 
-SHORTER_STEPS = ". For steps under an hour, give the case the setting step_minutes"
+SHORTER_STEPS = ". For steps under an hour, set step_minutes (for a case's own tables, in settings)"
 
 
 @dataclass(frozen=True, eq=False)

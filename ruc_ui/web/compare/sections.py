@@ -86,7 +86,7 @@ def charts(result: Compared, pair: Pair, wind: str) -> list[Any]:
         ui.chart_card(title, None, draw(problem, pair.sides, wind), note=under)
         for title, draw in (
             ("Cost by component", costs.cost_by_component),
-            ("Cost by hour", costs.cost_by_hour),
+            (f"Cost by {problem.case.settings.step_noun}", costs.cost_by_hour),
         )
     ]
     if not problem.wind_set.is_point:
@@ -148,6 +148,7 @@ def context(shown: Shown) -> str:
         plans = [(method.name.capitalize(), method) for method in settings.methods]
     parts = (
         *_case_and_day(problem),
+        problem.day.steps_per_hour > 1 and f"Steps of {problem.case.settings.step_minutes} minutes",
         *(f"{name} plan: {_made_with(method, options)}" for name, method in plans),
         problem.sources and f"Wind set: {problem.wind_set.label}",
         options.n_1 and "N-1",

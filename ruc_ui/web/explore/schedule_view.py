@@ -121,7 +121,7 @@ def _unit_card(comparison: Comparison) -> html.Div:
     title = "A unit's output inside its range"
     note = "The range is the room that a plan leaves the unit for following the wind."
     if METHODS[comparison.robust.plan.method].rules.ramp_safe:
-        note += " The robust plan's ranges are within ramping reach of each other, hour to hour."
+        note += " The robust plan's ranges are within ramping reach of each other, step to step."
     lead = toolbar(ui.field("Unit", choice))
     return html.Div(ui.chart_card(title, ids.UNIT_CHART, lead=lead, note=note), id=ids.UNIT_CARD)
 
@@ -182,7 +182,7 @@ def _store_card(comparison: Comparison) -> html.Section | None:
         return None
     title = "State of charge inside its range"
     note = (
-        "Energy at the end of each hour. The range runs from discharging as hard as the plan "
+        "Energy at the end of each step. The range runs from discharging as hard as the plan "
         "allows all day to charging as hard as it allows."
     )
     lead = toolbar(ui.field("Store", ui.select(ids.STORE, labels, "0")))

@@ -25,6 +25,7 @@ class UnitStates:
     on: Sequence[str]
     initial_h: Sequence[float | None] = ()
     clock_times: Sequence[str] = ()  # of steps under an hour
+    step_minutes: int = 60
 
     @property
     def states(self) -> Ints:
@@ -54,7 +55,8 @@ def commitment_parts(own: UnitStates, pair: Sequence[UnitStates], colour: str) -
 def _chart(own: UnitStates, units: list[int], colour: str) -> go.Figure:
     """A state that was handed over comes first, and a line marks midnight."""
     states, names = own.states, [escape(own.unit_ids[unit]) for unit in units]
-    ticks = {hour: str(hour) for hour in range(4, states.shape[1] + 1, 4)}
+    apart, title = 4 * 60 // own.step_minutes, "Hour" if own.step_minutes == 60 else "Step"
+    ticks = {step: str(step) for step in range(apart, states.shape[1] + 1, apart)}
     if own.clock_times:
         times = enumerate(own.clock_times[:-1], start=1)
         ticks = {step: time for step, time in times if time in ("06:00", "12:00", "18:00")}
@@ -85,6 +87,6 @@ def _chart(own: UnitStates, units: list[int], colour: str) -> go.Figure:
         [cells],
         margin={"t": 8},
         shapes=shapes,
-        xaxis=axis("Time" if own.clock_times else "Hour", **marks, showgrid=False, zeroline=False),
+        xaxis=axis("Time" if own.clock_times else title, **marks, showgrid=False, zeroline=False),
         yaxis=row_axis(names),
     )

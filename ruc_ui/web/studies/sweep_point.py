@@ -85,7 +85,10 @@ def _facts(row: Record, rows: list[Record], currency: str) -> html.Dl:
 def _commitment(result: Sweep, row: Record, pair: list[Record]) -> list[Any]:
     if len(pair) < 2 or not result.unit_ids:
         return []
-    own, *both = (UnitStates(result.unit_ids, each["on"]) for each in (row, *pair))
+    minutes = result.step_minutes or 60
+    own, *both = (
+        UnitStates(result.unit_ids, each["on"], step_minutes=minutes) for each in (row, *pair)
+    )
     return commitment_parts(own, both, theme.method_colour(row["method"]))
 
 

@@ -54,7 +54,8 @@ def definition(problem: Problem, record: CoverageRecord | None) -> str:
     sources = problem.sources
     text = (
         f"The {'wind ' * sources.wind_alone}set: {problem.wind_set.label}. "
-        f"An hour is inside only when every {each(sources)} and the total are."
+        f"{'An hour' if problem.day.steps_per_hour == 1 else 'A step'} is inside only when "
+        f"every {each(sources)} and the total are."
     )
     if problem.wind_set.budget is not None:
         text += " Their errors must also keep within the budget."
