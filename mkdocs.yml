@@ -62,6 +62,7 @@ nav:
       - results/backtest.md
       - results/coverage.md
       - results/two-stage.md
+      - results/steps.md
       - results/paper.md
       - results/timings.md
       - results/checks.md
