@@ -1,7 +1,7 @@
 """Running a plan under a wind, and auditing it against a wind set."""
 
 from ruc_core.evaluate.auditor import FAILURE_MWH, audit_plan, suspects
-from ruc_core.evaluate.calls import Call, calls_in
+from ruc_core.evaluate.calls import Call, call_columns, calls_in
 from ruc_core.evaluate.inputs import kinds_in_table, on_table, wind_table
 from ruc_core.evaluate.presets import Preset, stress_presets
 from ruc_core.evaluate.probe import ErrorCurve, UnitRole, error_curve, scaled_wind, without_unit

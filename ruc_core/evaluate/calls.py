@@ -1,6 +1,6 @@
 """The units that an operator started on the day."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 
@@ -27,6 +27,11 @@ class Call:
     def describe(self, currency: str) -> str:
         hours = self.when or text.steps(range(self.first_hour, self.last_hour + 1))
         return f"{self.unit}, {hours}: {text.mwh(self.mwh)} for {text.money(self.cost, currency)}"
+
+
+def call_columns(day: Day) -> list[str]:
+    """Those of a table of calls."""
+    return [each.name for each in fields(Call) if each.name != "when" or day.steps_per_hour > 1]
 
 
 def calls_in(day: Day, units: Commitment, planned: Flags, unit_mw: Floats) -> tuple[Call, ...]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from ruc_core.arrays import Floats
 from ruc_core.case import Case
 from ruc_core.display import as_html
-from ruc_core.evaluate.calls import Call
+from ruc_core.evaluate.calls import call_columns
 from ruc_core.evaluate.results import Audit, Dispatch
 from ruc_core.evaluate.rules import rule_frame, rule_records
 from ruc_core.evaluate.violation_words import what_gives_way
@@ -80,7 +80,7 @@ class Simulation:
 
     def calls(self) -> pd.DataFrame:
         """A row for each spell that a unit ran while the plan had it off, with its MWh and cost."""
-        columns = [each.name for each in fields(Call)]
+        columns = call_columns(self._problem.day)
         return pd.DataFrame([vars(call) for call in self._dispatch.calls], columns=columns)
 
     def output(self) -> pd.DataFrame:

@@ -138,7 +138,7 @@ def _columns(source: Source, table: schema.SeriesTable, hourly: Hourly, known: I
     findings, block = source.findings, hourly.block
     findings.places[table.name] = Place(block.file, hourly.lines[:, 0].tolist())
     if hourly.values.shape[1] > 1:
-        findings.notes.append(f"{block.file}: the rows within each step of a plan are averaged.")
+        findings.notes.append(f"{table.name}: the rows within each step of a plan are averaged.")
     positions = columns_by_id(block, table.per, known, table.name in _NEED_EVERY_ID, findings)
     return {name: hourly.values[..., at] for name, at in positions.items()}
 

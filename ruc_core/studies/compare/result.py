@@ -13,7 +13,7 @@ from ruc_core import text
 from ruc_core.arrays import Floats
 from ruc_core.display import as_html
 from ruc_core.errors import InputError
-from ruc_core.evaluate import Audit, Call, Dispatch, Outcome
+from ruc_core.evaluate import Audit, Dispatch, Outcome, call_columns
 from ruc_core.frames import pd
 from ruc_core.methods import declared
 from ruc_core.planning import Plan, Problem, provenance, step_of, widest_gap_percent
@@ -176,7 +176,7 @@ class Compared(ABC):
             for name, side in self.sides.items()
             for call in side.dispatch(wind).calls
         ]
-        return pd.DataFrame(rows, columns=["plan", *(each.name for each in fields(Call))])
+        return pd.DataFrame(rows, columns=["plan", *call_columns(self.problem.day)])
 
     def _about(self) -> dict[str, Any]:
         """What the JSON begins with."""
