@@ -56,7 +56,9 @@ class Fleet:
         # A range has a variable only at an end that something may hold back.
         self.ramp_free: Flags = (self.each(_is_ramp_free) > 0) & ~_tops_counted(problem)[self.first]
         held_up = _bottoms_counted(problem)[self.first] & self.scheduled
-        self.has_low: Flags = (self.each(_is_ramp_limited) > 0) | held_up
+        self.chooses_low: Flags = (self.each(_is_ramp_limited) > 0) | held_up
+        offers_down = problem.products.most_mw[~problem.products.up][:, self.first].any(axis=0)
+        self.has_low: Flags = self.chooses_low | (offers_down & self.scheduled)
         self.known_state: Flags = self.each(lambda unit: unit.initial_h is not None) > 0
         self.initial_h = self.each(lambda unit: unit.initial_h or 0)
         self.initial_mw = self.each(_initial_above_minimum)
@@ -209,9 +211,8 @@ def _tops_counted(problem: Problem) -> Flags:
 
 
 def _bottoms_counted(problem: Problem) -> Flags:
-    """The units whose output a day's constraint, or a downward reserve, holds up."""
-    products = problem.products
-    counted: Flags = products.most_mw[~products.up, : len(problem.case.units)].sum(axis=0) > 0
+    """The units whose output a day's constraint holds up."""
+    counted = np.zeros(len(problem.case.units), dtype=bool)
     for limit in problem.limits.daily:
         counted |= limit.weight(Quantity.UNIT) < 0
     return counted

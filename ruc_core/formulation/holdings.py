@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ruc_core.arrays import Ints
 from ruc_core.formulation.commitment import Commitment
 from ruc_core.lp import Linear, Program
 from ruc_core.planning import Problem
@@ -19,6 +20,7 @@ class Holdings:
     store_spinning: Linear  # [hour, store], of the spinning reserve
     counted: Linear  # [hour, reserve], with the reserves that it includes
     cost: Linear  # [hour]
+    counting_rows: Ints  # those that define `counted`; without them, nothing need be held
 
 
 def add_holdings(program: Program, problem: Problem, commitment: Commitment) -> Holdings:
@@ -67,7 +69,7 @@ def add_holdings(program: Program, problem: Problem, commitment: Commitment) -> 
     by_units = online + offline
     each = by_units.sum(axis=2) + by_stores.sum(axis=2)
     counted = program.variables("held_in_all", each.shape)
-    program.equal("held_in_all", (each[:, None] * products.counts).sum(axis=2), counted)
+    rows = program.equal("held_in_all", (each[:, None] * products.counts).sum(axis=2), counted)
     cost = (by_units * products.price[:, fleet.first]).sum(axis=2)
     cost = cost + (by_stores * products.price[:, units:]).sum(axis=2)
-    return Holdings(online, offline, by_stores, spinning, counted, cost.sum(axis=1))
+    return Holdings(online, offline, by_stores, spinning, counted, cost.sum(axis=1), rows.ravel())

@@ -83,6 +83,7 @@ class Model(ABC):
         self.violation = self.violation + self.ranges.day_excess.sum()
         self.need_capacity(self.peak_demand_mw())
         self._need_units_on()
+        self._need_reserve_holders()
         if problem.islands.split:
             self._need_capacity_apart()
 
@@ -206,6 +207,19 @@ class Model(ABC):
                             needed[group] = np.maximum(-most, 0.0)
                             size = -weight[self.fleet.first] * self.fleet.scheduled
                             self.need(size + 0 * self.fleet.room_mw, needed)
+
+    def _need_reserve_holders(self) -> None:
+        """Each reserve needs enough units on that can hold it, and so do those of a response."""
+        products, fleet, holdings = self.problem.products, self.fleet, self.ranges.holdings
+        wanted = list(zip(products.counts > 0, products.need_mw.T, strict=True))
+        alone = products.counts.sum(axis=1) == 1
+        for response in products.responses:
+            if (summed := response.reserves & alone).sum() > 1:
+                wanted.append((summed, products.need_mw @ summed))
+        others = holdings.offline.sum(axis=2) + holdings.stores.sum(axis=2)
+        for reserves, mw in wanted:
+            most_mw = products.most_for(reserves)[fleet.first] * fleet.scheduled
+            self.need(np.minimum(most_mw, fleet.room_mw), mw, others[:, reserves].sum(axis=1))
 
     def _need_capacity_apart(self) -> None:
         islands, fleet = self.problem.islands, self.fleet

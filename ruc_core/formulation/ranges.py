@@ -45,10 +45,14 @@ def add_ranges(
     room = on * fleet.room_mw - reserve - holdings.online[:, up].sum(axis=1)
     high = program.variables("high", on.shape, high=most, where=~fleet.ramp_free)
     program.at_most("capacity", high, room, where=~fleet.ramp_free)
-    if low is None:
-        low = program.variables("low", on.shape, high=most, where=fleet.has_low)
     below = holdings.online[:, ~up].sum(axis=1)
-    program.at_most("reserve_down", below, low, where=below.coef.any(axis=-1))
+    holds_down = below.coef.any(axis=-1)
+    if low is None:
+        # Where nothing else holds a range up, it begins at the downward reserves.
+        chosen = fleet.chooses_low
+        low = program.variables("low", on.shape, high=most, where=chosen) + below * ~chosen
+        holds_down = holds_down & chosen
+    program.at_most("reserve_down", below, low, where=holds_down)
 
     limited = fleet.energy_limited
     for hours, limit in fleet.energy_blocks:

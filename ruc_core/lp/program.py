@@ -130,6 +130,16 @@ class Program:
                 array[: len(old)] = old
             self.offset = offset
 
+    @contextmanager
+    def without(self, rows: Ints) -> Iterator[None]:
+        """These rows bind nothing until the block is left."""
+        low, high = self.row_low[rows], self.row_high[rows]
+        self.row_low[rows], self.row_high[rows] = -np.inf, np.inf
+        try:
+            yield
+        finally:
+            self.row_low[rows], self.row_high[rows] = low, high
+
     def add_cost(self, cost: Linear) -> None:
         total = cost.sum()
         self.cost = self.cost + np.bincount(total.column, total.coef, len(self.cost))

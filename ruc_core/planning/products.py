@@ -70,6 +70,15 @@ class Products:
         alone = self.counts.sum(axis=1) == 1
         return np.asarray(np.maximum(need_mw @ alone, need_mw.max(axis=1, initial=0.0)))
 
+    def most_for(self, reserves: Flags) -> Floats:
+        """[provider]: the most that each may hold for these reserves together."""
+        most_mw = self.most_mw[reserves].sum(axis=0)
+        for response in self.responses:
+            if response.reserves[reserves].all():
+                units = slice(len(response.most_mw))
+                most_mw[units] = np.minimum(most_mw[units], response.most_mw)
+        return np.asarray(most_mw)
+
     def stores_keep_mwh(
         self, held_mw: Floats, spinning_mw: Floats | float = 0.0
     ) -> tuple[Floats, Floats]:

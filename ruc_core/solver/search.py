@@ -83,6 +83,7 @@ class Search(ABC):
         self._program = model.program
         self._on = model.commitment.on.column[..., 0]  # [hour, group]
         self._relaxed = WarmLp(model.program, clock.should_stop, interior=model.fleet.is_large)
+        self._last_root: LpPoint | None = None
         self._fixed = WarmLp(model.program, clock.should_stop)
         self.gap = 0.0 if is_tiny(model) else model.problem.options.gap / 100
         if not priced:  # a gap of 100% would accept a violation with no proof that any is needed
@@ -151,7 +152,12 @@ class Search(ABC):
     def _first_relaxation(self) -> LpPoint | None:
         self._program.minimise(self._objective)
         with self._clock.step("Finding a lower bound", LP_SOLVER):
-            root = self._relaxed.solve()
+            counting = self.model.ranges.holdings.counting_rows
+            if self._last_root is None and len(counting):
+                # Free reserves make many ties. It is twice as quick to settle the energy first.
+                with self._program.without(counting):
+                    self._relaxed.solve()
+            self._last_root = root = self._relaxed.solve(self._last_root)
         if root is not None:
             self.bound = max(self.bound, root.objective)
         return root
@@ -163,7 +169,8 @@ class Search(ABC):
         last = -math.inf
         with self._clock.step("Tightening the bound", LP_SOLVER):
             while (root := self._relaxed.solve()) is not None:
-                self._root, self.bound = root, max(self.bound, root.objective)
+                self._root = self._last_root = root
+                self.bound = max(self.bound, root.objective)
                 rising = root.objective - last > self._resolution * _TAILING_OFF
                 if not self._tighten(root.values, rising):
                     return True
