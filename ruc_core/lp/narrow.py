@@ -17,7 +17,7 @@ _INTERIOR_ROWS = 8_000  # with more, the interior-point method is the quicker fr
 
 
 class NarrowLp:
-    """Follows the program's growth, costs and variables' bounds. Its optimum is no lower bound.
+    """Follows the program's growth, costs and variables' bounds. Its answers prove nothing.
 
     Long rows slow every pivot. So one that `prices` value at nothing waits until it is broken.
     """
@@ -34,7 +34,7 @@ class NarrowLp:
     ) -> None:
         self.program, self._low, self._high = program, low, high
         self._inner = Program()
-        self._lp = WarmLp(self._inner, should_stop)
+        self._lp = WarmLp(self._inner, should_stop, may_give_up=True)
         self._columns: Ints = np.zeros(0, dtype=np.int64)  # the program's, in the inner order
         self._rows: Ints = np.zeros(0, dtype=np.int64)
         self._unpriced = np.flatnonzero(prices == 0)

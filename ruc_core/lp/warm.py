@@ -18,6 +18,7 @@ REJECTED = "HiGHS rejected {}: a number in the case may be far too large"
 _State = highspy.HighsModelStatus
 _SOLVED = (_State.kOptimal, _State.kModelEmpty)
 _NOTHING = (_State.kInfeasible, _State.kUnboundedOrInfeasible, _State.kObjectiveBound)
+_ANSWERS = (*_SOLVED, *_NOTHING)
 # Asking whether to stop costs a Python call at every pivot, so a program that solves in about a
 # second is asked only between solves.
 _LONG_ROWS = 8_000
@@ -103,6 +104,8 @@ class WarmLp:
     """Each `solve` sends HiGHS only what changed in the program. Integrality is ignored.
 
     With `interior`, a solve that has no old basis to set out from is by the interior-point method.
+    That makes no progress on some infeasible programs, and the simplex method may need many minutes
+    to prove them so. One that `may_give_up` then says, without proof, that there is no solution.
     """
 
     tolerance = 1e-6
@@ -113,8 +116,9 @@ class WarmLp:
         should_stop: Callable[[], bool] | None = None,
         *,
         interior: bool = False,
+        may_give_up: bool = False,
     ) -> None:
-        self.program, self.interior = program, interior
+        self.program, self.interior, self._may_give_up = program, interior, may_give_up
         self.should_stop, self._listening = should_stop, False
         self._highs: Any = highspy.Highs()  # its type stubs lag behind it
         self._highs.setOptionValue("output_flag", False)
@@ -140,12 +144,14 @@ class WarmLp:
             highs.setBasis(start.basis.grown_to(size))
         self._last = None
         highs.setOptionValue("objective_bound", ceiling - program.offset)
-        state = self._run(afresh=cold or not known)
-        if state not in (*_SOLVED, *_NOTHING):
+        state = self._run(afresh=(afresh := cold or not known))
+        if state not in _ANSWERS and not (afresh and self.interior):
             highs.clearSolver()  # a stale basis is the usual cause
             state = self._run(afresh=True)
-        if state not in (*_SOLVED, *_NOTHING) and self.interior:
+        if state not in _ANSWERS and self.interior:
             highs.clearSolver()
+            if self._may_give_up:
+                return None
             state = self._run(afresh=True, simplex=True)
         if state in _NOTHING:
             return None
@@ -168,7 +174,7 @@ class WarmLp:
         by_interior = self.interior and afresh and not simplex
         highs.setOptionValue("solver", "ipm" if by_interior else "choose")
         pivots_left = highspy.kHighsIInf
-        if self.interior and not afresh:
+        if self.interior and not simplex:  # HiGHS also pivots if the interior point fails
             pivots_left = len(self.program.row_low) // _ROWS_PER_PIVOT
         while True:
             # Without a basis it presolves, and would lose its work if it were paused.

@@ -22,7 +22,7 @@ from ruc_core.solver.tree import Tree
 
 # First-order steps: between looks at the bound, after each rounding, and for each leaf of the tree.
 _LOOK_STEPS, _DIVE_STEPS, _LEAF_STEPS = 200, 400, 1000
-_MOST_LOOKS = 30
+_MOST_LOOKS = 30  # since a wind was last added
 # An estimate so near its bound shows which limits will bind, and which winds.
 _SHOWS_LIMITS, _SHOWS_WINDS = 0.01, 0.003
 _SETTLED = 0.05  # share of the resolution; a bound this near its estimate has little left to gain
@@ -78,7 +78,8 @@ class LargeSearch(GuidedSearch):
         program.minimise(self._objective)
         self._first_order.steps, plausible = _LOOK_STEPS, True
         with self._clock.step("Finding a lower bound", PRICING_SOLVER):
-            for _ in range(_MOST_LOOKS):
+            looks_left = _MOST_LOOKS
+            while looks_left := looks_left - 1:
                 if (found := self._first_order.solve(self._estimate)) is None:
                     self.bound = math.inf
                     return False
@@ -97,6 +98,7 @@ class LargeSearch(GuidedSearch):
                     continue
                 if error <= scale * _SHOWS_WINDS and not self._has_its_winds:
                     if model.refine_winds(found.values, self._cost_tolerance):
+                        looks_left = _MOST_LOOKS
                         continue
                     self._has_its_winds = True
                 if error <= self._resolution * _SETTLED:
