@@ -51,7 +51,7 @@ class World:
     mode: Mode
     candidates: tuple[str, ...]
     chosen: tuple[str, ...]  # the cheapest of each method, by `tune`
-    case: str = "rts-gmlc"
+    case: str | None = "rts-gmlc"  # if it is not bundled, --case names its folder
     sources: str = "wind"
     tuning_months: Sequence[int] = range(2, 13, 2)
     reported_months: Sequence[int] = range(2, 13)
@@ -91,6 +91,16 @@ WORLDS = {
         sources="wind,solar,load",
         tuning_months=(3, 6, 9, 12),
         reported_months=(2, 5, 8, 11),
+    ),
+    "nrel-118": World(
+        "NREL-118, a congested grid, with the live operator",
+        Mode.LIVE,
+        _LIVE_CANDIDATES,
+        chosen=(),
+        case=None,
+        sources="wind,solar,load",
+        tuning_months=(3, 5),
+        reported_months=(3, 4, 5, 6),
     ),
 }
 
@@ -222,6 +232,8 @@ def main(argv: Sequence[str] | None = None) -> None:
         return
     for name in arguments.worlds:
         world = WORLDS[name]
+        if world.case is None and (arguments.case is None or arguments.publish):
+            sys.exit(f"{name} is not bundled: name its folder with --case, and do not --publish.")
         if arguments.stage == "tune":
             candidates = arguments.policy or world.candidates
             results = {each: backtest(world, [each], arguments) for each in candidates}
@@ -251,8 +263,9 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
+    bundled = [name for name, world in WORLDS.items() if world.case]
     parser.add_argument("stage", choices=[*FIRST_DAY, "docs"])
-    parser.add_argument("--worlds", nargs="+", choices=list(WORLDS), default=list(WORLDS))
+    parser.add_argument("--worlds", nargs="+", choices=list(WORLDS), default=bundled)
     parser.add_argument("--policy", nargs="+", action="extend", help="in place of the stage's")
     parser.add_argument("--months", nargs="+", type=int, choices=range(1, 13))
     parser.add_argument("--days", type=int, choices=range(1, 8), default=7, help="of each week")
