@@ -10,4 +10,4 @@ from ruc_core.lp.program import Block, Program
 from ruc_core.lp.reduction import holding, reduce, unreduced
 from ruc_core.lp.solvers import Solver, installed_solvers
 from ruc_core.lp.task import Effort, Found, SolverCrash
-from ruc_core.lp.warm import Interrupted, Lp, LpPoint, LpSolution, WarmLp
+from ruc_core.lp.warm import Interrupted, Lp, LpPoint, LpSolution, Point, WarmLp

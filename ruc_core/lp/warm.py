@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol
 
 import highspy
 import numpy as np
@@ -82,16 +82,27 @@ class LpSolution(LpPoint):
         return np.array(self._found.col_dual)
 
 
-Point = TypeVar("Point")
+class Point(Protocol):
+    """An `LpPoint`, or a first-order estimate of one. Only `bound` is sure to be proven."""
+
+    @property
+    def objective(self) -> float: ...
+
+    @property
+    def bound(self) -> float: ...
+
+    @property
+    def values(self) -> Floats: ...
 
 
-class Lp(Protocol[Point]):
+class Lp(Protocol):
     """Solves a program's relaxation, under whatever bounds and costs it has at the time."""
 
     program: Program
     tolerance: float  # a value this near a whole number is integral
 
-    def solve(self, start: Point | None = None, ceiling: float = math.inf) -> Point | None: ...
+    def solve(self, start: Any = None, ceiling: float = math.inf) -> Point | None:
+        """`start` is a point that an `Lp` of the same kind has returned."""
 
 
 def accepted(status: highspy.HighsStatus, what: str) -> None:

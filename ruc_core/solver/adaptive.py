@@ -17,7 +17,7 @@ import numpy as np
 
 from ruc_core.arrays import Flags, Floats
 from ruc_core.case import APPROXIMATE
-from ruc_core.errors import NoPlanError, SolverError
+from ruc_core.errors import NoPlanError
 from ruc_core.formulation import Model
 from ruc_core.lp import Interrupted
 from ruc_core.methods import CERTIFIED, TWO_STAGE, Master, Method, WorstDaySearch, is_among
@@ -32,6 +32,7 @@ from ruc_core.planning import (
     gap_percent,
 )
 from ruc_core.solver.clock import Clock
+from ruc_core.solver.extract import finished
 from ruc_core.solver.search import LP_SOLVER, PRECISION, is_tiny
 
 _CERTIFIED_TIME = 0.5  # share of the time limit, once it has a plan
@@ -283,20 +284,8 @@ class AdaptiveRoute:
             self._watcher.on_plan(self._finished(Status.RUNNING))
 
     def _finished(self, status: Status, *notes: str) -> Plan:
-        best, bound = self._best, self.bound
-        if bound >= best.objective - _FINEST_GAP * max(abs(best.objective), 1.0):
-            bound = best.objective
-        plan = replace(
-            best,
-            problem=self._problem,
-            status=status,
-            bound=bound,
-            steps=tuple(self._clock.steps),
-            notes=(*best.notes, *notes),
-        )
-        if breaches := TWO_STAGE.validate(self._problem, plan):
-            raise SolverError(f"The {TWO_STAGE} plan failed validation: {breaches[0]}")
-        return replace(plan, seconds=self._clock.seconds)
+        plan = replace(self._best, problem=self._problem, notes=(*self._best.notes, *notes))
+        return finished(TWO_STAGE, plan, status, self.bound, self._clock, _FINEST_GAP)
 
 
 def _as_two_stage(certified: Plan) -> Plan:

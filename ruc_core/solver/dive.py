@@ -6,12 +6,12 @@ most energy go first, so that small units can fill in around them.
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ruc_core.arrays import Flags, Floats, Ints
-from ruc_core.lp import Lp
+from ruc_core.lp import Lp, Point
 
 # After a cheap step the next rounds more spells together, up to one in so many of the fractional.
 _BATCH_GROWTH, _SPELLS_PER_BATCH = 4, 8
@@ -78,13 +78,13 @@ class Dive:
     An `upward` dive rounds up what is nearest to that, and keeps on whatever is on.
     """
 
-    lp: Lp[Any]
+    lp: Lp
     counts: Counts
     ceiling: float
     dear: float
     upward: bool = False
 
-    def run(self, point: Any, leave_mwh: float = 0.0) -> Any:
+    def run(self, point: Point | None, leave_mwh: float = 0.0) -> Point | None:
         """Round until at most `leave_mwh` is fractional. The rounding stays in the bounds."""
         tolerance, steps, batch = self.lp.tolerance, 0, 1
         while point and self.counts.fractional_mwh(point.values, tolerance) > leave_mwh:
@@ -100,7 +100,7 @@ class Dive:
             steps, batch = steps + 1, batch * _BATCH_GROWTH if was_cheap else 1
         return point
 
-    def _add_units(self, point: Any, spells: list[Spell]) -> Any:
+    def _add_units(self, point: Point, spells: list[Spell]) -> Point | None:
         """Round up, and let no unit make way for that."""
         program, columns = self.lp.program, self.counts.columns
         low, kept_on = program.low[columns], np.floor(point.values[columns] + self.lp.tolerance)
@@ -109,7 +109,7 @@ class Dive:
         program.low[columns] = np.where(program.low[columns] > kept_on, program.low[columns], low)
         return found
 
-    def _step(self, point: Any, spells: list[Spell], up_from: float) -> Any:
+    def _step(self, point: Point, spells: list[Spell], up_from: float) -> Point | None:
         """Round the spells together if that is cheap. Otherwise round fewer, and at last one."""
         columns = np.concatenate([spell.columns for spell in spells])
         goes_up = np.concatenate([[s.value % 1 >= up_from] * len(s.columns) for s in spells])
@@ -129,8 +129,8 @@ class Dive:
         return found
 
     def _cheaper_way(
-        self, point: Any, columns: Ints, goes_up: Flags, cheap: float, ceiling: float
-    ) -> Any:
+        self, point: Point, columns: Ints, goes_up: Flags, cheap: float, ceiling: float
+    ) -> Point | None:
         """Round one spell as proposed and, unless that is `cheap`, the other way too."""
         program = self.lp.program
         before = program.low[columns], program.high[columns]
@@ -144,7 +144,7 @@ class Dive:
         program.low[columns], program.high[columns] = after
         return first
 
-    def _round(self, point: Any, columns: Ints, up: Flags, ceiling: float) -> Any:
+    def _round(self, point: Point, columns: Ints, up: Flags, ceiling: float) -> Point | None:
         """The LP with these columns rounded. If it has no solution, their bounds are as before."""
         program, below = self.lp.program, np.floor(point.values[columns])
         low, high = program.low[columns], program.high[columns]

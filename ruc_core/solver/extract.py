@@ -1,20 +1,35 @@
 """From a model's solution to a plan for each unit."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from ruc_core.arrays import Flags, Floats
 from ruc_core.case import Day
+from ruc_core.errors import SolverError
 from ruc_core.formulation import FixedRanges, Fleet, Model
 from ruc_core.methods import Method
 from ruc_core.planning import MethodName, Plan, Status, in_order
+from ruc_core.solver.clock import Clock
 
 _ROUNDING_MW = 5e-5  # a smaller violation is only the room that a solver was given
 
 
+def finished(
+    method: Method, plan: Plan, status: Status, bound: float, clock: Clock, precision: float
+) -> Plan:
+    """Validated, with how its search stands. A bound within `precision` of the cost equals it."""
+    if bound >= plan.objective - precision * max(abs(plan.objective), 1.0):
+        bound = plan.objective
+    plan = replace(plan, status=status, bound=bound, steps=tuple(clock.steps))
+    if breaches := method.validate(plan.problem, plan):
+        raise SolverError(f"The {method} plan failed validation: {breaches[0]}")
+    return replace(plan, seconds=clock.seconds)
+
+
 def extract_plan(method: Method, model: Model, solution: Floats) -> Plan:
-    """Status, bound and timing are left for the search to fill in."""
+    """Status, bound and timing are left for `finished`."""
     case, fleet = model.problem.case, model.fleet
     operation = model.operation(solution)
     schedule, scheduled = operation.schedule or (model, solution)

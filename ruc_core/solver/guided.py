@@ -3,13 +3,12 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
 
 from ruc_core.arrays import Floats
 from ruc_core.formulation import add_capacity_cuts
-from ruc_core.lp import Interrupted, Lp, LpPoint, Program, WarmLp
+from ruc_core.lp import Interrupted, Lp, Point, Program, WarmLp
 from ruc_core.solver.dive import Counts, Dive
 from ruc_core.solver.search import LP_SOLVER, Search
 from ruc_core.solver.tree import Tree
@@ -84,7 +83,7 @@ class GuidedSearch(Search):
                 self._dive(self._root, number)
         return True
 
-    def _tree_lp(self, program: Program, should_stop: Callable[[], bool]) -> Lp[Any]:
+    def _tree_lp(self, program: Program, should_stop: Callable[[], bool]) -> Lp:
         return WarmLp(program, should_stop)
 
     @contextmanager
@@ -129,22 +128,22 @@ class GuidedSearch(Search):
         units_mw = classes.group_size_mw * np.where(classes.alone, 1.0, _WITHIN_CLASS)
         return Counts(np.hstack([classes.columns, self._on]), np.append(classes.size_mw, units_mw))
 
-    def _new_dive(self, lp: Lp[Any], number: int, ceiling: float, upward: bool) -> Dive:
+    def _new_dive(self, lp: Lp, number: int, ceiling: float, upward: bool) -> Dive:
         """Each round's dive takes the counts in a somewhat different order."""
         counts, spread = self._rounded(), _SHUFFLE if number else 0.0
         shuffle = np.random.default_rng(number).lognormal(0.0, spread, len(counts.size_mw))
         shuffled = Counts(counts.columns, counts.size_mw * shuffle)
         return Dive(lp, shuffled, ceiling, dear=self._resolution * _DEAR_STEP, upward=upward)
 
-    def _dive(self, start: Any, number: int) -> None:
+    def _dive(self, start: Point, number: int) -> None:
         # A large fleet's steps are slow, and an upward dive takes fewer.
         dive = self._new_dive(self._relaxed, number, self._to_beat, self.model.fleet.is_large)
         self._round_and_complete(dive, start)
 
-    def _round_and_complete(self, dive: Dive, start: LpPoint) -> bool:
+    def _round_and_complete(self, dive: Dive, start: Point) -> bool:
         """False if it comes to no commitment that can be completed."""
         program, model = self._program, self.model
-        found: LpPoint | None = start
+        found: Point | None = start
         with program.trial():
             # Otherwise the rounding may come to rely on a store that burns energy.
             for stores in model.store_ranges:

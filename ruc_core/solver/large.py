@@ -8,12 +8,11 @@ small choices, with every other held.
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from ruc_core.arrays import Floats
-from ruc_core.lp import Estimate, FirstOrderLp, Lp, Program
+from ruc_core.lp import Estimate, FirstOrderLp, Lp, Point, Program
 from ruc_core.solver.core import PRICING_SOLVER, Core, Doubt, core_between, larger_than
 from ruc_core.solver.dive import Counts
 from ruc_core.solver.guided import GuidedSearch
@@ -131,7 +130,7 @@ class LargeSearch(GuidedSearch):
             return 1
         return _FEW_ROUNDS if self._has_little_in_doubt(self._root) else _MOST_ROUNDS
 
-    def _has_little_in_doubt(self, estimate: Any) -> bool:
+    def _has_little_in_doubt(self, estimate: Point) -> bool:
         size_mw = self.model.fleet.size_mw * larger_than(self.model, _WEIGHTY_UNIT)
         mwh = Counts(self._on, size_mw).fractional_mwh(estimate.values, FirstOrderLp.tolerance)
         return bool(mwh <= _LITTLE_IN_DOUBT * self.model.problem.forecast.load_mw.sum())
@@ -141,19 +140,20 @@ class LargeSearch(GuidedSearch):
         if not self.closed and self.bound < math.inf:
             self._hand_over_to(GuidedSearch)
 
-    def _tree_lp(self, program: Program, should_stop: Callable[[], bool]) -> Lp[Any]:
+    def _tree_lp(self, program: Program, should_stop: Callable[[], bool]) -> Lp:
         return self._first_order_lp(program, should_stop, _LEAF_STEPS)
 
     def _rounded(self) -> Counts:
         return Counts(self._on, self.model.fleet.size_mw)
 
-    def _dive(self, start: Any, number: int) -> None:
+    def _dive(self, start: Point, number: int) -> None:
         """A core may have no plan in it. Then a wider one is tried."""
         self._first_order.steps = _DIVE_STEPS
         is_easy = self._has_little_in_doubt(start)
         decided = start if is_easy else self._decide_large_units(start, number)
         if decided is None:
             return
+        assert isinstance(decided, Estimate)
         doubt = Doubt(self.model, self._first_order, decided, self._clock)
         if not is_easy:
             doubt.add_stand_ins()
@@ -172,13 +172,12 @@ class LargeSearch(GuidedSearch):
             if not grew and self._to_beat < decided.objective + self._resolution:
                 return  # it more likely had no plan that is cheaper
 
-    def _decide_large_units(self, start: Estimate, number: int) -> Estimate | None:
+    def _decide_large_units(self, start: Point, number: int) -> Point | None:
         ceiling = self._to_beat + self._resolution * _SETTLED
         dive = self._new_dive(self._first_order, number, ceiling, upward=False)
         leave_mwh = _LEFT_TO_THE_CORE * self.model.problem.forecast.load_mw.sum()
         with self._program.trial(), self._clock.step("Deciding the large units", PRICING_SOLVER):
-            decided: Estimate | None = dive.run(start, leave_mwh)
-        return decided
+            return dive.run(start, leave_mwh)
 
     def _round_core(self, core: Core, number: int, upward: bool) -> bool:
         """False if it comes to no commitment that can be completed."""
@@ -193,7 +192,7 @@ class LargeSearch(GuidedSearch):
         dive = self._new_dive(core.lp, number, self._to_beat, upward)
         return self.closed or self._round_and_complete(dive, root)
 
-    def _completing_lp(self, counts: Floats) -> Lp[Any]:
+    def _completing_lp(self, counts: Floats) -> Lp:
         if self._core is not None and self._core.has(counts):
             return self._core.lp
         prices = np.zeros(0) if self._estimate is None else self._estimate.prices

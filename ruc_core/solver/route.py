@@ -9,7 +9,7 @@ import numpy as np
 
 from ruc_core.arrays import Flags, Ints
 from ruc_core.case import cautions
-from ruc_core.errors import InputError, NoPlanError, SolverError
+from ruc_core.errors import InputError, NoPlanError
 from ruc_core.formulation import SOLVER_TOLERANCE_MW, Model
 from ruc_core.lp import Interrupted, Solver, cbc_runs, installed_solvers
 from ruc_core.methods import Master, Method, TooHard
@@ -26,6 +26,7 @@ from ruc_core.planning import (
 from ruc_core.solver.adaptive import AdaptiveRoute, Solving
 from ruc_core.solver.clock import Clock
 from ruc_core.solver.doubts import cable_doubts, doubts
+from ruc_core.solver.extract import finished
 from ruc_core.solver.fallback import dispatch_fallback
 from ruc_core.solver.guided import GuidedSearch
 from ruc_core.solver.large import LargeSearch
@@ -270,23 +271,12 @@ class Route:
     def _finished(self, search: Search, status: Status) -> Plan:
         assert search.best is not None
         plan = search.best.plan
-        bound = self._bound(search)
-        if bound >= plan.objective - PRECISION * max(abs(plan.objective), 1.0):
-            bound = plan.objective
         would_waste = any(each.directions_exact for each in self._searches)
-        plan = replace(
-            plan,
-            problem=self._problem,
-            status=status,
-            bound=bound,
-            steps=tuple(self._clock.steps),
-            notes=(*self._notes, *self._takeovers, *plan.notes, *doubts(plan, would_waste)),
-        )
-        if breaches := self._method.validate(self._problem, plan):
-            raise SolverError(f"The {self._method} plan failed validation: {breaches[0]}")
+        notes = (*self._notes, *self._takeovers, *plan.notes, *doubts(plan, would_waste))
+        plan = replace(plan, problem=self._problem, notes=notes)
         if self._method.rules.certify:
-            plan = replace(plan, notes=(*plan.notes, *cable_doubts(self._problem, plan)))
-        return replace(plan, seconds=self._clock.seconds)
+            plan = replace(plan, notes=(*notes, *cable_doubts(self._problem, plan)))
+        return finished(self._method, plan, status, self._bound(search), self._clock, PRECISION)
 
 
 def _whatever_pays_best(problem: Problem) -> float:

@@ -6,12 +6,11 @@ import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from ruc_core.arrays import Floats
-from ruc_core.lp import Lp, Program
+from ruc_core.lp import Lp, Point, Program
 from ruc_core.solver.dive import Counts
 
 
@@ -22,7 +21,7 @@ class Leaf:
     bound: float
     low: Floats = field(compare=False)
     high: Floats = field(compare=False)
-    point: Any = field(compare=False)
+    point: Point = field(compare=False)
     visited: bool = field(default=False, compare=False)
 
 
@@ -36,9 +35,9 @@ class Tree:
     def __init__(
         self,
         program: Program,
-        root: Any,
+        root: Point,
         counts: Counts,
-        make_lp: Callable[[Program, Callable[[], bool]], Lp[Any]],
+        make_lp: Callable[[Program, Callable[[], bool]], Lp],
     ) -> None:
         self._counts, self.columns = counts, counts.columns
         self.abandoned = threading.Event()  # interrupts `grow`

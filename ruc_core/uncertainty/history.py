@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtri
+import scipy  # which loads `special` only when it is used
 
 from ruc_core.arrays import Flags, Floats, Ints
 from ruc_core.case import (
@@ -133,7 +133,8 @@ def normal_scores(values: Floats) -> Floats:
     scores = np.zeros(values.shape)
     for index, column in enumerate(values.T):
         _, place, counts = np.unique(column, return_inverse=True, return_counts=True)
-        scores[:, index] = ndtri((np.cumsum(counts) - counts / 2) / len(column))[place]
+        shares = (np.cumsum(counts) - counts / 2) / len(column)
+        scores[:, index] = scipy.special.ndtri(shares)[place]
     return scores
 
 

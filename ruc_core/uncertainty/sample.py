@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import ndtr
+import scipy  # which loads `special` only when it is used
 
 from ruc_core.arrays import Floats
 from ruc_core.case import WIND_ALONE, Day, SourceKind, sources_of
@@ -65,7 +65,7 @@ def sample_winds(
     if by_name:
         names = [source.name for source in sources_of(day.case, wind_set.kinds)]
         draws = draws[..., np.argsort(np.argsort(names))]
-    side = 2 * ndtr(_gaussian_errors(dependence, draws)) - 1
+    side = 2 * scipy.special.ndtr(_gaussian_errors(dependence, draws)) - 1
     forecast = wind_set.forecast_mw
     error = side * np.where(side < 0, forecast - wind_set.low_mw, wind_set.high_mw - forecast)
     error = error * np.where(wind_set.tied, _share_inside(wind_set, error)[..., None], 1)
