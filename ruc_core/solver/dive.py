@@ -17,6 +17,7 @@ from ruc_core.lp import Lp, Point
 _BATCH_GROWTH, _SPELLS_PER_BATCH = 4, 8
 _UP_FROM = 0.4  # a unit too many costs a little, and one too few may cost a lot
 _FAR_TOO_DEAR = 20  # times a dear step
+_MOST_JUMPS_BACK = 6
 # Among many similar units, rounding one may only pass its fraction on to the next. So after this
 # many steps, every dive goes upward.
 _FREE_STEPS = 60
@@ -71,6 +72,45 @@ class Counts:
         return np.where(distance > tolerance, distance, 0.0)
 
 
+class Trail:
+    """The points that a dive has passed, each with the bounds of the counts at that time.
+
+    Rounding small units can take up the room that a large one needs, until it fits neither on nor
+    off. The dive then jumps back to where that unit was last whole, and holds it so.
+    """
+
+    def __init__(self, lp: Lp, columns: Ints) -> None:
+        self._lp, self._columns = lp, columns
+        self._passed: list[tuple[Point, Floats, Floats]] = []
+        self._jumps_left = _MOST_JUMPS_BACK
+
+    def __len__(self) -> int:
+        return len(self._passed)
+
+    def note(self, point: Point) -> None:
+        program = self._lp.program
+        self._passed.append((point, program.low[self._columns], program.high[self._columns]))
+
+    def go_back(self, spell: Spell) -> Point | None:
+        """None if the spell was never whole, or there have been too many jumps."""
+        program, columns, whole = self._lp.program, self._columns, round(spell.value)
+        was_whole = [
+            at
+            for at, (point, _, _) in enumerate(self._passed)
+            if np.abs(point.values[spell.columns] - whole).max() <= self._lp.tolerance
+        ]
+        if not was_whole or not self._jumps_left:
+            return None
+        self._jumps_left -= 1
+        held = np.isin(columns, spell.columns)
+        self._passed = [
+            (point, np.where(held, whole, low), np.where(held, whole, high))
+            for point, low, high in self._passed[: was_whole[-1] + 1]
+        ]
+        point, program.low[columns], program.high[columns] = self._passed.pop()
+        return point
+
+
 @dataclass(frozen=True)
 class Dive:
     """It is given up above `ceiling`. A step that costs more than `dear` is tried both ways.
@@ -86,18 +126,21 @@ class Dive:
 
     def run(self, point: Point | None, leave_mwh: float = 0.0) -> Point | None:
         """Round until at most `leave_mwh` is fractional. The rounding stays in the bounds."""
-        tolerance, steps, batch = self.lp.tolerance, 0, 1
+        trail, tolerance = Trail(self.lp, self.counts.columns), self.lp.tolerance
+        batch = 1
         while point and self.counts.fractional_mwh(point.values, tolerance) > leave_mwh:
-            spells, before = self.counts.spells(point.values, tolerance), point.objective
+            trail.note(point)
+            spells, up_from = self.counts.spells(point.values, tolerance), _UP_FROM
             most = 1 + len(spells) // _SPELLS_PER_BATCH
-            if self.upward or steps >= _FREE_STEPS:
+            found, batch = None, min(batch, most)
+            if self.upward or len(trail) > _FREE_STEPS:
                 spells = self.counts.nearest_to_next(point.values, tolerance)
-                point = self._add_units(point, spells[:most]) or self._step(point, spells[:1], 0.0)
-            else:
-                batch = min(batch, most)
-                point = self._step(point, spells[:batch], _UP_FROM)
-            was_cheap = point and point.objective - before <= self.dear * math.sqrt(batch)
-            steps, batch = steps + 1, batch * _BATCH_GROWTH if was_cheap else 1
+                batch, up_from = 1, 0.0
+                found = self._add_units(point, spells[:most])
+            found = found or self._step(point, spells[:batch], up_from)
+            was_cheap = found and found.objective - point.objective <= self.dear * math.sqrt(batch)
+            found = found or trail.go_back(spells[0]) or self._force(point, spells[0], up_from)
+            point, batch = found, batch * _BATCH_GROWTH if was_cheap else 1
         return point
 
     def _add_units(self, point: Point, spells: list[Spell]) -> Point | None:
@@ -110,32 +153,41 @@ class Dive:
         return found
 
     def _step(self, point: Point, spells: list[Spell], up_from: float) -> Point | None:
-        """Round the spells together if that is cheap. Otherwise round fewer, and at last one."""
+        """Round the spells together if that is cheap. Otherwise round fewer, and at last one.
+
+        None if that one is far too dear both ways. Showing that is quick, whereas proving that a
+        rounding has no solution can take very long.
+        """
+        if len(spells) == 1:
+            return self._cheaper_way(point, spells[0], up_from, self._far_too_dear(point))
         columns = np.concatenate([spell.columns for spell in spells])
         goes_up = np.concatenate([[s.value % 1 >= up_from] * len(s.columns) for s in spells])
         cheap = point.objective + self.dear * math.sqrt(len(spells))
-        if len(spells) > 1:
-            found = self._round(point, columns, goes_up, cheap)
-            return found or self._step(point, spells[: len(spells) // 2], up_from)
-        # Proving that a rounding has no solution can take very long. Showing that it is far too
-        # dear does not, so that is asked first.
-        for ceiling in (point.objective + self.dear * _FAR_TOO_DEAR, math.inf):
-            found = self._cheaper_way(point, columns, goes_up, cheap, ceiling)
-            if found is not None or ceiling >= self.ceiling:
-                break
-        if found is None and len(columns) > 1:  # these hours cannot all go the same way
-            half = Spell(columns[len(columns) // 2 :], spells[0].value)
-            return self._step(point, [half], up_from)
-        return found
+        found = self._round(point, columns, goes_up, cheap)
+        return found or self._step(point, spells[: len(spells) // 2], up_from)
+
+    def _force(self, point: Point, spell: Spell, up_from: float) -> Point | None:
+        """Round a spell that `_step` could not: at any price, or else only some of its hours."""
+        found = None
+        if self._far_too_dear(point) < self.ceiling:
+            found = self._cheaper_way(point, spell, up_from, math.inf)
+        if found or len(spell.columns) == 1:
+            return found
+        half = Spell(spell.columns[len(spell.columns) // 2 :], spell.value)
+        return self._step(point, [half], up_from) or self._force(point, half, up_from)
+
+    def _far_too_dear(self, point: Point) -> float:
+        return point.objective + self.dear * _FAR_TOO_DEAR
 
     def _cheaper_way(
-        self, point: Point, columns: Ints, goes_up: Flags, cheap: float, ceiling: float
+        self, point: Point, spell: Spell, up_from: float, ceiling: float
     ) -> Point | None:
-        """Round one spell as proposed and, unless that is `cheap`, the other way too."""
-        program = self.lp.program
+        """Round one spell as `up_from` says and, unless that is cheap, the other way too."""
+        program, columns = self.lp.program, spell.columns
+        goes_up = np.full(len(columns), spell.value % 1 >= up_from)
         before = program.low[columns], program.high[columns]
         first = self._round(point, columns, goes_up, ceiling)
-        if first is not None and first.objective <= cheap:
+        if first is not None and first.objective <= point.objective + self.dear:
             return first
         after = program.low[columns], program.high[columns]
         program.low[columns], program.high[columns] = before

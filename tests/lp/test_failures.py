@@ -11,7 +11,8 @@ from pytest import approx
 import ruc_core
 from ruc_core.case import Unit
 from ruc_core.errors import SolverError
-from ruc_core.lp import Effort, Solver, SolverCrash, cbc, solve_milp, solvers
+from ruc_core.lp import Effort, Program, Solver, SolverCrash, WarmLp, cbc, solve_milp, solvers, warm
+from ruc_core.lp.highs import run_highs
 from tests.evaluate.grids import make_case
 from tests.lp.test_milp import cover
 
@@ -104,3 +105,18 @@ def test_the_callers_own_highs_solves_and_ours_may_take_turns():
             assert plan.objective == approx(100 * 10 + 50 * 50 + 100)
     finally:
         highspy.Highs.resetThreadScheduler(True)
+
+
+@pytest.mark.parametrize("may_give_up", [False, True])
+def test_only_an_lp_that_may_give_up_takes_no_progress_for_no_solution(monkeypatch, may_give_up):
+    def stall_in_the_interior(highs):
+        by_interior = highs.getOptionValue("solver")[1] == "ipm"
+        return highspy.HighsModelStatus.kUnknown if by_interior else run_highs(highs)
+
+    monkeypatch.setattr(warm, "run_highs", stall_in_the_interior)
+    program = Program()
+    mw = program.variables("mw", 1)
+    program.at_least("load", mw, 5)
+    program.minimise(mw * 2)
+    found = WarmLp(program, interior=True, may_give_up=may_give_up).solve()
+    assert (found and found.objective) == (None if may_give_up else approx(10))

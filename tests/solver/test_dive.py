@@ -38,3 +38,17 @@ def test_a_dear_rounding_is_tried_the_other_way():
 
 def test_a_dive_gives_up_above_its_ceiling():
     assert dived(*one_large_or_one_small(), [100, 50], ceiling=69) is None
+
+
+def test_a_dive_goes_back_when_a_small_unit_has_taken_a_large_ones_room():
+    """Minimum outputs of 10 and 3 MW must fit under 12. The units save 100 and 6.
+
+    The relaxation has the large one and 2/3 of the small. Doing without that part costs 10 more, so
+    the small one is rounded up, and then the large one fits only by 0.9. Kept off, that gives −6.
+    """
+    program = Program()
+    on, instead = program.variables("on", (1, 2), high=1), program.variables("instead", 1)
+    program.at_most("footroom", (on * np.array([10, 3])).sum(), 12)
+    program.at_least("local", on[0, 1] + instead[0], 2 / 3)
+    program.minimise((on * np.array([-100, -6])).sum() + instead.sum() * 15)
+    assert dived(program, on, [10, 3]) == (approx(-90), [[1, 0]])
