@@ -218,7 +218,7 @@ class Model(ABC):
                 wanted.append((summed, products.need_mw @ summed))
         others = holdings.offline.sum(axis=2) + holdings.stores.sum(axis=2)
         for reserves, mw in wanted:
-            most_mw = products.most_for(reserves)[fleet.first] * fleet.scheduled
+            most_mw = np.where(fleet.scheduled, products.most_for(reserves)[fleet.first], 0.0)
             self.need(np.minimum(most_mw, fleet.room_mw), mw, others[:, reserves].sum(axis=1))
 
     def _need_capacity_apart(self) -> None:
