@@ -38,7 +38,8 @@ SIGNATURES = {
     "score": "(case, plan, actuals, *, forecast=None, state=None, hours=None, watcher=None, "
     "**options)",
     "simulate": "(plan, wind='forecast', *, mode='foresight', sources=None)",
-    "solve": f"(case, method='certified', *, commitment=None, {DAILY}, watcher=None, **options)",
+    "solve": f"(case, method='certified', *, commitment=None, {DAILY}, look_ahead_h=None, "
+    "watcher=None, **options)",
     "sweep": "(case, methods=('conventional', 'certified'), *, judge_at=None, battery_bus=None, "
     f"battery_hours=None, {DAILY}, {STUDY}",
 }
