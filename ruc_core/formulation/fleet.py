@@ -12,7 +12,9 @@ from ruc_core.case import Unit, UnitHours
 from ruc_core.lp import Linear
 from ruc_core.planning import Problem, Quantity
 
-LARGE_FLEET = 100  # groups; with more, the simplex method is too slow for a whole relaxation
+# Groups in hourly steps, or half as many in half hours. With more, the simplex method is too slow
+# for a whole relaxation.
+LARGE_FLEET = 100
 
 
 class Fleet:
@@ -26,6 +28,7 @@ class Fleet:
     def __init__(self, problem: Problem, merge_twins: bool = True) -> None:
         day, case = problem.day, problem.case
         self.members, self.units = self._groups(problem, merge_twins)
+        self.is_large = len(self.units) > LARGE_FLEET * day.step_h
         self.first: Ints = np.array([members[0] for members in self.members], dtype=np.int64)
         self.group_of: Ints = np.zeros(len(case.units), dtype=np.int64)
         for group, members in reversed(list(enumerate(self.members))):
@@ -102,10 +105,6 @@ class Fleet:
 
     def names_of(self, groups: Iterable[int]) -> list[str]:
         return [self.names[group] for group in groups]
-
-    @property
-    def is_large(self) -> bool:
-        return len(self) > LARGE_FLEET
 
     def each(self, value: Callable[[Unit], float]) -> Floats:
         return np.array([value(unit) for unit in self.units], dtype=float)
