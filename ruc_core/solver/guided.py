@@ -128,16 +128,17 @@ class GuidedSearch(Search):
         units_mw = classes.group_size_mw * np.where(classes.alone, 1.0, _WITHIN_CLASS)
         return Counts(np.hstack([classes.columns, self._on]), np.append(classes.size_mw, units_mw))
 
-    def _new_dive(self, lp: Lp, number: int, ceiling: float, upward: bool) -> Dive:
+    def _new_dive(self, lp: Lp, counts: Counts, number: int, ceiling: float, upward: bool) -> Dive:
         """Each round's dive takes the counts in a somewhat different order."""
-        counts, spread = self._rounded(), _SHUFFLE if number else 0.0
+        spread = _SHUFFLE if number else 0.0
         shuffle = np.random.default_rng(number).lognormal(0.0, spread, len(counts.size_mw))
         shuffled = Counts(counts.columns, counts.size_mw * shuffle)
         return Dive(lp, shuffled, ceiling, dear=self._resolution * _DEAR_STEP, upward=upward)
 
     def _dive(self, start: Point, number: int) -> None:
         # A large fleet's steps are slow, and an upward dive takes fewer.
-        dive = self._new_dive(self._relaxed, number, self._to_beat, self.model.fleet.is_large)
+        upward = self.model.fleet.is_large
+        dive = self._new_dive(self._relaxed, self._rounded(), number, self._to_beat, upward)
         self._round_and_complete(dive, start)
 
     def _round_and_complete(self, dive: Dive, start: Point) -> bool:

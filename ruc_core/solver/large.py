@@ -115,7 +115,7 @@ class LargeSearch(GuidedSearch):
             self._dive(self._root, number)
             return True
         if self._tree is None:
-            self._tree = Tree(self._program, self._root, self._rounded(), self._tree_lp)
+            self._tree = Tree(self._program, self._root, self._branched(), self._tree_lp)
         program, tree, leaf = self._program, self._tree, self._tree.visit()
         with self._branching(tree, self._splits), program.trial():
             if leaf is not None:
@@ -142,6 +142,11 @@ class LargeSearch(GuidedSearch):
 
     def _tree_lp(self, program: Program, should_stop: Callable[[], bool]) -> Lp:
         return self._first_order_lp(program, should_stop, _LEAF_STEPS)
+
+    def _branched(self) -> Counts:
+        """Standby is free, so estimates cannot tell which way it should go. The core does that."""
+        fleet = self.model.fleet
+        return Counts(self._on[:, fleet.scheduled], fleet.size_mw[fleet.scheduled])
 
     def _rounded(self) -> Counts:
         return Counts(self._on, self.model.fleet.size_mw)
@@ -174,7 +179,7 @@ class LargeSearch(GuidedSearch):
 
     def _decide_large_units(self, start: Point, number: int) -> Point | None:
         ceiling = self._to_beat + self._resolution * _SETTLED
-        dive = self._new_dive(self._first_order, number, ceiling, upward=False)
+        dive = self._new_dive(self._first_order, self._branched(), number, ceiling, upward=False)
         leave_mwh = _LEFT_TO_THE_CORE * self.model.problem.forecast.load_mw.sum()
         with self._program.trial(), self._clock.step("Deciding the large units", PRICING_SOLVER):
             return dive.run(start, leave_mwh)
@@ -189,7 +194,7 @@ class LargeSearch(GuidedSearch):
             return False
         if self._to_beat - self.bound > _ROUGH * abs(self.bound):
             self.consider(self.model.fleet.rounded_up(root.values[self._on]))
-        dive = self._new_dive(core.lp, number, self._to_beat, upward)
+        dive = self._new_dive(core.lp, self._rounded(), number, self._to_beat, upward)
         return self.closed or self._round_and_complete(dive, root)
 
     def _completing_lp(self, counts: Floats) -> Lp:

@@ -127,10 +127,7 @@ class VertexSearch:
         self._winds, self._fuels = np.array(winds), np.array(fuels)
         hours = np.flatnonzero(np.isfinite(scores).any(axis=0))
         rank = np.argmax(scores, axis=0)[hours]
-        if self._vertices is None:
-            self.climbed_higher = hours[
-                self._fuels[rank, hours] > fuel_cost[hours] + margin
-            ].tolist()
+        self.climbed_higher = hours[self._fuels[rank, hours] > fuel_cost[hours] + margin].tolist()
         if whole and self._vertices is None and not len(hours):
             return self._prove(allowance_mw, fuel_cost, margin)
         return hours, self._winds[rank, hours]
