@@ -14,7 +14,7 @@ from ruc_core.evaluate import Verdict
 from ruc_core.runtime import Record
 from ruc_core.text import money, mwh, tonnes
 from ruc_ui import theme
-from ruc_ui.figures.base import DASHES, SYMBOLS, Trace, axis, figure, money_scale
+from ruc_ui.figures.base import DASHES, SYMBOLS, Trace, axis, figure, money_scale, spread_range
 from ruc_ui.figures.labels import range_from_zero, uncrowded
 from ruc_ui.text import capitalised, escape
 
@@ -85,7 +85,7 @@ def _cost_by_caution(
     return figure(
         traces,
         xaxis=across,
-        yaxis=axis(f"Cost of the day, {unit}"),
+        yaxis=_fitted(f"Cost of the day, {unit}", traces),
         showlegend=True,
     )
 
@@ -136,7 +136,7 @@ def _cost_against(rows: Rows, currency: str, column: str, across: dict[str, Any]
     return figure(
         traces,
         xaxis=across,
-        yaxis=axis(f"Mean cost before penalties, {unit}"),
+        yaxis=_fitted(f"Mean cost before penalties, {unit}", traces),
         showlegend=True,
     )
 
@@ -154,7 +154,7 @@ def cost_by_conditions(rows: Rows, currency: str) -> go.Figure:
         }
         for own, symbol in zip(studies.by_method(rows), cycle(SYMBOLS))
     ]
-    up = axis(f"{'Mean cost' if sampled else 'Objective'}, {unit}")
+    up = _fitted(f"{'Mean cost' if sampled else 'Objective'}, {unit}", traces)
     return figure(traces, xaxis={"type": "category"}, yaxis=up, showlegend=True)
 
 
@@ -162,7 +162,8 @@ def cost_along(rows: Rows, currency: str) -> go.Figure:
     """Without samples, the objectives."""
     scale, unit = _scale(rows, currency)
     column, name = ("mean_cost", "Mean cost") if rows[0]["samples"] else ("objective", "Objective")
-    return _along(rows, currency, column, axis(f"{name}, {unit}"), scale)
+    up = axis(f"{name}, {unit}", range=spread_range(row[column] / scale for row in rows))
+    return _along(rows, currency, column, up, scale)
 
 
 def co2_along(rows: Rows, currency: str) -> go.Figure:
@@ -208,7 +209,14 @@ def cost_by_sample(rows: Rows, currency: str) -> go.Figure:
     across = axis(
         "Sampled wind", dtick=1 + rows[0]["samples"] // 12, zeroline=False, showgrid=False
     )
-    return figure(traces, xaxis=across, yaxis=axis(f"Cost of the day, {unit}"), showlegend=True)
+    up = _fitted(f"Cost of the day, {unit}", traces)
+    return figure(traces, xaxis=across, yaxis=up, showlegend=True)
+
+
+def _fitted(title: str, traces: Sequence[Trace]) -> dict[str, Any]:
+    """A cost axis. Plotly cannot draw its own if the costs differ only by rounding."""
+    costs = [cost for trace in traces for cost in trace["y"]]
+    return axis(title, range=spread_range(costs)) if costs else axis(title)
 
 
 def _along(

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from ruc_core.errors import InputError
-from ruc_core.studies import compare_problem
+from ruc_core.studies import compare_problem, with_statistics
 from ruc_core.text import money
-from ruc_ui.figures.sweep import point_id
+from ruc_ui.figures.sweep import cost_by_level, point_id
 from ruc_ui.report.study import sweep_findings
 from ruc_ui.store.catalogue import delete_case, save_case
 from ruc_ui.store.studies import delete_study
@@ -83,3 +83,10 @@ def test_a_case_without_emission_rates_shows_nothing_of_co2():
     study = swept("load", town(1))
     shown = [sweep_findings(study.result), sweep_point.draw(study, "certified-50-100")]
     assert shown[1] and "co2" not in str([*shown, sweep_form.variables(town(1))]).lower()
+
+
+def test_costs_that_differ_only_by_rounding_get_an_axis_that_can_be_drawn():
+    same = {"objective": 2515.583436, "mean_cost": 2515.5834360000003}
+    rows = [row | same for row in with_statistics(swept("uncertainty").result.rows)]
+    low, high = cost_by_level(rows, "$").layout.yaxis.range
+    assert 1.01 < high / low < 1.02
