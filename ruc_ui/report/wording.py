@@ -43,7 +43,7 @@ STATUSES = {
 _OPERATORS = {
     Mode.FORESIGHT: "{on}; output is redispatched knowing the whole day's wind",
     Mode.HOURLY: "{on}; output is redispatched knowing only the present hour",
-    Mode.LIVE: "the day is run hour by hour, and quick-start units start and stop as is cheapest",
+    Mode.LIVE: "the day is run step by step, and quick-start units start and stop as is cheapest",
 }
 PLAN = "A plan says which power plants to switch on, before the wind is known."
 CALLS = (

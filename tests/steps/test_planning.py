@@ -9,6 +9,7 @@ from pytest import approx
 
 import ruc_core
 from ruc_core.methods import METHODS
+from ruc_core.studies.backtest.wording import conditions
 from tests.steps.grids import solve, table, town, windy
 
 SPIKE = [90, 90, 120, 90, 90, 90, 90, 90]
@@ -113,6 +114,7 @@ def test_a_backtest_counts_hours_and_mwh_and_hands_over_at_midnight():
     )
     assert daily["fuel_cost"].tolist() == approx([23.5 * 900 + 500] * 2)
     assert result.to_dict()["step_minutes"] == 30
+    assert "A step is 30 minutes." in conditions(result)
 
 
 def test_a_sweep_takes_the_step():

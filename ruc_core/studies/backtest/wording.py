@@ -24,7 +24,7 @@ _COSTS = {"total_cost": "total", **RUNNING_COSTS, **PENALTY_COSTS}
 _OPERATORS = {
     Mode.FORESIGHT: "Dispatch knows the whole day's {}",
     Mode.HOURLY: "Dispatch knows only the present hour's {}",
-    Mode.LIVE: "A live operator runs each hour and may start quick-start units",
+    Mode.LIVE: "A live operator runs each step and may start quick-start units",
 }
 _signed_percent = partial(percent, signed=True)
 
@@ -93,6 +93,8 @@ def conditions(result: Backtest) -> str:
         f"Every plan looks {result.look_ahead_h} h past midnight. {operator}, "
         f"and a violation costs {money(result.penalty_price, result.currency)} a MWh."
     ]
+    if result.step_minutes:
+        said.append(f"A step is {result.step_minutes} minutes.")
     if result.has_co2 and result.co2_price:
         said.append(f"Costs include CO2 at {money(result.co2_price, result.currency)} a tonne.")
     if tuple(result.sources) != ("wind",):
