@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ruc_core.arrays import Floats
-from ruc_core.case.case import Case, Series, WindHistory
+from ruc_core.case.case import Case
 from ruc_core.case.checks.whole_case import check_case
 from ruc_core.case.elements import Farm, Store
 from ruc_core.case.finer import finest_columns
@@ -17,6 +17,7 @@ from ruc_core.case.matching import match
 from ruc_core.case.names import Ids, quoted, some
 from ruc_core.case.rules import PROVIDERS, QUANTITIES
 from ruc_core.case.schema import HOURLY_TABLES, LARGEST
+from ruc_core.case.series import Series, WindHistory
 from ruc_core.case.sources import SourceKind, sources_of
 from ruc_core.errors import InputError
 

@@ -9,12 +9,13 @@ import numpy as np
 
 from ruc_core.arrays import Floats
 from ruc_core.case import limits, schema
-from ruc_core.case.case import Case, Series, WindHistory
+from ruc_core.case.case import Case
 from ruc_core.case.checks.whole_case import checked
 from ruc_core.case.clock import LocalClock, Timeline
 from ruc_core.case.findings import Findings
 from ruc_core.case.finer import finer_values, in_parts, mean_if_all_known, mean_of_parts, varying
 from ruc_core.case.notes import NoteType
+from ruc_core.case.series import Series, WindHistory
 from ruc_core.case.tables import series_columns
 from ruc_core.case.window import with_columns
 from ruc_core.errors import Fault, InputError

@@ -19,7 +19,8 @@ from ruc_core.case.notes import type_of
 from ruc_core.case.rules import Constraint
 
 if TYPE_CHECKING:
-    from ruc_core.case.case import Case, WindHistory
+    from ruc_core.case.case import Case
+    from ruc_core.case.series import WindHistory
 
 _ALWAYS_WRITTEN = ("buses", "lines", "units", "farms")
 

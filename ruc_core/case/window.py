@@ -11,8 +11,9 @@ import numpy as np
 
 from ruc_core.arrays import Floats, Ints
 from ruc_core.case import schema
-from ruc_core.case.case import Case, Series, WindHistory
+from ruc_core.case.case import Case
 from ruc_core.case.clock import ABSENT, LocalClock, Timeline, date_of
+from ruc_core.case.series import Series, WindHistory
 
 Rows = TypeVar("Rows", Series, WindHistory)
 _FIELDS = {"load": "bus_load_mw", "load_actual": "bus_load_actual_mw", "plant_output": "plant_mw"}

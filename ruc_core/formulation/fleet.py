@@ -73,11 +73,8 @@ class Fleet:
     def _groups(self, problem: Problem, merge_twins: bool) -> tuple[list[list[int]], list[Unit]]:
         """Each group's members, and the unit that stands for them."""
         groups: dict[object, list[int]] = {}
-        units, traits, tops_counted = (
-            problem.day.units.units,
-            _traits(problem),
-            _tops_counted(problem),
-        )
+        units = problem.day.units.units
+        traits, tops_counted = _traits(problem), _tops_counted(problem)
         for index, unit in enumerate(units):
             linked = not _is_ramp_free(unit) or unit.startup_steps or tops_counted[index]
             alone = linked or not merge_twins

@@ -79,7 +79,6 @@ def add_standby(model: Model) -> None:
     with program.labelled(items=fleet.names_of(source)):
         program.at_most("standby_idle", commitment.on[:, standby], commitment.idle[:, source])
         for hours, limit in fleet.energy_blocks:
-            energy = (top[:, source] + top[:, standby])[hours].sum(
-                axis=0
-            ) * model.problem.day.step_h
+            top_mw = (top[:, source] + top[:, standby])[hours]
+            energy = top_mw.sum(axis=0) * model.problem.day.step_h
             program.between("daily_energy", energy, -np.inf, limit[source], limited)

@@ -8,9 +8,11 @@ import random
 
 import numpy as np
 
-from ruc_core.case.case import Case, Series, Settings
+from ruc_core.case.case import Case
 from ruc_core.case.elements import Bus, Farm, Fuel, Line, Link, Plant, Store, Unit
 from ruc_core.case.rules import Constraint, Offer, ReserveProduct, Term
+from ruc_core.case.series import Series
+from ruc_core.case.settings import Settings
 from ruc_core.planning.options import Options
 from ruc_core.planning.problem import Problem
 

@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ruc_core.case.case import Case, Series, Settings
+from ruc_core.case.case import Case
 from ruc_core.case.elements import Bus, Farm, Line, Unit
+from ruc_core.case.series import Series
+from ruc_core.case.settings import Settings
 from ruc_core.methods import METHODS
 from ruc_core.methods.conventional import CONVENTIONAL
 from ruc_core.planning import MethodName

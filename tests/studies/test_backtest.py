@@ -4,8 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ruc_core.case.case import WindHistory
 from ruc_core.case.elements import Store
+from ruc_core.case.series import WindHistory
 from ruc_core.errors import InputError, NoPlanError
 from ruc_core.planning.options import Mode
 from ruc_core.planning.plan import Status

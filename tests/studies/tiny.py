@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ruc_core.case.case import Case, Series, Settings, WindHistory
+from ruc_core.case.case import Case
 from ruc_core.case.elements import Bus, Farm, Fuel, Unit
+from ruc_core.case.series import Series, WindHistory
+from ruc_core.case.settings import Settings
 from ruc_core.lp import Solver
 from ruc_core.planning.options import Options
 from ruc_core.runtime.execution import Execution

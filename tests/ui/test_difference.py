@@ -2,9 +2,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ruc_core.case.case import Case, Series, Settings
+from ruc_core.case.case import Case
 from ruc_core.case.elements import Bus, Store, Unit
 from ruc_core.case.rules import Offer, ReserveProduct
+from ruc_core.case.series import Series
+from ruc_core.case.settings import Settings
 from ruc_core.io import TableEdit, edit_tables, load_case
 from ruc_core.planning.options import Options
 from ruc_core.planning.problem import Problem

@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ruc_core.case.case import Case, Series, Settings, WindHistory
+from ruc_core.case.case import Case
 from ruc_core.case.elements import Bus, Farm
+from ruc_core.case.series import Series, WindHistory
+from ruc_core.case.settings import Settings
 
 FIRST_DAY = dt.date(2021, 1, 1)
 

@@ -12,11 +12,13 @@ from typing import Any
 import numpy as np
 
 from ruc_core.case import schema
-from ruc_core.case.case import Case, Series, Settings, WindHistory
+from ruc_core.case.case import Case
 from ruc_core.case.checks.values import row_label
 from ruc_core.case.findings import Findings, Flaw
 from ruc_core.case.names import quoted
 from ruc_core.case.schema import Kind
+from ruc_core.case.series import Series, WindHistory
+from ruc_core.case.settings import Settings
 
 # Each gives back the very same value if it is right, and raises ValueError if it cannot be used.
 Converter = Callable[[Any], Any]

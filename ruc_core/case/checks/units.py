@@ -7,11 +7,12 @@ import numpy as np
 
 from ruc_core.arrays import Floats
 from ruc_core.case import schema
-from ruc_core.case.case import Day, Settings
 from ruc_core.case.checks.values import value_problem
+from ruc_core.case.day import Day
 from ruc_core.case.elements import Unit
 from ruc_core.case.findings import Flaw
 from ruc_core.case.names import quoted, some
+from ruc_core.case.settings import Settings
 
 # Rounding may lift a point this share of the curve's largest cost above a convex curve, and leave
 # an end this share of the unit's size short of its range.

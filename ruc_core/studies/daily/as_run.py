@@ -165,9 +165,8 @@ def _note_departures(
 
 def _loses_an_infeed(day: Day, planned_on: Flags, outlook: Outlook, before: _Stage | None) -> bool:
     """Whether a unit that was running, or a link that was in use, has just tripped."""
-    tripped = [("unit_max", unit.id) in outlook.changed for unit in day.case.units] & day.units.out[
-        0
-    ]
+    has_news = [("unit_max", unit.id) in outlook.changed for unit in day.case.units]
+    tripped = has_news & day.units.out[0]
     cut = outlook.lost(day.case, "link_limit")
     if before is None:
         return bool((tripped & planned_on).any() or cut.any())

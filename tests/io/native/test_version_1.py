@@ -7,8 +7,10 @@ import math
 import numpy as np
 
 from ruc_core.case import schema
-from ruc_core.case.case import Case, Series, Settings, WindHistory
+from ruc_core.case.case import Case
 from ruc_core.case.elements import Bus, Farm, Line, Link, Plant, Store, Unit
+from ruc_core.case.series import Series, WindHistory
+from ruc_core.case.settings import Settings
 from ruc_core.io.load import load_case
 from tests.io.native.folders import VERSION_1, assert_same, copy_of, only_fault, rows_of, swap
 

@@ -8,10 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ruc_core.case import schema
-from ruc_core.case.case import Case, Series, Settings
+from ruc_core.case.case import Case
 from ruc_core.case.checks.whole_case import check_case
 from ruc_core.case.digest import case_digest
 from ruc_core.case.elements import Bus, Farm, Line, Unit
+from ruc_core.case.series import Series
+from ruc_core.case.settings import Settings
 from ruc_core.errors import InputError
 from ruc_core.io import write_case, write_template
 from ruc_core.io.load import load_case
