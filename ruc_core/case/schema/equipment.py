@@ -121,7 +121,7 @@ UNITS = Table(
         limit("reserve_max_mw", "The most spinning reserve it can hold.", "`max_mw`"),
         hours("initial_h", "Hours on (positive) or off (negative) before hour 1.", "free", -1e9),
         number("initial_mw", "Output in the step before the first.", "no ramp limit into hour 1"),
-        flag("must_run", "It is on in every hour."),
+        flag("must_run", "It is on in every step."),
         Column(
             "quick_start",
             Kind.FLAG,

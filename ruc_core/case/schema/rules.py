@@ -52,7 +52,7 @@ CONSTRAINTS = Table(
         Column(
             "per",
             Kind.TEXT,
-            "`step`: it holds in each hour. `day`: it holds for each day's total.",
+            "`step`: it holds in each step. `day`: it holds for each day's total.",
             "`step`",
             choices=("step", "day"),
             synonyms={

@@ -96,7 +96,7 @@ SERIES_TABLES = {
         *HOURLY_TABLES,
         SeriesTable(
             "cost_weighting",
-            "Replaces the setting `cost_weighting` in the hours that are given.",
+            "Replaces the setting `cost_weighting` in the steps that are given.",
             columns=("cost_weighting",),
             field="cost_weighting",
             holds="factors",
