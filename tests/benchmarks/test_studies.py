@@ -104,7 +104,7 @@ def test_publishing_stores_one_world_and_writes_its_table_from_what_was_stored(t
 
 def test_the_manual_and_the_backtest_page_publish_the_same_study():
     page = backtest_study.DOC_PAGE.read_text("utf-8")
-    assert published().keys() == backtest_study.WORLDS.keys()
+    assert {*published()} == {name for name, world in backtest_study.WORLDS.items() if world.case}
     remade = backtest_study.with_findings(page, published())
     assert remade == page, "run: python -m benchmarks.backtest_study docs"
     commands = re.findall(r"Made on \S+ by `(.*?)`", page)
