@@ -47,12 +47,12 @@ def main() -> None:
         rows.append([method, *map(median_and_most, [base, *(each / base for each in ruled)])])
     header = ["Method", "Plain, s", "Its own products, ×", "Deliverable largest infeed, ×"]
     print(TextTable(f"Median (and most) over {len(DAYS)} days", header, rows).markdown())
-    ratios = [
-        seconds(partial(ruc_core.compare, island, date=day))
-        / seconds(partial(ruc_core.compare, plain, date=day))
-        for day in DAYS
-    ]
-    print(f"\nComparing on island takes {median_and_most(np.array(ratios))} × RTS-GMLC's time.")
+    for gap, how in (1, "to a 1% gap"), (None, "with ties settled, as by default"):
+        times = [
+            [seconds(partial(ruc_core.compare, case, date=day, gap=gap)) for day in DAYS]
+            for case in (island, plain)
+        ]
+        print(f"\nComparing {how}, island takes {median_and_most(np.divide(*times))} × RTS-GMLC.")
 
 
 if __name__ == "__main__":

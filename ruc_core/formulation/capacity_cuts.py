@@ -17,8 +17,12 @@ def add_capacity_cuts(model: Model, solution: Floats) -> bool:
 def _add_cuts(model: Model, need: CapacityNeed, solution: Floats) -> bool:
     program, on = model.program, model.commitment.on
     columns, counts, other_mw = on.column[..., 0], on.value(solution), need.other.value(solution)
+    # Where the counts meet the need however they are rounded, no cut can be broken.
+    rounded_mw = need.size_mw * [np.floor(counts + 1e-9), np.ceil(counts - 1e-9)]
+    in_doubt = rounded_mw.min(axis=0).sum(axis=1) + other_mw < need.mw
     cuts = []
-    for hour, mw in enumerate(need.mw):
+    for hour in np.flatnonzero(in_doubt):
+        mw = need.mw[hour]
         low, high = program.low[columns[hour]], program.high[columns[hour]]
         found = rounding_cuts(need.size_mw[hour], mw, counts[hour], low, high, other_mw[hour])
         cuts += [(hour, *cut) for cut in found]
