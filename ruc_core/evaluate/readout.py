@@ -27,11 +27,17 @@ def read_dispatch(
     planned: Commitment,
     point_mw: Floats,
     solutions: Sequence[LpSolution],
+    margins: bool = True,
 ) -> Dispatch:
-    """The dispatch that takes each hour from the solution given for it."""
+    """The dispatch that takes each hour from the solution given for it.
+
+    The rules' `margins` take as long to work out as all the rest, so they may be left out.
+    """
     problem, balance, case = lp.problem, lp.balance, lp.problem.case
 
     def as_run(expression: Linear) -> Floats:
+        if all(each is solutions[0] for each in solutions):
+            return np.array(expression.value(solutions[0].values))
         return np.array(
             [expression[hour].value(each.values) for hour, each in enumerate(solutions)]
         )
@@ -76,7 +82,7 @@ def read_dispatch(
         unserved_mw=unserved,
         surplus_mw=surplus,
         price=price / problem.day.cost_weighting + 0.0,
-        rule_margin=rule_margins(problem, state, violations),
+        rule_margin=rule_margins(problem, state, violations) if margins else np.zeros(0),
         rule_price=shadow_prices(lp, solutions),
         violations=in_order(violations, problem.day),
         outcome=_outcome(problem, units, state, held_mw, spilled, violations),

@@ -12,8 +12,7 @@ from ruc_core.errors import InputError
 from ruc_core.evaluate.dispatch_lp import DispatchLp
 from ruc_core.evaluate.operators import DIRECTION_LPS, foresight, hourly, live
 from ruc_core.evaluate.readout import read_dispatch
-from ruc_core.evaluate.results import Dispatch
-from ruc_core.lp import LpSolution
+from ruc_core.evaluate.results import Dispatch, Outcome
 from ruc_core.methods import declared
 from ruc_core.planning import Mode, Plan, Problem
 from ruc_core.validation import CHECK_TOLERANCE_MW, Commitment
@@ -63,18 +62,27 @@ class Simulator:
         The look-ahead, and the sources after the farms, may be left out, and get their forecast.
         If only the first `steps` are wanted, the rest may be no more than the operator's intention.
         """
-        wind_mw, lp = self._whole_horizon(wind_mw), self._lp(mode := Mode(mode))
+        return self._run(wind_mw, Mode(mode), steps, margins=True)
+
+    def outcome(self, wind_mw: Floats, mode: Mode) -> Outcome:
+        """The costs and violations of `run`. It is quicker where the case has rules."""
+        return self._run(wind_mw, Mode(mode), None, margins=False).outcome
+
+    def _run(self, wind_mw: Floats, mode: Mode, steps: int | None, margins: bool) -> Dispatch:
+        wind_mw, lp = self._whole_horizon(wind_mw), self._lp(mode)
         if mode is Mode.FORESIGHT:
-            return self._read(lp, wind_mw, foresight(lp, wind_mw))
-        is_live = mode is Mode.LIVE
-        operator = live(lp, wind_mw) if is_live else hourly(lp, wind_mw, self._certificate)
-        found = list(islice(operator, steps))
-        return self._read(lp, wind_mw, found + found[-1:] * (len(wind_mw) - len(found)))
+            found = foresight(lp, wind_mw)
+        else:
+            is_live = mode is Mode.LIVE
+            operator = live(lp, wind_mw) if is_live else hourly(lp, wind_mw, self._certificate)
+            found = list(islice(operator, steps))
+            found += found[-1:] * (len(wind_mw) - len(found))
+        return read_dispatch(lp, self.plan, self._planned, wind_mw, found, margins)
 
     def run_uncalled(self, wind_mw: Floats) -> Dispatch:
         """With foresight, and on/off exactly as planned. It is quick, and convex in the wind."""
         wind_mw, lp = self._whole_horizon(wind_mw), self._lp(None)
-        return self._read(lp, wind_mw, foresight(lp, wind_mw))
+        return read_dispatch(lp, self.plan, self._planned, wind_mw, foresight(lp, wind_mw))
 
     def least_violation_mwh(self, wind_mw: Floats, mode: Mode = Mode.FORESIGHT) -> float:
         """Violation that every dispatch of this wind is proven to have, whatever it costs.
@@ -115,9 +123,6 @@ class Simulator:
                 )
             raise InputError("the wind must be zero or more MW at every farm in every hour")
         return np.where(made, np.maximum(point, 0.0), point)
-
-    def _read(self, lp: DispatchLp, wind_mw: Floats, solutions: Sequence[LpSolution]) -> Dispatch:
-        return read_dispatch(lp, self.plan, self._planned, wind_mw, solutions)
 
 
 def _named(elements: Sequence[Line | Link | Unit], ids: Collection[str], noun: str) -> Flags:

@@ -72,6 +72,8 @@ def sweep_findings(result: Sweep) -> Findings:
     """Of at least one plan."""
     rows, currency = sweep_rows(result), result.currency
     answer, *rest = result.sentences()
+    if result.step_minutes:
+        rest.append(f"A step is {result.step_minutes} minutes.")
     caveats = [f"{capitalised(failure).rstrip('.')}." for failure in result.failures]
     caveats += studies.sweep_caveats(rows, result.points_asked, result.failures)
     charts = _sweep_charts(rows, currency)

@@ -251,8 +251,9 @@ class _Trial:
             if stops(Stage.SAMPLES):
                 break
             report(f"Simulating sampled {problem.sources.scenario_noun}s", at)
-            dispatch = self._simulator.run(wind, self._mode) if at else self._run(wind)
-            self.samples.append(dispatch.outcome)
+            # Only the first is shown in full.
+            outcome = simulator.outcome(wind, self._mode) if at else self._run(wind).outcome
+            self.samples.append(outcome)
         report(f"Searching for the worst {problem.sources.scenario_noun}")
         starts = [problem.sources.forecast_mw]
         if self.samples:

@@ -114,7 +114,7 @@ def _error_curve(simulator: Simulator) -> ErrorCurve:
     def whole(limit_pct: float) -> int:
         # A robust plan often stops exactly at the set's edge, which rounding down would deny it.
         further = int(math.copysign(math.ceil(abs(limit_pct)), limit_pct))
-        mwh = simulator.run(scaled_wind(problem, further), mode).outcome.violation_mwh.sum()
+        mwh = simulator.outcome(scaled_wind(problem, further), mode).violation_mwh.sum()
         return further if mwh <= FAILURE_MWH else int(limit_pct)
 
     below, above = curve.survives_pct
