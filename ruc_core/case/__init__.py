@@ -1,7 +1,7 @@
 """What a grid is: its equipment, series and network, and the checks that it must pass."""
 
 from ruc_core.case import edit, limits, schema
-from ruc_core.case.case import Case
+from ruc_core.case.case import Case, Day
 from ruc_core.case.checks.hourly import forbidden_states
 from ruc_core.case.checks.slips import cautions
 from ruc_core.case.checks.values import choice_problem
@@ -24,7 +24,6 @@ from ruc_core.case.clock import (
     step_noun,
     zone_of,
 )
-from ruc_core.case.day import Day
 from ruc_core.case.digest import case_digest
 from ruc_core.case.doubts import doubts_between
 from ruc_core.case.edit import rename

@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ruc_core.case.case import Case
-from ruc_core.case.day import Day
+from ruc_core.case.case import Case, Day
 from ruc_core.case.elements import Unit
 from ruc_core.case.tables import series_columns
 from ruc_core.case.window import with_columns

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from ruc_core.case import limits, schema
-from ruc_core.case.case import Case
+from ruc_core.case.case import Case, Day
 from ruc_core.case.clock import DAY_S, LocalClock, Timeline
-from ruc_core.case.day import Day
 from ruc_core.case.series import WindHistory
 from ruc_core.case.sources import SourceKind, sources_of
 from ruc_core.case.window import at_rows, history_on

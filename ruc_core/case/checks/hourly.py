@@ -6,9 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ruc_core.case.case import Case
+from ruc_core.case.case import Case, Day
 from ruc_core.case.checks.series import MOST_CELLS, past, when
-from ruc_core.case.day import Day
 from ruc_core.case.elements import Unit
 from ruc_core.case.findings import Flaw
 from ruc_core.case.names import quoted, some

@@ -7,8 +7,8 @@ import numpy as np
 
 from ruc_core.arrays import Floats
 from ruc_core.case import schema
+from ruc_core.case.case import Day
 from ruc_core.case.checks.values import value_problem
-from ruc_core.case.day import Day
 from ruc_core.case.elements import Unit
 from ruc_core.case.findings import Flaw
 from ruc_core.case.names import quoted, some

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ruc_core.case import limits, schema
-from ruc_core.case.case import Case
+from ruc_core.case.case import Case, Day
 from ruc_core.case.checks.grid import grid_flaws
 from ruc_core.case.checks.hourly import forbidden_states, hourly_flaws, uprated
 from ruc_core.case.checks.rules import rule_flaws
@@ -16,7 +16,6 @@ from ruc_core.case.checks.sources import source_flaws
 from ruc_core.case.checks.types import well_typed
 from ruc_core.case.checks.units import straightened, unit_flaws, unit_notes
 from ruc_core.case.checks.values import row_label, value_problem
-from ruc_core.case.day import Day
 from ruc_core.case.findings import Findings, Flaw
 from ruc_core.case.names import Ids, quoted, some
 from ruc_core.case.tables import derived_fields
