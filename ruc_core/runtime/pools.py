@@ -3,6 +3,7 @@
 import os
 import signal
 import threading
+import warnings
 from collections.abc import Callable, Collection
 from concurrent.futures import Future, wait
 from concurrent.futures.process import BrokenProcessPool
@@ -61,6 +62,8 @@ class ProcessPool:
         from loky import ProcessPoolExecutor
         from loky.backend import get_context
 
+        # A large grid's solve may leave a worker much larger. Loky then replaces it, to no harm.
+        warnings.filterwarnings("ignore", "A worker was restarted .* more memory", module="loky")
         self._stop = get_context().Event()
         self._executor = ProcessPoolExecutor(
             self._workers,

@@ -13,6 +13,7 @@ import pytest
 from ruc_core.errors import InputError, SolverError
 from ruc_core.planning.progress import Watcher
 from ruc_core.runtime.execution import Execution, execute, time_left
+from ruc_core.runtime.pools import ProcessPool
 from tests.runtime import works
 from tests.runtime.works import counting, single, workload
 from tests.studies.tiny import town
@@ -38,6 +39,14 @@ def test_chains_run_in_order_in_other_processes_that_hold_the_case():
     assert execute(CASE, chains, Execution(workers=2), Watcher())
     assert (totals(ones), totals(tens)) == ([1, 2, 3], [10, 20, 30])
     assert all(each["pid"] != os.getpid() and each["case"] == "Town" for each in ones + tens)
+
+
+def test_a_worker_that_has_grown_is_replaced_without_a_warning(recwarn):
+    pool = ProcessPool(CASE, workers=1)
+    tasks = [pool.submit(works.seem_swollen) for _ in range(3)]
+    first, _, last = (task.result(60)["pid"] for task in tasks)
+    pool.close(tasks)
+    assert first != last and not recwarn.list
 
 
 def test_chains_advance_together():

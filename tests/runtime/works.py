@@ -51,3 +51,12 @@ def single(label, work, answers):
 
 def workload(*chains, total=1):
     return Workload("test", chains, total, "sums")
+
+
+def seem_swollen(case, watcher):
+    """From its second task on, loky takes this worker for one that leaks memory."""
+    from loky import process_executor
+
+    process_executor._MAX_MEMORY_LEAK_SIZE = -(10**12)
+    process_executor._MEMORY_LEAK_CHECK_DELAY = 0
+    return {"pid": os.getpid()}
