@@ -45,7 +45,8 @@ def add_ranges(
     # (7), (9): high + reserves ≤ (max(t) − min)·on
     room = on * fleet.room_mw - reserve - holdings.online[:, up].sum(axis=1)
     high = program.variables("high", on.shape, high=most, where=~fleet.ramp_free)
-    program.at_most("capacity", high, room, where=~fleet.ramp_free)
+    unreached = _out_of_reach(problem, commitment)
+    program.at_most("capacity", high, room - unreached, where=~fleet.ramp_free)
     below = holdings.online[:, ~up].sum(axis=1)
     holds_down = below.coef.any(axis=-1)
     if low is None:
@@ -63,6 +64,31 @@ def add_ranges(
     high = high + room * fleet.ramp_free
     day_excess = add_day_limits(program, problem, commitment, (low, high), elastic)
     return Ranges(low, high, reserve, holdings, day_excess)
+
+
+def _out_of_reach(problem: Problem, commitment: Commitment) -> Linear:
+    """The room that neither output nor reserves can use in the hours after a start.
+
+    Whole units keep this free anyway. A partly started one could lend it to the part that is on.
+    """
+    fleet, products = commitment.fleet, problem.products
+    offered_mw = products.most_mw[products.up][:, fleet.first].sum(axis=0)
+    spins = problem.reserve_mw.any() and not problem.case.settings.reserve_uses_ramp
+    beyond_mw = offered_mw + fleet.reserve_mw * spins
+    # Without such reserves, the start-up limit says the same.
+    lost_mw = (fleet.room_mw.min(axis=0) - fleet.startup_mw - beyond_mw) * (beyond_mw > 0)
+    return _withheld(commitment.start, 1, lost_mw, fleet.ramp_up_mw, fleet.min_up_h)
+
+
+def _withheld(events: Linear, step: int, first_mw: Floats, ramp: Floats, hours: Floats) -> Linear:
+    """Σₖ (first − k·ramp)⁺·event(t − step·k), over the first `hours` values of k."""
+    total = Linear.of(np.zeros(events.shape))
+    for lag in range(events.shape[0]):
+        lost = np.maximum(first_mw - lag * ramp, 0.0) * (lag < hours)
+        if not lost.any():
+            break
+        total = total + (events * lost).shift(step * lag)
+    return total
 
 
 def add_ramps(
@@ -105,21 +131,12 @@ def add_ramps(
     # The start-up and shut-down limits, carried over the hours it takes to ramp to or from them:
     #   high(t) ≤ span·on(t) − Σₖ (span − SU − k·RU)⁺·start(t−k), and likewise before a stop.
     # A minimum up time keeps these starts and stops from coinciding, so their terms add up.
-    def withheld(events: Linear, step: int, limit: Floats, ramp: Floats, hours: Floats) -> Linear:
-        total = Linear.of(np.zeros(on.shape))
-        for lag in range(on.shape[0]):
-            lost = np.maximum(fleet.span_mw - limit - lag * ramp, 0.0) * (lag < hours)
-            if not lost.any():
-                break
-            total = total + (events * lost).shift(step * lag)
-        return total
-
     def after_start(hours: Floats) -> Linear:
-        return withheld(start, 1, fleet.startup_mw, fleet.ramp_up_mw, hours)
+        return _withheld(start, 1, fleet.span_mw - fleet.startup_mw, fleet.ramp_up_mw, hours)
 
     def before_stop(hours: Floats) -> Linear:
         ramp = fleet.ramp_down_mw.max(axis=0)
-        return withheld(stop, -1, fleet.shutdown_mw, ramp, hours).shift(-1)
+        return _withheld(stop, -1, fleet.span_mw - fleet.shutdown_mw, ramp, hours).shift(-1)
 
     full, up_h = on * fleet.span_mw, fleet.min_up_h
     starts_low = fleet.startup_mw < fleet.span_mw

@@ -82,3 +82,14 @@ def test_a_reserve_of_one_and_a_half_units_is_bounded_by_the_cost_of_two(reserve
     assert relaxed.objective == pytest.approx(100 + 200 / 2)
     assert add_capacity_cuts(model, relaxed.values)
     assert lp.solve().objective == pytest.approx(100 + 200)
+
+
+def test_half_a_start_lends_no_room_to_the_half_that_was_on():
+    """The half that was on has 100 MW above its minimum. The other has only 20 MW of reserve."""
+    unit = Unit("a", "A", 10, 110, 1, startup_mw=10, reserve_max_mw=20, initial_h=-1)
+    problem = pose(make_case([unit], {"A": [50] * 3}), reserve=10, wind_reserve=0)
+    model = Conventional(problem, Fleet(problem), elastic=True)
+    on = [[0.5], [1], [1]]
+    model.program.bound(model.commitment.on, on, on)
+    model.program.minimise(-(model.ranges.high + model.ranges.reserve)[1].sum())
+    assert WarmLp(model.program).solve().objective == pytest.approx(-(100 + 20) / 2)
