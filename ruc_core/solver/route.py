@@ -17,7 +17,6 @@ from ruc_core.planning import (
     UNWATCHED,
     Plan,
     Problem,
-    Quantity,
     SolveRoute,
     Status,
     Watcher,
@@ -29,11 +28,12 @@ from ruc_core.solver.doubts import cable_doubts, doubts
 from ruc_core.solver.extract import finished
 from ruc_core.solver.fallback import dispatch_fallback
 from ruc_core.solver.guided import GuidedSearch
+from ruc_core.solver.hours_first import on_in_hours
 from ruc_core.solver.large import LargeSearch
-from ruc_core.solver.search import FIRST_AIM, LP_SOLVER, PRECISION, Search
+from ruc_core.solver.plain_bound import whatever_pays_best
+from ruc_core.solver.search import PRECISION, Search
 from ruc_core.solver.whole import WholeSearch
 
-_TIME_FOR_HOURS = 0.3  # share of the time limit, for a plan in hours that guides one in short steps
 _MANY_SOURCES = 20  # with more, the search for a large fleet's worst vertices takes long
 _FALLBACK_PENALTY = 10  # times the price of a violation when a plan is judged
 # Room above the least violation, which the cheapest plan will use up. HiGHS meets rows only to
@@ -70,7 +70,7 @@ def route_for(
     standby: Flags | None = None,
 ) -> Solving:
     if method.model is Master:  # it takes several routes in turn
-        return AdaptiveRoute(Route, _whatever_pays_best, problem, watcher, fixed_on, start_on)
+        return AdaptiveRoute(Route, whatever_pays_best, problem, watcher, fixed_on, start_on)
     return Route(problem, method, watcher, fixed_on, start_on, standby)
 
 
@@ -100,7 +100,8 @@ class Route:
         if self._solver is Solver.CBC and not cbc_runs():
             self._solver = Solver.HIGHS
             self._notes.append("CBC cannot start on this machine, so HiGHS was used.")
-        self._searches: list[Search] = []
+        self._searches: list[Search] = []  # the one at work is last
+        self._first: Search | None = None  # of the exact model, with no violation allowed
         self._kind = (not problem.has_one_merit_order and method.general_model) or method.model
         self._restricted: type[Model] | None = None  # once it has taken the place of `_kind`
         self._exact_bound = -math.inf  # what had been proven by then
@@ -119,7 +120,8 @@ class Route:
     @property
     def bound(self) -> float:
         """On the cost of any plan that violates nothing, even if the solve found no plan."""
-        return self._bound(self._searches[0])
+        assert self._first is not None
+        return self._bound(self._first)
 
     def solve(self) -> Plan:
         status = Status.APPROXIMATE
@@ -154,7 +156,7 @@ class Route:
         """Go on with a model whose plans are safe without a search for the worst vertex."""
         if not self._restricted and not self._problem.corners.can_list:
             self._restricted = self._method.restricted_model
-            self._exact_bound = self._searches[0].bound if self._searches else -math.inf
+            self._exact_bound = self._first.bound if self._first else -math.inf
 
     def _run(self) -> None:
         strict, hint = self._search(self._build(elastic=False)), self._hint()
@@ -162,7 +164,8 @@ class Route:
             if self._proven():
                 return
             hint = quick.best.counts if quick.best else hint
-            self._searches.append(strict)  # it is the last again
+            self._searches.remove(strict)
+            self._searches.append(strict)
         strict.guess(hint)
         if strict.best is not None:
             self._prove(strict)
@@ -219,24 +222,10 @@ class Route:
         is_slow = self._search_kind is LargeSearch and day.steps_per_hour > 1 and not self._pinned
         # A master knows days of wind in these steps, and no others.
         if self._start_on is None and is_slow and not issubclass(self._kind, Master):
-            self._start_on = self._plan_in_hours()
+            self._start_on = on_in_hours(self._problem, self._method, self._clock, solve_problem)
         if self._start_on is None or self._start_on.shape != (day.hours, len(day.case.units)):
             return None
         return self._fleet.counts(self._start_on)
-
-    def _plan_in_hours(self) -> Flags | None:
-        """Its on/off in the day's own steps. None if there is no such plan, or none in time."""
-        clock = self._clock
-        with clock.step("Planning in hours first", LP_SOLVER):
-            try:
-                problem = self._problem.in_hours()
-                limit_s = clock.seconds_left * _TIME_FOR_HOURS
-                options = replace(problem.options, gap=100 * FIRST_AIM, time_limit=limit_s)
-                watcher = Watcher(cancelled=clock.should_stop)
-                plan = Route(replace(problem, options=options), self._method, watcher).solve()
-            except (InputError, NoPlanError):
-                return None
-        return np.repeat(plan.on, self._problem.day.steps_per_hour, axis=0)
 
     def _prove(self, search: Search) -> None:
         """Where the plan is from a safe restriction of the problem, a relaxation bounds it."""
@@ -261,7 +250,7 @@ class Route:
         """
         self._clock.allow_overtime()
         self._restrict()
-        bound = self._searches[0].bound if self._searches and not self._restricted else -math.inf
+        bound = self._first.bound if self._first and not self._restricted else -math.inf
         rough = next((each.rough for each in self._searches if each.rough is not None), None)
         self._notes.append(_FALLBACK_NOTE)
         with contextlib.suppress(Interrupted):
@@ -274,7 +263,7 @@ class Route:
         bound = search.bound if search.priced else -math.inf
         if self._is_restricted(search):
             bound = -math.inf if search.model.elastic else self._exact_bound
-        return bound if math.isfinite(bound) else _whatever_pays_best(self._problem)
+        return bound if math.isfinite(bound) else whatever_pays_best(self._problem)
 
     def _impossible(self) -> str:
         if self._pinned is not None:
@@ -306,6 +295,7 @@ class Route:
         given = self._method, model, self._solver, self._clock
         search = self._search_kind(*given, lambda search: route._improved(search), priced)
         self._searches.append(search)
+        self._first = self._first or search
         return search
 
     @property
@@ -329,25 +319,6 @@ class Route:
         if self._method.rules.certify:
             plan = replace(plan, notes=(*notes, *cable_doubts(self._problem, plan)))
         return finished(self._method, plan, status, self._bound(search), self._clock, PRECISION)
-
-
-def _whatever_pays_best(problem: Problem) -> float:
-    """A bound that needs no solve: each unit, farm and plant does what pays best, every hour."""
-    case, day = problem.case, problem.day
-    total = np.minimum(day.farm_price, 0.0) @ [farm.capacity_mw for farm in case.farms] * day.hours
-    outcomes = [problem.forecast]
-    if any(plant.uncertain and plant.marginal_cost for plant in case.plants):
-        # A method may price other sun than forecast.
-        outcomes += [*map(problem.at, [problem.derated_mw, *problem.paths_mw])]
-        outcomes += problem.in_each_scenario
-    ends = [end for at in outcomes for end in (at.plant_min_mw, at.plant_max_mw)]
-    total += (day.plant_price * ends).min(axis=0).sum()
-    units, devices = day.units, problem.devices
-    costs = [units.running_cost(mw + 0 * units.price) for mw in units.curves.points_mw.T]
-    total += np.minimum(units.each("no_load_cost") + np.min(costs, axis=0), 0.0).sum()
-    link_price = devices.prices[Quantity.LINK]
-    total += (link_price[link_price < 0] * devices.link_high_mw[link_price < 0]).sum()
-    return float(total)
 
 
 def _limit_violation(model: Model, weighted_mwh: float) -> Ints:

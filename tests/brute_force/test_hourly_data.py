@@ -16,7 +16,8 @@ from ruc_core.formulation import Fleet
 from ruc_core.lp import WarmLp
 from ruc_core.methods import CERTIFIED, CONVENTIONAL, DERATED, DYNAMIC, HEDGED, METHODS, PAPER
 from ruc_core.planning import Mode
-from ruc_core.solver import route, search, solve_problem
+from ruc_core.solver import search, solve_problem
+from ruc_core.solver.plain_bound import whatever_pays_best
 from ruc_core.uncertainty import geometry
 from ruc_core.validation import Rule
 from tests.brute_force import quick_start_oracle as oracle
@@ -86,7 +87,7 @@ def test_hourly_data_combines_with_uncertain_solar_and_load(seed, method):
     grid = hourly_grid(seed, draw=sunny_grid)
     problem, least = posed(grid, solver="highs"), EveryOutcome(grid, str(method)).optimum()
     assert_optimum(solve_problem(problem, method), least)
-    assert route._whatever_pays_best(problem) <= least
+    assert whatever_pays_best(problem) <= least
 
 
 def with_dear_penalty(problem):

@@ -13,7 +13,8 @@ from ruc_core.evaluate.inputs import on_table
 from ruc_core.formulation import Fleet
 from ruc_core.methods import CERTIFIED, CONVENTIONAL, HEDGED, PAPER
 from ruc_core.planning import Mode
-from ruc_core.solver import route, solve_problem
+from ruc_core.solver import solve_problem
+from ruc_core.solver.plain_bound import whatever_pays_best
 from tests.evaluate.grids import by_hour, make_case, make_plan, pose, triangle
 
 BACKUP = Unit("backup", "A", 0, 200, 50)
@@ -57,7 +58,7 @@ def test_a_negative_price_pays_a_unit_to_displace_the_wind():
     problem = pose(by_hour(case, unit_price=[[-35, _]]))
     plan = solve_problem(problem, CONVENTIONAL)
     assert plan.mw[:, 0] == approx([40, 0]) and plan.objective == approx(-200)
-    assert route._whatever_pays_best(problem) == approx(-250)  # the bound when time runs out
+    assert whatever_pays_best(problem) == approx(-250)  # the bound when time runs out
 
 
 def test_twins_are_counted_together_only_while_their_hours_are_alike():
