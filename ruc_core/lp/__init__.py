@@ -8,6 +8,7 @@ from ruc_core.lp.milp import solve_milp
 from ruc_core.lp.narrow import NarrowLp
 from ruc_core.lp.program import Block, Program
 from ruc_core.lp.reduction import holding, reduce, unreduced
+from ruc_core.lp.sifted import SiftedLp
 from ruc_core.lp.solvers import Solver, installed_solvers
 from ruc_core.lp.task import Effort, Found, SolverCrash
 from ruc_core.lp.warm import Interrupted, Lp, LpPoint, LpSolution, Point, WarmLp

@@ -174,6 +174,11 @@ class WarmLp:
         self._last = Basis(highs.getBasis(), size)
         return LpSolution(objective, values, self._last, found) if objective <= ceiling else None
 
+    def reached(self) -> tuple[float, Floats]:
+        """The objective and the rows' prices at which the last solve ended, even at its ceiling."""
+        objective = self._highs.getInfo().objective_function_value + self.program.offset
+        return objective, np.array(self._highs.getSolution().row_dual)
+
     def _run(self, afresh: bool, simplex: bool = False) -> highspy.HighsModelStatus:
         stop, highs = self.should_stop, self._highs
         if stop is not None and stop():

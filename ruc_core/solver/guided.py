@@ -17,7 +17,6 @@ _ROUNDS = 24
 ROUNDS_WITHOUT_A_PLAN = 4  # after these, the model probably has no solution
 # On a model with so few on/off choices, a solver closes so fine a gap sooner than our rounds do.
 _SMALL_MODEL, _FINE_GAP = 2000, 1e-4
-_NEARBY_EVERY = 4  # rounds
 _REPAIRS = 3  # tries at adding units to a dive's commitment
 _WITHIN_CLASS = 0.35  # a unit is rounded after the classes of at least this share of its size
 _SHUFFLE = 0.3  # later dives multiply each size by a random factor, with this spread
@@ -29,6 +28,8 @@ class GuidedSearch(Search):
 
     _tree: Tree | None = None
     _first_splits, _splits = 8, 16  # before the first leaf is visited, and beside each dive
+    _nearby_every = 4  # rounds
+    _tree_learns = False
 
     def _begin(self, hint: Floats | None) -> bool:
         self._count_classes()
@@ -69,7 +70,7 @@ class GuidedSearch(Search):
                 with program.trial():
                     program.low[tree.columns], program.high[tree.columns] = leaf.low, leaf.high
                     self._dive(leaf.point, number)
-            if leaf is None or number % _NEARBY_EVERY == 0:
+            if leaf is None or number % self._nearby_every == 0:
                 self._improve_nearby((leaf.point if leaf else self._root).values[self._on])
         return leaf is not None
 
@@ -78,10 +79,13 @@ class GuidedSearch(Search):
         if not self.relax():
             return False
         if not self.closed:
-            self._tree = Tree(self._program, self._root, self._branched(), self._tree_lp)
+            self._tree = self._new_tree()
             with self._branching(self._tree, self._first_splits):
                 self._dive(self._root, number)
         return True
+
+    def _new_tree(self) -> Tree:
+        return Tree(self._program, self._root, self._branched(), self._tree_lp, self._tree_learns)
 
     def _tree_lp(self, program: Program, should_stop: Callable[[], bool]) -> Lp:
         return WarmLp(program, should_stop)

@@ -12,12 +12,12 @@ from functools import cached_property
 import numpy as np
 
 from ruc_core.arrays import Floats
-from ruc_core.lp import Estimate, FirstOrderLp, Linear, Lp, Point, Program, WarmLp
+from ruc_core.lp import Estimate, FirstOrderLp, Linear, Lp, Point, Program, WarmLp, holding, reduce
 from ruc_core.solver.core import PRICING_SOLVER, Core, Doubt, core_around, core_between, larger_than
 from ruc_core.solver.dive import Counts
+from ruc_core.solver.fine import FineSearch
 from ruc_core.solver.guided import ROUNDS_WITHOUT_A_PLAN, GuidedSearch
 from ruc_core.solver.search import LP_SOLVER
-from ruc_core.solver.tree import Tree
 
 # First-order steps: between looks at the bound, after each rounding, and for each leaf of the tree.
 _LOOK_STEPS, _DIVE_STEPS, _LEAF_STEPS = 200, 400, 1000
@@ -33,11 +33,15 @@ _ROUGHLY_ON = 0.1, 0.01  # a rough plan drops such fractions, at its first and i
 _LITTLE_IN_DOUBT, _LEFT_TO_THE_CORE = 0.01, 0.002
 _WEIGHTY_UNIT = 0.02  # share of the peak load; only larger units count towards the first
 _ROUGH = 0.04  # with a wider gap, the core's root is first rounded up, for a fair plan at once
+# Limited energy makes many ties, and then each step of a dive in a core with more rows than this
+# takes thousands of pivots. So estimates go on, until only the smallest units are left to round up.
+_SLOW_CORE_ROWS, _SETTLING_LOOKS, _LEFT_TO_ROUND_UP, _NEARLY_OFF = 28_000, 3, 0.0004, 0.3
 _WIDTHS = 3  # of the cores that a round may try
 
 # The exact relaxation takes over once the gap is too fine for estimates, or after so many rounds:
 # few if it has little in doubt, since its dives are then short. But not if it has too many rows.
-_FINE_GAP, _FEW_ROUNDS, _MOST_ROUNDS, _AFFORDABLE_ROWS = 0.003, 2, 10, 80_000
+_FINE_GAP, _FEW_ROUNDS, _MOST_ROUNDS, _AFFORDABLE_ROWS = 0.005, 2, 10, 80_000
+_SMALL_CORE = 0.2  # share of the rows; with more left once units are held, sifting is the slower
 
 
 class LargeSearch(GuidedSearch):
@@ -128,7 +132,7 @@ class LargeSearch(GuidedSearch):
             self._dive(self._root, number)
             return True
         if self._tree is None:
-            self._tree = Tree(self._program, self._root, self._branched(), self._tree_lp)
+            self._tree = self._new_tree()
         program, tree, leaf = self._program, self._tree, self._tree.visit()
         with self._branching(tree, self._splits), program.trial():
             if leaf is not None:
@@ -151,7 +155,19 @@ class LargeSearch(GuidedSearch):
     def _solve_whole(self) -> None:
         self._core = None
         if not self.closed and self.bound < math.inf:
-            self._hand_over_to(GuidedSearch)
+            self._hand_over_to(FineSearch if self._is_worth_sifting() else GuidedSearch)
+
+    def _is_worth_sifting(self) -> bool:
+        if self.best is None or not self.priced:
+            return False
+        return self._rows_left() < _SMALL_CORE * len(self._program.row_low)
+
+    def _rows_left(self) -> float:
+        """Once the units are held. NaN if there is no commitment to hold them at."""
+        program, counts = self._program, self.best.counts if self.best else self.rough
+        assert counts is not None
+        left = reduce(program, *holding(program, self._on, counts), np.zeros_like(program.integer))
+        return math.nan if left is None else len(left.rows)
 
     def _tree_lp(self, program: Program, should_stop: Callable[[], bool]) -> Lp:
         return self._first_order_lp(program, should_stop, _LEAF_STEPS)
@@ -167,6 +183,9 @@ class LargeSearch(GuidedSearch):
     def _dive(self, start: Point, number: int) -> None:
         """A core may have no plan in it. Then a wider one is tried."""
         self._first_order.steps = _DIVE_STEPS
+        is_slow = self.model.fleet.energy_limited.any() and self._rows_left() > _SLOW_CORE_ROWS
+        if is_slow and self._round_by_estimates(start, number):
+            return
         is_easy = self._has_little_in_doubt(start)
         decided = start if is_easy else self._decide_large_units(start, number)
         if decided is None:
@@ -191,11 +210,38 @@ class LargeSearch(GuidedSearch):
                 return  # it more likely had no plan that is cheaper
 
     def _decide_large_units(self, start: Point, number: int) -> Point | None:
-        ceiling = self._to_beat + self._resolution * _SETTLED
-        dive = self._new_dive(self._first_order, self._branched(), number, ceiling, upward=False)
-        leave_mwh = _LEFT_TO_THE_CORE * self.model.problem.forecast.load_mw.sum()
         with self._program.trial(), self._clock.step("Deciding the large units", PRICING_SOLVER):
-            return dive.run(start, leave_mwh)
+            return self._dive_on_estimates(start, number, self._branched(), _LEFT_TO_THE_CORE)
+
+    def _dive_on_estimates(
+        self, start: Point | None, number: int, counts: Counts, leave: float
+    ) -> Estimate | None:
+        ceiling = self._to_beat + self._resolution * _SETTLED
+        dive = self._new_dive(self._first_order, counts, number, ceiling, upward=False)
+        found = dive.run(start, leave * self.model.problem.forecast.load_mw.sum())
+        assert found is None or isinstance(found, Estimate)
+        return found
+
+    def _round_by_estimates(self, start: Point, number: int) -> bool:
+        """With no core. False if the commitment cannot be completed, and that taught us nothing."""
+        with self._program.trial(), self._clock.step("Rounding by estimates", PRICING_SOLVER):
+            found = self._dive_on_estimates(start, number, self._branched(), _LEFT_TO_THE_CORE)
+            found = self._with_missing_rows(found)
+            found = self._dive_on_estimates(found, number, self._rounded(), _LEFT_TO_ROUND_UP)
+        if found is None:
+            return True
+        rows = len(self._program.row_low)
+        counts = self.model.fleet.roughly_up(found.values[self._on], _NEARLY_OFF)
+        return self.consider(counts) or len(self._program.row_low) > rows
+
+    def _with_missing_rows(self, found: Estimate | None) -> Estimate | None:
+        """Add the limits and winds that the decided units now break, and estimate again."""
+        for _ in range(_SETTLING_LOOKS):
+            if found is None or (found := self._first_order.solve(found)) is None:
+                return None
+            if not self.model.refine_limits(found.values):
+                self.model.refine_winds(found.values, self._cost_tolerance)
+        return self._first_order.solve(found)
 
     def _round_core(self, core: Core, number: int, upward: bool) -> bool:
         """False if it comes to no commitment that can be completed."""

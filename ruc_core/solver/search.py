@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,12 +12,11 @@ from ruc_core.arrays import Floats
 from ruc_core.formulation import Model, StoreRanges
 from ruc_core.lp import (
     Effort,
-    Estimate,
     Found,
     Interrupted,
     Linear,
     Lp,
-    LpPoint,
+    Point,
     Solver,
     SolverCrash,
     WarmLp,
@@ -67,7 +67,7 @@ class Search(ABC):
     has been reached, so a search for a tighter gap finds the same plans first, and then goes on.
     """
 
-    _root: LpPoint | Estimate  # the relaxation's optimum, once `relax` has found it
+    _root: Point  # the relaxation's optimum, once `relax` has found it
 
     def __init__(
         self,
@@ -82,8 +82,7 @@ class Search(ABC):
         self._on_better, self.priced = on_better, priced
         self._program = model.program
         self._on = model.commitment.on.column[..., 0]  # [hour, group]
-        self._relaxed = WarmLp(model.program, clock.should_stop, interior=model.fleet.is_large)
-        self._last_root: LpPoint | None = None
+        self._last_root: Point | None = None  # if `_relaxed` found it, and so can start from it
         self._fixed = WarmLp(model.program, clock.should_stop)
         self.gap = 0.0 if is_tiny(model) else model.problem.options.gap / 100
         if not priced:  # a gap of 100% would accept a violation with no proof that any is needed
@@ -107,6 +106,10 @@ class Search(ABC):
     @abstractmethod
     def _round(self, number: int) -> bool:
         """One try at a better plan or bound. False once there are none left."""
+
+    @cached_property
+    def _relaxed(self) -> Lp:
+        return WarmLp(self._program, self._clock.should_stop, interior=self.model.fleet.is_large)
 
     @property
     def _objective(self) -> Linear:
@@ -149,7 +152,7 @@ class Search(ABC):
             return False
         return self.bound >= self._bound_needed or self.best.value <= self.good_enough
 
-    def _first_relaxation(self) -> LpPoint | None:
+    def _first_relaxation(self) -> Point | None:
         self._program.minimise(self._objective)
         with self._clock.step("Finding a lower bound", LP_SOLVER):
             counting = self.model.ranges.holdings.counting_rows
@@ -159,7 +162,7 @@ class Search(ABC):
                     self._relaxed.solve()
             self._last_root = root = self._relaxed.solve(self._last_root)
         if root is not None:
-            self.bound = max(self.bound, root.objective)
+            self.bound = max(self.bound, root.bound)
         return root
 
     def relax(self) -> bool:
@@ -170,7 +173,7 @@ class Search(ABC):
         with self._clock.step("Tightening the bound", LP_SOLVER):
             while (root := self._relaxed.solve()) is not None:
                 self._root = self._last_root = root
-                self.bound = max(self.bound, root.objective)
+                self.bound = max(self.bound, root.bound)
                 rising = root.objective - last > self._resolution * _TAILING_OFF
                 if not self._tighten(root.values, rising):
                     return True
@@ -225,7 +228,7 @@ class Search(ABC):
                 self.directions_exact = True
 
     def _hand_over_to(self, kind: type["Search"]) -> None:
-        """Let another kind of search go on from the best plan and the bound."""
+        """Let another kind of search go on from the best plan, the root and the bound."""
 
         def take_over(other: Search) -> None:
             self.best, self.bound = other.best, other.bound
@@ -234,6 +237,7 @@ class Search(ABC):
         other = kind(self._method, self.model, self._solver, self._clock, take_over, self.priced)
         other.best, other.bound, other.crashes = self.best, self.bound, self.crashes
         other.gap, other.good_enough, other._aim = self.gap, self.good_enough, self._aim
+        other._root = self._root
         try:
             if other.guess(self.best.counts if self.best else None):
                 other.prove()

@@ -11,11 +11,11 @@ from ruc_core.case import Unit
 from ruc_core.errors import InputError
 from ruc_core.formulation import Fleet
 from ruc_core.io import load_case
-from ruc_core.lp import first_order
+from ruc_core.lp import elastic_core, first_order
 from ruc_core.methods import CERTIFIED, CONVENTIONAL, PAPER
 from ruc_core.methods.certified import affine_rule
 from ruc_core.planning import Status, Watcher
-from ruc_core.solver import large, route, search, solve_problem
+from ruc_core.solver import fine, large, route, search, solve_problem
 from ruc_core.solver.clock import Clock
 from ruc_core.uncertainty import geometry
 from tests.brute_force.forced import as_a_large_fleet
@@ -54,6 +54,31 @@ def test_a_large_fleets_plan_and_bound_bracket_the_optimum(seed, method, monkeyp
     plan = solve_problem(as_problem(random_grid(seed), gap=gap, solver="highs"), method)
     assert large.PRICING_SOLVER in {step.solver for step in plan.steps}
     assert_brackets_the_optimum(plan, best(seed, str(method)), gap)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_sifted_relaxation_brackets_the_optimum(method, monkeypatch):
+    as_a_large_fleet(monkeypatch)
+    monkeypatch.setattr(large, "_SMALL_CORE", 1.0)
+    monkeypatch.setattr(elastic_core, "LONG_ROW", 4)
+    trees, plant = [], fine.FineSearch._new_tree
+    monkeypatch.setattr(fine.FineSearch, "_new_tree", lambda it: trees.append(it) or plant(it))
+    for seed in SEEDS:
+        plan = solve_problem(as_problem(random_grid(seed), gap=0.02, solver="highs"), method)
+        assert_brackets_the_optimum(plan, best(seed, str(method)), 0.02)
+    assert trees
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_rounding_by_estimates_alone_brackets_the_optimum(method, monkeypatch):
+    as_a_large_fleet(monkeypatch)
+    monkeypatch.setattr(large, "_SLOW_CORE_ROWS", 0)
+    stages = set()
+    for seed in SEEDS:
+        plan = solve_problem(as_problem(random_grid(seed), gap=0.1, solver="highs"), method)
+        assert_brackets_the_optimum(plan, best(seed, str(method)), 0.1)
+        stages |= {step.what for step in plan.steps}
+    assert "Rounding by estimates" in stages
 
 
 @pytest.mark.parametrize("gap", [0.01, 30])
