@@ -72,11 +72,12 @@ def published_links(but: str = "") -> list[dcc.Link]:
 
 def _stored(key: str) -> Any:
     world = published()[key.removeprefix(PUBLISHED)]
-    said = [
+    said: list[Any] = [
         html.B(f"Stored result: the published study. {world.title}."),
         " It does not follow the controls.",
-        *(part for link in published_links(key) for part in (" See also: ", link, ".")),
     ]
+    for at, link in enumerate(published_links(key)):
+        said += [" " if at else " See also: ", link, "."]
     return notice(said)
 
 
