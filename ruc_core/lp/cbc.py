@@ -50,7 +50,8 @@ def run_cbc(
         folder = Path(name)
         written, columns, rows, _ = problem.writeMPS(str(folder / "model.mps"), rename=True)
         options = ["-timeMode", "elapsed", "-sec", f"{max(deadline - time.monotonic(), 0.01):.2f}"]
-        options += ["-allow", repr(effort.gap), *_CBC_OPTIONS]
+        # In CBC 2.10, -increment also overwrites the allowed gap. So that has to come after it.
+        options += [*_CBC_OPTIONS, "-allow", repr(effort.gap)]
         if math.isfinite(cutoff):
             options += ["-cutoff", repr(cutoff)]
         if effort.nodes is not None:

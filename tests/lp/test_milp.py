@@ -24,13 +24,13 @@ def cover(need=10):
     return unreduced(program)
 
 
-def market_split():
+def market_split(constant=0):
     """Equalities over binaries, which no branch and bound settles in seconds."""
     program, weights = Program(), np.random.default_rng(0).integers(0, 100, (6, 50))
     x = program.variables("x", 50, high=1, integer=True)
     miss = program.variables("miss", (2, 6))
     program.equal("split", (x * weights).sum(1) + miss[0] - miss[1], weights.sum(1) // 2)
-    program.minimise(miss)
+    program.minimise(miss.sum() + constant)
     return unreduced(program)
 
 
@@ -49,6 +49,11 @@ class TestEachSolver:
     def test_an_infeasible_model_has_an_infinite_bound(self, solver):
         found = solve_milp(cover(16), solver, Effort(0, 60))
         assert (found.values, found.bound, found.finished) == (None, math.inf, True)
+
+    def test_a_solution_within_the_gap_ends_a_search_that_could_not_be_finished(self, solver):
+        found = solve_milp(market_split(10_000), solver, Effort(1000, 10, scale=10_000))
+        assert found.finished
+        assert found.bound < 10_001
 
     @pytest.mark.parametrize("effort", [Effort(0, 0.3), Effort(0, 60, should_stop=lambda: True)])
     def test_a_stopped_solve_is_not_finished_and_claims_no_false_bound(self, solver, effort):
