@@ -163,7 +163,7 @@ class LargeSearch(GuidedSearch):
         return self._rows_left() < _SMALL_CORE * len(self._program.row_low)
 
     def _rows_left(self) -> float:
-        """Once the units are held. NaN if there is no commitment to hold them at."""
+        """Once the units are held at the best or rough commitment. NaN if that cannot be met."""
         program, counts = self._program, self.best.counts if self.best else self.rough
         assert counts is not None
         left = reduce(program, *holding(program, self._on, counts), np.zeros_like(program.integer))

@@ -41,6 +41,16 @@ def assert_brackets_the_optimum(plan, expected, gap):
         assert plan.objective == approx(expected, rel=gap / (100 - gap), abs=0.01)
 
 
+def solve_and_check_each_grid(method, gap):
+    """Returns the stages that the solves went through."""
+    stages = set()
+    for seed in SEEDS:
+        plan = solve_problem(as_problem(random_grid(seed), gap=gap, solver="highs"), method)
+        assert_brackets_the_optimum(plan, best(seed, str(method)), gap)
+        stages |= {step.what for step in plan.steps}
+    return stages
+
+
 @pytest.fixture(autouse=True)
 def no_model_is_tiny(monkeypatch):
     monkeypatch.setattr(search, "_TINY_MODEL", 0)
@@ -63,9 +73,7 @@ def test_the_sifted_relaxation_brackets_the_optimum(method, monkeypatch):
     monkeypatch.setattr(elastic_core, "LONG_ROW", 4)
     trees, plant = [], fine.FineSearch._new_tree
     monkeypatch.setattr(fine.FineSearch, "_new_tree", lambda it: trees.append(it) or plant(it))
-    for seed in SEEDS:
-        plan = solve_problem(as_problem(random_grid(seed), gap=0.02, solver="highs"), method)
-        assert_brackets_the_optimum(plan, best(seed, str(method)), 0.02)
+    solve_and_check_each_grid(method, gap=0.02)
     assert trees
 
 
@@ -73,12 +81,7 @@ def test_the_sifted_relaxation_brackets_the_optimum(method, monkeypatch):
 def test_rounding_by_estimates_alone_brackets_the_optimum(method, monkeypatch):
     as_a_large_fleet(monkeypatch)
     monkeypatch.setattr(large, "_SLOW_CORE_ROWS", 0)
-    stages = set()
-    for seed in SEEDS:
-        plan = solve_problem(as_problem(random_grid(seed), gap=0.1, solver="highs"), method)
-        assert_brackets_the_optimum(plan, best(seed, str(method)), 0.1)
-        stages |= {step.what for step in plan.steps}
-    assert "Rounding by estimates" in stages
+    assert "Rounding by estimates" in solve_and_check_each_grid(method, gap=0.1)
 
 
 @pytest.mark.parametrize("gap", [0.01, 30])
@@ -138,12 +141,7 @@ def test_a_large_fleets_slight_contradiction_is_named_without_the_exact_search(m
 
 @pytest.mark.parametrize("method", METHODS)
 def test_branching_brackets_the_optimum(method):
-    stages = set()
-    for seed in SEEDS:
-        plan = solve_problem(as_problem(random_grid(seed), gap=0.02, solver="highs"), method)
-        assert_brackets_the_optimum(plan, best(seed, str(method)), 0.02)
-        stages |= {step.what for step in plan.steps}
-    assert "Branching on large units" in stages
+    assert "Branching on large units" in solve_and_check_each_grid(method, gap=0.02)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
